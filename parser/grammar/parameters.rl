@@ -1,0 +1,97 @@
+// Lists of parameters: the charging headers (RFC 7315 5.5, 5.6), and taking any list apart.
+
+#include "parser/grammar/machine.h"
+
+namespace bluelight {
+
+%%{
+  machine parameter_list;
+  include common "common.rl";
+
+  param = generic_param %{ end = p; };
+
+  main := param ( SEMI param )* next_item?;
+  write data;
+}%%
+
+bool Read(Cursor& cursor, ParameterList& list) {
+  BLUELIGHT_MACHINE_OVER(cursor);
+  const char* const begin = p;
+  const char* end = nullptr;
+  %% write init;
+  %% write exec;
+  if (cs < parameter_list_first_final) {
+    cursor.at = p;
+    return false;
+  }
+
+accepted:
+  cursor.at = p;
+  list.parameters = {begin, end};
+  return true;
+}
+
+%%{
+  machine parameter;
+  include common "common.rl";
+
+  action separator { begin = p; }
+  action name { name = p; }
+  action equal { equal = p; }
+
+  # Takes every text, since the list was either checked before or is known to be malformed.
+  # Commas separate the parameters of credentials, and stand unquoted in no other list.
+  separator = [;,];
+  quoted = '"' ( [^"\\] | '\\' any )* '"';
+  value = ( [^;,"] | quoted )*;
+  name = ( [^;,= \t\r\n] ) >name ( [^;,=] )*;
+
+  main := ( separator @separator | [ \t\r\n=] )* name ( '=' @equal value )? ( separator @stop )?;
+  write data;
+}%%
+
+bool TakeParameter(std::string_view& parameters, Parameter& parameter) {
+  BLUELIGHT_MACHINE_OVER(Cursor(parameters));
+  const char* begin = p;
+  const char* name = nullptr;
+  const char* equal = nullptr;
+  %% write init;
+  %% write exec;
+  if (name == nullptr) return false;
+
+accepted:
+  parameters = {p, pe};
+  parameter.text = Trim({begin, p});
+  parameter.name = Trim({name, equal != nullptr ? equal : p});
+  parameter.value = Trim({equal != nullptr ? equal + 1 : p, p});
+  return true;
+}
+
+std::optional<Parameter> FindParameter(std::string_view parameters, std::string_view name) {
+  for (Parameter parameter; TakeParameter(parameters, parameter);) {
+    if (UnescapedEqualsIgnoreCase(parameter.name, name)) return parameter;
+  }
+  return std::nullopt;
+}
+
+%%{
+  machine list_item;
+  include common "common.rl";
+
+  quoted = '"' ( [^"\\] | '\\' any )* '"';
+  bracketed = '<' [^>]* '>';
+
+  main := ( [^,"<] | quoted | bracketed )* ',' @stop;
+  write data;
+}%%
+
+size_t ListItemLength(std::string_view list) {
+  BLUELIGHT_MACHINE_OVER(Cursor(list));
+  %% write init;
+  %% write exec;
+
+accepted:
+  return static_cast<size_t>(p - list.data());
+}
+
+}  // namespace bluelight

@@ -1,0 +1,80 @@
+// Comparing and decoding the pieces of text that the parser hands out. ASCII only, no locale.
+//
+//   if (EqualsIgnoreCase(via.transport, "udp")) ...
+//   std::string_view cell = StripQuotes(parameter.value);
+
+#ifndef BLUELIGHT_TEXT_H_
+#define BLUELIGHT_TEXT_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace bluelight {
+
+[[nodiscard]] constexpr char ToLower(char c) {
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 0x20) : c;
+}
+
+[[nodiscard]] constexpr bool IsDigit(char c) { return c >= '0' && c <= '9'; }
+
+// Line ends count as space: inside a header value they can only be folding.
+[[nodiscard]] constexpr bool IsSpace(char c) {
+  return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
+}
+
+// The value of a hexadecimal digit, or -1.
+[[nodiscard]] constexpr int HexValue(char c) {
+  if (IsDigit(c)) return c - '0';
+  const char lower = ToLower(c);
+  return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
+}
+
+[[nodiscard]] constexpr bool EqualsIgnoreCase(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  for (size_t i = 0; i < a.size(); ++i) {
+    if (ToLower(a[i]) != ToLower(b[i])) return false;
+  }
+  return true;
+}
+
+[[nodiscard]] constexpr bool StartsWithIgnoreCase(std::string_view text, std::string_view prefix) {
+  return EqualsIgnoreCase(text.substr(0, prefix.size()), prefix);
+}
+
+[[nodiscard]] bool ContainsIgnoreCase(std::string_view text, std::string_view word);
+
+[[nodiscard]] constexpr std::string_view Trim(std::string_view text) {
+  while (!text.empty() && IsSpace(text.front())) text.remove_prefix(1);
+  while (!text.empty() && IsSpace(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+// The inside of a quoted string, backslashes untouched. Other text is returned as it is.
+[[nodiscard]] constexpr std::string_view StripQuotes(std::string_view text) {
+  const bool quoted = text.size() >= 2 && text.front() == '"' && text.back() == '"';
+  return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+// Removes the first character of non-empty `text` and returns it, decoding a %XX escape.
+[[nodiscard]] char TakeUnescaped(std::string_view& text);
+
+// Whether `escaped` spells `plain` once its %XX escapes are decoded, in any letter case.
+[[nodiscard]] bool UnescapedEqualsIgnoreCase(std::string_view escaped, std::string_view plain);
+
+// Digits only, with any number of leading zeros.
+[[nodiscard]] constexpr std::optional<uint32_t> ParseDecimal(std::string_view digits,
+                                                             uint32_t maximum = UINT32_MAX) {
+  if (digits.empty()) return std::nullopt;
+  uint64_t value = 0;
+  for (const char c : digits) {
+    value = (value * 10) + static_cast<uint8_t>(c - '0');
+    if (!IsDigit(c) || value > maximum) return std::nullopt;
+  }
+  return static_cast<uint32_t>(value);
+}
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TEXT_H_

@@ -1,0 +1,78 @@
+#include <algorithm>
+
+#include "parser/scan.h"
+
+namespace bluelight {
+namespace {
+
+bool IsTokenByte(char c) {
+  const char lower = ToLower(c);
+  return IsDigit(c) || (lower >= 'a' && lower <= 'z') ||
+         std::string_view("-.!%*_+`'~").find(c) != std::string_view::npos;
+}
+
+bool IsBlank(char c) { return c == ' ' || c == '\t'; }
+
+// A control byte is legal only as a quoted-pair (RFC 3261 25.1). A bare line end is the graver
+// flaw, so it is reported even if a control byte comes first.
+Fault FindOddByte(std::string_view bytes, const Field& field) {
+  Fault flaw;
+  bool quoted = false;
+  bool escaped = false;
+  for (uint32_t at = field.begin; at < field.end; ++at) {
+    const auto byte = static_cast<uint8_t>(bytes[at]);
+    if (byte == '\r' && bytes[at + 1] == '\n') {
+      ++at;
+    } else if (byte == '\r' || byte == '\n') {
+      return {FaultReason::kBareLineEnd, field.id, at};
+    } else if (!flaw && !escaped && ((byte < ' ' && byte != '\t') || byte == 0x7F)) {
+      flaw = {FaultReason::kControlCharacter, field.id, at};
+    }
+    if (byte == '"' && !escaped) quoted = !quoted;
+    escaped = quoted && !escaped && byte == '\\';
+  }
+  return flaw;
+}
+
+Fault NameField(std::string_view bytes, Field& field) {
+  uint32_t at = field.begin;
+  while (IsTokenByte(bytes[at])) ++at;
+  const std::string_view name = bytes.substr(field.begin, at - field.begin);
+  while (IsBlank(bytes[at])) ++at;
+  if (name.empty() || bytes[at] != ':') {
+    field.id = HeaderId::kBroken;
+    field.colon = field.begin;
+    return {FaultReason::kBadHeaderName, HeaderId::kOther, at};
+  }
+  field.id = IdentifyHeader(name);
+  field.colon = at;
+  const Fault flaw = FindOddByte(bytes, field);
+  if (flaw.reason == FaultReason::kBareLineEnd) field.id = HeaderId::kBroken;
+  return flaw;
+}
+
+}  // namespace
+
+Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
+  uint32_t count = 0;
+  const size_t lines = std::min<size_t>(index.line_count, kMaxHeaderLines + 1);
+  for (size_t line = 1; line < lines; ++line) {
+    const uint32_t begin = index.line_ends[line - 1] + 2;
+    if (count == 0 || !IsBlank(bytes[begin])) index.fields[count++].begin = begin;
+    index.fields[count - 1].end = index.line_ends[line];
+  }
+  index.field_count = count;
+
+  Fault first_flaw;
+  index.first = {};
+  for (uint32_t link = count; link > 0; --link) {
+    Field& field = index.fields[link - 1];
+    if (const Fault flaw = NameField(bytes, field)) first_flaw = flaw;
+    uint16_t& first = index.first[static_cast<size_t>(field.id)];
+    field.next = first;
+    first = static_cast<uint16_t>(link);
+  }
+  return first_flaw;
+}
+
+}  // namespace bluelight

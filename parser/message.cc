@@ -1,0 +1,74 @@
+#include "bluelight/message.h"
+
+#include <optional>
+
+#include "parser/grammar/start_line.h"
+#include "parser/scan.h"
+
+namespace bluelight {
+
+ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
+  while (bytes.starts_with("\r\n")) bytes.remove_prefix(2);
+  bytes_ = bytes;
+  announced_size_ = 0;
+  const size_t limit = framing == Framing::kDatagram ? kMaxDatagramSize : kMaxStreamMessageSize;
+  fault_ = ScanHead(limit);
+  if (!fault_) fault_ = FindBody(framing, limit);
+
+  const bool unfinished = fault_.reason == FaultReason::kUnfinishedHead ||
+                          fault_.reason == FaultReason::kUnfinishedBody;
+  const ScanStatus failure = unfinished ? ScanStatus::kIncomplete : ScanStatus::kMalformed;
+  status_ = fault_ ? failure : ScanStatus::kComplete;
+  return status_;
+}
+
+Fault Message::ScanHead(size_t limit) {
+  const std::string_view window = bytes_.substr(0, limit);
+  flaw_ = ScanLines(window, index_) ? Fault() : IndexIrregularHead(window, index_);
+
+  if (index_.line_count > 0) {
+    Cursor cursor = CursorOver(window.substr(0, index_.line_ends[0]));
+    const FaultReason reason = ReadStartLine(cursor, start_);
+    if (reason != FaultReason::kNone) return {reason, HeaderId::kOther, Offset(cursor.at)};
+  } else {
+    start_ = {};
+    const size_t line_feed = window.find('\n');
+    if (line_feed != std::string_view::npos) {
+      return {FaultReason::kBareLineEnd, HeaderId::kOther, static_cast<uint32_t>(line_feed)};
+    }
+  }
+  if (index_.line_count > kMaxHeaderLines + 1) {
+    return {FaultReason::kTooManyHeaders, HeaderId::kOther, index_.line_ends[kMaxHeaderLines] + 2};
+  }
+  if (index_.size == 0) {
+    return {window.size() == limit ? FaultReason::kTooLarge : FaultReason::kUnfinishedHead,
+            HeaderId::kOther, static_cast<uint32_t>(window.size())};
+  }
+  return {};
+}
+
+// RFC 3261 18.3.
+Fault Message::FindBody(Framing framing, size_t limit) {
+  constexpr HeaderId kLength = HeaderId::kContentLength;
+  std::optional<size_t> length;
+  uint32_t offset = index_.size - 2;
+  for (const Field* field = Find(kLength); field != nullptr; field = Next(*field)) {
+    const std::string_view value = Value(*field);
+    offset = Offset(value.data());
+    Number number;
+    if (!Parse(value, number)) return {FaultReason::kBadValue, kLength, offset};
+    if (length.value_or(number.value) != number.value) {
+      return {FaultReason::kConflictingLengths, kLength, offset};
+    }
+    length = number.value;
+  }
+  if (!length && framing == Framing::kStream) return {FaultReason::kMissingHeader, kLength, offset};
+
+  announced_size_ = length ? index_.size + *length : bytes_.size();
+  if (announced_size_ > limit) return {FaultReason::kTooLarge, HeaderId::kOther, offset};
+  if (announced_size_ > bytes_.size()) return {FaultReason::kUnfinishedBody, kLength, offset};
+  bytes_ = bytes_.substr(0, announced_size_);
+  return {};
+}
+
+}  // namespace bluelight

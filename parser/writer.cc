@@ -1,0 +1,85 @@
+#include "bluelight/writer.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "bluelight/text.h"
+
+namespace bluelight {
+namespace {
+
+constexpr std::string_view kHexDigits = "0123456789ABCDEF";
+
+bool IsControl(char c) { return static_cast<uint8_t>(c) < ' ' || c == 0x7F; }
+
+bool IsUnreserved(char c) {
+  const char lower = ToLower(c);
+  return IsDigit(c) || (lower >= 'a' && lower <= 'z') ||
+         std::string_view("-_.!~*'()").find(c) != std::string_view::npos;
+}
+
+}  // namespace
+
+void Writer::Put(std::string_view text) {
+  char* room = Claim(text.size());
+  if (room == nullptr) return;
+  std::ranges::transform(text, room, [](char c) { return c == '\r' || c == '\n' ? ' ' : c; });
+}
+
+void Writer::Put(Quoted part) {
+  PutByte('"');
+  for (const char c : part.text) {
+    if (c == '"' || c == '\\') PutByte('\\');
+    PutByte(IsControl(c) ? ' ' : c);
+  }
+  PutByte('"');
+}
+
+void Writer::Put(Escaped part) {
+  for (const char c : part.text) {
+    if (IsUnreserved(c)) {
+      PutByte(c);
+      continue;
+    }
+    PutByte('%');
+    PutByte(kHexDigits[static_cast<uint8_t>(c) / 16]);
+    PutByte(kHexDigits[static_cast<uint8_t>(c) % 16]);
+  }
+}
+
+void Writer::Put(XmlText part) {
+  for (const char c : part.text) {
+    switch (c) {
+      case '<':
+        Put("&lt;");
+        break;
+      case '>':
+        Put("&gt;");
+        break;
+      case '&':
+        Put("&amp;");
+        break;
+      case '"':
+        Put("&quot;");
+        break;
+      default:
+        PutByte(IsControl(c) ? ' ' : c);
+    }
+  }
+}
+
+void Writer::Put(Hex part) {
+  constexpr unsigned kDigits = 16;
+  char* room = Claim(kDigits);
+  if (room == nullptr) return;
+  for (unsigned i = 0; i < kDigits; ++i) room[i] = kHexDigits[(part.value >> (60 - (4 * i))) % 16];
+}
+
+void Writer::PutDecimal(uint64_t number) {
+  std::array<char, 20> digits{};
+  const char* end = std::to_chars(digits.begin(), digits.end(), number).ptr;
+  Put(Verbatim{{digits.cbegin(), end}});
+}
+
+}  // namespace bluelight
