@@ -9,6 +9,17 @@ project(
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', language: 'cpp')
 
+# GCC clears small structs with `rep stos`, and loads two pointers as one vector right after they
+# were stored one by one. Each stalls for longer than a header takes to parse.
+add_project_arguments(
+  cpp.get_supported_arguments(
+    '-fno-tree-slp-vectorize',
+    '-mmemset-strategy=vector_loop:256:noalign,libcall:-1:noalign',
+    '-mmemcpy-strategy=vector_loop:256:noalign,libcall:-1:noalign',
+  ),
+  language: 'cpp',
+)
+
 # Private headers are included by their path from here, as in "parser/scan.h".
 project_root = include_directories('.')
 

@@ -1,5 +1,6 @@
 #include "bluelight/message.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "parser/grammar/start_line.h"
@@ -8,6 +9,11 @@
 namespace bluelight {
 
 ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
+  // A message fresh from the wire is not in the cache. Ask for a usual head's lines all at once.
+  constexpr size_t kUsualHead = 1280;
+  for (size_t at = 0; at < kUsualHead; at += 64) {
+    __builtin_prefetch(bytes.data() + std::min(at, bytes.size()));
+  }
   while (bytes.starts_with("\r\n")) bytes.remove_prefix(2);
   bytes_ = bytes;
   announced_size_ = 0;

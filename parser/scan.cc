@@ -66,10 +66,10 @@ HWY_INLINE Classes ClassifyAt(const char* bytes, size_t size, size_t at) {
           classes.word >> overlap};
 }
 
-// Writes three offsets whether or not they exist: a loop here would be mispredicted in most blocks.
+// Writes four offsets whether or not they exist: a loop here would be mispredicted in most blocks.
 HWY_INLINE void ListOffsets(uint64_t bits, uint32_t base, uint32_t* offsets) {
-  for (int i = 0; i < 3; ++i) {
-    *offsets++ = base + std::countr_zero(bits);
+  for (int i = 0; i < 4; ++i) {
+    *offsets++ = base + std::countr_zero(bits | (uint64_t{1} << 63U));
     bits &= bits - 1;
   }
   while (HWY_UNLIKELY(bits != 0)) {
