@@ -7,7 +7,7 @@ project(
 )
 
 cpp = meson.get_compiler('cpp')
-add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', language: 'cpp')
+add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', '-Wno-missing-field-initializers', language: 'cpp')
 
 # GCC clears small structs with `rep stos`, and loads two pointers as one vector right after they
 # were stored one by one. Each stalls for longer than a header takes to parse.
@@ -26,5 +26,6 @@ project_root = include_directories('.')
 abseil = [dependency('absl_strings'), dependency('absl_str_format')]
 
 subdir('parser')
+subdir('rules')
 subdir('bench')
 subdir('tests')

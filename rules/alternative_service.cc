@@ -1,0 +1,35 @@
+#include "rules/alternative_service.h"
+
+#include <algorithm>
+
+namespace bluelight {
+
+Reply AlternativeService::Make(const Request& request, Counter counter, std::string_view reason,
+                               std::string_view identity) {
+  const Config& config = *context_.config;
+  Writer headers(headers_);
+  headers.Add("P-Asserted-Identity: <");
+  if (identity.empty()) headers.Add("sip:", config.listeners[request.source.listener].host_port);
+  headers.Add(identity, ">\r\nContent-Type: application/3gpp-ims+xml\r\n");
+
+  Writer body(body_);
+  body.Add(R"(<?xml version="1.0" encoding="UTF-8"?><ims-3gpp version="1"><alternative-service>)",
+           "<type>emergency</type><reason>", XmlText{reason}, "</reason>");
+  if (request.role == RoleKind::kPcscf && config.pcscf->emergency_registration_action) {
+    body.Add("<action>emergency-registration</action>");
+  }
+  body.Add("</alternative-service></ims-3gpp>");
+  context_.Step("5.2.10.5", "380 Alternative Service: ", reason);
+  return {.status = 380,
+          .counter = counter,
+          .cause = reason,
+          .headers = headers.text(),
+          .body = body.text()};
+}
+
+bool AlternativeService::RefusesMethod(const Config& config, const Request& request) {
+  return std::ranges::find(config.refused_methods, request.message.start().method_name) !=
+         config.refused_methods.end();
+}
+
+}  // namespace bluelight

@@ -1,0 +1,60 @@
+// The charging headers (TS 24.229 4.5; RFC 7315 5.5, 5.6).
+
+#ifndef BLUELIGHT_RULES_CHARGING_H_
+#define BLUELIGHT_RULES_CHARGING_H_
+
+#include <array>
+
+#include "bluelight/editor.h"
+#include "rules/context.h"
+
+namespace bluelight {
+
+// An IMS charging identifier: 128 random bits of this engine at this start, then a serial number.
+// So none repeats across workers, nodes or restarts (TS 32.260 5.1.2.2).
+class Icid {
+ public:
+  Icid(const EngineIdentity& identity, uint64_t serial) {
+    Writer out(text_);
+    out.Add(Hex{identity.instance[0]}, Hex{identity.instance[1]}, "-", serial);
+    size_ = out.size();
+  }
+  [[nodiscard]] Verbatim text() const { return {{text_.data(), size_}}; }
+
+ private:
+  std::array<char, 56> text_{};
+  size_t size_;
+};
+
+enum class IoiType : uint8_t { kType1 = 1, kType2, kType3 };
+
+// An inter-operator identifier. Types 1 and 3 are prefixed, and so quoted (7.2A.5.2.1).
+class Ioi {
+ public:
+  static constexpr size_t kMaxNetworkName = 253;
+
+  // `network` is a domain name.
+  Ioi(IoiType type, std::string_view network) {
+    Writer out(text_);
+    if (type == IoiType::kType2) {
+      out.Add(network);
+    } else {
+      out.Add("\"Type ", static_cast<unsigned>(type), network, "\"");
+    }
+    size_ = out.size();
+  }
+  [[nodiscard]] Verbatim text() const { return {{text_.data(), size_}}; }
+
+ private:
+  std::array<char, kMaxNetworkName + 8> text_;
+  size_t size_;
+};
+
+inline void RemoveChargingHeaders(Editor& editor) {
+  editor.RemoveAll(HeaderId::kPChargingVector);
+  editor.RemoveAll(HeaderId::kPChargingFunctionAddresses);
+}
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_CHARGING_H_

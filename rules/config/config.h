@@ -1,0 +1,96 @@
+// The configuration as the engine reads it: checked, indexed, and never changed once loaded.
+
+#ifndef BLUELIGHT_RULES_CONFIG_CONFIG_H_
+#define BLUELIGHT_RULES_CONFIG_CONFIG_H_
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bluelight/engine.h"
+#include "rules/config/dataplane_config.h"
+#include "rules/emergency_identifiers.h"
+#include "rules/location/routing_table.h"
+#include "rules/next_hop.h"
+
+namespace bluelight {
+
+struct Listener {
+  RoleKind role;
+  Endpoint endpoint;
+  std::string host_port;  // As we write it in Via and in URIs.
+};
+
+// RFC 3261 17, with the values of TS 24.229 7.7.
+struct SideTimers {
+  Duration t1;
+  Duration t2;
+  Duration t4;
+};
+
+struct TimerConfig {
+  SideTimers core = {std::chrono::milliseconds(500), std::chrono::seconds(4),
+                     std::chrono::seconds(5)};
+  SideTimers handset = {std::chrono::seconds(2), std::chrono::seconds(16),
+                        std::chrono::seconds(17)};
+  Duration ringing = std::chrono::seconds(181);  // Timer C.
+  Duration emergency_ringing = std::chrono::minutes(15);
+  Duration idle_call = std::chrono::hours(12);
+};
+
+// For each worker.
+struct Limits {
+  size_t transactions = 32768;
+  size_t calls = 32768;
+  size_t emergency_reserve_percent = 10;
+};
+
+enum class UnregisteredPolicy : uint8_t { kAlternativeService, kDrop, kForbid };
+
+struct PcscfConfig {
+  std::vector<NextHop> ecscf;
+  Duration ecscf_timeout = std::chrono::seconds(2);
+  bool emergency_service = true;
+  std::vector<std::string> services = {"sos"};
+  bool emergency_registration_action = false;
+  UnregisteredPolicy unregistered = UnregisteredPolicy::kAlternativeService;
+};
+
+struct EcscfConfig {
+  Duration psap_timeout = std::chrono::seconds(4);
+};
+
+struct Config {
+  // The index of the listener at exactly that endpoint.
+  [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
+  // Whether a source counts as the core network. Our own roles always do.
+  [[nodiscard]] bool Trusts(const Endpoint& source) const;
+  // Whether a URI names a listener of that role.
+  [[nodiscard]] bool IsOwnUri(const Uri& uri, RoleKind role) const;
+  // The flow by which the role of listener `from` reaches a peer, if it has an address of that
+  // family. It keeps to `from` where it can.
+  [[nodiscard]] std::optional<Flow> FlowTo(uint8_t from, const Endpoint& peer,
+                                           Transport transport) const;
+  [[nodiscard]] RoleKind RoleAt(const Flow& flow) const { return listeners[flow.listener].role; }
+
+  std::string network;
+  std::vector<Subnet> trusted;
+  std::optional<SecretKey> key;
+  std::vector<std::string> proxy_extensions;
+  std::vector<Listener> listeners;  // In the order of the roles along a call's way.
+
+  EmergencyIdentifiers emergency;
+  std::vector<std::string> refused_methods;
+  std::optional<PcscfConfig> pcscf;
+  std::optional<EcscfConfig> ecscf;
+  RoutingTable routing;
+
+  TimerConfig timers;
+  Limits limits;
+  DataplaneConfig dataplane;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_CONFIG_CONFIG_H_

@@ -1,0 +1,55 @@
+// What every part of one engine shares.
+
+#ifndef BLUELIGHT_RULES_CONTEXT_H_
+#define BLUELIGHT_RULES_CONTEXT_H_
+
+#include <array>
+#include <memory>
+
+#include "bluelight/engine.h"
+#include "bluelight/writer.h"
+#include "rules/config/config.h"
+#include "rules/proxy/token.h"
+
+namespace bluelight {
+
+struct Context {
+  Context(std::shared_ptr<const Config> first_config, const EngineIdentity& own_identity,
+          Host& own_host, Counters& own_counters)
+      : config(std::move(first_config)),
+        identity(own_identity),
+        signer(own_identity.key),
+        host(own_host),
+        counters(own_counters),
+        explaining(own_host.WantsSteps()) {}
+
+  // Tells the host, if it asked, what was done and under which clause: of TS 24.229, unless it
+  // names an RFC.
+  template <typename... Parts>
+  void Step(std::string_view clause, const Parts&... parts) const {
+    if (explaining) [[unlikely]] {
+      Explain(clause, parts...);
+    }
+  }
+
+  std::shared_ptr<const Config> config;
+  EngineIdentity identity;
+  Signer signer;
+  Host& host;
+  Counters& counters;
+  bool explaining;
+  Time now{};
+
+ private:
+  template <typename... Parts>
+  [[gnu::noinline, gnu::cold]] void Explain(std::string_view clause, const Parts&... parts) const {
+    std::array<char, 1024> storage{};
+    Writer text(storage);
+    text.Add(parts...);
+    host.OnStep(clause, text.text());
+  }
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_CONTEXT_H_

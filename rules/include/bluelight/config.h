@@ -1,0 +1,47 @@
+// Loading a configuration. docs/configuration.md lists the keys.
+//
+//   LoadedConfig loaded = LoadConfig("node.toml", read_file);
+//   for (const Diagnostic& problem : loaded.diagnostics) std::cerr << problem.ToString() << "\n";
+//   if (loaded.config) Engine engine(loaded.config, ...);
+
+#ifndef BLUELIGHT_CONFIG_H_
+#define BLUELIGHT_CONFIG_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bluelight {
+
+struct Config;
+
+struct Diagnostic {
+  enum class Severity : uint8_t { kError, kWarning };
+
+  // "file:line:column: error: cause", as compilers write it.
+  [[nodiscard]] std::string ToString() const;
+
+  Severity severity = Severity::kError;
+  std::string file;
+  size_t line = 0;  // From 1. 0 if the whole file is meant.
+  size_t column = 0;
+  std::string cause;
+};
+
+struct LoadedConfig {
+  std::shared_ptr<const Config> config;  // Null if there was an error.
+  std::vector<Diagnostic> diagnostics;   // All that were found, in the order of their lines.
+};
+
+// Returns a file's bytes, or nothing after putting the cause in `error`.
+using FileReader = std::function<std::optional<std::string>(const std::string& path, std::string& error)>;
+
+// Reads the file and those it names, which are relative to it.
+[[nodiscard]] LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_CONFIG_H_

@@ -1,0 +1,130 @@
+// The engine: every configured role over one proxy core. It has no thread, clock or socket. The
+// host passes in messages and the time, and is called back with what to send.
+//
+//   Engine engine(config, identity, host, counters);
+//   engine.Receive(datagram, flow, now);
+//   if (now >= engine.NextDeadline()) engine.RunTimers(now);
+//
+// An engine belongs to one thread, and the host must not call it from inside a callback. Once
+// built, it does not allocate to forward a message.
+
+#ifndef BLUELIGHT_ENGINE_H_
+#define BLUELIGHT_ENGINE_H_
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string_view>
+
+#include "bluelight/counters.h"
+#include "bluelight/endpoint.h"
+#include "bluelight/message.h"
+
+namespace bluelight {
+
+struct Config;
+struct Triage;
+
+using Duration = std::chrono::nanoseconds;
+// Since any fixed moment. It must never go back.
+using Time = std::chrono::nanoseconds;
+
+enum class Priority : uint8_t { kOrdinary, kEmergency };
+
+enum class RoleKind : uint8_t { kPcscf, kEcscf };
+
+// As the configuration spells it: "pcscf" or "ecscf".
+[[nodiscard]] std::string_view RoleName(RoleKind role);
+
+using SecretKey = std::array<uint8_t, 16>;
+
+// What makes an engine's tokens and charging identifiers its own.
+struct EngineIdentity {
+  // The same for all engines that share calls.
+  SecretKey key{};
+  // Random, and new for each engine at each start.
+  std::array<uint64_t, 2> instance{};
+  uint8_t worker = 0;
+};
+
+// What a role did with an initial request. The views last until the callback returns.
+struct Decision {
+  RoleKind role = RoleKind::kPcscf;
+  Priority priority = Priority::kOrdinary;
+  const Message* request = nullptr;
+  std::string_view service;     // Such as "sos.fire". Empty for an ordinary request.
+  std::string_view next_hop;    // The URI it was sent to. Empty if it was not forwarded.
+  std::string_view located_by;  // At the E-CSCF: "access", "service" or "default".
+  uint16_t status = 0;          // Of our own answer. 0 if it was forwarded or dropped.
+  std::string_view reason;
+};
+
+// A call that a role is carrying. The views last until the visitor returns.
+struct CallInfo {
+  struct Party {
+    std::string_view identity;  // The From or To value, with its tag.
+    std::string_view contact;
+    std::string_view route_set;
+    uint32_t cseq = 0;  // Of the last request it sent.
+  };
+
+  RoleKind role = RoleKind::kPcscf;
+  Priority priority = Priority::kOrdinary;
+  bool answered = false;
+  std::string_view call_id;
+  std::string_view charging;  // A P-Charging-Vector value.
+  Party caller;
+  Party callee;  // Empty until it has responded.
+};
+
+class Host {
+ public:
+  virtual ~Host() = default;
+
+  // Room for one message of exactly `size` bytes, which the engine fills and then commits. A host
+  // that has no room must still return scratch memory, and drop the message.
+  [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
+  virtual void Commit() = 0;
+
+  virtual void OnDecision(const Decision& /*decision*/) {}
+
+  // Wording each step costs time, so the engine asks once whether the host wants it.
+  [[nodiscard]] virtual bool WantsSteps() const { return false; }
+  virtual void OnStep(std::string_view /*clause*/, std::string_view /*text*/) {}
+};
+
+class Engine {
+ public:
+  // `host` and `counters` must outlive the engine. All its memory is taken here.
+  Engine(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,
+         Counters& counters);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine();
+
+  // Takes one datagram, or one message cut from a stream. Nothing of `bytes` is used afterwards.
+  // Bad input is answered or counted, and is no error to the caller.
+  void Receive(std::string_view bytes, const Flow& flow, Time now);
+  // The same, for a host that has already scanned and triaged the message.
+  void Receive(const Message& message, const Triage& triage, const Flow& flow, Time now);
+
+  // Runs the emergency timers that are due, then at most `budget` ordinary ones.
+  void RunTimers(Time now, size_t budget = SIZE_MAX);
+  // When to call `RunTimers` next: `Time::max()` if nothing waits. Any other call may change it.
+  [[nodiscard]] Time NextDeadline() const;
+
+  void ForEachCall(const std::function<void(const CallInfo&)>& visit);
+
+  // How many transactions, branches and call records are in use, finished ones included.
+  [[nodiscard]] size_t records_in_use() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_ENGINE_H_

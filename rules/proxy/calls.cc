@@ -1,0 +1,206 @@
+#include "rules/proxy/calls.h"
+
+#include <algorithm>
+
+namespace bluelight {
+namespace {
+
+constexpr size_t kBytesPerCall = 1536;
+constexpr size_t kChunkSize = 128;
+constexpr size_t kHeadroom = 2 * kMaxStreamMessageSize;
+
+Capacity Share(const Context& context, size_t each, size_t headroom) {
+  const Limits& limits = context.config->limits;
+  return Capacity::Split(limits.calls * each, limits.emergency_reserve_percent, headroom);
+}
+
+// `Writer` turns the line ends inside a value into spaces, so LF can part the values.
+std::string_view TakeLine(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+PartyView Unpack(std::string_view text) {
+  PartyView view;
+  view.identity = TakeLine(text);
+  view.way.target = TakeLine(text);
+  view.way.routes = text;
+  return view;
+}
+
+}  // namespace
+
+CallTable::CallTable(Context& context)
+    : context_(context),
+      calls_(Share(context, 1, 0)),
+      bytes_(Share(context, kBytesPerCall, kHeadroom), kChunkSize) {}
+
+bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
+  return calls_.available(priority) >= new_calls && bytes_.available(priority) >= kHeadroom;
+}
+
+// A call that loses its record goes on by its token.
+bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
+  size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
+  for (const Worth worth : kWorths) {
+    for (; !HasRoom(priority, new_calls) && budget > 0; --budget) {
+      Call* victim = calls_.Victim(worth, priority);
+      if (victim == nullptr) break;
+      if (!victim->finished) context_.counters.Add(Counter::kEvictedCall);
+      Destroy(*victim);
+    }
+  }
+  return HasRoom(priority, new_calls);
+}
+
+Call* CallTable::Open(uint64_t key, const Request& request, const Flow& caller,
+                      std::string_view memo) {
+  if (Call* known = Find(key)) {
+    if (known->answered && !known->finished) return known;
+    Destroy(*known);  // This is another try, as after a challenge.
+  }
+  if (!MakeRoom(request.priority, 1)) return nullptr;
+  Call& call = *calls_.Create(key, request.priority);
+  const Message& message = request.message;
+  call.role = request.role;
+  call.transaction = request.key;
+  Writer text = scratch_.NewWriter();
+  text.Add(message.Value(HeaderId::kCallId), "\n", memo);
+  bytes_.Assign(call.text, text.text(), call.priority);
+
+  text.Clear();
+  text.Add(message.Value(HeaderId::kFrom), "\n", ContactUri(message), "\n");
+  WriteRoutesToCaller(text, message);
+  bytes_.Assign(call.caller.text, text.text(), call.priority);
+  call.caller.flow = caller;
+  call.caller.cseq = request.cseq.number;
+  Touch(call);
+  return &call;
+}
+
+Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
+  const uint64_t tag = context_.signer.HashText(callee_tag);
+  auto* found = std::ranges::find_if(
+      call.legs, [tag](const Leg& leg) { return leg.state != Leg::State::kUnused && leg.tag == tag; });
+  return found != call.legs.end() ? found : nullptr;
+}
+
+Leg& CallTable::ClaimLeg(Call& call) {
+  for (const Leg::State state : {Leg::State::kUnused, Leg::State::kEnded, Leg::State::kEarly}) {
+    if (auto* leg = std::ranges::find(call.legs, state, &Leg::state); leg != call.legs.end()) {
+      call.lost_a_leg |= state == Leg::State::kEarly;
+      return *leg;
+    }
+  }
+  call.lost_a_leg = true;
+  return call.legs.back();
+}
+
+void CallTable::OnProgress(Call& call, const Message& response, const Flow& flow) {
+  const std::string_view tag = TagOf(response, HeaderId::kTo);
+  const bool confirms = response.start().status >= 200;
+  if (call.finished || (tag.empty() && !confirms)) return;
+  Leg* leg = FindLeg(call, tag);
+  if (leg != nullptr && leg->state != Leg::State::kEarly) return;
+  call.answered |= confirms;
+  Touch(call);
+
+  std::string_view target = ContactUri(response);
+  if (leg == nullptr) {
+    leg = &ClaimLeg(call);
+    leg->tag = context_.signer.HashText(tag);
+    leg->callee.cseq = 0;
+  } else if (target.empty()) {
+    target = View(leg->callee).way.target;
+  }
+  leg->state = confirms ? Leg::State::kConfirmed : Leg::State::kEarly;
+  leg->callee.flow = flow;
+  Writer text = scratch_.NewWriter();
+  text.Add(response.Value(HeaderId::kTo), "\n", target, "\n");
+  WriteRoutesToCallee(text, response, call.key);
+  bytes_.Assign(leg->callee.text, text.text(), call.priority);
+}
+
+void CallTable::Refresh(Call& call, Party& party, const Message& message) {
+  const PartyView old = View(party);
+  const std::string_view target = ContactUri(message);
+  if (target.empty() || target == old.way.target) return;
+  Writer text = scratch_.NewWriter();
+  text.Add(old.identity, "\n", target, "\n", old.way.routes);
+  bytes_.Assign(party.text, text.text(), call.priority);
+}
+
+void CallTable::Touch(Call& call) {
+  calls_.timers().Schedule(call, context_.now + context_.config->timers.idle_call);
+}
+
+void CallTable::OnFailure(Call& call) {
+  if (!call.answered) End(call);
+}
+
+void CallTable::EndLeg(Call& call, Leg& leg) {
+  leg.state = Leg::State::kEnded;
+  bytes_.Release(leg.callee.text);
+  if (call.answered && std::ranges::count(call.legs, Leg::State::kConfirmed, &Leg::state) == 0) {
+    End(call);
+  }
+}
+
+// The record stays for a while, to tell a call that is over from one that we have forgotten.
+void CallTable::End(Call& call) {
+  ReleaseTexts(call);
+  calls_.SetFinished(call, true);
+  calls_.timers().Schedule(call, context_.now + 64 * context_.config->timers.core.t1);
+}
+
+void CallTable::ReleaseTexts(Call& call) {
+  bytes_.Release(call.text);
+  bytes_.Release(call.caller.text);
+  for (Leg& leg : call.legs) bytes_.Release(leg.callee.text);
+}
+
+void CallTable::Destroy(Call& call) {
+  if (!call.finished) ReleaseTexts(call);
+  calls_.Destroy(call);
+}
+
+PartyView CallTable::View(const Party& party) {
+  return Unpack(bytes_.View(party.text, party_bytes_.data()));
+}
+
+std::string_view CallTable::Memo(const Call& call) {
+  std::string_view text = bytes_.View(call.text, call_bytes_.data());
+  TakeLine(text);
+  return text;
+}
+
+void CallTable::RunTimers(Priority priority, size_t& budget) {
+  while (Call* call = calls_.timers().PopDue(priority, context_.now, budget)) Destroy(*call);
+}
+
+void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
+  const auto describe = [this](const Party& party, Scratch& scratch) {
+    const PartyView view = Unpack(bytes_.View(party.text, scratch.data()));
+    return CallInfo::Party{view.identity, view.way.target, view.way.routes, party.cseq};
+  };
+  for (const Worth worth : {Worth::kActiveEmergency, Worth::kActiveOrdinary}) {
+    for (const Call& call : calls_.OfWorth(worth)) {
+      std::string_view text = bytes_.View(call.text, call_bytes_.data());
+      CallInfo info;
+      info.role = call.role;
+      info.priority = call.priority;
+      info.answered = call.answered;
+      info.call_id = TakeLine(text);
+      info.charging = text;
+      info.caller = describe(call.caller, party_bytes_);
+      const Leg::State shown = call.answered ? Leg::State::kConfirmed : Leg::State::kEarly;
+      if (const auto* leg = std::ranges::find(call.legs, shown, &Leg::state); leg != call.legs.end()) {
+        info.callee = describe(leg->callee, scratch_);
+      }
+      visit(info);
+    }
+  }
+}
+
+}  // namespace bluelight

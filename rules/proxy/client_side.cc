@@ -1,0 +1,189 @@
+#include "rules/proxy/client_side.h"
+
+#include <algorithm>
+
+namespace bluelight {
+namespace {
+
+using State = Branch::State;
+
+constexpr Duration kShortestTimerD = std::chrono::seconds(32);
+
+void CopyAll(Writer& out, const Message& message, HeaderId id) {
+  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
+    out.Add(Verbatim{message.Line(*field)});
+  }
+}
+
+}  // namespace
+
+const SideTimers& ClientSide::TimersOf(const Branch& branch) const {
+  const TimerConfig& timers = context_.config->timers;
+  return branch.to_handset ? timers.handset : timers.core;
+}
+
+Branch* ClientSide::Create(const RoutingToken& token, BranchKind kind) {
+  const uint64_t key = Branch::KeyOf(token.id, token.attempt, kind);
+  // A branch can outlive its transaction, and a repeat of the request then starts it afresh.
+  if (Branch* old = table_.branches.Find(key)) table_.Destroy(*old);
+  Branch* branch = table_.branches.Create(key, token.priority);
+  if (branch == nullptr) return nullptr;
+  branch->kind = kind;
+  branch->attempt = token.attempt;
+  branch->to_handset = token.downstream_is_handset();
+  branch->orphan = token.course == Course::kOwn;
+  branch->flow = token.downstream;
+  branch->transaction = token.id;
+  return branch;
+}
+
+void ClientSide::Arm(Branch& branch, const Target& target) {
+  branch.interval = TimersOf(branch).t1;
+  if (!branch.flow.reliable()) branch.retransmit_at = context_.now + branch.interval;  // A and E.
+  branch.give_up = context_.now + 64 * branch.interval;                                // B and F.
+  if (target.patience != Duration()) branch.patience_ends = context_.now + target.patience;
+  branch.trying_counts = target.trying_counts;
+  Reschedule(branch);
+}
+
+void ClientSide::Reschedule(Branch& branch) {
+  table_.branches.timers().Schedule(
+      branch, std::min({branch.retransmit_at, branch.patience_ends, branch.give_up}));
+}
+
+bool ClientSide::OnResponse(Branch& branch, const Message& response) {
+  const uint16_t status = response.start().status;
+  const bool invite = branch.kind == BranchKind::kInvite;
+  if (branch.state == State::kCompleted) {
+    if (status >= 300) outbox_.Resend(branch.flow, branch.priority, branch.message);
+    return false;
+  }
+  if (status < 200) {
+    OnProvisional(branch, status);
+  } else if (invite && status >= 300) {
+    Acknowledge(branch, response);
+  } else {
+    // Timers K and M need no branch: the server transaction absorbs what is repeated, and a
+    // further 2xx to an INVITE passes by its token.
+    table_.Destroy(branch);
+  }
+  return true;
+}
+
+void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
+  const bool first = std::exchange(branch.state, State::kProceeding) == State::kCalling;
+  if (status > 100 || branch.trying_counts) branch.patience_ends = Time::max();
+  if (branch.kind != BranchKind::kInvite) {
+    branch.interval = TimersOf(branch).t2;
+  } else if (!branch.cancel_sent && (first || status > 100)) {
+    const TimerConfig& timers = context_.config->timers;
+    const bool emergency = branch.priority == Priority::kEmergency;
+    branch.retransmit_at = Time::max();
+    branch.give_up = context_.now + (emergency ? timers.emergency_ringing : timers.ringing);  // C.
+  }
+  Reschedule(branch);
+  if (branch.cancel_wanted) Cancel(branch);
+}
+
+void ClientSide::Acknowledge(Branch& branch, const Message& failure) {
+  Writer ack = scratch_.NewWriter();
+  if (WriteCompanion(ack, branch, Method::kAck, &failure)) {
+    outbox_.Send(branch.flow, branch.priority, ack, &branch.message);
+  }
+  branch.state = State::kCompleted;
+  branch.orphan = true;
+  branch.retransmit_at = branch.patience_ends = Time::max();
+  const Duration timer_d = std::max(kShortestTimerD, 64 * TimersOf(branch).t1);
+  branch.give_up = context_.now + (branch.flow.reliable() ? Duration() : timer_d);
+  table_.branches.SetFinished(branch, true);
+  Reschedule(branch);
+}
+
+void ClientSide::Cancel(Branch& branch, const Message* cause) {
+  if (branch.kind != BranchKind::kInvite || branch.state == State::kCompleted || branch.cancel_sent) {
+    return;
+  }
+  branch.cancel_wanted = true;
+  if (branch.state == State::kCalling) return;
+
+  branch.cancel_sent = true;
+  branch.patience_ends = Time::max();
+  branch.give_up = context_.now + 64 * TimersOf(branch).t1;
+  Reschedule(branch);
+  Writer cancel = scratch_.NewWriter();
+  if (!WriteCompanion(cancel, branch, Method::kCancel, cause)) return;
+  RoutingToken token;
+  token.id = branch.transaction;
+  token.attempt = branch.attempt;
+  token.priority = branch.priority;
+  token.course = Course::kOwn;
+  token.downstream = branch.flow;
+  token.traits.flags = branch.to_handset ? CallTraits::kCalleeIsHandset : 0;
+  Start(token, Method::kCancel, cancel);
+}
+
+void ClientSide::Abandon(Branch& branch) {
+  if (branch.state == State::kCompleted) return;
+  if (branch.kind != BranchKind::kInvite) {
+    table_.Destroy(branch);
+    return;
+  }
+  branch.orphan = true;
+  branch.retransmit_at = branch.patience_ends = Time::max();
+  if (branch.state == State::kCalling) {
+    branch.give_up = context_.now + context_.config->timers.ringing;
+    table_.branches.SetFinished(branch, true);
+  }
+  Reschedule(branch);
+  Cancel(branch);
+}
+
+ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
+  const Time now = context_.now;
+  const bool invite = branch.kind == BranchKind::kInvite;
+  if (now >= branch.give_up) {
+    if (invite && branch.state == State::kProceeding && !branch.cancel_sent) {
+      Cancel(branch);  // Timer C (RFC 3261 16.8).
+      return Verdict::kNothing;
+    }
+    const bool awaited = !branch.orphan;
+    table_.Destroy(branch);
+    return awaited ? Verdict::kTimedOut : Verdict::kNothing;
+  }
+  const bool impatient = now >= branch.patience_ends;
+  if (impatient) {
+    branch.patience_ends = Time::max();
+  } else if (now >= branch.retransmit_at) {
+    outbox_.Resend(branch.flow, branch.priority, branch.message);
+    branch.interval *= 2;
+    if (!invite) branch.interval = std::min(branch.interval, TimersOf(branch).t2);
+    branch.retransmit_at = now + branch.interval;
+  }
+  Reschedule(branch);
+  return impatient ? Verdict::kImpatient : Verdict::kNothing;
+}
+
+// RFC 3261 9.1 and 17.1.1.3. `other` gives an ACK its To, and a CANCEL its Reason (RFC 3326 2).
+bool ClientSide::WriteCompanion(Writer& out, const Branch& invite, Method method,
+                                const Message* other) {
+  const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());
+  CSeq cseq;
+
+  sent_.Scan(bytes, invite.flow.reliable() ? Framing::kStream : Framing::kDatagram);
+  if (!sent_.ReadFirst(HeaderId::kCSeq, cseq) || sent_.Find(HeaderId::kVia) == nullptr) return false;
+
+  const bool ack = method == Method::kAck;
+  const std::string_view name = ack ? "ACK" : "CANCEL";
+  out.Add(name, " ", sent_.start().target, " SIP/2.0\r\n",
+          Verbatim{sent_.Line(*sent_.Find(HeaderId::kVia))}, "Max-Forwards: 70\r\n");
+  CopyAll(out, sent_, HeaderId::kRoute);
+  CopyAll(out, sent_, HeaderId::kFrom);
+  CopyAll(out, ack ? *other : sent_, HeaderId::kTo);
+  CopyAll(out, sent_, HeaderId::kCallId);
+  out.Add("CSeq: ", cseq.number, " ", name, "\r\n");
+  if (!ack && other != nullptr) CopyAll(out, *other, HeaderId::kReason);
+  out.Add("Content-Length: 0\r\n\r\n");
+  return true;
+}
+
+}  // namespace bluelight

@@ -1,0 +1,75 @@
+// Client transactions (RFC 3261 17.1, 9.1; RFC 6026): what we send downstream, the ACK and CANCEL
+// that go with it, and timers A to F.
+
+#ifndef BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_
+#define BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_
+
+#include "rules/proxy/outbox.h"
+#include "rules/proxy/role.h"
+#include "rules/proxy/transactions.h"
+#include "rules/state/scratch.h"
+
+namespace bluelight {
+
+class ClientSide {
+ public:
+  // What a timer means for the transaction that waits for a branch.
+  enum class Verdict : uint8_t {
+    kNothing,
+    kImpatient,  // The target's patience has run out. The branch is still there.
+    kTimedOut,   // Timer B, C or F. The branch is gone.
+  };
+
+  ClientSide(Context& context, TransactionTable& table, Outbox& outbox)
+      : context_(context), table_(table), outbox_(outbox) {}
+
+  // Sends a request whose top Via carries `token`. False if it is too large. If there is no room
+  // for an ordinary branch, it is sent once and forgotten.
+  template <typename Text>
+  bool Start(const RoutingToken& token, Method method, Text& request, const Target& target = {}) {
+    Branch* branch = Create(token, Branch::KindOf(method));
+    if (!outbox_.Send(token.downstream, token.priority, request,
+                      branch != nullptr ? &branch->message : nullptr)) {
+      if (branch != nullptr) table_.Destroy(*branch);
+      return false;
+    }
+    if (branch != nullptr) Arm(*branch, target);
+    return true;
+  }
+
+  [[nodiscard]] Branch* Current(const Transaction& transaction) const {
+    return table_.branches.Find(
+        Branch::KeyOf(transaction.key, transaction.attempt, Branch::KindOf(transaction.method)));
+  }
+
+  // False if the response is a repeat. The branch may be gone afterwards.
+  [[nodiscard]] bool OnResponse(Branch& branch, const Message& response);
+  [[nodiscard]] Verdict OnTimer(Branch& branch);
+
+  // Cancels an INVITE now, or as soon as it has had a provisional response. `cause` is the CANCEL
+  // that we received, if any.
+  void Cancel(Branch& branch, const Message* cause = nullptr);
+  // Stops repeating the request, and cancels it if it ever proves to have arrived.
+  void Abandon(Branch& branch);
+
+ private:
+  [[nodiscard]] const SideTimers& TimersOf(const Branch& branch) const;
+  [[nodiscard]] Branch* Create(const RoutingToken& token, BranchKind kind);
+  void Arm(Branch& branch, const Target& target);
+  void Reschedule(Branch& branch);
+  void OnProvisional(Branch& branch, uint16_t status);
+  void Acknowledge(Branch& branch, const Message& failure);
+  [[nodiscard]] bool WriteCompanion(Writer& out, const Branch& invite, Method method,
+                                    const Message* other);
+
+  Context& context_;
+  TransactionTable& table_;
+  Outbox& outbox_;
+  Message sent_;
+  Scratch sent_bytes_;
+  Scratch scratch_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_

@@ -1,0 +1,53 @@
+#include "rules/proxy/forwarder.h"
+
+#include "rules/proxy/outbox.h"
+
+namespace bluelight {
+namespace {
+
+std::string_view TransportParameter(Transport transport) {
+  constexpr std::array<std::string_view, 3> kParameters = {"", ";transport=tcp", ";transport=tls"};
+  return kParameters[static_cast<size_t>(transport)];
+}
+
+void DecrementMaxForwards(Editor& editor, const Request& request) {
+  const Message& message = request.message;
+  const Field* field = message.Find(HeaderId::kMaxForwards);
+  if (request.max_forwards && message.Next(*field) == nullptr) {
+    editor.Replace(message.Value(*field), *request.max_forwards - 1);
+    return;
+  }
+  editor.RemoveAll(HeaderId::kMaxForwards);
+  editor.AddHeader(HeaderId::kMaxForwards, request.max_forwards.value_or(71) - 1);
+}
+
+}  // namespace
+
+// Each side gets an entry that it can reach, when the two differ (RFC 5658 3.2).
+void Forwarder::AddRecordRoute(Editor& editor, const Request& request,
+                               const RoutingToken& dialog) const {
+  const TokenText token = context_.signer.Sign(dialog, request.triage.call);
+  const auto add = [&](const Flow& side) {
+    editor.AddHeader(HeaderId::kRecordRoute, "<sip:", Verbatim{token.view()}, "@",
+                     Verbatim{HostPort(side)}, Verbatim{TransportParameter(side.transport)}, ";lr>");
+  };
+  add(dialog.downstream);
+  if (dialog.upstream.listener != dialog.downstream.listener ||
+      dialog.upstream.transport != dialog.downstream.transport) {
+    add(dialog.upstream);
+  }
+}
+
+void Forwarder::AddHop(Editor& editor, const Request& request, const RoutingToken& branch) {
+  DecrementMaxForwards(editor, request);
+  WithVia(branch, request.triage.call,
+          [&editor](const auto&... parts) { editor.AddHeader(HeaderId::kVia, parts...); });
+  if (request.via_needs_stamp) {
+    Writer stamped = scratch_.NewWriter();
+    request.WriteStampedVia(stamped);
+    editor.Replace(request.via_text, Verbatim{stamped.text()});
+  }
+  MakeUnambiguous(editor, branch.downstream);
+}
+
+}  // namespace bluelight

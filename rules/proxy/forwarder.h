@@ -1,0 +1,40 @@
+// The edits that a proxy makes to any request it sends on (RFC 3261 16.6).
+
+#ifndef BLUELIGHT_RULES_PROXY_FORWARDER_H_
+#define BLUELIGHT_RULES_PROXY_FORWARDER_H_
+
+#include "bluelight/editor.h"
+#include "rules/proxy/request.h"
+#include "rules/state/scratch.h"
+
+namespace bluelight {
+
+class Forwarder {
+ public:
+  explicit Forwarder(Context& context) : context_(context) {}
+
+  // Step 4. `dialog` is a dialog token.
+  void AddRecordRoute(Editor& editor, const Request& request, const RoutingToken& dialog) const;
+  // Steps 3, 8 and 9. `branch` is a branch token.
+  void AddHop(Editor& editor, const Request& request, const RoutingToken& branch);
+
+  // Gives `add` the parts of our Via value.
+  template <typename Add>
+  void WithVia(const RoutingToken& branch, uint64_t call, Add add) const {
+    add("SIP/2.0/", Verbatim{TransportName(branch.downstream.transport)}, " ",
+        Verbatim{HostPort(branch.downstream)}, ";branch=", Verbatim{kBranchCookie},
+        Verbatim{context_.signer.Sign(branch, call).view()});
+  }
+
+ private:
+  [[nodiscard]] std::string_view HostPort(const Flow& flow) const {
+    return context_.config->listeners[flow.listener].host_port;
+  }
+
+  Context& context_;
+  Scratch scratch_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_FORWARDER_H_

@@ -1,0 +1,133 @@
+// The transaction-stateful proxy that every role runs on (RFC 3261 16). Its parts follow a call:
+//
+//   requests.cc           any request: validation, repeats, ACK, CANCEL, OPTIONS
+//   initial_requests.cc   the role's plan, each attempt, and failover
+//   dialog_requests.cc    later requests of a call, checked against its parties
+//   responses.cc          responses and timeouts
+//   late_answers.cc       a 2xx from an attempt that we had given up
+
+#ifndef BLUELIGHT_RULES_PROXY_PROXY_H_
+#define BLUELIGHT_RULES_PROXY_PROXY_H_
+
+#include <array>
+#include <memory>
+
+#include "rules/proxy/calls.h"
+#include "rules/proxy/client_side.h"
+#include "rules/proxy/forwarder.h"
+#include "rules/proxy/role.h"
+#include "rules/proxy/server_side.h"
+
+namespace bluelight {
+
+class Proxy {
+ public:
+  using Roles = std::array<std::unique_ptr<Role>, 2>;  // By `RoleKind`.
+
+  Proxy(Context& context, Roles roles);
+
+  void Receive(const Message& message, const Triage& triage, const Flow& source);
+  void RunTimers(Priority priority, size_t budget);
+  [[nodiscard]] Time NextDeadline() const;
+
+  [[nodiscard]] CallTable& calls() { return calls_; }
+  [[nodiscard]] size_t records_in_use() const;
+
+ private:
+  // A response, and what its token leads to.
+  struct Response {
+    [[nodiscard]] uint16_t status() const { return message.start().status; }
+
+    const Message& message;
+    const RoutingToken& token;
+    uint64_t call_id_hash;
+    RoleKind role;
+    CSeq cseq;
+    Method method;
+    Transaction* transaction = nullptr;
+  };
+
+  // A request inside a dialog, and what we know of that dialog.
+  struct DialogMatch {
+    RoutingToken token;  // The call's, with the course of this request.
+    Call* call = nullptr;
+    Leg* leg = nullptr;
+  };
+
+  [[nodiscard]] Role& RoleOf(RoleKind kind) { return *roles_[static_cast<size_t>(kind)]; }
+
+  // requests.cc
+  void OnRequest(Request& request);
+  void OnAck(Request& request);
+  void OnCancel(const Request& request);
+  [[nodiscard]] bool IsProbe(const Request& request) const;
+  void Refuse(const Request& request, const Reply& reply);
+  void Report(const Request& request, const Reply& reply);
+  [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset);
+  [[nodiscard]] RoutingToken BranchToken(const Request& request, const Flow& next) const;
+  template <typename Use>
+  void WithOriginal(const Transaction& transaction, Use use);
+
+  // initial_requests.cc
+  void OnInitialRequest(const Request& request);
+  [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
+                                             Transaction& transaction);
+  [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
+                             const Flow& next, Transaction& transaction);
+  [[nodiscard]] bool OnAttemptFailed(Transaction& transaction, uint16_t status);
+  void Fail(const Request& request, const Reply& reply, Transaction& transaction);
+
+  // dialog_requests.cc
+  [[nodiscard]] bool OnDialogRequest(Request& request);
+  [[nodiscard]] bool MatchDialog(const Request& request, DialogMatch& match);
+  [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
+  [[nodiscard]] bool IsOver(const DialogMatch& match) const;
+  [[nodiscard]] Flow RouteInDialog(const Request& request, const DialogMatch& match);
+  void ForwardInDialog(const Request& request, const DialogMatch& match);
+
+  // responses.cc
+  void OnResponse(const Message& message, const Triage& triage, const Flow& source);
+  void OnAnswer(const Response& response, bool from_orphan);
+  void Relay(const Response& response);
+  void UpdateCall(const Response& response);
+  void UpdateDialog(Call& call, const Response& response);
+  void OnSilence(uint64_t transaction_key, uint8_t attempt, ClientSide::Verdict verdict);
+
+  // late_answers.cc
+  void HangUp(const Response& answer);
+
+  Context& context_;
+  Roles roles_;
+  TransactionTable table_;
+  CallTable calls_;
+  Outbox outbox_;
+  ServerSide server_;
+  ClientSide client_;
+  Forwarder forwarder_;
+  Editor editor_;
+  uint16_t epoch_;
+  uint64_t serial_ = 0;
+
+  Message original_;
+  Scratch original_bytes_;
+  Scratch memo_bytes_;
+  Scratch route_bytes_;
+  Scratch scratch_;
+};
+
+// Reads a transaction's request again, as it was received, and gives it to `use`.
+template <typename Use>
+void Proxy::WithOriginal(const Transaction& transaction, Use use) {
+  table_.bytes.CopyTo(transaction.request, original_bytes_.data());
+  original_.Scan({original_bytes_.data(), transaction.request.size},
+                 transaction.source.reliable() ? Framing::kStream : Framing::kDatagram);
+  const Triage triage =
+      TriageMessage(*context_.config, context_.signer, original_, transaction.source);
+  Request request(context_, original_, triage, transaction.source);
+  request.priority = transaction.priority;
+  use(request);
+}
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_PROXY_H_

@@ -1,0 +1,169 @@
+#include "rules/proxy/request.h"
+
+#include <algorithm>
+
+namespace bluelight {
+namespace {
+
+void Note(Fault& fault, FaultReason reason, HeaderId header = HeaderId::kOther) {
+  if (!fault) fault = {reason, header};
+}
+
+bool HasKnownScheme(const StartLine& start) {
+  return !start.uri_well_formed || start.uri.scheme != Scheme::kOther;
+}
+
+}  // namespace
+
+Request::Request(const Context& context, const Message& received, const Triage& its_triage,
+                 const Flow& its_source)
+    : message(received),
+      triage(its_triage),
+      source(its_source),
+      reply_to(its_source),
+      role(context.config->RoleAt(its_source)),
+      method(received.start().method),
+      priority(its_triage.priority()),
+      trusted(context.config->Trusts(its_source.remote)),
+      fatal(received.fault()),
+      tolerable(received.flaw()) {
+  if (!message.start().uri_well_formed || !message.start().uri.headers.empty()) {
+    Note(tolerable, FaultReason::kBadRequestUri);
+  }
+  ReadVia();
+  ReadMandatoryHeaders();
+  ReadMaxForwards();
+  key = TransactionKey(context.signer);
+}
+
+// A response goes to the source's address whatever Via says, so nobody can aim ours elsewhere.
+void Request::ReadVia() {
+  const std::string_view value = message.Value(HeaderId::kVia);
+  Cursor cursor = message.CursorOver(value);
+  via_well_formed = Read(cursor, via);
+  if (!via_well_formed) {
+    via = {};
+    via.branch = via_text = Trim(value.substr(0, ListItemLength(value)));
+    Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
+    return;
+  }
+  via_text = Trim({value.data(), cursor.at});
+  via_needs_stamp = !via.rport.empty() || !via.received.empty() ||
+                    IpAddress::Parse(via.host) != source.remote.address;
+  const uint16_t default_port = source.transport == Transport::kTls ? 5061 : 5060;
+  const uint16_t sent_by_port = via.port != 0 ? via.port : default_port;
+  if (source.reliable()) {
+    reply_to.reconnect_port = sent_by_port;
+  } else if (via.rport.empty()) {
+    reply_to.remote.port = sent_by_port;
+  }
+}
+
+void Request::ReadMandatoryHeaders() {
+  for (const HeaderId id : {HeaderId::kFrom, HeaderId::kTo, HeaderId::kCallId, HeaderId::kCSeq}) {
+    const Field* field = message.Find(id);
+    if (field == nullptr) {
+      Note(fatal, FaultReason::kMissingHeader, id);
+    } else if (message.Next(*field) != nullptr) {
+      Note(fatal, FaultReason::kRepeatedHeader, id);
+    }
+  }
+  if (!message.ReadFirst(HeaderId::kCSeq, cseq)) {
+    Note(fatal, FaultReason::kBadValue, HeaderId::kCSeq);
+  } else if (cseq.method != message.start().method_name) {
+    Note(fatal, FaultReason::kMethodMismatch, HeaderId::kCSeq);
+  }
+  if (CallId call_id; !message.ReadFirst(HeaderId::kCallId, call_id)) {
+    Note(call_id.text.empty() ? fatal : tolerable, FaultReason::kBadValue, HeaderId::kCallId);
+  }
+  from_tag = ReadTag(HeaderId::kFrom);
+  to_tag = ReadTag(HeaderId::kTo);
+}
+
+std::string_view Request::ReadTag(HeaderId id) {
+  Address address;
+  if (Parse(message.CursorOver(message.Value(id)), address)) return address.tag;
+  Note(tolerable, FaultReason::kBadValue, id);
+  return TagOf(message, id);
+}
+
+void Request::ReadMaxForwards() {
+  const Field* field = message.Find(HeaderId::kMaxForwards);
+  if (field == nullptr) return;
+  max_forwards = ParseDecimal(message.Value(*field), UINT8_MAX);
+  if (!max_forwards) Note(tolerable, FaultReason::kBadValue, HeaderId::kMaxForwards);
+  if (message.Next(*field) != nullptr) {
+    Note(tolerable, FaultReason::kRepeatedHeader, HeaderId::kMaxForwards);
+  }
+}
+
+// The source's address is part of the key, so a stranger cannot cancel a call by copying its Via.
+uint64_t Request::TransactionKey(const Signer& signer) const {
+  const bool of_invite = method == Method::kAck || method == Method::kCancel;
+  const uint64_t by_branch =
+      signer.Hash(triage.call, cseq.number, role, of_invite ? Method::kInvite : method,
+                  source.remote.address, via.port, via.host, via.branch);
+  if (via.branch.size() > kBranchCookie.size() && via.branch.starts_with(kBranchCookie)) {
+    return by_branch;
+  }
+  return signer.Hash(by_branch, from_tag, message.start().target);  // As RFC 2543 matched.
+}
+
+std::optional<Reply> Request::CheckSyntax() const {
+  const Fault fault = fatal || is_emergency() ? fatal : tolerable;
+  if (!fault) return std::nullopt;
+  Reply reply = {400, Counter::kRefusedMalformed, Describe(fault.reason), HeaderName(fault.header)};
+  if (fault.reason == FaultReason::kBadVersion) reply.status = 505;
+  if (fault.reason == FaultReason::kTooLarge || fault.reason == FaultReason::kTooManyHeaders) {
+    reply.status = 513;
+    reply.counter = Counter::kRefusedTooLarge;
+  }
+  return reply;
+}
+
+std::optional<Reply> Request::CheckForwardable(const Config& config, Writer scratch) const {
+  if (!is_emergency() && !HasKnownScheme(message.start())) {
+    return Reply{416, Counter::kRefusedScheme, "the scheme is not sip, sips, tel or urn"};
+  }
+  if (max_forwards == 0U) return Reply{483, Counter::kRefusedHops, "Max-Forwards is 0"};
+  if (method == Method::kAck) return std::nullopt;
+
+  for (ValueReader<Token> option(message, HeaderId::kProxyRequire); option.Next();) {
+    const auto is_it = [&option](std::string_view tag) { return EqualsIgnoreCase(tag, option.text()); };
+    if (option.well_formed() && std::ranges::none_of(config.proxy_extensions, is_it)) {
+      scratch.Add(std::string_view(scratch.size() == 0 ? "Unsupported: " : ", "), option.value().name);
+    }
+  }
+  if (scratch.size() == 0) return std::nullopt;
+  scratch.Add("\r\n");
+  return Reply{.status = 420,
+               .counter = Counter::kRefusedExtension,
+               .cause = "an extension is not supported",
+               .subject = HeaderName(HeaderId::kProxyRequire),
+               .headers = scratch.overflowed() ? std::string_view() : scratch.text()};
+}
+
+void Request::WriteStampedVia(Writer& out) const {
+  if (!via_needs_stamp) {
+    out.Add(Verbatim{via_text});
+    return;
+  }
+  const AddressText address = source.remote.address.Text();
+  const char* copied = via_text.data();
+  const bool rport_first = std::less()(via.rport.data(), via.received.data());
+  for (const bool is_rport : {rport_first, !rport_first}) {
+    const std::string_view old = is_rport ? via.rport : via.received;
+    if (old.empty()) continue;
+    out.Add(Verbatim{{copied, old.data()}});
+    copied = old.data() + old.size();
+    if (is_rport) {
+      out.Add("rport=", source.remote.port);
+    } else {
+      out.Add("received=", Verbatim{address.view()});
+    }
+  }
+  out.Add(Verbatim{{copied, via_text.data() + via_text.size()}});
+  if (via.received.empty()) out.Add(";received=", Verbatim{address.view()});
+}
+
+}  // namespace bluelight

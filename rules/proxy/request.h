@@ -1,0 +1,64 @@
+// A received request, with the parts that every role needs read once (RFC 3261 16.3, 18.2.1).
+
+#ifndef BLUELIGHT_RULES_PROXY_REQUEST_H_
+#define BLUELIGHT_RULES_PROXY_REQUEST_H_
+
+#include <optional>
+#include <string_view>
+
+#include "rules/context.h"
+#include "rules/proxy/reply.h"
+#include "rules/triage.h"
+
+namespace bluelight {
+
+struct Request {
+  // The message has a Via, and may be malformed in any other way.
+  Request(const Context& context, const Message& received, const Triage& its_triage,
+          const Flow& its_source);
+
+  // Step 1 of RFC 3261 16.3. An emergency request is refused only for what a transaction cannot do
+  // without.
+  [[nodiscard]] std::optional<Reply> CheckSyntax() const;
+  // Steps 2 to 5. Header lines for the reply go to `scratch`.
+  [[nodiscard]] std::optional<Reply> CheckForwardable(const Config& config, Writer scratch) const;
+
+  // The top Via with `received` and `rport` filled in (RFC 3261 18.2.1; RFC 3581 4).
+  void WriteStampedVia(Writer& out) const;
+
+  [[nodiscard]] bool is_emergency() const { return priority == Priority::kEmergency; }
+
+  const Message& message;
+  const Triage& triage;
+  Flow source;
+  Flow reply_to;
+  RoleKind role;
+  Method method;
+  Priority priority;
+  bool trusted;
+
+  Via via;
+  std::string_view via_text;
+  bool via_well_formed = false;
+  bool via_needs_stamp = false;
+  CSeq cseq;
+  std::string_view from_tag;
+  std::string_view to_tag;
+  std::optional<uint32_t> max_forwards;
+  // Of the transaction (RFC 3261 17.2.3). ACK and CANCEL have that of their INVITE.
+  uint64_t key = 0;
+
+  Fault fatal;      // Refuses any request.
+  Fault tolerable;  // Refuses an ordinary one.
+
+ private:
+  void ReadVia();
+  void ReadMandatoryHeaders();
+  void ReadMaxForwards();
+  [[nodiscard]] std::string_view ReadTag(HeaderId id);
+  [[nodiscard]] uint64_t TransactionKey(const Signer& signer) const;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_REQUEST_H_

@@ -1,0 +1,140 @@
+#include "rules/proxy/proxy.h"
+
+namespace bluelight {
+namespace {
+
+constexpr Reply kTableFull = {503, Counter::kRefusedTableFull, "too many transactions"};
+
+}  // namespace
+
+void Proxy::OnRequest(Request& request) {
+  if (request.method == Method::kAck) {
+    OnAck(request);
+    return;
+  }
+  if (const std::optional<Reply> refusal = request.CheckSyntax()) {
+    Report(request, *refusal);
+    server_.Answer(request, *refusal, nullptr);
+    return;
+  }
+  if (request.method == Method::kCancel) {
+    OnCancel(request);
+    return;
+  }
+  if (Transaction* transaction = table_.transactions.Find(request.key)) {
+    server_.OnRepeat(*transaction, request);
+    return;
+  }
+  if (IsProbe(request)) {
+    const Reply alive = {.status = 200,
+                         .headers = "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, MESSAGE, "
+                                    "OPTIONS, INFO\r\n"};
+    Report(request, alive);
+    server_.Answer(request, alive, nullptr);
+    return;
+  }
+  if (const auto refusal = request.CheckForwardable(*context_.config, scratch_.NewWriter())) {
+    Refuse(request, *refusal);
+    return;
+  }
+  if (request.tolerable) {
+    context_.counters.Add(Counter::kToleratedMalformedHeader);
+    context_.Step("RFC 3261 16.3", "routed in spite of a fault: ", HeaderName(request.tolerable.header),
+                  " ", Describe(request.tolerable.reason));
+  }
+  if (!request.to_tag.empty() && OnDialogRequest(request)) return;
+  // A handset that tries again after a failure may keep that failure's To tag.
+  if (request.to_tag.empty() || (request.method == Method::kInvite && request.triage.emergency)) {
+    OnInitialRequest(request);
+  } else {
+    Refuse(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
+  }
+}
+
+void Proxy::OnAck(Request& request) {
+  Transaction* transaction = table_.transactions.Find(request.key);
+  if (transaction != nullptr && server_.OnAck(*transaction)) return;
+  if (request.CheckSyntax() || request.CheckForwardable(*context_.config, scratch_.NewWriter()) ||
+      !OnDialogRequest(request)) {
+    context_.counters.Add(Counter::kDroppedStrayAck);
+  }
+}
+
+// RFC 3261 16.10. The 200 needs no state of its own: the INVITE's outlives any repeat.
+void Proxy::OnCancel(const Request& request) {
+  table_.MakeRoom(request.priority, 0);
+  Transaction* transaction = table_.transactions.Find(request.key);
+  if (transaction == nullptr) {
+    server_.Answer(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
+    return;
+  }
+  server_.Answer(request, {200}, nullptr);
+  if (transaction->state != Transaction::State::kProceeding) return;
+  transaction->cancelled = true;
+  if (Branch* branch = client_.Current(*transaction)) {
+    client_.Cancel(*branch, &request.message);
+  } else {
+    OnSilence(transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut);
+  }
+}
+
+// OPTIONS to the node itself (RFC 3261 11).
+bool Proxy::IsProbe(const Request& request) const {
+  const StartLine& start = request.message.start();
+  return request.method == Method::kOptions && !request.triage.emergency &&
+         !request.triage.has_token && context_.config->IsOwnUri(start.uri, request.role);
+}
+
+// A refusal is remembered where there is room, and repeated until it is acknowledged.
+void Proxy::Refuse(const Request& request, const Reply& reply) {
+  if (request.method == Method::kAck) {
+    context_.counters.Add(Counter::kDroppedStrayAck);
+    return;
+  }
+  Report(request, reply);
+  if (reply.status != 0) {
+    server_.Answer(request, reply, server_.Open(request, !request.trusted));
+  } else if (reply.counter) {
+    context_.counters.Add(*reply.counter);
+  }
+}
+
+void Proxy::Report(const Request& request, const Reply& reply) {
+  if (!request.to_tag.empty() && !request.triage.emergency) return;
+  std::array<char, 256> storage{};
+  Writer reason(storage);
+  if (!reply.subject.empty()) reason.Add(reply.subject, ": ");
+  reason.Add(reply.cause);
+  context_.host.OnDecision({.role = request.role,
+                            .priority = request.priority,
+                            .request = &request.message,
+                            .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+                            .status = reply.status,
+                            .reason = reason.text()});
+}
+
+// Opens the transaction of a request that will be forwarded, or refuses it.
+Transaction* Proxy::Begin(const Request& request, bool from_handset) {
+  Transaction* transaction = server_.Open(request, from_handset);
+  if (transaction == nullptr) {
+    Report(request, kTableFull);
+    server_.Answer(request, kTableFull, nullptr);
+    return nullptr;
+  }
+  table_.bytes.Assign(transaction->request, request.message.bytes(), request.priority);
+  const bool waits_long = request.is_emergency() && !from_handset && request.source.reliable();
+  if (request.method == Method::kInvite || waits_long) server_.Answer(request, {100}, transaction);
+  return transaction;
+}
+
+RoutingToken Proxy::BranchToken(const Request& request, const Flow& next) const {
+  RoutingToken token;
+  token.id = request.key;
+  token.upstream = request.reply_to;
+  token.downstream = next;
+  token.priority = request.priority;
+  token.worker = context_.identity.worker;
+  return token;
+}
+
+}  // namespace bluelight

@@ -1,0 +1,73 @@
+// What a role decides. The proxy core does the rest: transactions, Via, Record-Route, failover.
+
+#ifndef BLUELIGHT_RULES_PROXY_ROLE_H_
+#define BLUELIGHT_RULES_PROXY_ROLE_H_
+
+#include <boost/container/static_vector.hpp>
+#include <optional>
+
+#include "bluelight/editor.h"
+#include "rules/proxy/reply.h"
+#include "rules/proxy/request.h"
+
+namespace bluelight {
+
+struct Target {
+  const NextHop* hop = nullptr;
+  // How long it may be silent before the next is tried. Zero leaves it to timers B and F.
+  Duration patience{};
+  // Whether 100 Trying ends the silence.
+  bool trying_counts = true;
+};
+
+// Where an initial request may go. It is made afresh from the original for each attempt.
+struct Plan {
+  static constexpr size_t kMaxTargets = 16;
+
+  explicit Plan(Writer memo_room) : memo(memo_room) {}
+
+  uint8_t attempt = 0;  // Given to the role.
+  uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
+
+  boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
+  CallTraits traits;
+  Writer memo;  // Kept with the transaction and the call, and shown to the role again.
+  std::string_view located_by;
+  std::string_view reason;
+};
+
+// What a role is told about any later message.
+struct Passage {
+  Course course = Course::kInitial;  // Of the request, also when the message is its response.
+  Priority priority = Priority::kOrdinary;
+  CallTraits traits;
+  bool from_handset = false;
+  bool to_handset = false;
+  std::string_view memo;  // Empty if the record is gone.
+  uint64_t serial = 0;    // 0 likewise.
+};
+
+// What a final response is taken to be when there was none.
+inline constexpr uint16_t kSilence = 0;
+
+class Role {
+ public:
+  virtual ~Role() = default;
+
+  // Fills the plan of an initial request, or refuses it.
+  [[nodiscard]] virtual std::optional<Reply> Admit(const Request& request, Plan& plan) = 0;
+  // Its own edits for one attempt, Route among them.
+  virtual void EditAttempt(const Request& request, const Plan& plan, const Target& target,
+                           Editor& editor) = 0;
+  // Whether a failure, or `kSilence`, calls for the next target.
+  [[nodiscard]] virtual bool TriesNextAfter(const Request& request, uint16_t status) const = 0;
+  // An answer of its own for when the last attempt has failed.
+  [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& request, uint16_t status) = 0;
+
+  virtual void EditInDialog(const Request& request, const Passage& passage, Editor& editor) = 0;
+  virtual void EditResponse(const Passage& passage, Editor& editor) = 0;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_ROLE_H_

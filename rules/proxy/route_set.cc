@@ -1,0 +1,90 @@
+#include "rules/proxy/route_set.h"
+
+#include <boost/container/static_vector.hpp>
+#include <ranges>
+
+#include "rules/proxy/token.h"
+
+namespace bluelight {
+namespace {
+
+constexpr size_t kMaxRoutes = 70;  // No more proxies can stand in a row.
+
+void Append(Writer& out, size_t start, std::string_view route) {
+  if (out.size() != start) out.Add(", ");
+  out.Add(route);
+}
+
+bool IsOurs(const Uri& uri, uint64_t call) { return Signer::ClaimedId(uri.user) == call; }
+
+std::string_view WithoutHeaders(const Uri& uri) {
+  return uri.text.substr(0, uri.text.size() - uri.headers.size());
+}
+
+}  // namespace
+
+std::string_view ContactUri(const Message& message) {
+  Address contact;
+  return message.ReadFirst(HeaderId::kContact, contact) ? WithoutHeaders(contact.uri)
+                                                        : std::string_view();
+}
+
+void WriteRoutesToCaller(Writer& out, const Message& request) {
+  const size_t start = out.size();
+  for (ValueReader<Address> route(request, HeaderId::kRecordRoute); route.Next();) {
+    if (route.well_formed()) Append(out, start, route.text());
+  }
+}
+
+void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
+  boost::container::static_vector<std::string_view, kMaxRoutes> above;
+  for (ValueReader<Address> route(response, HeaderId::kRecordRoute); route.Next();) {
+    if (!route.well_formed()) continue;
+    if (IsOurs(route.value().uri, call)) {
+      const size_t start = out.size();
+      for (const std::string_view text : std::views::reverse(above)) Append(out, start, text);
+      return;
+    }
+    if (above.size() < kMaxRoutes) above.push_back(route.text());
+  }
+}
+
+Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
+  const StartLine& line = request.start();
+  const bool from_strict_router = line.uri_well_formed && IsOurs(line.uri, call);
+  Way way = {.target = line.target, .routes = {}};
+  const size_t start = out.size();
+  std::string_view held;  // The last entry is the target if a strict router put it there.
+  for (ValueReader<Address> route(request, HeaderId::kRoute); route.Next();) {
+    if (!route.well_formed() || IsOurs(route.value().uri, call)) continue;
+    if (!held.empty()) Append(out, start, held);
+    held = route.text();
+    if (from_strict_router) way.target = WithoutHeaders(route.value().uri);
+  }
+  if (!held.empty() && !from_strict_router) Append(out, start, held);
+  way.routes = out.text().substr(start);
+  return way;
+}
+
+std::optional<Flow> FirstHop(const Config& config, const Way& way, uint8_t listener) {
+  Address first;
+  Cursor routes(way.routes);
+  if (!(way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first))) return std::nullopt;
+  const std::optional<Endpoint> endpoint = EndpointOf(first.uri);
+  return endpoint ? config.FlowTo(listener, *endpoint, Transport::kUdp) : std::nullopt;
+}
+
+Addressing::Addressing(const Way& way) : request_uri(way.target), routes(way.routes) {
+  Address first;
+  Cursor cursor(way.routes);
+  // Some routers put `lr` outside the brackets.
+  if (way.routes.empty() || !Read(cursor, first) || FindParameter(first.uri.parameters, "lr") ||
+      FindParameter(first.parameters, "lr")) {
+    return;
+  }
+  request_uri = WithoutHeaders(first.uri);
+  routes = cursor.done() ? std::string_view() : Trim(cursor.rest().substr(1));
+  last = way.target;
+}
+
+}  // namespace bluelight

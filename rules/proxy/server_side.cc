@@ -1,0 +1,120 @@
+#include "rules/proxy/server_side.h"
+
+#include <algorithm>
+
+namespace bluelight {
+
+using State = Transaction::State;
+
+const SideTimers& ServerSide::TimersOf(const Transaction& transaction) const {
+  const TimerConfig& timers = context_.config->timers;
+  return transaction.from_handset ? timers.handset : timers.core;
+}
+
+Transaction* ServerSide::Open(const Request& request, bool from_handset) {
+  table_.MakeRoom(request.priority, 1);
+  if (!table_.HasRoom(request.priority, 1)) return nullptr;
+  Transaction& transaction = *table_.transactions.Create(request.key, request.priority);
+  transaction.method = request.method;
+  transaction.from_handset = from_handset;
+  transaction.source = request.source;
+  transaction.reply_to = request.reply_to;
+  return &transaction;
+}
+
+// A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE.
+Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
+  const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
+  const bool needed = status != 100 && !is_answer && !transaction.reply_to.reliable() &&
+                      transaction.state == State::kProceeding;
+  return needed ? &transaction.response : nullptr;
+}
+
+void ServerSide::Answer(const Request& request, const Reply& reply, Transaction* transaction) {
+  if (reply.counter) context_.counters.Add(*reply.counter);
+  Writer out = scratch_.NewWriter();
+  WriteReply(out, request, reply, context_.config->listeners[request.source.listener].host_port);
+  Blob* keep = transaction != nullptr ? WhereToKeep(*transaction, reply.status) : nullptr;
+  if (!outbox_.Send(request.reply_to, request.priority, out, keep)) {
+    context_.counters.Add(Counter::kDroppedTooLarge);
+  }
+  if (transaction != nullptr) Advance(*transaction, reply.status);
+}
+
+bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t status) {
+  const bool sent = outbox_.Send(transaction.reply_to, transaction.priority, response,
+                                 WhereToKeep(transaction, status));
+  Advance(transaction, status);
+  return sent;
+}
+
+void ServerSide::Advance(Transaction& transaction, uint16_t status) {
+  if (status < 200 || transaction.state != State::kProceeding) return;
+  const SideTimers& timers = TimersOf(transaction);
+  const bool reliable = transaction.reply_to.reliable();
+  table_.bytes.Release(transaction.request);
+  table_.transactions.SetFinished(transaction, true);
+
+  if (transaction.method != Method::kInvite) {
+    transaction.state = State::kCompleted;
+    Linger(transaction, reliable ? Duration() : 64 * timers.t1);  // Timer J.
+  } else if (status < 300) {
+    transaction.state = State::kAccepted;
+    table_.bytes.Release(transaction.response);
+    Linger(transaction, 64 * timers.t1);  // Timer L.
+  } else {
+    transaction.state = State::kCompleted;
+    Linger(transaction, 64 * timers.t1);  // Timer H.
+    if (reliable) return;
+    transaction.interval = timers.t1;  // Timer G.
+    table_.transactions.timers().Schedule(transaction, context_.now + transaction.interval);
+  }
+}
+
+void ServerSide::Linger(Transaction& transaction, Duration duration) {
+  transaction.give_up = context_.now + duration;
+  table_.transactions.timers().Schedule(transaction, transaction.give_up);
+}
+
+void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
+  context_.counters.Add(Counter::kReceivedRetransmission);
+  if (transaction.state == State::kConfirmed || transaction.state == State::kAccepted) return;
+  // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
+  // up on us while we were still trying PSAPs.
+  const bool reassure =
+      transaction.method == Method::kInvite || (request.is_emergency() && !transaction.from_handset);
+  if (!transaction.response.empty()) {
+    outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
+  } else if (transaction.state == State::kProceeding && reassure) {
+    Answer(request, {100}, nullptr);
+  }
+}
+
+bool ServerSide::OnAck(Transaction& transaction) {
+  if (transaction.state == State::kAccepted) return false;
+  if (transaction.state != State::kCompleted) {
+    context_.counters.Add(Counter::kReceivedRetransmission);
+    return true;
+  }
+  transaction.state = State::kConfirmed;
+  table_.bytes.Release(transaction.response);
+  // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
+  // earlier ones must find the transaction, and be hung up.
+  const bool sole_attempt = transaction.attempt == 0 || transaction.tried == 0;
+  const Duration timer_i = transaction.reply_to.reliable() ? Duration() : TimersOf(transaction).t4;
+  Linger(transaction, sole_attempt ? timer_i : transaction.give_up - context_.now);
+  return true;
+}
+
+void ServerSide::OnTimer(Transaction& transaction) {
+  if (context_.now >= transaction.give_up) {
+    table_.Destroy(transaction);
+    return;
+  }
+  outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
+  transaction.interval = std::min(2 * transaction.interval, TimersOf(transaction).t2);
+  table_.transactions.timers().Schedule(
+      transaction, std::min(context_.now + transaction.interval, transaction.give_up));
+}
+
+}  // namespace bluelight

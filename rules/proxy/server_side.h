@@ -1,0 +1,48 @@
+// Server transactions (RFC 3261 17.2; RFC 6026): what we send upstream, and timers G to L.
+
+#ifndef BLUELIGHT_RULES_PROXY_SERVER_SIDE_H_
+#define BLUELIGHT_RULES_PROXY_SERVER_SIDE_H_
+
+#include "rules/proxy/outbox.h"
+#include "rules/proxy/request.h"
+#include "rules/proxy/transactions.h"
+#include "rules/state/scratch.h"
+
+namespace bluelight {
+
+class ServerSide {
+ public:
+  ServerSide(Context& context, TransactionTable& table, Outbox& outbox)
+      : context_(context), table_(table), outbox_(outbox) {}
+
+  // Null if there is no room for ordinary work.
+  [[nodiscard]] Transaction* Open(const Request& request, bool from_handset);
+
+  // Sends a response of our own. Without a transaction it is sent once and forgotten.
+  void Answer(const Request& request, const Reply& reply, Transaction* transaction);
+  // Sends on a response from downstream. False if it is too large.
+  [[nodiscard]] bool Relay(Transaction& transaction, Editor& response, uint16_t status);
+
+  void OnRepeat(Transaction& transaction, const Request& request);
+  // False if the ACK is for a 2xx, and so not the transaction's.
+  [[nodiscard]] bool OnAck(Transaction& transaction);
+  void OnTimer(Transaction& transaction);
+
+  // Ends a transaction that will never get a response.
+  void Close(Transaction& transaction) { table_.Destroy(transaction); }
+
+ private:
+  [[nodiscard]] const SideTimers& TimersOf(const Transaction& transaction) const;
+  [[nodiscard]] static Blob* WhereToKeep(Transaction& transaction, uint16_t status);
+  void Advance(Transaction& transaction, uint16_t status);
+  void Linger(Transaction& transaction, Duration duration);
+
+  Context& context_;
+  TransactionTable& table_;
+  Outbox& outbox_;
+  Scratch scratch_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_SERVER_SIDE_H_

@@ -1,0 +1,171 @@
+#include "rules/proxy/token.h"
+
+#include <sodium/crypto_shorthash_siphash24.h>
+
+#include <cstring>
+
+namespace bluelight {
+namespace {
+
+constexpr char kVersion = '1';
+constexpr size_t kIdOffset = 7;
+constexpr size_t kFixedSize = 15;
+constexpr size_t kMacSize = sizeof(uint64_t);
+constexpr size_t kMaxSize = kFixedSize + size_t{2} * 22 + kMacSize;
+
+constexpr uint8_t kV6 = 4;
+constexpr uint8_t kReconnects = 8;
+
+// Base64url. The libraries' versions allocate or run in constant time, and this is on every path.
+constexpr std::string_view kAlphabet =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+constexpr std::array<int8_t, 256> kSextets = [] {
+  std::array<int8_t, 256> sextets{};
+  sextets.fill(-1);
+  for (size_t i = 0; i < kAlphabet.size(); ++i) {
+    sextets[static_cast<uint8_t>(kAlphabet[i])] = static_cast<int8_t>(i);
+  }
+  return sextets;
+}();
+
+// A token's bytes. The call's hash takes the MAC's place while the MAC is computed.
+struct Bytes {
+  template <typename T>
+  void Put(const T& value) {
+    std::memcpy(&data[size], &value, sizeof value);
+    size += sizeof value;
+  }
+  template <typename T>
+  [[nodiscard]] T Take() {
+    T value;
+    std::memcpy(&value, &data[size], sizeof value);
+    size += sizeof value;
+    return value;
+  }
+
+  std::array<uint8_t, kMaxSize + 5> data{};
+  size_t size = 0;
+};
+
+void PutFlow(Bytes& bytes, const Flow& flow) {
+  const IpAddress& address = flow.remote.address;
+  bytes.Put(static_cast<uint8_t>(static_cast<uint8_t>(flow.transport) | (address.is_v4() ? 0 : kV6) |
+                                 (flow.reconnect_port != 0 ? kReconnects : 0)));
+  bytes.Put(flow.listener);
+  bytes.Put(flow.remote.port);
+  if (flow.reconnect_port != 0) bytes.Put(flow.reconnect_port);
+  if (address.is_v4()) {
+    bytes.Put(std::array{address.bytes[12], address.bytes[13], address.bytes[14], address.bytes[15]});
+  } else {
+    bytes.Put(address.bytes);
+  }
+}
+
+void TakeFlow(Bytes& bytes, Flow& flow) {
+  const auto shape = bytes.Take<uint8_t>();
+  flow.transport = static_cast<Transport>(shape % kV6);
+  flow.listener = bytes.Take<uint8_t>();
+  flow.remote.port = bytes.Take<uint16_t>();
+  flow.reconnect_port = (shape & kReconnects) != 0 ? bytes.Take<uint16_t>() : 0;
+  flow.remote.address = (shape & kV6) != 0
+                            ? bytes.Take<IpAddress>()
+                            : IpAddress::FromOctets(bytes.Take<std::array<uint8_t, 4>>());
+}
+
+TokenText Encode(const Bytes& bytes) {
+  TokenText text;
+  char* out = text.chars.data();
+  *out++ = kVersion;
+  for (size_t at = 0; at < bytes.size; at += 3) {
+    const uint32_t group = (bytes.data[at] << 16U) | (bytes.data[at + 1] << 8U) | bytes.data[at + 2];
+    for (unsigned shift = 24; shift > 0; shift -= 6) *out++ = kAlphabet[(group >> (shift - 6)) % 64];
+  }
+  text.size = 1 + (((bytes.size * 4) + 2) / 3);
+  return text;
+}
+
+bool Decode(std::string_view text, Bytes& bytes) {
+  if (!text.starts_with(kVersion)) return false;
+  text.remove_prefix(1);
+  bytes.size = text.size() * 3 / 4;
+  if (bytes.size < kFixedSize + kMacSize || bytes.size > kMaxSize || text.size() % 4 == 1) {
+    return false;
+  }
+  const auto sextet = [text](size_t at) -> int32_t {
+    return at < text.size() ? kSextets[static_cast<uint8_t>(text[at])] : 0;
+  };
+  int32_t invalid = 0;
+  for (size_t at = 0, out = 0; at < text.size(); at += 4, out += 3) {
+    const int32_t group =
+        (sextet(at) << 18) | (sextet(at + 1) << 12) | (sextet(at + 2) << 6) | sextet(at + 3);
+    invalid |= group;
+    bytes.data[out] = static_cast<uint8_t>(group >> 16);
+    bytes.data[out + 1] = static_cast<uint8_t>(group >> 8);
+    bytes.data[out + 2] = static_cast<uint8_t>(group);
+  }
+  // Spare bits in the last character must be zero, so that a token has one spelling.
+  return invalid >= 0 && bytes.data[bytes.size] == 0;
+}
+
+}  // namespace
+
+uint64_t Signer::Digest(const void* bytes, size_t size) const {
+  uint64_t digest = 0;
+  crypto_shorthash_siphash24(reinterpret_cast<unsigned char*>(&digest),
+                             static_cast<const unsigned char*>(bytes), size, key_.data());
+  return digest;
+}
+
+TokenText Signer::Sign(const RoutingToken& token, uint64_t call) const {
+  Bytes bytes;
+  bytes.Put(static_cast<uint8_t>(static_cast<unsigned>(token.kind) |
+                                 (static_cast<unsigned>(token.priority) << 2U) |
+                                 (static_cast<unsigned>(token.course) << 3U)));
+  bytes.Put(token.worker);
+  bytes.Put(token.attempt);
+  bytes.Put(token.traits);
+  bytes.Put(token.epoch);
+  bytes.Put(token.id);
+  PutFlow(bytes, token.upstream);
+  PutFlow(bytes, token.downstream);
+  bytes.Put(call);
+  const uint64_t mac = Digest(bytes.data.data(), bytes.size);
+  bytes.size -= kMacSize;
+  bytes.Put(mac);
+  return Encode(bytes);
+}
+
+bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
+                    RoutingToken& token) const {
+  Bytes bytes;
+  if (!Decode(text, bytes) || bytes.data[0] % 4 != static_cast<unsigned>(kind)) return false;
+  bytes.size -= kMacSize;
+  const auto mac = bytes.Take<uint64_t>();
+  bytes.size -= kMacSize;
+  bytes.Put(call);
+  if (Digest(bytes.data.data(), bytes.size) != mac) return false;
+
+  bytes.size = 0;
+  const auto head = bytes.Take<uint8_t>();
+  token.kind = kind;
+  token.priority = static_cast<Priority>((head >> 2U) % 2);
+  token.course = static_cast<Course>((head >> 3U) % 4);
+  token.worker = bytes.Take<uint8_t>();
+  token.attempt = bytes.Take<uint8_t>();
+  token.traits = bytes.Take<CallTraits>();
+  token.epoch = bytes.Take<uint16_t>();
+  token.id = bytes.Take<uint64_t>();
+  TakeFlow(bytes, token.upstream);
+  TakeFlow(bytes, token.downstream);
+  return true;
+}
+
+std::optional<uint64_t> Signer::ClaimedId(std::string_view text) {
+  Bytes bytes;
+  if (!Decode(text, bytes)) return std::nullopt;
+  bytes.size = kIdOffset;
+  return bytes.Take<uint64_t>();
+}
+
+}  // namespace bluelight

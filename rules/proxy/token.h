@@ -1,0 +1,124 @@
+// The token that we put in our Via branch and Record-Route. It says who owns a call, whether it is
+// an emergency, and between which two peers it runs, under a MAC that binds it to the Call-ID.
+// docs/architecture.md gives its format.
+
+#ifndef BLUELIGHT_RULES_PROXY_TOKEN_H_
+#define BLUELIGHT_RULES_PROXY_TOKEN_H_
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+#include "bluelight/engine.h"
+#include "rules/emergency_identifiers.h"
+
+namespace bluelight {
+
+inline constexpr std::string_view kBranchCookie = "z9hG4bK";
+
+enum class TokenKind : uint8_t { kBranch, kDialog };
+
+// What a role decides at the start of a call and needs for each later message of it.
+struct CallTraits {
+  enum Flag : uint8_t {
+    kCallerIsHandset = 1U << 0U,
+    kCalleeIsHandset = 1U << 1U,
+  };
+
+  [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }
+
+  ServiceId service = kSos;
+  uint8_t flags = 0;
+};
+
+// Where a request stands in its call.
+enum class Course : uint8_t {
+  kInitial,
+  kFromCaller,
+  kFromCallee,
+  kOwn,  // We made it, so its responses end here.
+};
+
+struct RoutingToken {
+  [[nodiscard]] bool upstream_is_handset() const {
+    return traits.has(course == Course::kFromCallee ? CallTraits::kCalleeIsHandset
+                                                    : CallTraits::kCallerIsHandset);
+  }
+  [[nodiscard]] bool downstream_is_handset() const {
+    return traits.has(course == Course::kFromCallee ? CallTraits::kCallerIsHandset
+                                                    : CallTraits::kCalleeIsHandset);
+  }
+
+  uint64_t id = 0;  // The key of the transaction, or of the call.
+  Flow upstream;    // Whence the request came.
+  Flow downstream;  // Where we sent it.
+  TokenKind kind = TokenKind::kBranch;
+  Priority priority = Priority::kOrdinary;
+  Course course = Course::kInitial;
+  uint8_t worker = 0;
+  uint8_t attempt = 0;
+  CallTraits traits;
+  uint16_t epoch = 0;  // Names the engine that holds a record of the call, or 0.
+};
+
+struct TokenText {
+  [[nodiscard]] std::string_view view() const { return {chars.data(), size}; }
+
+  std::array<char, 96> chars;
+  size_t size;
+};
+
+class Signer {
+ public:
+  explicit Signer(const SecretKey& key) : key_(key) {}
+
+  // A keyed hash of texts and plain values, for table keys that a peer cannot predict.
+  template <typename... Parts>
+  [[nodiscard]] uint64_t Hash(const Parts&... parts) const {
+    HashInput input;
+    (Absorb(input, parts), ...);
+    return Digest(input.bytes.data(), input.size);
+  }
+  [[nodiscard]] uint64_t HashText(std::string_view text) const {
+    return Digest(text.data(), text.size());
+  }
+
+  // `call` is the `HashText` of the Call-ID.
+  [[nodiscard]] TokenText Sign(const RoutingToken& token, uint64_t call) const;
+  [[nodiscard]] bool Verify(std::string_view text, TokenKind kind, uint64_t call,
+                            RoutingToken& token) const;
+
+  // The id that a text claims, unverified. It tells our Record-Route entry from the others.
+  [[nodiscard]] static std::optional<uint64_t> ClaimedId(std::string_view text);
+
+ private:
+  struct HashInput {
+    std::array<char, 512> bytes;
+    size_t size = 0;
+  };
+
+  // Texts are prefixed with their length, so that moving a byte between two changes the hash.
+  void Absorb(HashInput& input, std::string_view text) const {
+    constexpr size_t kLongestInline = 64;
+    Absorb(input, static_cast<uint8_t>(std::min(text.size(), kLongestInline + 1)));
+    if (text.size() > kLongestInline) {
+      Absorb(input, HashText(text));
+    } else if (!text.empty()) {
+      std::memcpy(&input.bytes[input.size], text.data(), text.size());
+      input.size += text.size();
+    }
+  }
+  template <typename T>
+    requires std::has_unique_object_representations_v<T>
+  static void Absorb(HashInput& input, const T& value) {
+    std::memcpy(&input.bytes[input.size], &value, sizeof value);
+    input.size += sizeof value;
+  }
+  [[nodiscard]] uint64_t Digest(const void* bytes, size_t size) const;
+
+  SecretKey key_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_TOKEN_H_

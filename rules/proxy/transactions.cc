@@ -1,0 +1,73 @@
+#include "rules/proxy/transactions.h"
+
+namespace bluelight {
+namespace {
+
+// An INVITE in progress holds about twice this, and a finished transaction a quarter.
+constexpr size_t kBytesPerTransaction = 2048;
+constexpr size_t kChunkSize = 512;
+
+Capacity Share(const Context& context, size_t each, size_t headroom) {
+  const Limits& limits = context.config->limits;
+  return Capacity::Split(limits.transactions * each, limits.emergency_reserve_percent, headroom);
+}
+
+}  // namespace
+
+TransactionTable::TransactionTable(Context& context)
+    : transactions(Share(context, 1, 0)),
+      branches(Share(context, 2, kBranchesPerMessage)),
+      bytes(Share(context, kBytesPerTransaction, kBytesPerMessage), kChunkSize),
+      counters_(context.counters) {}
+
+void TransactionTable::Destroy(Transaction& transaction) {
+  bytes.Release(transaction.request);
+  bytes.Release(transaction.response);
+  bytes.Release(transaction.memo);
+  transactions.Destroy(transaction);
+}
+
+void TransactionTable::Destroy(Branch& branch) {
+  bytes.Release(branch.message);
+  branches.Destroy(branch);
+}
+
+void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
+  size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
+  while (RecycleOne(priority, new_transactions) && --budget > 0 &&
+         !HasRoom(priority, new_transactions)) {
+  }
+}
+
+// An emergency transaction that is displaced is not lost: its responses pass by their token.
+bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
+  const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
+  const bool lacks_transactions = transactions.available(priority) < new_transactions;
+  for (const Worth worth : kWorths) {
+    Transaction* transaction =
+        lacks_transactions || lacks_bytes ? transactions.Victim(worth, priority) : nullptr;
+    if (transaction != nullptr) {
+      if (!transaction->finished) {
+        counters_.Add(Counter::kEvictedTransaction);
+        Branch* branch = branches.Find(Branch::KeyOf(transaction->key, transaction->attempt,
+                                                     Branch::KindOf(transaction->method)));
+        if (branch != nullptr) Destroy(*branch);
+      }
+      Destroy(*transaction);
+      return true;
+    }
+    if (Branch* branch = lacks_transactions ? nullptr : branches.Victim(worth, priority)) {
+      // A transaction has no timer of its own while it waits for its branch.
+      Transaction* waiting = branch->orphan ? nullptr : transactions.Find(branch->transaction);
+      if (waiting != nullptr && !waiting->finished) {
+        counters_.Add(Counter::kEvictedTransaction);
+        Destroy(*waiting);
+      }
+      Destroy(*branch);
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace bluelight

@@ -1,0 +1,102 @@
+// The records of RFC 3261 17: a server transaction for each request that we received, and a branch
+// for each that we sent. They find each other by key, so either can be recycled without the other.
+
+#ifndef BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
+#define BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
+
+#include "rules/context.h"
+#include "rules/state/byte_store.h"
+#include "rules/state/record_table.h"
+
+namespace bluelight {
+
+struct Transaction : Record<Transaction> {
+  // RFC 3261 17.2, with Accepted from RFC 6026 7.1.
+  enum class State : uint8_t { kProceeding, kCompleted, kConfirmed, kAccepted };
+
+  static constexpr uint8_t kNoAttempt = UINT8_MAX;
+
+  State state = State::kProceeding;
+  Method method = Method::kOther;
+  uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
+  bool cancelled = false;
+  bool from_handset = false;
+  Flow source;
+  Flow reply_to;
+  Blob request;   // As received, until the final response.
+  Blob response;  // The last one sent, while it may be needed again.
+  Blob memo;
+  uint64_t tried = 0;  // A bit for each target of the plan.
+  uint64_t serial = 0;
+  uint64_t call = 0;  // The key of its call record, or 0.
+  Time give_up{};
+  Duration interval{};
+};
+
+enum class BranchKind : uint8_t { kInvite, kCancel, kOther };
+
+struct Branch : Record<Branch> {
+  // RFC 3261 17.1. Calling stands for Trying too.
+  enum class State : uint8_t { kCalling, kProceeding, kCompleted };
+
+  [[nodiscard]] static BranchKind KindOf(Method method) {
+    if (method == Method::kInvite) return BranchKind::kInvite;
+    return method == Method::kCancel ? BranchKind::kCancel : BranchKind::kOther;
+  }
+  [[nodiscard]] static uint64_t KeyOf(uint64_t transaction, uint8_t attempt, BranchKind kind) {
+    return transaction + (((attempt * 4ULL) + static_cast<uint64_t>(kind)) * 0x9E3779B97F4A7C15);
+  }
+
+  State state = State::kCalling;
+  BranchKind kind = BranchKind::kOther;
+  uint8_t attempt = 0;
+  bool to_handset = false;
+  bool trying_counts = true;
+  bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
+  bool cancel_wanted = false;
+  bool cancel_sent = false;
+  Flow flow;
+  Blob message;  // The request as sent. Once completed, its ACK.
+  uint64_t transaction = 0;
+  Time retransmit_at = Time::max();
+  Time patience_ends = Time::max();
+  Time give_up = Time::max();
+  Duration interval{};
+};
+
+class TransactionTable {
+ public:
+  explicit TransactionTable(Context& context);
+
+  // Recycles what it must so that the message at hand can be handled. For an emergency that always
+  // succeeds. No record may be held across this call.
+  void MakeRoom(Priority priority, size_t new_transactions) {
+    if (!HasRoom(priority, new_transactions)) Recycle(priority, new_transactions);
+  }
+  [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
+    return transactions.available(priority) >= new_transactions &&
+           branches.available(priority) >= kBranchesPerMessage &&
+           bytes.available(priority) >= kBytesPerMessage;
+  }
+
+  void Destroy(Transaction& transaction);
+  void Destroy(Branch& branch);
+
+  RecordTable<Transaction> transactions;
+  RecordTable<Branch> branches;
+  ByteStore bytes;
+
+ private:
+  // A failover sends a CANCEL and a new attempt, and a request is kept as received and as sent.
+  static constexpr size_t kBranchesPerMessage = 2;
+  static constexpr size_t kBytesPerMessage = 3 * kMaxStreamMessageSize;
+
+  void Recycle(Priority priority, size_t new_transactions);
+  bool RecycleOne(Priority priority, size_t new_transactions);
+
+  Counters& counters_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_

@@ -1,0 +1,120 @@
+// Pooled records that can be found by key, have one timer each, and know which of them goes first
+// when room is needed.
+
+#ifndef BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
+#define BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
+
+#include <array>
+
+#include "rules/state/hash_index.h"
+#include "rules/state/pool.h"
+#include "rules/state/timer_wheel.h"
+
+namespace bluelight {
+
+// How much it would hurt to lose a record, least first. A finished one only absorbs repeats.
+enum class Worth : uint8_t {
+  kFinishedOrdinary,
+  kFinishedEmergency,
+  kActiveOrdinary,
+  kActiveEmergency,
+};
+
+inline constexpr std::array kWorths = {Worth::kFinishedOrdinary, Worth::kFinishedEmergency,
+                                       Worth::kActiveOrdinary, Worth::kActiveEmergency};
+
+// An ordinary message displaces no more than this, so that making room never stalls a worker.
+inline constexpr size_t kMaxOrdinaryVictims = 8;
+
+struct ByAge;
+
+template <typename T>
+struct Record : Timer, Linked<ByAge> {
+  uint64_t key = 0;
+  T* next_in_bucket = nullptr;
+  Priority priority = Priority::kOrdinary;
+  bool finished = false;
+};
+
+// `T` derives from `Record<T>`.
+template <typename T>
+class RecordTable {
+ public:
+  explicit RecordTable(Capacity capacity)
+      : reserve_(capacity.reserve), pool_(capacity), index_(capacity.total) {}
+
+  [[nodiscard]] T* Find(uint64_t key) const { return index_.Find(key); }
+  void Prefetch(uint64_t key) const { index_.Prefetch(key); }
+
+  // Null if there is no room for that priority.
+  [[nodiscard]] T* Create(uint64_t key, Priority priority) {
+    T* record = pool_.Acquire(priority);
+    if (record == nullptr) return nullptr;
+    record->key = key;
+    record->priority = priority;
+    emergency_count_ += static_cast<size_t>(priority);
+    index_.Insert(*record);
+    SetFinished(*record, false);
+    return record;
+  }
+
+  // Also makes it the youngest of its worth.
+  void SetFinished(T& record, bool finished) {
+    record.finished = finished;
+    record.Linked<ByAge>::unlink();
+    by_age_[(finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_back(record);
+  }
+
+  // Its timer must be set again afterwards, on the other wheel.
+  void Promote(T& record) {
+    emergency_count_ += record.priority == Priority::kOrdinary ? 1 : 0;
+    record.priority = Priority::kEmergency;
+    SetFinished(record, record.finished);
+  }
+
+  void Destroy(T& record) {
+    emergency_count_ -= static_cast<size_t>(record.priority);
+    index_.Erase(record);
+    pool_.Release(record);
+  }
+
+  [[nodiscard]] LinkedList<T, ByAge>& OfWorth(Worth worth) {
+    return by_age_[static_cast<size_t>(worth)];
+  }
+
+  // The oldest record of that worth, if work of that priority may displace it. Ordinary work may
+  // displace only finished records, and of an emergency only those beyond the reserve.
+  [[nodiscard]] T* Victim(Worth worth, Priority priority) {
+    const bool allowed = priority == Priority::kEmergency || worth == Worth::kFinishedOrdinary ||
+                         (worth == Worth::kFinishedEmergency && emergency_count_ > reserve_);
+    LinkedList<T, ByAge>& list = OfWorth(worth);
+    if (!allowed || list.empty()) return nullptr;
+    // In a busy table the next in line have long left the cache.
+    if (const auto second = std::next(list.begin()); second != list.end()) {
+      index_.Prefetch(second->key);
+      if (const auto third = std::next(second); third != list.end()) {
+        const auto* bytes = reinterpret_cast<const char*>(&*third);
+        for (size_t at = 0; at < sizeof(T); at += 64) __builtin_prefetch(bytes + at);
+      }
+    }
+    return &list.front();
+  }
+
+  [[nodiscard]] size_t available(Priority priority) const { return pool_.available(priority); }
+  [[nodiscard]] size_t emergency_count() const { return emergency_count_; }
+  [[nodiscard]] size_t in_use() const { return pool_.in_use(); }
+  [[nodiscard]] PriorityTimers<T>& timers() { return timers_; }
+  [[nodiscard]] const PriorityTimers<T>& timers() const { return timers_; }
+
+ private:
+  size_t reserve_;
+  size_t emergency_count_ = 0;
+  Pool<T> pool_;
+  HashIndex<T> index_;
+  std::array<LinkedList<T, ByAge>, kWorths.size()> by_age_;
+  PriorityTimers<T> timers_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_STATE_RECORD_TABLE_H_

@@ -1,0 +1,47 @@
+// Tells from a scanned message alone, with no table, how urgent it is and which worker owns it.
+// The engine acts on the same result, so the two cannot disagree on what is an emergency.
+
+#ifndef BLUELIGHT_RULES_TRIAGE_H_
+#define BLUELIGHT_RULES_TRIAGE_H_
+
+#include <optional>
+
+#include "rules/config/config.h"
+#include "rules/proxy/token.h"
+
+namespace bluelight {
+
+// In the order of service.
+enum class Lane : uint8_t {
+  kEmergency,
+  kContinuing,  // Ordinary messages of work that has begun.
+  kNew,
+};
+
+inline constexpr size_t kLaneCount = 3;
+
+struct Triage {
+  [[nodiscard]] Priority priority() const {
+    return lane == Lane::kEmergency ? Priority::kEmergency : Priority::kOrdinary;
+  }
+
+  Lane lane = Lane::kNew;
+  uint8_t worker = 0;
+  bool has_token = false;
+  uint64_t call = 0;  // The keyed hash of the Call-ID.
+  // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.
+  RoutingToken token;
+  // What the Request-URI of any other request calls for.
+  std::optional<EmergencyMatch> emergency;
+};
+
+// `message` may be malformed.
+[[nodiscard]] Triage TriageMessage(const Config& config, const Signer& signer,
+                                   const Message& message, const Flow& source);
+
+// The tag of From or To, even if the rest of the value is malformed. Empty if there is none.
+[[nodiscard]] std::string_view TagOf(const Message& message, HeaderId id);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_TRIAGE_H_
