@@ -27,5 +27,7 @@ abseil = [dependency('absl_strings'), dependency('absl_str_format')]
 
 subdir('parser')
 subdir('rules')
+subdir('dataplane')
+subdir('tools')
 subdir('bench')
 subdir('tests')

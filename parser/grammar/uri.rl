@@ -24,8 +24,9 @@ namespace {
   escaped = '%' xdigit xdigit;
   unreserved = alnum | [\-_.!~*'()];
 
-  # Handsets send the # key unescaped.
-  user = ( ( unreserved | [&=+$,;?/#] ) $skip | escaped )+;
+  # Handsets send the # key unescaped. The other reading marks where ; and ? stand, so nothing may
+  # be skipped from those.
+  user = ( unreserved $skip | [&=+$,;?/#] | escaped )+;
   password = ( ( unreserved | [&=+$,] ) $skip | escaped )*;
   userinfo = user ( ':' @password password )? '@' @at;
 

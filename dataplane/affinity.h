@@ -1,0 +1,36 @@
+// Which cores the calling thread may run on.
+
+#ifndef BLUELIGHT_DATAPLANE_AFFINITY_H_
+#define BLUELIGHT_DATAPLANE_AFFINITY_H_
+
+#include <sched.h>
+
+#include "dataplane/descriptor.h"
+
+namespace bluelight {
+
+// Puts back, when it ends, the cores that the thread had when it began.
+class ScopedAffinity {
+ public:
+  ScopedAffinity() { sched_getaffinity(0, sizeof before_, &before_); }
+  ScopedAffinity(const ScopedAffinity&) = delete;
+  ScopedAffinity& operator=(const ScopedAffinity&) = delete;
+  ~ScopedAffinity() { sched_setaffinity(0, sizeof before_, &before_); }
+
+  // Memory that the thread touches first is then on that core's NUMA node, and a thread that it
+  // starts stays on that core.
+  static void MoveTo(size_t core) {
+    cpu_set_t only{};
+    CPU_SET(core, &only);
+    if (sched_setaffinity(0, sizeof only, &only) != 0) {
+      throw StartError("dataplane.cores: this process may not run on core " + std::to_string(core));
+    }
+  }
+
+ private:
+  cpu_set_t before_{};
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_AFFINITY_H_

@@ -1,0 +1,42 @@
+#include "dataplane/byte_ring.h"
+
+#include <bit>
+#include <cstring>
+
+namespace bluelight {
+
+ByteRing::ByteRing(size_t capacity)
+    : lines_(std::bit_ceil(capacity / kCacheLine)), mask_(lines_.size() - 1) {}
+
+char* ByteRing::Reserve(const Flow& flow, size_t size) {
+  const size_t position = written_.load(std::memory_order_relaxed);
+  const size_t lines = LinesFor(size);
+  const size_t skipped = lines > LinesToEnd(position) ? LinesToEnd(position) : 0;
+  const size_t end = position + skipped + lines;
+  if (end - known_read_ > lines_.size()) {
+    known_read_ = read_.load(std::memory_order_acquire);
+    if (end - known_read_ > lines_.size()) return nullptr;
+  }
+  if (skipped != 0) At(position).size = kSkipToStart;
+  Envelope& envelope = At(position + skipped);
+  envelope.flow = flow;
+  envelope.size = static_cast<uint32_t>(size);
+  reserved_ = end;
+  return reinterpret_cast<char*>(&envelope + 1);
+}
+
+bool ByteRing::Push(const Flow& flow, std::string_view bytes) {
+  char* room = Reserve(flow, bytes.size());
+  if (room == nullptr) return false;
+  if (!bytes.empty()) std::memcpy(room, bytes.data(), bytes.size());
+  Commit();
+  return true;
+}
+
+void ByteRing::Pop() {
+  size_t position = read_.load(std::memory_order_relaxed);
+  if (At(position).size == kSkipToStart) position += LinesToEnd(position);
+  read_.store(position + LinesFor(At(position).size), std::memory_order_release);
+}
+
+}  // namespace bluelight

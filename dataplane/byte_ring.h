@@ -1,0 +1,64 @@
+// A lock-free queue of messages between one producer and one consumer.
+//
+// It holds the bytes, not pointers to buffers. So a waiting message ties up no mbuf, no pool is
+// shared between cores, and a full ordinary lane cannot take memory from an emergency one.
+
+#ifndef BLUELIGHT_DATAPLANE_BYTE_RING_H_
+#define BLUELIGHT_DATAPLANE_BYTE_RING_H_
+
+#include <atomic>
+#include <string_view>
+#include <vector>
+
+#include "bluelight/engine.h"
+
+namespace bluelight {
+
+inline constexpr size_t kCacheLine = 64;
+
+// A message's bytes follow it in the ring.
+struct alignas(kCacheLine) Envelope {
+  [[nodiscard]] std::string_view bytes() const { return {reinterpret_cast<const char*>(this + 1), size}; }
+
+  Flow flow;
+  uint32_t size = 0;
+};
+
+class ByteRing {
+ public:
+  // A message of up to half of `capacity` always fits an empty ring.
+  explicit ByteRing(size_t capacity);
+
+  // For the producer. `Reserve` returns null if the ring is full.
+  [[nodiscard]] char* Reserve(const Flow& flow, size_t size);
+  void Commit() { written_.store(reserved_, std::memory_order_release); }
+  [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes);
+
+  // For the consumer. The envelope is null if the ring is empty, and lasts until `Pop`.
+  [[nodiscard]] const Envelope* Front() {
+    const size_t read = read_.load(std::memory_order_relaxed);
+    if (read == written_.load(std::memory_order_acquire)) return nullptr;
+    const Envelope& front = At(read);
+    return front.size != kSkipToStart ? &front : lines_.data();
+  }
+  void Pop();
+
+ private:
+  static constexpr uint32_t kSkipToStart = UINT32_MAX;
+
+  static size_t LinesFor(size_t size) { return 1 + ((size + kCacheLine - 1) / kCacheLine); }
+  [[nodiscard]] Envelope& At(size_t position) { return lines_[position & mask_]; }
+  [[nodiscard]] size_t LinesToEnd(size_t position) const { return lines_.size() - (position & mask_); }
+
+  // Positions count cache lines, and never wrap.
+  std::vector<Envelope> lines_;
+  size_t mask_;
+  alignas(kCacheLine) std::atomic<size_t> written_ = 0;
+  alignas(kCacheLine) size_t reserved_ = 0;
+  size_t known_read_ = 0;
+  alignas(kCacheLine) std::atomic<size_t> read_ = 0;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_BYTE_RING_H_

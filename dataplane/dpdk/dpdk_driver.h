@@ -1,0 +1,23 @@
+// The driver that owns a DPDK port and is a host on its link.
+
+#ifndef BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_
+#define BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_
+
+#include <memory>
+#include <optional>
+
+#include "dataplane/port.h"
+#include "rules/config/dataplane_config.h"
+
+namespace bluelight {
+
+// Starts EAL and the configured port. Throws `StartError`.
+[[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const Config& config, WorkerCounters& counters);
+
+// The same over a port that already exists, on whose link every neighbour is `only_neighbour`.
+[[nodiscard]] std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,
+                                                    const Config& config, WorkerCounters& counters);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_

@@ -1,0 +1,170 @@
+#include "dataplane/net/host_stack.h"
+
+#include <sodium/randombytes.h>
+
+#include <bit>
+
+namespace bluelight {
+
+HostStack::HostStack(const Interface& interface, Link& link, Counters& counters, size_t queue,
+                     size_t queues)
+    : interface_(interface),
+      link_(link),
+      counters_(counters),
+      neighbours_(*this, counters),
+      control_(interface, link, neighbours_),
+      reassembler_(counters, [this](const IpPacket& beginning) { return Appraise(beginning); }),
+      announces_(queue == 0),
+      next_id_(static_cast<uint32_t>((randombytes_random() * std::bit_ceil(queues)) + queue)),
+      id_step_(static_cast<uint32_t>(std::bit_ceil(queues))),
+      scratch_(kUdpHeader + kMaxDatagramSize) {}
+
+void HostStack::Tick(Time now) {
+  now_ = now;
+  if (!std::exchange(started_, true) && !interface_.only_neighbour) {
+    if (announces_) control_.Announce();
+    for (const IpAddress& peer : interface_.known_peers) neighbours_.Resolve(peer, now);
+  }
+  neighbours_.RunTimers(now);
+  reassembler_.Expire(now);
+}
+
+void HostStack::Receive(Octets frame, Hints hints, Receiver& receiver) {
+  receiver_ = &receiver;
+  if (const DropReason reason = OnFrame(frame, hints, true)) counters_.Add(*reason);
+}
+
+// The queue that received it has checked its VLAN, and has counted it.
+void HostStack::Overhear(Octets frame) {
+  static_cast<void>(OnFrame(frame, {.stripped_vlan = interface_.vlan}, false));
+}
+
+DropReason HostStack::OnFrame(Octets bytes, Hints hints, bool answers) {
+  LinkFrame frame;
+  if (const DropReason reason = DecodeEthernet(bytes, frame)) return reason;
+  const bool to_group = frame.destination[0] % 2 != 0;
+  if ((!to_group && frame.destination != interface_.mac) ||
+      (hints.stripped_vlan != 0 ? hints.stripped_vlan : frame.vlan) != interface_.vlan) {
+    return Counter::kDroppedNotForUs;
+  }
+  if (frame.ether_type == kEtherIpv4 || frame.ether_type == kEtherIpv6) {
+    return OnIp(bytes, frame, hints, answers);
+  }
+  if (frame.ether_type != kEtherArp) return Counter::kDroppedOtherProtocol;
+  if (answers) link_.Share(bytes);
+  return control_.OnArp(frame, answers, now_);
+}
+
+DropReason HostStack::OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool answers) {
+  IpPacket packet;
+  if (const DropReason reason = DecodeIp(frame.payload, packet)) return reason;
+  if (!packet.header_sum_is_right) return Counter::kDroppedBadChecksum;
+  const bool v4 = packet.source.is_v4();
+  const bool icmp = packet.protocol == (v4 ? kProtocolIcmp : kProtocolIcmpv6);
+  if (icmp && !v4 && !packet.is_fragment) {
+    if (answers) link_.Share(bytes);
+    return control_.OnIcmp(frame, packet, answers, now_);
+  }
+  if (!interface_.Owns(packet.destination)) return Counter::kDroppedNotForUs;
+  if (!packet.source.is_unicast()) return Counter::kDroppedBadSource;
+  if (!icmp && packet.protocol != kProtocolUdp) return Counter::kDroppedOtherProtocol;
+
+  const bool in_pieces = packet.is_fragment;
+  if (in_pieces) {
+    packet.hop_limit = 0;  // Neighbour discovery may not come in fragments (RFC 6980).
+    if (!reassembler_.Add(packet, now_)) return std::nullopt;
+  }
+  return icmp ? control_.OnIcmp(frame, packet, answers, now_)
+              : OnUdp(packet, hints.checksum_verified && !in_pieces);
+}
+
+DropReason HostStack::OnUdp(const IpPacket& packet, bool verified) {
+  UdpDatagram datagram;
+  if (const DropReason reason = DecodeUdp(packet, datagram)) return reason;
+  const std::optional<Flow> flow = FlowOf(packet);
+  if (!flow) return Counter::kDroppedNotForUs;
+  if (!verified && !HasRightChecksum(datagram, interface_.is_virtual)) return Counter::kDroppedBadChecksum;
+  receiver_->Deliver(AsText(datagram.payload), *flow);
+  return std::nullopt;
+}
+
+// The payload begins with a UDP header.
+std::optional<Flow> HostStack::FlowOf(const IpPacket& packet) const {
+  const auto& listeners = interface_.listeners;
+  const auto found = std::ranges::find(listeners, Endpoint{packet.destination, Load16(packet.payload, 2)});
+  if (found == listeners.end()) return std::nullopt;
+  return Flow{.remote = {packet.source, Load16(packet.payload, 0)},
+              .listener = static_cast<uint8_t>(found - listeners.begin())};
+}
+
+Priority HostStack::Appraise(const IpPacket& beginning) const {
+  const std::optional<Flow> flow = beginning.protocol == kProtocolUdp ? FlowOf(beginning) : std::nullopt;
+  if (!flow) return Priority::kOrdinary;
+  return receiver_->Appraise(AsText(beginning.payload.subspan(kUdpHeader)), *flow);
+}
+
+char* HostStack::Reserve(const Flow& flow, size_t size, Priority priority) {
+  const IpAddress& next_hop = interface_.NextHopTo(flow.remote.address);
+  const MacAddress* mac = neighbours_.Find(next_hop, priority, now_);
+  if (mac == nullptr && interface_.only_neighbour) {
+    mac = &*interface_.only_neighbour;
+    neighbours_.Learn(next_hop, *mac, true, now_);
+  }
+  if (mac != nullptr) return Prepare(flow, *mac, size, priority);
+  way_ = Way::kAfterLookup;
+  flow_ = flow;
+  priority_ = priority;
+  datagram_ = std::span(scratch_).first(kUdpHeader + size);
+  return reinterpret_cast<char*>(datagram_.data() + kUdpHeader);
+}
+
+char* HostStack::Prepare(const Flow& flow, const MacAddress& mac, size_t size, Priority priority) {
+  flow_ = flow;
+  priority_ = priority;
+  headers_ = interface_.Headers(mac, interface_.listeners[flow.listener].address, flow.remote.address,
+                                kProtocolUdp);
+  headers_.id = next_id_ += id_step_;
+  datagram_ = std::span(scratch_).first(kUdpHeader + size);
+  if (headers_.ip_size() + datagram_.size() > control_.MtuTo(flow.remote.address, now_)) {
+    way_ = Way::kInPieces;
+  } else if (uint8_t* frame = link_.NewFrame(headers_.size() + datagram_.size(), priority)) {
+    way_ = Way::kInFrame;
+    datagram_ = {WriteHeaders(frame, headers_, datagram_.size()), datagram_.size()};
+  } else {
+    way_ = Way::kNowhere;
+  }
+  return reinterpret_cast<char*>(datagram_.data() + kUdpHeader);
+}
+
+void HostStack::Commit() {
+  const Endpoint& own = interface_.listeners[flow_.listener];
+  const IpAddress& peer = flow_.remote.address;
+  switch (way_) {
+    case Way::kInFrame:
+      WriteUdpHeader(datagram_, own, flow_.remote, interface_.offloads_udp_checksum);
+      link_.SendFrame(interface_.offloads_udp_checksum ? headers_.size() : 0);
+      break;
+    case Way::kInPieces:
+      WriteUdpHeader(datagram_, own, flow_.remote, false);
+      SendPacket(link_, headers_, datagram_, control_.MtuTo(peer, now_), priority_);
+      break;
+    case Way::kAfterLookup:
+      neighbours_.Hold(interface_.NextHopTo(peer), flow_, AsText(datagram_.subspan(kUdpHeader)),
+                       priority_, now_);
+      break;
+    case Way::kNowhere:
+      break;
+  }
+}
+
+void HostStack::Solicit(const IpAddress& neighbour, Priority priority) {
+  if (!interface_.only_neighbour) control_.Solicit(neighbour, priority);
+}
+
+void HostStack::Release(const Flow& flow, const MacAddress& mac, const ByteStore& store,
+                        const Blob& payload, Priority priority) {
+  store.CopyTo(payload, Prepare(flow, mac, payload.size, priority));
+  Commit();
+}
+
+}  // namespace bluelight

@@ -1,0 +1,58 @@
+// What a worker needs from a driver: datagrams in and out.
+
+#ifndef BLUELIGHT_DATAPLANE_PORT_H_
+#define BLUELIGHT_DATAPLANE_PORT_H_
+
+#include <deque>
+#include <string_view>
+
+#include "bluelight/engine.h"
+
+namespace bluelight {
+
+class Receiver {
+ public:
+  virtual ~Receiver() = default;
+
+  // The bytes last until it returns. It may send on the port meanwhile.
+  virtual void Deliver(std::string_view datagram, const Flow& flow) = 0;
+  // How urgent a datagram is, from its first fragment.
+  [[nodiscard]] virtual Priority Appraise(std::string_view beginning, const Flow& flow) = 0;
+};
+
+// One worker's share of the network. Only that worker calls it.
+class Port {
+ public:
+  static constexpr size_t kBurst = 32;
+
+  virtual ~Port() = default;
+
+  // Takes in one burst. Returns its size: `kBurst` or more means that others may be waiting.
+  virtual size_t Receive(Receiver& receiver, Time now) = 0;
+
+  // As `Host::Reserve` and `Host::Commit`. What is committed leaves at the next `Flush`, emergency
+  // messages first.
+  [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
+  virtual void Commit() = 0;
+  virtual void Flush() = 0;
+
+  // Called when there is nothing to do. Returns at once, or at the latest when a datagram comes,
+  // `doorbell` is readable or `longest` has passed.
+  virtual void Wait(int doorbell, Duration longest) = 0;
+};
+
+class Driver {
+ public:
+  virtual ~Driver() = default;
+
+  [[nodiscard]] virtual Port& port(size_t worker) = 0;
+  // What the kernel or the port has dropped out of our sight. Any thread may ask.
+  [[nodiscard]] virtual uint64_t Lost(Counter counter) const = 0;
+};
+
+// One set for each worker, shared by its port and its engine.
+using WorkerCounters = std::deque<Counters>;
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_PORT_H_

@@ -1,0 +1,123 @@
+#include "dataplane/worker.h"
+
+namespace bluelight {
+namespace {
+
+// Far more is taken in than is served in a round. Under overload the loss is thus in our ordinary
+// lane, and not in the port or the kernel, which know no priority.
+constexpr size_t kBurstsPerRound = 8;
+constexpr size_t kEmergencyBatch = 256;
+constexpr size_t kOrdinaryBatch = 16;
+constexpr size_t kOrdinaryTimerBatch = 32;
+
+}  // namespace
+
+Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
+               Inboxes& inboxes, Counters& counters, DecisionListener listener)
+    : config_(std::move(config)),
+      signer_(identity.key),
+      index_(identity.worker),
+      port_(port),
+      inbox_(inboxes[index_]),
+      steering_(inboxes, index_, counters),
+      counters_(counters),
+      listener_(std::move(listener)),
+      engine_(config_, identity, *this, counters) {}
+
+bool Worker::Poll(Time now) {
+  now_ = now;
+  size_t handled = 0;
+  size_t emergencies = 0;
+  for (size_t burst = 0; burst < kBurstsPerRound; ++burst) {
+    const size_t received = port_.Receive(*this, now);
+    emergencies = Serve(Lane::kEmergency, kEmergencyBatch);
+    Transmit();
+    handled += received + emergencies;
+    if (received < Port::kBurst) break;
+  }
+  const bool emergencies_wait = emergencies == kEmergencyBatch;
+  engine_.RunTimers(now, emergencies_wait ? 0 : kOrdinaryTimerBatch);
+  if (!emergencies_wait) {
+    const size_t continued = Serve(Lane::kContinuing, kOrdinaryBatch);
+    handled += continued + Serve(Lane::kNew, kOrdinaryBatch - continued);
+  }
+  Transmit();
+  return handled != 0;
+}
+
+void Worker::Run(const std::atomic<bool>& stop) {
+  while (!stop.load(std::memory_order_relaxed)) {
+    if (Poll(MonotonicNow())) continue;
+    inbox_.doorbell().SleepUnless([&] { return stop.load() || !inbox_.empty(); },
+                                  [this](int doorbell) {
+                                    const Duration left = engine_.NextDeadline() - MonotonicNow();
+                                    if (left > Duration()) port_.Wait(doorbell, left);
+                                  });
+  }
+}
+
+void Worker::Transmit() {
+  port_.Flush();
+  steering_.WakeOwners();
+}
+
+Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
+  message.Scan(bytes, flow.reliable() ? Framing::kStream : Framing::kDatagram);
+  return TriageMessage(*config_, signer_, message, flow);
+}
+
+void Worker::Deliver(std::string_view datagram, const Flow& flow) {
+  // Our roles trust each other, so nothing from the wire may pass for one of them.
+  if (config_->FindListener(flow.remote) || flow.remote.port == 0) {
+    counters_.Add(Counter::kDroppedBadSource);
+    return;
+  }
+  const Triage triage = Examine(message_, datagram, flow);
+  // An emergency message with none ahead of it is handled where it lies.
+  if (triage.lane == Lane::kEmergency && steering_.OwnerOf(triage) == index_ &&
+      inbox_.NextFilled(Lane::kEmergency) == nullptr) {
+    engine_.Receive(message_, triage, flow, now_);
+  } else {
+    steering_.Enqueue(triage, flow, datagram);
+  }
+}
+
+Priority Worker::Appraise(std::string_view beginning, const Flow& flow) {
+  return Examine(message_, beginning, flow).priority();
+}
+
+size_t Worker::Serve(Lane lane, size_t at_most) {
+  size_t served = 0;
+  for (; served < at_most; ++served) {
+    ByteRing* ring = inbox_.NextFilled(lane);
+    if (ring == nullptr) break;
+    const Envelope& envelope = *ring->Front();
+    engine_.Receive(envelope.bytes(), envelope.flow, now_);
+    ring->Pop();
+  }
+  return served;
+}
+
+char* Worker::Reserve(const Flow& flow, size_t size, Priority priority) {
+  const std::optional<uint8_t> own = config_->FindListener(flow.remote);
+  if (!own) return port_.Reserve(flow, size, priority);
+  handover_flow_ = {config_->listeners[flow.listener].endpoint, flow.transport, *own};
+  handover_size_ = size;
+  return handover_bytes_.data();
+}
+
+void Worker::Commit() {
+  if (!handover_flow_) {
+    port_.Commit();
+    return;
+  }
+  const std::string_view bytes(handover_bytes_.data(), handover_size_);
+  steering_.Enqueue(Examine(handover_, bytes, *handover_flow_), *handover_flow_, bytes);
+  handover_flow_.reset();
+}
+
+void Worker::OnDecision(const Decision& decision) {
+  if (listener_) listener_(decision);
+}
+
+}  // namespace bluelight

@@ -1,0 +1,66 @@
+// One core's loop: drain the port into the lanes, serve the emergency lane, then a little else.
+
+#ifndef BLUELIGHT_DATAPLANE_WORKER_H_
+#define BLUELIGHT_DATAPLANE_WORKER_H_
+
+#include <atomic>
+#include <memory>
+
+#include "dataplane/lanes.h"
+#include "dataplane/port.h"
+#include "rules/state/scratch.h"
+
+namespace bluelight {
+
+// Hears of each decision, on the worker's thread.
+using DecisionListener = std::function<void(const Decision&)>;
+
+[[nodiscard]] inline Time MonotonicNow() { return std::chrono::steady_clock::now().time_since_epoch(); }
+
+class Worker final : private Host, private Receiver {
+ public:
+  Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
+         Inboxes& inboxes, Counters& counters, DecisionListener listener = nullptr);
+
+  // One round. Returns whether there was anything to do.
+  bool Poll(Time now);
+  // Rounds on the real clock, with sleep between them when idle. To end it, set `stop` and ring
+  // the doorbell.
+  void Run(const std::atomic<bool>& stop);
+
+  [[nodiscard]] Engine& engine() { return engine_; }
+
+ private:
+  void Deliver(std::string_view datagram, const Flow& flow) override;
+  Priority Appraise(std::string_view beginning, const Flow& flow) override;
+
+  char* Reserve(const Flow& flow, size_t size, Priority priority) override;
+  void Commit() override;
+  void OnDecision(const Decision& decision) override;
+
+  [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
+  size_t Serve(Lane lane, size_t at_most);
+  void Transmit();
+
+  std::shared_ptr<const Config> config_;
+  Signer signer_;
+  size_t index_;
+  Port& port_;
+  Inbox& inbox_;
+  Steering steering_;
+  Counters& counters_;
+  DecisionListener listener_;
+  Engine engine_;
+  Time now_{};
+  Message message_;
+
+  // A message on its way from one of our roles to another.
+  std::optional<Flow> handover_flow_;
+  size_t handover_size_ = 0;
+  Scratch handover_bytes_;
+  Message handover_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_WORKER_H_

@@ -1,0 +1,106 @@
+#include "tools/cli/input.h"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "dataplane/descriptor.h"
+#include "rules/config/text_file.h"
+#include "tools/cli/output.h"
+
+namespace bluelight {
+namespace {
+
+constexpr size_t kLargestFile = size_t{1} << 30U;
+constexpr size_t kLargestMessageFile = 4 * kMaxStreamMessageSize;
+
+std::optional<std::string> ReadUpTo(const std::string& path, size_t limit, std::string& error) {
+  const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::string bytes;
+  std::array<char, 65536> chunk{};
+  ssize_t count = -1;
+  while (file && (count = read(file.get(), chunk.data(), chunk.size())) > 0) {
+    bytes.append(chunk.data(), count);
+    if (bytes.size() > limit) {
+      error = "the file is larger than " + std::to_string(limit >> 20U) + " MB";
+      return std::nullopt;
+    }
+  }
+  if (count == 0) return bytes;
+  error = ErrorText(errno);
+  return std::nullopt;
+}
+
+std::string WithCrlf(std::string_view text) {
+  std::string result;
+  for (const char c : text) {
+    if (c == '\n' && !result.ends_with('\r')) result += '\r';
+    result += c;
+  }
+  return result;
+}
+
+// A file too large for a datagram can only have come over a stream.
+void ScanAnySize(Message& message, std::string_view bytes) {
+  message.Scan(bytes, bytes.size() > kMaxDatagramSize ? Framing::kStream : Framing::kDatagram);
+}
+
+// The body may have had CRLF or LF on the wire, whatever the file has now. Content-Length tells:
+// the reading wins that leaves the least over.
+std::string RestoreLineEnds(const std::string& text, Message& scratch) {
+  const size_t first_line_feed = text.find('\n');
+  if (first_line_feed == std::string::npos || (first_line_feed > 0 && text[first_line_feed - 1] == '\r')) {
+    return text;
+  }
+  const size_t head_size = std::min(text.find("\n\n"), text.size() - 2) + 2;
+  std::string head_only = WithCrlf(text.substr(0, head_size)) + text.substr(head_size);
+  ScanAnySize(scratch, head_only);
+  const bool fits = scratch.status() == ScanStatus::kComplete &&
+                    scratch.Find(HeaderId::kContentLength) != nullptr &&
+                    Trim(std::string_view(head_only).substr(scratch.bytes().size())).empty();
+  return fits ? head_only : WithCrlf(text);
+}
+
+}  // namespace
+
+std::optional<std::string> ReadFile(const std::string& path, std::string& error) {
+  return ReadUpTo(path, kLargestFile, error);
+}
+
+std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path) {
+  const LoadedConfig loaded = LoadConfig(path, ReadFile);
+  for (const Diagnostic& diagnostic : loaded.diagnostics) std::cerr << Printable(diagnostic.ToString()) << "\n";
+  return loaded.config;
+}
+
+SavedMessage::SavedMessage(const std::string& path) : path_(path) {
+  std::optional<std::string> bytes = ReadUpTo(path, kLargestMessageFile, read_error_);
+  std::optional<std::string> text = bytes ? DecodeText(std::move(*bytes)) : std::nullopt;
+  if (!text) {
+    if (read_error_.empty()) read_error_ = kBrokenUtf16;
+    return;
+  }
+  const size_t start = std::min(text->find_first_not_of(" \t\r\n"), text->size());
+  if (start == text->size()) read_error_ = "the file is empty";
+  skipped_lines_ = std::ranges::count(text->substr(0, start), '\n');
+  bytes_ = RestoreLineEnds(text->substr(start), *message_);
+  ScanAnySize(*message_, bytes_);
+}
+
+Diagnostic SavedMessage::Locate(Fault fault) const {
+  if (!read_error_.empty()) return {.file = path_, .cause = read_error_};
+  const std::string_view before = std::string_view(bytes_).substr(0, fault.offset);
+  std::string cause(HeaderName(fault.header));
+  if (!cause.empty()) cause += ": ";
+  cause += Describe(fault.reason);
+  if (fault.reason == FaultReason::kUnfinishedBody) {
+    cause += " (" + std::to_string(message_->body().size()) + ")";
+  }
+  return {.file = path_,
+          .line = 1 + skipped_lines_ + static_cast<size_t>(std::ranges::count(before, '\n')),
+          .column = before.size() - before.rfind('\n'),
+          .cause = cause};
+}
+
+}  // namespace bluelight

@@ -1,0 +1,33 @@
+// Printing text that came from a message, so that it stays text.
+
+#ifndef BLUELIGHT_TOOLS_CLI_OUTPUT_H_
+#define BLUELIGHT_TOOLS_CLI_OUTPUT_H_
+
+#include <nlohmann/json.hpp>
+#include <string>
+#include <string_view>
+
+#include "bluelight/config.h"
+#include "bluelight/engine.h"
+
+namespace bluelight {
+
+using Json = nlohmann::ordered_json;
+
+// For a terminal or a log: control characters and broken UTF-8 become \xNN.
+[[nodiscard]] std::string Printable(std::string_view text);
+
+// Broken UTF-8 becomes U+FFFD. With `indent` below 0 it is one line.
+[[nodiscard]] std::string JsonText(const Json& value, int indent = 2);
+
+[[nodiscard]] Json ToJson(const Diagnostic& diagnostic);
+[[nodiscard]] Json ToJson(const Decision& decision);
+
+// Such as "P-CSCF".
+[[nodiscard]] std::string_view RoleTitle(RoleKind role);
+// One line, such as "E-CSCF: to sip:north@192.0.2.21 (cell 001-01-0A1B-1F4C02 matches 001-01-0A1B)".
+[[nodiscard]] std::string Summary(const Decision& decision);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TOOLS_CLI_OUTPUT_H_

@@ -1,0 +1,51 @@
+// The subcommands and their options. Each is in the file of its name.
+
+#ifndef BLUELIGHT_TOOLS_COMMANDS_H_
+#define BLUELIGHT_TOOLS_COMMANDS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace bluelight {
+
+enum ExitCode : uint8_t { kFine = 0, kBadInput = 1, kBadUsage = 2 };
+
+struct RunOptions {
+  std::string config;
+  bool json = false;
+};
+
+struct CheckOptions {
+  std::string config;
+  bool json = false;
+};
+
+struct ParseOptions {
+  std::vector<std::string> messages;
+  bool json = false;
+};
+
+struct ExplainOptions {
+  std::string config;
+  std::string message;
+  std::string source;
+  bool json = false;
+};
+
+struct ReplayOptions {
+  std::string config;
+  std::string capture;
+  std::string output;
+  bool json = false;
+};
+
+[[nodiscard]] ExitCode RunCommand(const RunOptions& options);
+[[nodiscard]] ExitCode CheckCommand(const CheckOptions& options);
+[[nodiscard]] ExitCode ParseCommand(const ParseOptions& options);
+[[nodiscard]] ExitCode ExplainCommand(const ExplainOptions& options);
+[[nodiscard]] ExitCode ReplayCommand(const ReplayOptions& options);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TOOLS_COMMANDS_H_
