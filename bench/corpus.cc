@@ -83,9 +83,9 @@ std::string Variator::Vary(const std::string& sample) {
 const std::vector<std::string>& MixedCorpus() {
   static const std::vector<std::string> corpus = [] {
     std::vector<std::string> samples;
-    for (const char* name :
-         {"ack", "bye", "invite-112-dialled", "invite-ordinary", "invite-sos-cell",
-          "invite-sos-pidf", "register", "response-180", "response-200-bye", "response-200-invite"}) {
+    for (const char* name : {"ack", "bye", "invite-112-dialled", "invite-ordinary",
+                             "invite-sos-cell", "invite-sos-pidf", "register", "response-180",
+                             "response-200-bye", "response-200-invite"}) {
       samples.push_back(LoadSample(name));
     }
     Variator variator;

@@ -21,3 +21,15 @@ executable(
   'peers/sofia.cc',
   dependencies: [parser, corpus, google_benchmark, sofia, osip, libre],
 )
+
+if dpdk.found()
+  # Sofia-SIP runs here too, so that the ratio to it can come from one process.
+  executable(
+    'pipeline_bench',
+    'call_script.cc',
+    'peers/sofia.cc',
+    'pipeline_bench.cc',
+    'ring_rig.cc',
+    dependencies: [dataplane, corpus, google_benchmark, sofia],
+  )
+endif

@@ -8,9 +8,9 @@
 
 #include <atomic>
 #include <string_view>
-#include <vector>
 
 #include "bluelight/engine.h"
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
@@ -18,7 +18,9 @@ inline constexpr size_t kCacheLine = 64;
 
 // A message's bytes follow it in the ring.
 struct alignas(kCacheLine) Envelope {
-  [[nodiscard]] std::string_view bytes() const { return {reinterpret_cast<const char*>(this + 1), size}; }
+  [[nodiscard]] std::string_view bytes() const {
+    return {reinterpret_cast<const char*>(this + 1), size};
+  }
 
   Flow flow;
   uint32_t size = 0;
@@ -48,10 +50,12 @@ class ByteRing {
 
   static size_t LinesFor(size_t size) { return 1 + ((size + kCacheLine - 1) / kCacheLine); }
   [[nodiscard]] Envelope& At(size_t position) { return lines_[position & mask_]; }
-  [[nodiscard]] size_t LinesToEnd(size_t position) const { return lines_.size() - (position & mask_); }
+  [[nodiscard]] size_t LinesToEnd(size_t position) const {
+    return lines_.size() - (position & mask_);
+  }
 
   // Positions count cache lines, and never wrap.
-  std::vector<Envelope> lines_;
+  Slab<Envelope> lines_;
   size_t mask_;
   alignas(kCacheLine) std::atomic<size_t> written_ = 0;
   alignas(kCacheLine) size_t reserved_ = 0;

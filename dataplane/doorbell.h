@@ -28,7 +28,8 @@ class alignas(kCacheLine) Doorbell {
     if (!has_work()) wait(event_.get());
     if (!asleep_.exchange(false)) ++unread_;
     // A ringer may not have written yet. Its write is then read after the next sleep.
-    if (eventfd_t rings = 0; unread_ != 0 && eventfd_read(event_.get(), &rings) == 0) unread_ -= rings;
+    if (eventfd_t rings = 0; unread_ != 0 && eventfd_read(event_.get(), &rings) == 0)
+      unread_ -= rings;
   }
 
  private:

@@ -51,7 +51,8 @@ void Steering::Enqueue(const Triage& triage, const Flow& flow, std::string_view 
 }
 
 void Steering::WakeOwners() {
-  for (; to_wake_ != 0; to_wake_ &= to_wake_ - 1) inboxes_[std::countr_zero(to_wake_)].doorbell().Ring();
+  for (; to_wake_ != 0; to_wake_ &= to_wake_ - 1)
+    inboxes_[std::countr_zero(to_wake_)].doorbell().Ring();
 }
 
 }  // namespace bluelight

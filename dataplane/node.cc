@@ -44,7 +44,8 @@ Node::Node(const std::shared_ptr<const Config>& config)
     move_to_core_of(i);
     inboxes_.emplace_back(dataplane.workers);
     const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
-    workers_.push_back(std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_, counters_[i]));
+    workers_.push_back(
+        std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_, counters_[i]));
   }
   for (size_t i = 0; i < dataplane.workers; ++i) {
     move_to_core_of(i);

@@ -15,7 +15,9 @@ namespace bluelight {
 // Hears of each decision, on the worker's thread.
 using DecisionListener = std::function<void(const Decision&)>;
 
-[[nodiscard]] inline Time MonotonicNow() { return std::chrono::steady_clock::now().time_since_epoch(); }
+[[nodiscard]] inline Time MonotonicNow() {
+  return std::chrono::steady_clock::now().time_since_epoch();
+}
 
 class Worker final : private Host, private Receiver {
  public:

@@ -46,8 +46,8 @@ void Editor::RemoveFirstValue(HeaderId id) {
   const Field* field = message_->Find(id);
   if (field == nullptr) return;
   const std::string_view value = message_->Value(*field);
-  const size_t length = value.find(',') == std::string_view::npos ? value.size()
-                                                                   : ListItemLength(value);
+  const size_t length =
+      value.find(',') == std::string_view::npos ? value.size() : ListItemLength(value);
   const std::string_view rest = Trim(value.substr(std::min(length + 1, value.size())));
   Remove(rest.empty() ? message_->Line(*field) : std::string_view(value.data(), rest.data()));
 }

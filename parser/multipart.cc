@@ -64,7 +64,8 @@ BodyPart ReadPart(std::string_view text) {
     rest.remove_prefix(header.size());
   }
   part.headers = text.substr(0, text.size() - rest.size());
-  if (rest.starts_with("\r\n") || rest.starts_with('\n')) rest.remove_prefix(FirstLine(rest).size());
+  if (rest.starts_with("\r\n") || rest.starts_with('\n'))
+    rest.remove_prefix(FirstLine(rest).size());
   part.content = rest;
   return part;
 }
@@ -102,7 +103,8 @@ bool BodyReader::Next() {
       --depth_;
       continue;
     }
-    const Split split = SplitAtDelimiter(level.rest, level.boundary).value_or(Split{level.rest, {}});
+    const Split split =
+        SplitAtDelimiter(level.rest, level.boundary).value_or(Split{level.rest, {}});
     level.rest = split.after;
     part_ = ReadPart(split.before);
     part_.depth = depth_;

@@ -79,7 +79,8 @@ std::optional<EmergencyMatch> EmergencyIdentifiers::MatchNumber(std::string_view
     if (count == digits.size()) return std::nullopt;
     digits[count++] = c;
   }
-  const auto found = std::ranges::find(numbers_, std::string_view(digits.data(), count), &Number::digits);
+  const auto found =
+      std::ranges::find(numbers_, std::string_view(digits.data(), count), &Number::digits);
   if (found == numbers_.end()) return std::nullopt;
   return EmergencyMatch{services_[found->service], false};
 }
@@ -87,7 +88,8 @@ std::optional<EmergencyMatch> EmergencyIdentifiers::MatchNumber(std::string_view
 ServiceId EmergencyIdentifiers::Nearest(std::string_view service) const {
   size_t nearest = kSos;
   for (size_t id = 1; id < services_.size(); ++id) {
-    if (services_[id].size() > services_[nearest].size() && IsWithinService(service, services_[id])) {
+    if (services_[id].size() > services_[nearest].size() &&
+        IsWithinService(service, services_[id])) {
       nearest = id;
     }
   }

@@ -9,7 +9,8 @@ std::optional<Endpoint> EndpointOf(const Uri& uri) {
   const std::optional<IpAddress> address = IpAddress::Parse(uri.host);
   if (!address || !address->is_unicast()) return std::nullopt;
   if (uri.port != 0) return Endpoint{*address, uri.port};
-  return Endpoint{*address, static_cast<uint16_t>(TransportOf(uri) == Transport::kTls ? 5061 : 5060)};
+  return Endpoint{*address,
+                  static_cast<uint16_t>(TransportOf(uri) == Transport::kTls ? 5061 : 5060)};
 }
 
 std::optional<Transport> TransportOf(const Uri& uri) {

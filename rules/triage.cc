@@ -23,8 +23,8 @@ bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triag
 
 // A sibling node, or this one before a restart, may have numbered its listeners otherwise.
 bool Localise(const Config& config, const Flow& source, Flow& flow) {
-  const bool same_role = flow.listener < config.listeners.size() &&
-                         config.RoleAt(flow) == config.RoleAt(source);
+  const bool same_role =
+      flow.listener < config.listeners.size() && config.RoleAt(flow) == config.RoleAt(source);
   const std::optional<Flow> own =
       config.FlowTo(same_role ? flow.listener : source.listener, flow.remote, flow.transport);
   if (own) flow.listener = own->listener;

@@ -40,7 +40,8 @@ ExitCode CheckCommand(const CheckOptions& options) {
   }
   const LoadedConfig loaded = LoadConfig(options.config, ReadFile);
   Json report = {{"valid", loaded.config != nullptr}, {"diagnostics", Json::array()}};
-  for (const Diagnostic& diagnostic : loaded.diagnostics) report["diagnostics"].push_back(ToJson(diagnostic));
+  for (const Diagnostic& diagnostic : loaded.diagnostics)
+    report["diagnostics"].push_back(ToJson(diagnostic));
   if (loaded.config) report.update(Contents(*loaded.config));
   std::cout << JsonText(report) << "\n";
   return loaded.config ? kFine : kBadInput;

@@ -40,7 +40,8 @@ class Recorder final : public Host {
       if (!sent || sent->bytes.starts_with("SIP/")) break;
       const std::optional<uint8_t> own = config->FindListener(sent->flow.remote);
       if (!own) break;
-      request = {{config->listeners[sent->flow.listener].endpoint, sent->flow.transport, *own}, sent->bytes};
+      request = {{config->listeners[sent->flow.listener].endpoint, sent->flow.transport, *own},
+                 sent->bytes};
     }
     return std::move(stages_);
   }
@@ -84,7 +85,8 @@ void PrintResult(const Transfer& received, const Transfer& sent) {
   if (answered) {
     std::cout << "\n    " << Printable(body) << "\n";
   } else {
-    std::cout << "    (body of " << body.size() << " bytes, " << (body == old_body ? "unchanged" : "rewritten") << ")\n";
+    std::cout << "    (body of " << body.size() << " bytes, "
+              << (body == old_body ? "unchanged" : "rewritten") << ")\n";
   }
 }
 
@@ -106,7 +108,8 @@ Json ToJson(const std::vector<Stage>& stages) {
   Json list = Json::array();
   for (const Stage& stage : stages) {
     Json steps = Json::array();
-    for (const auto& [clause, text] : stage.steps) steps.push_back({{"clause", clause}, {"text", text}});
+    for (const auto& [clause, text] : stage.steps)
+      steps.push_back({{"clause", clause}, {"text", text}});
     Json entry = stage.decision;
     entry["source"] = stage.received.flow.remote.ToString();
     entry["destination"] = stage.sent ? Json(stage.sent->flow.remote.ToString()) : Json();
@@ -130,23 +133,29 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
   if (!config) return kBadInput;
   const SavedMessage saved(options.message);
   const Message& message = saved.message();
-  if (!saved.read_error().empty() || message.fault()) return Complain(saved.Locate(message.fault()));
+  if (!saved.read_error().empty() || message.fault())
+    return Complain(saved.Locate(message.fault()));
 
   std::optional<Flow> flow = ServedFlow(*config, SenderOf(message));
   if (const std::optional<Endpoint> source = Endpoint::Parse(options.source)) {
     flow = config->FlowTo(0, *source, Transport::kUdp);
   }
-  if (!flow) return Complain({.file = options.config, .cause = "the first role has no address of --source's family"});
+  if (!flow)
+    return Complain(
+        {.file = options.config, .cause = "the first role has no address of --source's family"});
   if (message.bytes().size() > kMaxDatagramSize) flow->transport = Transport::kTcp;
 
-  const std::vector<Stage> stages = Recorder().Follow(config, {*flow, std::string(message.bytes())});
+  const std::vector<Stage> stages =
+      Recorder().Follow(config, {*flow, std::string(message.bytes())});
   const Json& first = stages.front().decision;
   const Fault fault = CheckMessage(message);
   if (first.is_null()) {
-    return Complain(fault ? saved.Locate(fault)
-                          : Diagnostic{.file = options.message,
-                                       .cause = "this is no initial request: responses, ACK, CANCEL and requests "
-                                                "with a To tag follow the call that they belong to"});
+    return Complain(
+        fault
+            ? saved.Locate(fault)
+            : Diagnostic{.file = options.message,
+                         .cause = "this is no initial request: responses, ACK, CANCEL and requests "
+                                  "with a To tag follow the call that they belong to"});
   }
   if (options.json) {
     std::cout << JsonText(ToJson(stages)) << "\n";

@@ -11,8 +11,9 @@ namespace {
 
 // Adds a subcommand that runs `command` with its options, and leaves the result in `result`.
 template <typename Options>
-std::pair<CLI::App*, Options*> Add(CLI::App& app, const std::string& name, const std::string& purpose,
-                                   ExitCode (*command)(const Options&), ExitCode& result) {
+std::pair<CLI::App*, Options*> Add(CLI::App& app, const std::string& name,
+                                   const std::string& purpose, ExitCode (*command)(const Options&),
+                                   ExitCode& result) {
   auto options = std::make_shared<Options>();
   CLI::App* sub = app.add_subcommand(name, purpose);
   sub->add_flag("--json", options->json, "Report in JSON");
@@ -38,14 +39,19 @@ ExitCode Main(int argc, char** argv) {
   Add(app, "check", "Validate a configuration and the files it names", CheckCommand, result);
 
   const auto [parse, parse_options] =
-      Add(app, "parse", "Show the fields of messages, or where each is malformed", ParseCommand, result);
-  parse->add_option("MESSAGE", parse_options->messages, "Files of one message each; - is standard input")
+      Add(app, "parse", "Show the fields of messages, or where each is malformed", ParseCommand,
+          result);
+  parse
+      ->add_option("MESSAGE", parse_options->messages,
+                   "Files of one message each; - is standard input")
       ->required();
 
   const auto [explain, explain_options] =
       Add(app, "explain", "Show each decision on a request, with its clause, and the edits made",
           ExplainCommand, result);
-  explain->add_option("MESSAGE", explain_options->message, "A file of one request; - is standard input")
+  explain
+      ->add_option("MESSAGE", explain_options->message,
+                   "A file of one request; - is standard input")
       ->required();
   explain
       ->add_option("--source", explain_options->source,
@@ -54,12 +60,15 @@ ExitCode Main(int argc, char** argv) {
       ->check(CheckEndpoint);
 
 #ifdef BLUELIGHT_WITH_DPDK
-  const auto [replay, replay_options] =
-      Add(app, "replay", "Route the initial requests of a capture through the DPDK pipeline, offline",
-          ReplayCommand, result);
-  replay->add_option("CAPTURE", replay_options->capture, "A pcap or pcapng file; - is standard input")
+  const auto [replay, replay_options] = Add(
+      app, "replay", "Route the initial requests of a capture through the DPDK pipeline, offline",
+      ReplayCommand, result);
+  replay
+      ->add_option("CAPTURE", replay_options->capture, "A pcap or pcapng file; - is standard input")
       ->required();
-  replay->add_option("-o,--output", replay_options->output, "Write what would be sent, as a pcap file")
+  replay
+      ->add_option("-o,--output", replay_options->output,
+                   "Write what would be sent, as a pcap file")
       ->type_name("FILE");
 #endif
 
@@ -80,7 +89,8 @@ int main(int argc, char** argv) {
   try {
     return bluelight::Main(argc, argv);
   } catch (const std::bad_alloc&) {
-    std::cerr << "bluelight: out of memory; lower the numbers under [limits], or dataplane.workers\n";
+    std::cerr
+        << "bluelight: out of memory; lower the numbers under [limits], or dataplane.workers\n";
   } catch (const std::exception& error) {
     std::cerr << "bluelight: " << error.what() << "\n";
   }

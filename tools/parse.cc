@@ -22,7 +22,9 @@ std::string NameOf(const Message& message, const Field& field) {
 }
 
 std::string TypeOf(const BodyPart& part) {
-  return part.type.type.empty() ? "" : std::string(part.type.type) + "/" + std::string(part.type.subtype);
+  return part.type.type.empty()
+             ? ""
+             : std::string(part.type.type) + "/" + std::string(part.type.subtype);
 }
 
 Json Fields(const Uri& uri) {
@@ -60,9 +62,10 @@ Json AllValues(const Message& message, HeaderId id) {
 // The message has passed `CheckMessage`.
 Json Fields(const Message& message) {
   const StartLine& start = message.start();
-  Json fields = message.is_request()
-                    ? Json{{"kind", "request"}, {"method", start.method_name}, {"uri", Fields(start.uri)}}
-                    : Json{{"kind", "response"}, {"status", start.status}, {"reason", start.reason}};
+  Json fields =
+      message.is_request()
+          ? Json{{"kind", "request"}, {"method", start.method_name}, {"uri", Fields(start.uri)}}
+          : Json{{"kind", "response"}, {"status", start.status}, {"reason", start.reason}};
   fields["call_id"] = message.Value(HeaderId::kCallId);
   fields["cseq"] = AllValues<CSeq>(message, HeaderId::kCSeq)[0];
   fields["from"] = AllValues<Address>(message, HeaderId::kFrom)[0];
@@ -70,7 +73,8 @@ Json Fields(const Message& message) {
   fields["via"] = AllValues<Via>(message, HeaderId::kVia);
   fields["route"] = AllValues<Address>(message, HeaderId::kRoute);
   for (const Field& field : message.fields()) {
-    fields["headers"].push_back({{"name", NameOf(message, field)}, {"value", Unfolded(message.Value(field))}});
+    fields["headers"].push_back(
+        {{"name", NameOf(message, field)}, {"value", Unfolded(message.Value(field))}});
   }
   fields["body"] = {{"size", message.body().size()}, {"parts", Json::array()}};
   for (BodyReader reader(message); reader.Next();) {
@@ -90,12 +94,14 @@ void Print(const std::string& path, const Message& message) {
     std::cout << "response " << start.status << " " << Printable(start.reason) << "\n";
   }
   for (const Field& field : message.fields()) {
-    std::cout << "  " << NameOf(message, field) << ": " << Printable(Unfolded(message.Value(field))) << "\n";
+    std::cout << "  " << NameOf(message, field) << ": " << Printable(Unfolded(message.Value(field)))
+              << "\n";
   }
   if (!message.body().empty()) std::cout << "  body: " << message.body().size() << " bytes\n";
   for (BodyReader reader(message); reader.Next();) {
     const BodyPart& part = reader.part();
-    std::cout << "    " << (part.type.type.empty() ? "no type" : TypeOf(part)) << ", " << part.content.size() << " bytes";
+    std::cout << "    " << (part.type.type.empty() ? "no type" : TypeOf(part)) << ", "
+              << part.content.size() << " bytes";
     if (!part.content_id.empty()) std::cout << ", Content-ID " << Printable(part.content_id);
     std::cout << "\n";
   }

@@ -44,7 +44,8 @@ std::string_view ReasonToSkip(const Message& message) {
   constexpr size_t kLargestUdpPayload = 65507;
   const Method method = message.start().method;
   if (!message.is_request()) return message.fault() ? "malformed_message" : "response";
-  if (method == Method::kAck || method == Method::kCancel || !TagOf(message, HeaderId::kTo).empty()) {
+  if (method == Method::kAck || method == Method::kCancel ||
+      !TagOf(message, HeaderId::kTo).empty()) {
     return "not_initial_request";
   }
   return message.bytes().size() > kLargestUdpPayload ? "too_large_for_udp" : "";
@@ -133,8 +134,9 @@ class Replay {
                             -1);
     } else {
       progress_.Clear();
-      std::cout << "frame " << frames_ << ": " << start.method_name << " " << Printable(start.target)
-                << " from " << captured.source.ToString() << ", Call-ID " << Printable(call_id) << "\n"
+      std::cout << "frame " << frames_ << ": " << start.method_name << " "
+                << Printable(start.target) << " from " << captured.source.ToString() << ", Call-ID "
+                << Printable(call_id) << "\n"
                 << summaries_;
     }
     ++requests_;
@@ -152,9 +154,11 @@ class Replay {
       std::cout << "\n],\n\"summary\": " << JsonText(summary) << "\n}\n";
       return;
     }
-    std::cout << absl::StrFormat("%sframes: %d, initial requests: %d, emergency: %d, forwarded: %d\n",
-                                 requests_ != 0 ? "\n" : "", frames_, requests_, emergencies_, forwarded_);
-    for (const auto& [reason, count] : skipped_) std::cout << "skipped: " << reason << " " << count << "\n";
+    std::cout << absl::StrFormat(
+        "%sframes: %d, initial requests: %d, emergency: %d, forwarded: %d\n",
+        requests_ != 0 ? "\n" : "", frames_, requests_, emergencies_, forwarded_);
+    for (const auto& [reason, count] : skipped_)
+      std::cout << "skipped: " << reason << " " << count << "\n";
   }
 
   std::shared_ptr<const Config> config_;
@@ -181,7 +185,8 @@ class Replay {
 
 ExitCode ReplayCommand(const ReplayOptions& options) {
   for (const std::string& input : {options.capture, options.config}) {
-    if (std::error_code absent; options.output == "-" || std::filesystem::equivalent(input, options.output, absent)) {
+    if (std::error_code absent;
+        options.output == "-" || std::filesystem::equivalent(input, options.output, absent)) {
       std::cerr << "bluelight: --output must name a file of its own\n";
       return kBadUsage;
     }

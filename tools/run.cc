@@ -34,7 +34,8 @@ ExitCode RunCommand(const RunOptions& options) {
   if (!config) return kBadInput;
   Node node(config);
   for (const Listener& listener : config->listeners) {
-    std::cerr << "bluelight: " << RoleTitle(listener.role) << " listening on " << listener.host_port << "\n";
+    std::cerr << "bluelight: " << RoleTitle(listener.role) << " listening on " << listener.host_port
+              << "\n";
   }
   std::cerr << "bluelight: ready\n";
 

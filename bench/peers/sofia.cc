@@ -11,7 +11,8 @@ namespace {
 
 void Sofia(benchmark::State& state) {
   OverCorpus(state, [](const std::string& text) {
-    msg_t* message = msg_make(sip_default_mclass(), 0, text.data(), static_cast<ssize_t>(text.size()));
+    msg_t* message =
+        msg_make(sip_default_mclass(), 0, text.data(), static_cast<ssize_t>(text.size()));
     const sip_t* sip = sip_object(message);
     const bool accepted = sip != nullptr && sip->sip_error == nullptr && sip->sip_via != nullptr &&
                           sip->sip_call_id != nullptr;

@@ -12,7 +12,8 @@ namespace {
 
 pcap* OpenForReading(const std::string& path) {
   std::array<char, PCAP_ERRBUF_SIZE> error{};
-  pcap* handle = pcap_open_offline_with_tstamp_precision(path.c_str(), PCAP_TSTAMP_PRECISION_NANO, error.data());
+  pcap* handle = pcap_open_offline_with_tstamp_precision(path.c_str(), PCAP_TSTAMP_PRECISION_NANO,
+                                                         error.data());
   if (handle != nullptr) return handle;
   const std::string cause = error.data();
   if (cause.starts_with(path)) throw CaptureError(cause);
@@ -50,12 +51,13 @@ std::optional<CapturedFrame> CaptureReader::Next() {
   }
   ++frames_;
   const std::chrono::seconds seconds(static_cast<uint32_t>(header->ts.tv_sec));
-  return CapturedFrame{{bytes, header->caplen}, seconds + Duration(static_cast<uint32_t>(header->ts.tv_usec))};
+  return CapturedFrame{{bytes, header->caplen},
+                       seconds + Duration(static_cast<uint32_t>(header->ts.tv_usec))};
 }
 
 std::optional<double> CaptureReader::progress() const {
   FILE* file = pcap_file(handle_.get());
-  struct stat status {};
+  struct stat status{};
   if (fstat(fileno(file), &status) != 0 || status.st_size == 0) return std::nullopt;
   return static_cast<double>(ftello(file)) / static_cast<double>(status.st_size);
 }

@@ -17,7 +17,8 @@ DropReason DecodeLink(LinkType link, Octets bytes, LinkFrame& frame) {
     size_t size;
     std::optional<size_t> type_at;
   };
-  constexpr std::array<Shape, 5> kShapes = {{{kEthernetHeader, 12}, {16, 14}, {20, 0}, {4, {}}, {0, {}}}};
+  constexpr std::array<Shape, 5> kShapes = {
+      {{kEthernetHeader, 12}, {16, 14}, {20, 0}, {4, {}}, {0, {}}}};
   const Shape& shape = kShapes[static_cast<size_t>(link)];
   if (bytes.size() < shape.size) return Counter::kDroppedTruncatedFrame;
   frame.ether_type = shape.type_at ? Load16(bytes, *shape.type_at) : kEtherIpv4;
@@ -128,7 +129,8 @@ SkipCounts SipExtractor::Finish() {
   for (auto& [key, stream] : streams_) CutMessages(stream, true);
   streams_.clear();
   reassembler_.Expire(latest_ + 2 * Reassembler::kTimeout);
-  for (const CounterInfo& info : AllCounters()) Skip(CauseOf(info.counter), counters_[info.counter]);
+  for (const CounterInfo& info : AllCounters())
+    Skip(CauseOf(info.counter), counters_[info.counter]);
   return skipped_;
 }
 

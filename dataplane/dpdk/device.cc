@@ -39,8 +39,8 @@ size_t Device::FrameSize(const DpdkConfig& config) {
 Device::Device(uint16_t id, const DpdkConfig& config, const DeviceLayout& layout) : id_(id) {
   rte_eth_dev_info info{};
   Check(rte_eth_dev_info_get(id, &info), "describe itself");
-  const auto queues = std::min<uint16_t>({static_cast<uint16_t>(layout.queues), info.max_rx_queues,
-                                          info.max_tx_queues});
+  const auto queues = std::min<uint16_t>(
+      {static_cast<uint16_t>(layout.queues), info.max_rx_queues, info.max_tx_queues});
   const rte_eth_conf settings = Settings(info, config, queues);
   offloads_udp_checksum_ = settings.txmode.offloads != 0;
   Check(rte_eth_dev_configure(id, queues, queues, &settings),
@@ -54,9 +54,11 @@ Device::Device(uint16_t id, const DpdkConfig& config, const DeviceLayout& layout
     pools_.emplace_back(new QueuePools{{layout.receive_buffers, layout.receive_frame, socket},
                                        {kTransmitBuffers, FrameSize(config), socket},
                                        {kEmergencyBuffers, FrameSize(config), socket}});
-    Check(rte_eth_rx_queue_setup(id, queue, receive_slots, socket, nullptr, pools(queue).receive.get()),
+    Check(rte_eth_rx_queue_setup(id, queue, receive_slots, socket, nullptr,
+                                 pools(queue).receive.get()),
           "set up a receive queue");
-    Check(rte_eth_tx_queue_setup(id, queue, transmit_slots, socket, nullptr), "set up a transmit queue");
+    Check(rte_eth_tx_queue_setup(id, queue, transmit_slots, socket, nullptr),
+          "set up a transmit queue");
   }
   Check(rte_eth_dev_start(id), "start");
   SetUpAddress(config);

@@ -12,9 +12,9 @@
 namespace bluelight {
 
 struct DeviceLayout {
-  size_t queues = 1;             // At most. The device may have fewer.
-  size_t receive_frame = 2048;   // The largest frame that it may hand us.
-  size_t receive_buffers = 4096; // For each queue.
+  size_t queues = 1;              // At most. The device may have fewer.
+  size_t receive_frame = 2048;    // The largest frame that it may hand us.
+  size_t receive_buffers = 4096;  // For each queue.
 };
 
 // The buffers for one queue.

@@ -12,7 +12,8 @@
 namespace bluelight {
 
 // Starts EAL and the configured port. Throws `StartError`.
-[[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const Config& config, WorkerCounters& counters);
+[[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const Config& config,
+                                                     WorkerCounters& counters);
 
 // The same over a port that already exists, on whose link every neighbour is `only_neighbour`.
 [[nodiscard]] std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,

@@ -20,7 +20,8 @@ void StartEal(const EalOptions& options) {
   if (options.huge_pages) {
     arguments.emplace_back("--in-memory");
   } else {
-    arguments.insert(arguments.end(), {"--no-huge", "--no-shconf", "-m", std::to_string(options.megabytes)});
+    arguments.insert(arguments.end(),
+                     {"--no-huge", "--no-shconf", "-m", std::to_string(options.megabytes)});
   }
   arguments.push_back(options.pci_device.empty() ? "--no-pci" : "--allow=" + options.pci_device);
   arguments.insert(arguments.end(), options.extra_arguments.begin(), options.extra_arguments.end());
@@ -32,9 +33,10 @@ void StartEal(const EalOptions& options) {
   const ScopedAffinity affinity;
   if (rte_eal_init(static_cast<int>(pointers.size()), pointers.data()) < 0) {
     throw StartError("DPDK did not start: " + DpdkError() +
-                     (options.huge_pages ? "; it needs huge pages (dpdk-hugepages.py --setup 1G) and "
-                                           "the right to use them, or dataplane.dpdk.huge_pages = false"
-                                         : ""));
+                     (options.huge_pages
+                          ? "; it needs huge pages (dpdk-hugepages.py --setup 1G) and "
+                            "the right to use them, or dataplane.dpdk.huge_pages = false"
+                          : ""));
   }
   started = true;
 }

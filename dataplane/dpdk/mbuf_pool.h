@@ -28,7 +28,8 @@ class MbufPool {
   // Null if there is none left.
   [[nodiscard]] rte_mbuf* Take() {
     if (spare_count_ == 0) {
-      if (rte_pktmbuf_alloc_bulk(pool_, spare_.data(), spare_.size()) != 0) return rte_pktmbuf_alloc(pool_);
+      if (rte_pktmbuf_alloc_bulk(pool_, spare_.data(), spare_.size()) != 0)
+        return rte_pktmbuf_alloc(pool_);
       spare_count_ = spare_.size();
     }
     return spare_[--spare_count_];

@@ -94,7 +94,8 @@ void QueuePort::Admit(const rte_mbuf& frame, Receiver& receiver) {
       .checksum_verified = checksum == RTE_MBUF_F_RX_L4_CKSUM_GOOD};
   const uint32_t size = std::min<uint32_t>(frame.pkt_len, kMaxStreamMessageSize);
   const void* bytes = rte_pktmbuf_read(&frame, 0, size, gathered_.data());
-  stack_.Receive({static_cast<const uint8_t*>(bytes), bytes != nullptr ? size : 0}, hints, receiver);
+  stack_.Receive({static_cast<const uint8_t*>(bytes), bytes != nullptr ? size : 0}, hints,
+                 receiver);
 }
 
 size_t QueuePort::ServeOthers() {

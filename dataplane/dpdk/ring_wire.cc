@@ -39,8 +39,9 @@ struct Cable final : FrameSink {
   void SendFrame(size_t /*udp_offset*/) override {}
 
   bool Push() {
-    const bool taken = rte_ring_sp_enqueue_bulk(inward.get(), reinterpret_cast<void**>(frames.data()),
-                                                frames.size(), nullptr) != 0;
+    const bool taken =
+        rte_ring_sp_enqueue_bulk(inward.get(), reinterpret_cast<void**>(frames.data()),
+                                 frames.size(), nullptr) != 0;
     if (!taken) rte_pktmbuf_free_bulk(frames.data(), frames.size());
     frames.clear();
     return taken;
@@ -74,8 +75,8 @@ RingWire::RingWire(const Config& config, size_t queues) : parts_(std::make_uniqu
     outward.push_back(cable.outward.get());
     parts_->counters.emplace_back();
   }
-  const int port =
-      rte_eth_from_rings(UniqueName("wire").c_str(), inward.data(), queues, outward.data(), queues, 0);
+  const int port = rte_eth_from_rings(UniqueName("wire").c_str(), inward.data(), queues,
+                                      outward.data(), queues, 0);
   if (port < 0) throw StartError("DPDK cannot create a ring port: " + DpdkError());
   parts_->driver = AdoptDpdkPort(port, kOurMac, config, parts_->counters);
 
@@ -91,8 +92,10 @@ Port& RingWire::port(size_t queue) { return parts_->driver->port(queue); }
 
 Counters& RingWire::counters(size_t queue) { return parts_->counters[queue]; }
 
-bool RingWire::Send(const Endpoint& from, const Endpoint& to, std::string_view payload, size_t queue) {
-  const std::span<uint8_t> datagram = std::span(parts_->datagram).first(kUdpHeader + payload.size());
+bool RingWire::Send(const Endpoint& from, const Endpoint& to, std::string_view payload,
+                    size_t queue) {
+  const std::span<uint8_t> datagram =
+      std::span(parts_->datagram).first(kUdpHeader + payload.size());
   std::ranges::copy(AsOctets(payload), datagram.data() + kUdpHeader);
   WriteUdpHeader(datagram, from, to, false);
   PacketHeaders& headers = parts_->headers;

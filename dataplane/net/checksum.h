@@ -21,7 +21,9 @@ namespace bluelight {
                                        uint8_t protocol, size_t length);
 
 // What to write in a checksum field that was zero while it was summed.
-[[nodiscard]] constexpr uint16_t Complement(uint64_t sum) { return static_cast<uint16_t>(~Fold(sum)); }
+[[nodiscard]] constexpr uint16_t Complement(uint64_t sum) {
+  return static_cast<uint16_t>(~Fold(sum));
+}
 
 }  // namespace bluelight
 

@@ -72,7 +72,8 @@ DropReason DecodeIpv6(Octets bytes, IpPacket& packet) {
 
 DropReason DecodeEthernet(Octets bytes, LinkFrame& frame) {
   if (bytes.size() < kEthernetHeader) return Counter::kDroppedTruncatedFrame;
-  frame = {LoadMac(bytes, 0), LoadMac(bytes, 6), 0, Load16(bytes, 12), bytes.subspan(kEthernetHeader)};
+  frame = {LoadMac(bytes, 0), LoadMac(bytes, 6), 0, Load16(bytes, 12),
+           bytes.subspan(kEthernetHeader)};
   return SkipVlanTags(frame);
 }
 
@@ -95,7 +96,8 @@ DropReason DecodeIp(Octets bytes, IpPacket& packet) {
 
 DropReason DecodeUdp(const IpPacket& packet, UdpDatagram& datagram) {
   const Octets bytes = packet.payload;
-  if (bytes.size() < kUdpHeader || Load16(bytes, 4) < kUdpHeader) return Counter::kDroppedMalformedFrame;
+  if (bytes.size() < kUdpHeader || Load16(bytes, 4) < kUdpHeader)
+    return Counter::kDroppedMalformedFrame;
   if (Load16(bytes, 4) > bytes.size()) return Counter::kDroppedTruncatedFrame;
   datagram.source = {packet.source, Load16(bytes, 0)};
   datagram.destination = {packet.destination, Load16(bytes, 2)};
@@ -109,7 +111,8 @@ bool HasRightChecksum(const UdpDatagram& datagram, bool unfinished_passes) {
   if (field == 0) return datagram.source.address.is_v4();  // Only IPv4 may go without.
   const uint32_t pseudo = PseudoHeaderSum(datagram.source.address, datagram.destination.address,
                                           kProtocolUdp, datagram.whole.size());
-  return Complement(pseudo + SumOf(datagram.whole)) == 0 || (unfinished_passes && field == Fold(pseudo));
+  return Complement(pseudo + SumOf(datagram.whole)) == 0 ||
+         (unfinished_passes && field == Fold(pseudo));
 }
 
 }  // namespace bluelight

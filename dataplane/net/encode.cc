@@ -16,8 +16,9 @@ uint8_t* WriteIpv4(uint8_t* header, const PacketHeaders& headers, const Piece& p
   const size_t total = kIpv4Header + piece.size;
   const size_t id = headers.id % 0x10000;
   const size_t fragment = (piece.offset / 8) | (piece.more ? 0x2000U : 0U);
-  const uint64_t sum = PseudoHeaderSum(headers.source, headers.destination, headers.protocol, total) +
-                       0x4500 + id + fragment + (uint64_t{headers.hop_limit} << 8U);
+  const uint64_t sum =
+      PseudoHeaderSum(headers.source, headers.destination, headers.protocol, total) + 0x4500 + id +
+      fragment + (uint64_t{headers.hop_limit} << 8U);
   FieldWriter out(header);
   out.U16(0x4500).U16(total).U16(id).U16(fragment).U8(headers.hop_limit).U8(headers.protocol);
   out.U16(Complement(sum));
@@ -37,7 +38,8 @@ uint8_t* WriteIpv6(uint8_t* header, const PacketHeaders& headers, const Piece& p
 }
 
 uint8_t* WritePiece(uint8_t* frame, const PacketHeaders& headers, const Piece& piece) {
-  if (headers.source.is_v4()) return WriteIpv4(WriteEthernet(frame, headers, kEtherIpv4), headers, piece);
+  if (headers.source.is_v4())
+    return WriteIpv4(WriteEthernet(frame, headers, kEtherIpv4), headers, piece);
   return WriteIpv6(WriteEthernet(frame, headers, kEtherIpv6), headers, piece);
 }
 
@@ -54,8 +56,8 @@ uint8_t* WriteHeaders(uint8_t* frame, const PacketHeaders& headers, size_t paylo
   return WritePiece(frame, headers, {.size = payload_size});
 }
 
-void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source, const Endpoint& destination,
-                    bool leave_to_hardware) {
+void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source,
+                    const Endpoint& destination, bool leave_to_hardware) {
   const size_t size = datagram.size();
   const uint32_t pseudo = PseudoHeaderSum(source.address, destination.address, kProtocolUdp, size);
   uint16_t checksum = Fold(pseudo);

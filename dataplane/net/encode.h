@@ -42,8 +42,8 @@ uint8_t* WriteEthernet(uint8_t* frame, const PacketHeaders& headers, uint16_t et
 uint8_t* WriteHeaders(uint8_t* frame, const PacketHeaders& headers, size_t payload_size);
 
 // `datagram` is room for the UDP header, then the payload.
-void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source, const Endpoint& destination,
-                    bool leave_to_hardware);
+void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source,
+                    const Endpoint& destination, bool leave_to_hardware);
 
 // Sends an IP payload in as many frames as `mtu` makes necessary.
 void SendPacket(FrameSink& sink, const PacketHeaders& headers, Octets payload, size_t mtu,

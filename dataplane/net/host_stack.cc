@@ -83,7 +83,8 @@ DropReason HostStack::OnUdp(const IpPacket& packet, bool verified) {
   if (const DropReason reason = DecodeUdp(packet, datagram)) return reason;
   const std::optional<Flow> flow = FlowOf(packet);
   if (!flow) return Counter::kDroppedNotForUs;
-  if (!verified && !HasRightChecksum(datagram, interface_.is_virtual)) return Counter::kDroppedBadChecksum;
+  if (!verified && !HasRightChecksum(datagram, interface_.is_virtual))
+    return Counter::kDroppedBadChecksum;
   receiver_->Deliver(AsText(datagram.payload), *flow);
   return std::nullopt;
 }
@@ -91,14 +92,16 @@ DropReason HostStack::OnUdp(const IpPacket& packet, bool verified) {
 // The payload begins with a UDP header.
 std::optional<Flow> HostStack::FlowOf(const IpPacket& packet) const {
   const auto& listeners = interface_.listeners;
-  const auto found = std::ranges::find(listeners, Endpoint{packet.destination, Load16(packet.payload, 2)});
+  const auto found =
+      std::ranges::find(listeners, Endpoint{packet.destination, Load16(packet.payload, 2)});
   if (found == listeners.end()) return std::nullopt;
   return Flow{.remote = {packet.source, Load16(packet.payload, 0)},
               .listener = static_cast<uint8_t>(found - listeners.begin())};
 }
 
 Priority HostStack::Appraise(const IpPacket& beginning) const {
-  const std::optional<Flow> flow = beginning.protocol == kProtocolUdp ? FlowOf(beginning) : std::nullopt;
+  const std::optional<Flow> flow =
+      beginning.protocol == kProtocolUdp ? FlowOf(beginning) : std::nullopt;
   if (!flow) return Priority::kOrdinary;
   return receiver_->Appraise(AsText(beginning.payload.subspan(kUdpHeader)), *flow);
 }
@@ -121,8 +124,8 @@ char* HostStack::Reserve(const Flow& flow, size_t size, Priority priority) {
 char* HostStack::Prepare(const Flow& flow, const MacAddress& mac, size_t size, Priority priority) {
   flow_ = flow;
   priority_ = priority;
-  headers_ = interface_.Headers(mac, interface_.listeners[flow.listener].address, flow.remote.address,
-                                kProtocolUdp);
+  headers_ = interface_.Headers(mac, interface_.listeners[flow.listener].address,
+                                flow.remote.address, kProtocolUdp);
   headers_.id = next_id_ += id_step_;
   datagram_ = std::span(scratch_).first(kUdpHeader + size);
   if (headers_.ip_size() + datagram_.size() > control_.MtuTo(flow.remote.address, now_)) {

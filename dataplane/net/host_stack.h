@@ -25,7 +25,8 @@ class HostStack final : private Neighbours::Owner {
   };
 
   // The queues of a port draw the ids of their packets from separate parts of one sequence.
-  HostStack(const Interface& interface, Link& link, Counters& counters, size_t queue, size_t queues);
+  HostStack(const Interface& interface, Link& link, Counters& counters, size_t queue,
+            size_t queues);
 
   // Call it before each burst. The first call announces us and looks up the known peers.
   void Tick(Time now);
@@ -45,7 +46,8 @@ class HostStack final : private Neighbours::Owner {
   [[nodiscard]] std::optional<Flow> FlowOf(const IpPacket& packet) const;
   [[nodiscard]] Priority Appraise(const IpPacket& beginning) const;
 
-  [[nodiscard]] char* Prepare(const Flow& flow, const MacAddress& mac, size_t size, Priority priority);
+  [[nodiscard]] char* Prepare(const Flow& flow, const MacAddress& mac, size_t size,
+                              Priority priority);
   void Solicit(const IpAddress& neighbour, Priority priority) override;
   void Release(const Flow& flow, const MacAddress& mac, const ByteStore& store, const Blob& payload,
                Priority priority) override;

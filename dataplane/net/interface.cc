@@ -30,7 +30,8 @@ Interface::Interface(const Config& config, const MacAddress& own_mac)
     listeners.push_back(listener.endpoint);
     if (!Owns(listener.endpoint.address)) addresses.push_back(listener.endpoint.address);
   }
-  if (!std::ranges::all_of(addresses, &IpAddress::is_v4)) addresses.push_back(LinkLocalAddress(mac));
+  if (!std::ranges::all_of(addresses, &IpAddress::is_v4))
+    addresses.push_back(LinkLocalAddress(mac));
 
   const auto know = [this](const NextHop& hop) {
     const IpAddress& peer = NextHopTo(hop.endpoint.address);
@@ -52,8 +53,8 @@ std::optional<IpAddress> Interface::AddressFor(const IpAddress& peer) const {
 const IpAddress& Interface::NextHopTo(const IpAddress& destination) const {
   const auto gateway = std::ranges::find(gateways, destination.is_v4(), &IpAddress::is_v4);
   const auto contains = [&destination](const Subnet& net) { return net.Contains(destination); };
-  const bool direct =
-      gateway == gateways.end() || IsLinkLocal(destination) || std::ranges::any_of(subnets, contains);
+  const bool direct = gateway == gateways.end() || IsLinkLocal(destination) ||
+                      std::ranges::any_of(subnets, contains);
   return direct ? destination : *gateway;
 }
 

@@ -75,7 +75,8 @@ DropReason LinkControl::OnArp(const LinkFrame& frame, bool answers, Time now) {
   if (sender.is_unicast()) neighbours_.Learn(sender, mac, for_us, now);
   if (!for_us) return Counter::kDroppedNotForUs;
   // A gateway that gets no answer delivers no call, so answers are as urgent as calls.
-  if (answers && Load16(arp, 6) == kArpRequest) SendArp(kArpReply, target, mac, sender, Priority::kEmergency);
+  if (answers && Load16(arp, 6) == kArpRequest)
+    SendArp(kArpReply, target, mac, sender, Priority::kEmergency);
   return std::nullopt;
 }
 
@@ -91,10 +92,12 @@ void LinkControl::SendArp(uint16_t operation, const IpAddress& own, const MacAdd
   sink_.SendFrame(0);
 }
 
-DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers, Time now) {
+DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers,
+                               Time now) {
   const Octets message = packet.payload;
   if (message.size() < 8) return Counter::kDroppedMalformedFrame;
-  if (IcmpChecksum(packet.source, packet.destination, message) != 0) return Counter::kDroppedBadChecksum;
+  if (IcmpChecksum(packet.source, packet.destination, message) != 0)
+    return Counter::kDroppedBadChecksum;
   const bool v6 = !packet.source.is_v4();
   const uint8_t type = message[0];
   if (v6 && (type == kSolicitation || type == kAdvertisement)) {
@@ -191,8 +194,8 @@ void LinkControl::ReportGroups() {
   for (const IpAddress& own : interface_.addresses) {
     if (!own.is_v4()) out.U8(kFromAllSources).U8(0).U16(0).Bytes(SolicitedNodeGroup(own).bytes);
   }
-  PacketHeaders headers = interface_.Headers(MacOfGroup(kAllMldRouters), interface_.addresses.back(),
-                                             kAllMldRouters, kProtocolHopByHop);
+  PacketHeaders headers = interface_.Headers(
+      MacOfGroup(kAllMldRouters), interface_.addresses.back(), kAllMldRouters, kProtocolHopByHop);
   headers.hop_limit = 1;
   Seal(headers, {report, out.at()});
   SendPacket(sink_, headers, {scratch_.data(), out.at()}, interface_.mtu, Priority::kOrdinary);
@@ -202,7 +205,8 @@ void LinkControl::Echo(const LinkFrame& frame, const IpPacket& packet) {
   const std::span<uint8_t> reply(scratch_.data(), packet.payload.size());
   std::ranges::copy(packet.payload, reply.begin());
   reply[0] = packet.source.is_v4() ? 0 : kEchoRequestV6 + 1;
-  PacketHeaders headers = interface_.Headers(frame.source, packet.destination, packet.source, packet.protocol);
+  PacketHeaders headers =
+      interface_.Headers(frame.source, packet.destination, packet.source, packet.protocol);
   headers.id = ++echoes_;
   Seal(headers, reply);
   SendPacket(sink_, headers, reply, interface_.mtu, Priority::kOrdinary);
@@ -210,10 +214,12 @@ void LinkControl::Echo(const LinkFrame& frame, const IpPacket& packet) {
 
 void LinkControl::OnTooBig(const IpPacket& packet, Time now) {
   const Octets ours = packet.payload.subspan(8);
-  if (ours.size() < kIpv6Header || !interface_.Owns(IpAddress::FromOctets(ours.subspan(8, 16)))) return;
+  if (ours.size() < kIpv6Header || !interface_.Owns(IpAddress::FromOctets(ours.subspan(8, 16))))
+    return;
   const IpAddress destination = IpAddress::FromOctets(ours.subspan(24, 16));
   const size_t mtu = std::clamp<size_t>(Load32(packet.payload, 4), kMinimumMtuV6, interface_.mtu);
-  paths_[PathSlot(destination)] = {destination, static_cast<uint16_t>(mtu), now + std::chrono::minutes(10)};
+  paths_[PathSlot(destination)] = {destination, static_cast<uint16_t>(mtu),
+                                   now + std::chrono::minutes(10)};
 }
 
 size_t LinkControl::PathSlot(const IpAddress& destination) {

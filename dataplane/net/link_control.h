@@ -17,7 +17,8 @@ class LinkControl {
 
   // `answers` is false for a frame that another queue has received and answered.
   [[nodiscard]] DropReason OnArp(const LinkFrame& frame, bool answers, Time now);
-  [[nodiscard]] DropReason OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers, Time now);
+  [[nodiscard]] DropReason OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers,
+                                  Time now);
 
   void Solicit(const IpAddress& neighbour, Priority priority);
   // Tells the link of our addresses, which may have been another machine's a moment ago.
@@ -32,8 +33,8 @@ class LinkControl {
     Time until{};
   };
 
-  void SendArp(uint16_t operation, const IpAddress& own, const MacAddress& mac, const IpAddress& peer,
-               Priority priority);
+  void SendArp(uint16_t operation, const IpAddress& own, const MacAddress& mac,
+               const IpAddress& peer, Priority priority);
   [[nodiscard]] DropReason OnDiscovery(const LinkFrame& frame, const IpPacket& packet, bool answers,
                                        Time now);
   void SendDiscovery(uint8_t type, uint8_t flags, const IpAddress& target, PacketHeaders headers,

@@ -62,8 +62,9 @@ void Neighbours::Hold(const IpAddress& address, const Flow& flow, std::string_vi
                       Priority priority, Time now) {
   Neighbour* neighbour = Pursue(address, priority, now);
   const size_t limit = priority == Priority::kEmergency ? 2 * kMaxWaitingForOne : kMaxWaitingForOne;
-  Waiting* waiting =
-      neighbour != nullptr && neighbour->waiting.size() < limit ? waiting_.Acquire(priority) : nullptr;
+  Waiting* waiting = neighbour != nullptr && neighbour->waiting.size() < limit
+                         ? waiting_.Acquire(priority)
+                         : nullptr;
   if (waiting == nullptr || !payloads_.Assign(waiting->payload, payload, priority)) {
     if (waiting != nullptr) Discard(*waiting);
     counters_.Add(Counter::kDroppedNeighbourQueueFull);

@@ -43,7 +43,7 @@ class Neighbours {
   };
 
   // It counts as finished, and so as the first to go, once it is resolved.
-  struct Neighbour : Record<Neighbour> {
+  struct Neighbour : Record {
     IpAddress address;
     MacAddress mac{};
     uint8_t solicitations = 0;

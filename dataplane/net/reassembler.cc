@@ -60,10 +60,12 @@ Reassembler::Outcome Reassembler::Store(Slot& slot, const IpPacket& fragment) {
     return Outcome::kConflict;
   }
 
-  auto next = std::ranges::find_if(received, [&range](const Range& r) { return r.end > range.begin; });
+  auto next =
+      std::ranges::find_if(received, [&range](const Range& r) { return r.end > range.begin; });
   if (next != received.end() && next->begin < range.end) {
-    const bool same = next->begin <= range.begin && range.end <= next->end &&
-                      std::equal(fragment.payload.begin(), fragment.payload.end(), slot.bytes + range.begin);
+    const bool same =
+        next->begin <= range.begin && range.end <= next->end &&
+        std::equal(fragment.payload.begin(), fragment.payload.end(), slot.bytes + range.begin);
     return same ? Outcome::kDuplicate : Outcome::kConflict;
   }
   if (next != received.begin() && std::prev(next)->end == range.begin) {
@@ -95,7 +97,8 @@ Reassembler::Slot& Reassembler::Open(uint64_t key, const IpPacket& packet, Time 
 void Reassembler::MakeRoom() {
   while (free_buffers_.empty()) {
     const bool too_many = slots_.emergency_count() > kMaxProtected;
-    Slot& oldest = slots_.OfWorth(too_many ? Worth::kActiveEmergency : Worth::kActiveOrdinary).front();
+    Slot& oldest =
+        slots_.OfWorth(too_many ? Worth::kActiveEmergency : Worth::kActiveOrdinary).front();
     if (too_many || !Protect(oldest)) {
       counters_.Add(Counter::kDroppedFragmentEvicted);
       Close(oldest);

@@ -40,7 +40,7 @@ class Reassembler {
     uint32_t end;
   };
 
-  struct Slot : Record<Slot> {
+  struct Slot : Record {
     IpPacket packet;
     uint8_t* bytes = nullptr;
     uint32_t total = 0;                                   // Known once the last fragment has come.
@@ -59,7 +59,7 @@ class Reassembler {
   Counters& counters_;
   Appraiser appraise_;
   RecordTable<Slot> slots_{{kSlots, 0}};
-  std::vector<uint8_t> memory_;
+  Slab<uint8_t> memory_;
   std::vector<uint8_t*> free_buffers_;
   std::array<uint8_t, 4096> protected_by_source_{};
 };

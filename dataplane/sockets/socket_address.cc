@@ -35,8 +35,9 @@ SocketAddress::SocketAddress(const Endpoint& endpoint) {
 
 Endpoint SocketAddress::ToEndpoint() const {
   const auto* bytes = reinterpret_cast<const uint8_t*>(&storage_);
-  const std::span octets = family() == AF_INET ? std::span(bytes + offsetof(sockaddr_in, sin_addr), 4)
-                                               : std::span(bytes + offsetof(sockaddr_in6, sin6_addr), 16);
+  const std::span octets = family() == AF_INET
+                               ? std::span(bytes + offsetof(sockaddr_in, sin_addr), 4)
+                               : std::span(bytes + offsetof(sockaddr_in6, sin6_addr), 16);
   return {IpAddress::FromOctets(octets), ntohs(storage_.sin6_port)};
 }
 
@@ -46,12 +47,14 @@ bool SetOption(const Descriptor& socket, int level, int option, int value) {
 
 Descriptor BindSocket(const Endpoint& endpoint, int type, int shared_by) {
   SocketAddress address(endpoint);
-  Descriptor bound = Descriptor::Require(socket(address.family(), type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
-                                         "a socket for " + endpoint.ToString());
+  Descriptor bound =
+      Descriptor::Require(socket(address.family(), type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
+                          "a socket for " + endpoint.ToString());
   if (shared_by != 0) SetOption(bound, SOL_SOCKET, shared_by, 1);
   if (bind(bound.get(), address.get(), SocketAddress::size()) != 0) {
     const int error = errno;
-    throw StartError("cannot listen on " + endpoint.ToString() + ": " + ErrorText(error) + Advice(error));
+    throw StartError("cannot listen on " + endpoint.ToString() + ": " + ErrorText(error) +
+                     Advice(error));
   }
   return bound;
 }

@@ -60,13 +60,15 @@ class SocketsPort final : public Port {
       watched_.push_back({sockets_.back().get(), POLLIN});
     }
     watched_.push_back({-1, POLLIN});
-    for (size_t i = 0; i < kBurst; ++i) incoming_.Point(i, &incoming_.bytes[i * kSlotBytes], kSlotBytes);
+    for (size_t i = 0; i < kBurst; ++i)
+      incoming_.Point(i, &incoming_.bytes[i * kSlotBytes], kSlotBytes);
   }
 
   size_t Receive(Receiver& receiver, Time /*now*/) override {
     size_t total = 0;
     for (size_t listener = 0; listener < sockets_.size(); ++listener) {
-      const int count = recvmmsg(sockets_[listener].get(), incoming_.headers.data(), kBurst, 0, nullptr);
+      const int count =
+          recvmmsg(sockets_[listener].get(), incoming_.headers.data(), kBurst, 0, nullptr);
       for (int i = 0; i < count; ++i, ++total) {
         mmsghdr& header = incoming_.headers[i];
         header.msg_hdr.msg_namelen = SocketAddress::size();
@@ -119,7 +121,8 @@ class SocketsPort final : public Port {
     for (size_t at = 0; at < batch.count;) {
       size_t end = at + 1;
       while (end < batch.count && batch.listeners[end] == batch.listeners[at]) ++end;
-      const int sent = sendmmsg(sockets_[batch.listeners[at]].get(), &batch.headers[at], end - at, 0);
+      const int sent =
+          sendmmsg(sockets_[batch.listeners[at]].get(), &batch.headers[at], end - at, 0);
       // One datagram that cannot go must not take the rest with it.
       if (sent <= 0) counters_.Add(Counter::kDroppedSendFailed);
       at += std::max(sent, 1);

@@ -10,7 +10,8 @@
 namespace bluelight {
 
 // Gives each worker its own socket on each listener. Throws `StartError`.
-[[nodiscard]] std::unique_ptr<Driver> OpenSocketsDriver(const Config& config, WorkerCounters& counters);
+[[nodiscard]] std::unique_ptr<Driver> OpenSocketsDriver(const Config& config,
+                                                        WorkerCounters& counters);
 
 }  // namespace bluelight
 

@@ -16,12 +16,12 @@
 #pragma GCC diagnostic ignored "-Wunused-variable"
 
 // The variables that Ragel's code expects, over a cursor's text.
-#define BLUELIGHT_MACHINE_OVER(cursor)             \
-  const char* p = (cursor).at;                     \
-  const char* const pe = (cursor).end;             \
-  const char* const eof = pe;                      \
-  const char* const origin = (cursor).origin;      \
-  const uint8_t* const breaks = (cursor).breaks;   \
+#define BLUELIGHT_MACHINE_OVER(cursor)           \
+  const char* p = (cursor).at;                   \
+  const char* const pe = (cursor).end;           \
+  const char* const eof = pe;                    \
+  const char* const origin = (cursor).origin;    \
+  const uint8_t* const breaks = (cursor).breaks; \
   int cs = 0
 
 namespace bluelight {

@@ -28,7 +28,8 @@ bool Config::IsOwnUri(const Uri& uri, RoleKind role) const {
 
 std::optional<Flow> Config::FlowTo(uint8_t from, const Endpoint& peer, Transport transport) const {
   for (size_t step = 0; step < listeners.size(); ++step) {
-    const size_t index = from + step < listeners.size() ? from + step : from + step - listeners.size();
+    const size_t index =
+        from + step < listeners.size() ? from + step : from + step - listeners.size();
     const Listener& listener = listeners[index];
     if (listener.role == listeners[from].role &&
         listener.endpoint.address.is_v4() == peer.address.is_v4()) {

@@ -23,7 +23,8 @@ void ReadGateways(Section& section, DpdkConfig& dpdk) {
     const std::optional<IpAddress> gateway = item.Parsed(IpAddress::Parse, "an IP address");
     if (!gateway) continue;
     for (const IpAddress& other : dpdk.gateways) {
-      if (other.is_v4() == gateway->is_v4()) item.Error("give at most one for IPv4 and one for IPv6");
+      if (other.is_v4() == gateway->is_v4())
+        item.Error("give at most one for IPv4 and one for IPv6");
     }
     dpdk.gateways.push_back(*gateway);
   }
@@ -34,7 +35,8 @@ void ReadDpdk(Section& section, DpdkConfig& dpdk) {
       section.Require("port", R"(a PCI address, or a device such as "net_af_packet0,iface=eth1")");
   if (port) dpdk.port = port->String().value_or("");
   for (const Setting& item : section.Items("eal")) dpdk.eal.push_back(item.String().value_or(""));
-  if (const std::optional<Setting> huge = section.Find("huge_pages")) dpdk.huge_pages = huge->Boolean();
+  if (const std::optional<Setting> huge = section.Find("huge_pages"))
+    dpdk.huge_pages = huge->Boolean();
   section.Read("busy_poll", dpdk.busy_poll);
   if (const std::optional<Setting> mac = section.Find("mac")) {
     dpdk.mac = mac->Parsed(ParseMac, R"(a unicast MAC address, such as "02:00:00:00:00:01")");
@@ -54,7 +56,8 @@ void ReadDataplane(Section& root, Config& config) {
                {{"sockets", DriverKind::kSockets}, {"dpdk", DriverKind::kDpdk}});
   section.Read("workers", dataplane.workers, 1, DataplaneConfig::kMaxWorkers);
   if (const std::optional<Setting> cores = section.Find("cores")) {
-    for (const Setting& item : cores->Items()) dataplane.cores.push_back(item.Integer(0, 1023).value_or(0));
+    for (const Setting& item : cores->Items())
+      dataplane.cores.push_back(item.Integer(0, 1023).value_or(0));
     if (dataplane.cores.size() != dataplane.workers) {
       cores->Error(absl::StrCat("give one core for each of the ", dataplane.workers, " workers"));
     }

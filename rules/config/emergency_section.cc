@@ -48,7 +48,8 @@ std::optional<ServiceId> ReadService(const Setting& setting, Config& config) {
   const std::optional<std::string> name = ReadServiceName(setting);
   if (!name) return std::nullopt;
   const std::optional<ServiceId> id = config.emergency.AddService(*name);
-  if (!id) setting.Error(absl::StrCat("more than ", EmergencyIdentifiers::kMaxServices, " services"));
+  if (!id)
+    setting.Error(absl::StrCat("more than ", EmergencyIdentifiers::kMaxServices, " services"));
   return id;
 }
 

@@ -32,8 +32,9 @@ std::optional<SecretKey> ReadKey(const Setting& setting) {
     setting.Error(file->path + " has fewer than 16 bytes; make one with: openssl rand -hex 32");
     return std::nullopt;
   }
-  crypto_generichash_blake2b(key.data(), key.size(), reinterpret_cast<const uint8_t*>(secret.data()),
-                             secret.size(), nullptr, 0);
+  crypto_generichash_blake2b(key.data(), key.size(),
+                             reinterpret_cast<const uint8_t*>(secret.data()), secret.size(),
+                             nullptr, 0);
   return key;
 }
 
@@ -89,7 +90,8 @@ void ReadDocument(Load& load, const toml::table& document, Config& config) {
 std::vector<Subnet> ReadSubnets(Section& section, std::string_view key) {
   std::vector<Subnet> subnets;
   for (const Setting& item : section.Items(key)) {
-    const auto subnet = item.Parsed(Subnet::Parse, R"(an address or a subnet, such as "192.0.2.0/24")");
+    const auto subnet =
+        item.Parsed(Subnet::Parse, R"(an address or a subnet, such as "192.0.2.0/24")");
     if (subnet) subnets.push_back(*subnet);
   }
   return subnets;
@@ -120,8 +122,8 @@ LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file) {
   std::ranges::stable_sort(load.diagnostics, {}, [&path](const Diagnostic& diagnostic) {
     return std::tuple(diagnostic.file != path, std::string_view(diagnostic.file), diagnostic.line);
   });
-  const bool failed =
-      std::ranges::count(load.diagnostics, Diagnostic::Severity::kError, &Diagnostic::severity) != 0;
+  const bool failed = std::ranges::count(load.diagnostics, Diagnostic::Severity::kError,
+                                         &Diagnostic::severity) != 0;
   return {failed ? nullptr : std::move(config), std::move(load.diagnostics)};
 }
 

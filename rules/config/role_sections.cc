@@ -36,7 +36,8 @@ std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list, const Conf
   std::vector<NextHop> hops;
   if (!list) return hops;
   for (const Setting& item : list->Items()) {
-    if (std::optional<NextHop> hop = ReadNextHop(item, config, role)) hops.push_back(std::move(*hop));
+    if (std::optional<NextHop> hop = ReadNextHop(item, config, role))
+      hops.push_back(std::move(*hop));
   }
   if (hops.size() > Plan::kMaxTargets) list->Error(absl::StrCat("more than ", Plan::kMaxTargets));
   return hops;
@@ -94,7 +95,8 @@ std::optional<NextHop> ReadNextHop(const Setting& setting, const Config& config,
     fault = absl::StrCat("cannot be reached: ", std::string(RoleName(role)), ".listen has no ",
                          endpoint->address.is_v4() ? "IPv4" : "IPv6", " address");
   } else {
-    return NextHop{*text, '<' + *text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"), *endpoint};
+    return NextHop{*text, '<' + *text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
+                   *endpoint};
   }
   setting.Error('"' + *text + "\" " + fault);
   return std::nullopt;

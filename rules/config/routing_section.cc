@@ -50,7 +50,8 @@ class RoutingReader {
   void AddCell(const Setting& item, const std::vector<ServiceId>& services,
                std::optional<PsapId> psap) {
     const std::optional<Cell> cell = item.Parsed(
-        Cell::Parse, R"(MCC-MNC[-area[-cell]] with the last two in hexadecimal, such as "001-01-0A1B")");
+        Cell::Parse,
+        R"(MCC-MNC[-area[-cell]] with the last two in hexadecimal, such as "001-01-0A1B")");
     if (!cell || !psap) return;
     for (const ServiceId service : services) {
       const auto [entry, is_new] = table_.cells.emplace(CellKey{*cell, service}, *psap);

@@ -41,7 +41,8 @@ std::optional<Duration> ParseInterval(const std::string& text) {
 
 }  // namespace
 
-void Load::Report(Diagnostic::Severity severity, const toml::source_region& where, std::string cause) {
+void Load::Report(Diagnostic::Severity severity, const toml::source_region& where,
+                  std::string cause) {
   diagnostics.push_back({severity, path, where.begin.line, where.begin.column, std::move(cause)});
 }
 
@@ -134,7 +135,8 @@ std::optional<Setting> Section::Find(std::string_view key) {
 std::optional<Setting> Section::Require(std::string_view key, std::string_view purpose) {
   std::optional<Setting> found = Find(key);
   const toml::array* array = found ? found->node().as_array() : nullptr;
-  if (array != nullptr && array->empty()) found->Error("the list is empty; give " + std::string(purpose));
+  if (array != nullptr && array->empty())
+    found->Error("the list is empty; give " + std::string(purpose));
   if (!found && table_ != nullptr && setting_) {
     setting_->Error('"' + std::string(key) + "\" is missing; give " + std::string(purpose));
   }

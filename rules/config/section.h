@@ -103,7 +103,8 @@ class Section {
             std::initializer_list<std::pair<std::string_view, T>> choices) {
     std::vector<std::string_view> names;
     for (const auto& choice : choices) names.push_back(choice.first);
-    if (const std::optional<size_t> index = Choose(key, names)) value = choices.begin()[*index].second;
+    if (const std::optional<size_t> index = Choose(key, names))
+      value = choices.begin()[*index].second;
   }
 
  private:

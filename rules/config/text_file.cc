@@ -39,7 +39,8 @@ std::optional<std::string> ToUtf8(std::string bytes, const char* encoding) {
 
 std::optional<std::string> DecodeText(std::string bytes) {
   const char* utf16 = Utf16Kind(bytes);
-  std::optional<std::string> text = utf16 != nullptr ? ToUtf8(std::move(bytes), utf16) : std::move(bytes);
+  std::optional<std::string> text =
+      utf16 != nullptr ? ToUtf8(std::move(bytes), utf16) : std::move(bytes);
   if (!text) return text;
   while (text->starts_with("\xEF\xBB\xBF")) text->erase(0, 3);
   if (text->find('\n') == std::string::npos) std::ranges::replace(*text, '\r', '\n');

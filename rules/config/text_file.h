@@ -12,7 +12,8 @@ namespace bluelight {
 // CRs into LFs. Other bytes stay as they are. Nothing if it is broken UTF-16.
 [[nodiscard]] std::optional<std::string> DecodeText(std::string bytes);
 
-inline constexpr std::string_view kBrokenUtf16 = "the file begins as UTF-16 but is not valid UTF-16";
+inline constexpr std::string_view kBrokenUtf16 =
+    "the file begins as UTF-16 but is not valid UTF-16";
 
 }  // namespace bluelight
 

@@ -45,7 +45,8 @@ void Ecscf::StoreChargingVector(const Request& request, Plan& plan) const {
 void Ecscf::SelectPsaps(const Request& request, Plan& plan) {
   const Config& config = *context_.config;
   plan.traits.service = config.emergency.Nearest(request.triage.emergency->service);
-  const PsapChoice& choice = locator_.Choose(request.message, plan.traits.service, plan.attempt == 0);
+  const PsapChoice& choice =
+      locator_.Choose(request.message, plan.traits.service, plan.attempt == 0);
   for (const PsapId psap : choice.candidates) {
     plan.targets.push_back({.hop = &config.routing.psaps[psap].hop,
                             .patience = config.ecscf->psap_timeout,
@@ -73,14 +74,17 @@ void Ecscf::RemoveOwnRoute(Editor& editor) const {
     const bool is_top = std::exchange(on_top, false);
     if (!route.well_formed()) return true;
     const Uri& uri = route.value().uri;
-    const bool ours = context_.config->IsOwnUri(uri, RoleKind::kEcscf) || (is_top && !EndpointOf(uri));
+    const bool ours =
+        context_.config->IsOwnUri(uri, RoleKind::kEcscf) || (is_top && !EndpointOf(uri));
     if (ours) context_.Step("5.11.2 step 1A", "our own Route entry is removed");
     return ours;
   });
 }
 
 // 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
-bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) const { return status < 600; }
+bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) const {
+  return status < 600;
+}
 
 std::optional<Reply> Ecscf::Conclude(const Request& /*request*/, uint16_t /*status*/) {
   return std::nullopt;

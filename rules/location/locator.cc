@@ -110,9 +110,10 @@ void Locator::Conclude(std::string_view located_by, Counter counter) {
   choice_.reason = reason_.text();
   Count(counter);
   for (size_t i = 0; i < candidates.size(); ++i) {
-    context_.Step(kSelectPsap, "candidate ", i + 1, ": ",
-                  context_.config->routing.psaps[candidates[i]].hop.uri,
-                  std::string_view(candidates[i] == RoutingTable::kDefault ? " (the default)" : ""));
+    context_.Step(
+        kSelectPsap, "candidate ", i + 1, ": ",
+        context_.config->routing.psaps[candidates[i]].hop.uri,
+        std::string_view(candidates[i] == RoutingTable::kDefault ? " (the default)" : ""));
   }
 }
 

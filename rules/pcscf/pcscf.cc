@@ -27,7 +27,9 @@ std::optional<Reply> Pcscf::Admit(const Request& request, Plan& plan) {
 
 // 5.2.10.5.
 std::optional<Reply> Pcscf::CheckPolicy(const Request& request, std::string_view service) {
-  const auto covers = [service](std::string_view served) { return IsWithinService(service, served); };
+  const auto covers = [service](std::string_view served) {
+    return IsWithinService(service, served);
+  };
   std::string_view reason;
   if (!settings().emergency_service) {
     reason = "this network does not handle emergency sessions";
@@ -63,7 +65,8 @@ void Pcscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   const EmergencyMatch& emergency = *request.triage.emergency;
   if (!emergency.is_clean_urn) {
     editor.Replace(request.message.start().target, kServiceUrnPrefix, emergency.service);
-    context_.Step("5.2.10.2 step 1", "the Request-URI becomes ", kServiceUrnPrefix, emergency.service);
+    context_.Step("5.2.10.2 step 1", "the Request-URI becomes ", kServiceUrnPrefix,
+                  emergency.service);
   }
   editor.RemoveAll(HeaderId::kRoute);
   editor.AddHeader(HeaderId::kRoute, target.hop->route);
@@ -77,7 +80,8 @@ void Pcscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
 
 void Pcscf::AddChargingVector(Editor& editor, const Request& request, uint64_t serial) const {
   const std::string_view host_port = context_.config->listeners[request.source.listener].host_port;
-  editor.AddHeader(HeaderId::kPChargingVector, "icid-value=", Icid(context_.identity, serial).text(),
+  editor.AddHeader(HeaderId::kPChargingVector,
+                   "icid-value=", Icid(context_.identity, serial).text(),
                    ";icid-generated-at=", Verbatim{host_port.substr(0, host_port.rfind(':'))});
 }
 
@@ -88,7 +92,8 @@ bool Pcscf::TriesNextAfter(const Request& /*request*/, uint16_t status) const {
 
 std::optional<Reply> Pcscf::Conclude(const Request& request, uint16_t status) {
   if (!TriesNextAfter(request, status)) return std::nullopt;
-  return alternative_service_.Make(request, Counter::kRefusedNoNextHop, "no E-CSCF can take the call");
+  return alternative_service_.Make(request, Counter::kRefusedNoNextHop,
+                                   "no E-CSCF can take the call");
 }
 
 // One charging identifier serves the whole dialog (5.2.6.3.5, 5.2.6.3.9).

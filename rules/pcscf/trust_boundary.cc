@@ -15,16 +15,17 @@ void RemoveNetworkProvidedAccess(Editor& editor) {
 
 // RFC 8787 4. The location itself stays.
 void RemoveLocationSource(Editor& editor) {
-  editor.RemoveValuesIf<Address>(HeaderId::kGeolocation, [&editor](const ValueReader<Address>& value) {
-    const std::string_view text = value.text();
-    const size_t bracket = text.find('>');
-    std::string_view parameters =
-        value.well_formed() ? value.value().parameters : text.substr(bracket + 1);
-    for (Parameter parameter; TakeParameter(parameters, parameter);) {
-      if (UnescapedEqualsIgnoreCase(parameter.name, "loc-src")) editor.Remove(parameter.text);
-    }
-    return !value.well_formed() && ContainsIgnoreCase(text.substr(0, bracket), "loc-src");
-  });
+  editor.RemoveValuesIf<Address>(
+      HeaderId::kGeolocation, [&editor](const ValueReader<Address>& value) {
+        const std::string_view text = value.text();
+        const size_t bracket = text.find('>');
+        std::string_view parameters =
+            value.well_formed() ? value.value().parameters : text.substr(bracket + 1);
+        for (Parameter parameter; TakeParameter(parameters, parameter);) {
+          if (UnescapedEqualsIgnoreCase(parameter.name, "loc-src")) editor.Remove(parameter.text);
+        }
+        return !value.well_formed() && ContainsIgnoreCase(text.substr(0, bracket), "loc-src");
+      });
 }
 
 // RFC 7135 3.

@@ -81,8 +81,9 @@ Call* CallTable::Open(uint64_t key, const Request& request, const Flow& caller,
 
 Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
   const uint64_t tag = context_.signer.HashText(callee_tag);
-  auto* found = std::ranges::find_if(
-      call.legs, [tag](const Leg& leg) { return leg.state != Leg::State::kUnused && leg.tag == tag; });
+  auto* found = std::ranges::find_if(call.legs, [tag](const Leg& leg) {
+    return leg.state != Leg::State::kUnused && leg.tag == tag;
+  });
   return found != call.legs.end() ? found : nullptr;
 }
 
@@ -195,7 +196,8 @@ void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
       info.charging = text;
       info.caller = describe(call.caller, party_bytes_);
       const Leg::State shown = call.answered ? Leg::State::kConfirmed : Leg::State::kEarly;
-      if (const auto* leg = std::ranges::find(call.legs, shown, &Leg::state); leg != call.legs.end()) {
+      if (const auto* leg = std::ranges::find(call.legs, shown, &Leg::state);
+          leg != call.legs.end()) {
         info.callee = describe(leg->callee, scratch_);
       }
       visit(info);

@@ -30,7 +30,7 @@ struct Leg {
   State state = State::kUnused;
 };
 
-struct Call : Record<Call> {
+struct Call : Record {
   static constexpr size_t kMaxLegs = 6;
 
   RoleKind role = RoleKind::kPcscf;
@@ -60,6 +60,7 @@ class CallTable {
     return context_.signer.Hash(call_id_hash, caller, role, caller_tag) | 1U;  // Never 0.
   }
   [[nodiscard]] Call* Find(uint64_t key) const { return key != 0 ? calls_.Find(key) : nullptr; }
+  void Prefetch(uint64_t key) const { calls_.Prefetch(key); }
   [[nodiscard]] Leg* FindLeg(Call& call, std::string_view callee_tag) const;
 
   // Recycles what it must to keep a message's head. No call may be held across this.

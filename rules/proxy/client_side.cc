@@ -100,7 +100,8 @@ void ClientSide::Acknowledge(Branch& branch, const Message& failure) {
 }
 
 void ClientSide::Cancel(Branch& branch, const Message* cause) {
-  if (branch.kind != BranchKind::kInvite || branch.state == State::kCompleted || branch.cancel_sent) {
+  if (branch.kind != BranchKind::kInvite || branch.state == State::kCompleted ||
+      branch.cancel_sent) {
     return;
   }
   branch.cancel_wanted = true;
@@ -170,7 +171,8 @@ bool ClientSide::WriteCompanion(Writer& out, const Branch& invite, Method method
   CSeq cseq;
 
   sent_.Scan(bytes, invite.flow.reliable() ? Framing::kStream : Framing::kDatagram);
-  if (!sent_.ReadFirst(HeaderId::kCSeq, cseq) || sent_.Find(HeaderId::kVia) == nullptr) return false;
+  if (!sent_.ReadFirst(HeaderId::kCSeq, cseq) || sent_.Find(HeaderId::kVia) == nullptr)
+    return false;
 
   const bool ack = method == Method::kAck;
   const std::string_view name = ack ? "ACK" : "CANCEL";

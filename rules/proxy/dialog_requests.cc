@@ -93,12 +93,14 @@ Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const bool to_callee = token.course == Course::kFromCaller;
   Flow next = to_callee ? token.downstream : token.upstream;
   Way way;
-  if (match.leg != nullptr) way = calls_.View(to_callee ? match.leg->callee : match.call->caller).way;
+  if (match.leg != nullptr)
+    way = calls_.View(to_callee ? match.leg->callee : match.call->caller).way;
   if (way.target.empty()) {
     Writer routes = route_bytes_.NewWriter();
     const Way brought = WayBeyondUs(routes, request.message, token.id);
     if (match.leg == nullptr) context_.counters.Add(Counter::kToleratedForgottenCall);
-    way = {brought.target, match.leg != nullptr && !way.routes.empty() ? way.routes : brought.routes};
+    way = {brought.target,
+           match.leg != nullptr && !way.routes.empty() ? way.routes : brought.routes};
   } else if (!token.downstream_is_handset()) {
     next = FirstHop(*context_.config, way, next.listener).value_or(next);
   }
@@ -107,7 +109,8 @@ Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const std::string_view request_uri = request.message.start().target;
   if (addressing.request_uri != request_uri) editor_.Replace(request_uri, addressing.request_uri);
   editor_.RemoveAll(HeaderId::kRoute);
-  addressing.AddRoute([this](const auto&... parts) { editor_.AddHeader(HeaderId::kRoute, parts...); });
+  addressing.AddRoute(
+      [this](const auto&... parts) { editor_.AddHeader(HeaderId::kRoute, parts...); });
   return next;
 }
 
@@ -147,7 +150,8 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   if (client_.Start(token, request.method, editor_)) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
-    Fail(request, {513, Counter::kRefusedTooLarge, "the request would be too large for the next hop"},
+    Fail(request,
+         {513, Counter::kRefusedTooLarge, "the request would be too large for the next hop"},
          *transaction);
   }
 }

@@ -29,7 +29,8 @@ void Forwarder::AddRecordRoute(Editor& editor, const Request& request,
   const TokenText token = context_.signer.Sign(dialog, request.triage.call);
   const auto add = [&](const Flow& side) {
     editor.AddHeader(HeaderId::kRecordRoute, "<sip:", Verbatim{token.view()}, "@",
-                     Verbatim{HostPort(side)}, Verbatim{TransportParameter(side.transport)}, ";lr>");
+                     Verbatim{HostPort(side)}, Verbatim{TransportParameter(side.transport)},
+                     ";lr>");
   };
   add(dialog.downstream);
   if (dialog.upstream.listener != dialog.downstream.listener ||

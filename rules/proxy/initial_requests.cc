@@ -37,8 +37,8 @@ void Proxy::OnInitialRequest(const Request& request) {
   if (transaction == nullptr) return;
   transaction->serial = plan.serial;
   table_.bytes.Assign(transaction->memo, plan.memo.text(), request.priority);
-  transaction->call =
-      calls_.KeyOf(request.triage.call, request.from_tag, request.source.remote.address, request.role);
+  transaction->call = calls_.KeyOf(request.triage.call, request.from_tag,
+                                   request.source.remote.address, request.role);
   Call* call = makes_dialog ? calls_.Open(transaction->call, request,
                                           WayBackTo(request, from_handset), plan.memo.text())
                             : nullptr;
@@ -70,8 +70,8 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
   return failure;
 }
 
-bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
-                    Transaction& transaction) {
+bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
+                    const Flow& next, Transaction& transaction) {
   editor_.Reset(request.message);
   RoleOf(request.role).EditAttempt(request, plan, target, editor_);
 

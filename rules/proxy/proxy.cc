@@ -29,7 +29,9 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
   const bool emergency = triage.lane == Lane::kEmergency;
   counters.Add(emergency ? Counter::kReceivedEmergency : Counter::kReceivedOrdinary);
   if (message.is_request()) {
+    if (triage.has_token) calls_.Prefetch(triage.token.id);
     Request request(context_, message, triage, source);
+    table_.Prefetch(request.key, 0, request.method);
     OnRequest(request);
   } else {
     OnResponse(message, triage, source);

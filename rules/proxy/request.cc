@@ -129,9 +129,12 @@ std::optional<Reply> Request::CheckForwardable(const Config& config, Writer scra
   if (method == Method::kAck) return std::nullopt;
 
   for (ValueReader<Token> option(message, HeaderId::kProxyRequire); option.Next();) {
-    const auto is_it = [&option](std::string_view tag) { return EqualsIgnoreCase(tag, option.text()); };
+    const auto is_it = [&option](std::string_view tag) {
+      return EqualsIgnoreCase(tag, option.text());
+    };
     if (option.well_formed() && std::ranges::none_of(config.proxy_extensions, is_it)) {
-      scratch.Add(std::string_view(scratch.size() == 0 ? "Unsupported: " : ", "), option.value().name);
+      scratch.Add(std::string_view(scratch.size() == 0 ? "Unsupported: " : ", "),
+                  option.value().name);
     }
   }
   if (scratch.size() == 0) return std::nullopt;

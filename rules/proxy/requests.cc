@@ -27,8 +27,9 @@ void Proxy::OnRequest(Request& request) {
   }
   if (IsProbe(request)) {
     const Reply alive = {.status = 200,
-                         .headers = "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, MESSAGE, "
-                                    "OPTIONS, INFO\r\n"};
+                         .headers =
+                             "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, MESSAGE, "
+                             "OPTIONS, INFO\r\n"};
     Report(request, alive);
     server_.Answer(request, alive, nullptr);
     return;
@@ -39,8 +40,9 @@ void Proxy::OnRequest(Request& request) {
   }
   if (request.tolerable) {
     context_.counters.Add(Counter::kToleratedMalformedHeader);
-    context_.Step("RFC 3261 16.3", "routed in spite of a fault: ", HeaderName(request.tolerable.header),
-                  " ", Describe(request.tolerable.reason));
+    context_.Step("RFC 3261 16.3",
+                  "routed in spite of a fault: ", HeaderName(request.tolerable.header), " ",
+                  Describe(request.tolerable.reason));
   }
   if (!request.to_tag.empty() && OnDialogRequest(request)) return;
   // A handset that tries again after a failure may keep that failure's To tag.

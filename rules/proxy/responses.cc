@@ -76,9 +76,9 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
   Transaction* transaction = response.transaction;
   bool unwanted = from_orphan;
   if (transaction == nullptr) {
-    const Call* call = calls_.Find(calls_.KeyOf(response.call_id_hash,
-                                                TagOf(response.message, HeaderId::kFrom),
-                                                token.upstream.remote.address, response.role));
+    const Call* call =
+        calls_.Find(calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom),
+                                 token.upstream.remote.address, response.role));
     unwanted |= call != nullptr && call->transaction == token.id && call->answered &&
                 call->answered_attempt != token.attempt;
   } else if (transaction->state != Transaction::State::kProceeding) {
@@ -157,7 +157,8 @@ void Proxy::UpdateDialog(Call& call, const Response& response) {
   if (!ends && !refreshes) return;
 
   const bool from_callee = response.token.course == Course::kFromCaller;
-  Leg* leg = calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
+  Leg* leg =
+      calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
   if (leg == nullptr || leg->state == Leg::State::kEnded) return;
   if (ends) {
     calls_.EndLeg(call, *leg);
@@ -181,7 +182,8 @@ void Proxy::OnSilence(uint64_t transaction_key, uint8_t attempt, ClientSide::Ver
   if (dealt_with || !for_good) return;
 
   if (Branch* silent = client_.Current(*transaction)) client_.Abandon(*silent);
-  const Reply reply = transaction->cancelled ? Reply{487} : Reply{408, {}, "the next hop is silent"};
+  const Reply reply =
+      transaction->cancelled ? Reply{487} : Reply{408, {}, "the next hop is silent"};
   if (transaction->cancelled) transaction->attempt = Transaction::kNoAttempt;
   WithOriginal(*transaction, [&](const Request& request) { Fail(request, reply, *transaction); });
 }

@@ -69,7 +69,8 @@ Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
 std::optional<Flow> FirstHop(const Config& config, const Way& way, uint8_t listener) {
   Address first;
   Cursor routes(way.routes);
-  if (!(way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first))) return std::nullopt;
+  if (!(way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first)))
+    return std::nullopt;
   const std::optional<Endpoint> endpoint = EndpointOf(first.uri);
   return endpoint ? config.FlowTo(listener, *endpoint, Transport::kUdp) : std::nullopt;
 }

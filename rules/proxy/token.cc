@@ -50,13 +50,15 @@ struct Bytes {
 
 void PutFlow(Bytes& bytes, const Flow& flow) {
   const IpAddress& address = flow.remote.address;
-  bytes.Put(static_cast<uint8_t>(static_cast<uint8_t>(flow.transport) | (address.is_v4() ? 0 : kV6) |
+  bytes.Put(static_cast<uint8_t>(static_cast<uint8_t>(flow.transport) |
+                                 (address.is_v4() ? 0 : kV6) |
                                  (flow.reconnect_port != 0 ? kReconnects : 0)));
   bytes.Put(flow.listener);
   bytes.Put(flow.remote.port);
   if (flow.reconnect_port != 0) bytes.Put(flow.reconnect_port);
   if (address.is_v4()) {
-    bytes.Put(std::array{address.bytes[12], address.bytes[13], address.bytes[14], address.bytes[15]});
+    bytes.Put(
+        std::array{address.bytes[12], address.bytes[13], address.bytes[14], address.bytes[15]});
   } else {
     bytes.Put(address.bytes);
   }
@@ -78,8 +80,10 @@ TokenText Encode(const Bytes& bytes) {
   char* out = text.chars.data();
   *out++ = kVersion;
   for (size_t at = 0; at < bytes.size; at += 3) {
-    const uint32_t group = (bytes.data[at] << 16U) | (bytes.data[at + 1] << 8U) | bytes.data[at + 2];
-    for (unsigned shift = 24; shift > 0; shift -= 6) *out++ = kAlphabet[(group >> (shift - 6)) % 64];
+    const uint32_t group =
+        (bytes.data[at] << 16U) | (bytes.data[at + 1] << 8U) | bytes.data[at + 2];
+    for (unsigned shift = 24; shift > 0; shift -= 6)
+      *out++ = kAlphabet[(group >> (shift - 6)) % 64];
   }
   text.size = 1 + (((bytes.size * 4) + 2) / 3);
   return text;

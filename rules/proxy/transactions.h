@@ -10,7 +10,7 @@
 
 namespace bluelight {
 
-struct Transaction : Record<Transaction> {
+struct Transaction : Record {
   // RFC 3261 17.2, with Accepted from RFC 6026 7.1.
   enum class State : uint8_t { kProceeding, kCompleted, kConfirmed, kAccepted };
 
@@ -35,7 +35,7 @@ struct Transaction : Record<Transaction> {
 
 enum class BranchKind : uint8_t { kInvite, kCancel, kOther };
 
-struct Branch : Record<Branch> {
+struct Branch : Record {
   // RFC 3261 17.1. Calling stands for Trying too.
   enum class State : uint8_t { kCalling, kProceeding, kCompleted };
 
@@ -77,6 +77,11 @@ class TransactionTable {
     return transactions.available(priority) >= new_transactions &&
            branches.available(priority) >= kBranchesPerMessage &&
            bytes.available(priority) >= kBytesPerMessage;
+  }
+
+  void Prefetch(uint64_t transaction, uint8_t attempt, Method method) const {
+    transactions.Prefetch(transaction);
+    branches.Prefetch(Branch::KeyOf(transaction, attempt, Branch::KindOf(method)));
   }
 
   void Destroy(Transaction& transaction);

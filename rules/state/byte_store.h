@@ -4,7 +4,6 @@
 #define BLUELIGHT_RULES_STATE_BYTE_STORE_H_
 
 #include <string_view>
-#include <vector>
 
 #include "rules/state/pool.h"
 
@@ -44,8 +43,8 @@ class ByteStore {
   unsigned shift_;
   size_t free_chunks_;
   uint32_t first_free_ = 0;
-  std::vector<uint32_t> next_;
-  std::vector<char> memory_;
+  Slab<uint32_t> next_;
+  Slab<char> memory_;
 };
 
 }  // namespace bluelight

@@ -5,41 +5,66 @@
 
 #include <bit>
 #include <cstdint>
-#include <vector>
+
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
-// `T` has members `key` and `next_in_bucket`. Keys come from a keyed hash, so they are spread evenly
-// and a peer cannot make them collide.
+// Linear probing, at most half full. A slot holds half of the key, so a search seldom touches an
+// object other than the one it finds. `T` has a member `key`. Keys come from a keyed hash: they are
+// spread evenly, and a peer cannot make them collide.
 template <typename T>
 class HashIndex {
  public:
-  explicit HashIndex(size_t objects) : buckets_(std::bit_ceil(objects)) {}
+  HashIndex(T* objects, size_t count)
+      : objects_(objects),
+        slots_(std::bit_ceil(2 * count)),
+        mask_(static_cast<uint32_t>(slots_.size() - 1)) {}
 
   [[nodiscard]] T* Find(uint64_t key) const {
-    T* object = buckets_[BucketOf(key)];
-    while (object != nullptr && object->key != key) object = object->next_in_bucket;
-    return object;
+    const uint32_t tag = TagOf(key);
+    for (uint32_t at = tag & mask_; slots_[at].link != 0; at = (at + 1) & mask_) {
+      T* object = &objects_[slots_[at].link - 1];
+      if (slots_[at].tag == tag && object->key == key) return object;
+    }
+    return nullptr;
   }
 
-  void Insert(T& object) {
-    T*& head = buckets_[BucketOf(object.key)];
-    object.next_in_bucket = head;
-    head = &object;
+  void Insert(const T& object) {
+    uint32_t at = TagOf(object.key) & mask_;
+    while (slots_[at].link != 0) at = (at + 1) & mask_;
+    slots_[at] = {TagOf(object.key), LinkOf(object)};
   }
 
-  void Erase(T& object) {
-    T** link = &buckets_[BucketOf(object.key)];
-    while (*link != &object) link = &(*link)->next_in_bucket;
-    *link = object.next_in_bucket;
+  // Later slots move back into the hole, so there are no tombstones to clear away.
+  void Erase(const T& object) {
+    uint32_t hole = TagOf(object.key) & mask_;
+    while (slots_[hole].link != LinkOf(object)) hole = (hole + 1) & mask_;
+    for (uint32_t at = (hole + 1) & mask_; slots_[at].link != 0; at = (at + 1) & mask_) {
+      if (((at - slots_[at].tag) & mask_) >= ((at - hole) & mask_)) {
+        slots_[hole] = slots_[at];
+        hole = at;
+      }
+    }
+    slots_[hole] = {};
   }
 
-  void Prefetch(uint64_t key) const { __builtin_prefetch(&buckets_[BucketOf(key)]); }
+  void Prefetch(uint64_t key) const { __builtin_prefetch(&slots_[TagOf(key) & mask_]); }
 
  private:
-  [[nodiscard]] size_t BucketOf(uint64_t key) const { return key & (buckets_.size() - 1); }
+  struct Slot {
+    uint32_t tag = 0;
+    uint32_t link = 0;  // One more than the object's index, or 0 if the slot is empty.
+  };
 
-  std::vector<T*> buckets_;
+  static uint32_t TagOf(uint64_t key) { return static_cast<uint32_t>(key >> 1U); }
+  [[nodiscard]] uint32_t LinkOf(const T& object) const {
+    return static_cast<uint32_t>(&object - objects_) + 1;
+  }
+
+  T* objects_;
+  Slab<Slot> slots_;
+  uint32_t mask_;
 };
 
 }  // namespace bluelight

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bluelight/engine.h"
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
@@ -51,11 +52,12 @@ class Pool {
   [[nodiscard]] size_t available(Priority priority) const {
     return capacity_.Available(free_.size(), priority);
   }
+  [[nodiscard]] T* data() { return objects_.data(); }
   [[nodiscard]] size_t in_use() const { return objects_.size() - free_.size(); }
 
  private:
   Capacity capacity_;
-  std::vector<T> objects_;
+  Slab<T> objects_;
   std::vector<T*> free_;
 };
 

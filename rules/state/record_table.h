@@ -28,20 +28,18 @@ inline constexpr size_t kMaxOrdinaryVictims = 8;
 
 struct ByAge;
 
-template <typename T>
 struct Record : Timer, Linked<ByAge> {
   uint64_t key = 0;
-  T* next_in_bucket = nullptr;
   Priority priority = Priority::kOrdinary;
   bool finished = false;
 };
 
-// `T` derives from `Record<T>`.
+// `T` derives from `Record`.
 template <typename T>
 class RecordTable {
  public:
   explicit RecordTable(Capacity capacity)
-      : reserve_(capacity.reserve), pool_(capacity), index_(capacity.total) {}
+      : reserve_(capacity.reserve), pool_(capacity), index_(pool_.data(), capacity.total) {}
 
   [[nodiscard]] T* Find(uint64_t key) const { return index_.Find(key); }
   void Prefetch(uint64_t key) const { index_.Prefetch(key); }

@@ -12,8 +12,9 @@ namespace bluelight {
 
 // A base class that puts an object on one list at a time, and takes it off when it is destroyed.
 template <typename Tag>
-using Linked = boost::intrusive::list_base_hook<
-    boost::intrusive::tag<Tag>, boost::intrusive::link_mode<boost::intrusive::auto_unlink>>;
+using Linked =
+    boost::intrusive::list_base_hook<boost::intrusive::tag<Tag>,
+                                     boost::intrusive::link_mode<boost::intrusive::auto_unlink>>;
 
 template <typename T, typename Tag>
 using LinkedList = boost::intrusive::list<T, boost::intrusive::base_hook<Linked<Tag>>,

@@ -50,7 +50,8 @@ void ScanAnySize(Message& message, std::string_view bytes) {
 // the reading wins that leaves the least over.
 std::string RestoreLineEnds(const std::string& text, Message& scratch) {
   const size_t first_line_feed = text.find('\n');
-  if (first_line_feed == std::string::npos || (first_line_feed > 0 && text[first_line_feed - 1] == '\r')) {
+  if (first_line_feed == std::string::npos ||
+      (first_line_feed > 0 && text[first_line_feed - 1] == '\r')) {
     return text;
   }
   const size_t head_size = std::min(text.find("\n\n"), text.size() - 2) + 2;
@@ -70,7 +71,8 @@ std::optional<std::string> ReadFile(const std::string& path, std::string& error)
 
 std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path) {
   const LoadedConfig loaded = LoadConfig(path, ReadFile);
-  for (const Diagnostic& diagnostic : loaded.diagnostics) std::cerr << Printable(diagnostic.ToString()) << "\n";
+  for (const Diagnostic& diagnostic : loaded.diagnostics)
+    std::cerr << Printable(diagnostic.ToString()) << "\n";
   return loaded.config;
 }
 

@@ -34,7 +34,8 @@ Flow ServedFlow(const Config& config, const std::optional<Endpoint>& original) {
   Flow reachable;
   for (const Endpoint& source : Candidates(config, original)) {
     const std::optional<Flow> flow = config.FlowTo(0, source, Transport::kUdp);
-    if (!flow || !source.address.is_unicast() || source.port == 0 || config.FindListener(source)) continue;
+    if (!flow || !source.address.is_unicast() || source.port == 0 || config.FindListener(source))
+      continue;
     if (config.Trusts(source) == serves_trusted) return *flow;
     reachable = *flow;
   }

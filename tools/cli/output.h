@@ -25,7 +25,8 @@ using Json = nlohmann::ordered_json;
 
 // Such as "P-CSCF".
 [[nodiscard]] std::string_view RoleTitle(RoleKind role);
-// One line, such as "E-CSCF: to sip:north@192.0.2.21 (cell 001-01-0A1B-1F4C02 matches 001-01-0A1B)".
+// One line, such as "E-CSCF: to sip:north@192.0.2.21 (cell 001-01-0A1B-1F4C02 matches
+// 001-01-0A1B)".
 [[nodiscard]] std::string Summary(const Decision& decision);
 
 }  // namespace bluelight

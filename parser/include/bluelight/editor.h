@@ -61,7 +61,8 @@ class Editor {
   }
 
   void RemoveAll(HeaderId id) {
-    for (const Field* field = message_->Find(id); field != nullptr; field = message_->Next(*field)) {
+    for (const Field* field = message_->Find(id); field != nullptr;
+         field = message_->Next(*field)) {
       Remove(message_->Line(*field));
     }
   }

@@ -67,7 +67,8 @@ class Writer {
   }
   void Put(Verbatim part) {
     char* room = Claim(part.text.size());
-    if (room != nullptr && !part.text.empty()) std::memcpy(room, part.text.data(), part.text.size());
+    if (room != nullptr && !part.text.empty())
+      std::memcpy(room, part.text.data(), part.text.size());
   }
   void Put(std::unsigned_integral auto number) { PutDecimal(number); }
   void Put(std::string_view text);

@@ -37,7 +37,8 @@ struct LoadedConfig {
 };
 
 // Returns a file's bytes, or nothing after putting the cause in `error`.
-using FileReader = std::function<std::optional<std::string>(const std::string& path, std::string& error)>;
+using FileReader =
+    std::function<std::optional<std::string>(const std::string& path, std::string& error)>;
 
 // Reads the file and those it names, which are relative to it.
 [[nodiscard]] LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file);

@@ -1,0 +1,38 @@
+// What happens when the tables are full.
+
+#include "tests/support/lab.h"
+
+namespace bluelight {
+namespace {
+
+class FullTables : public Lab {
+ public:
+  void SetUp() override { Start({.limits = "transactions = 16\ncalls = 16"}); }
+};
+
+TEST_F(FullTables, RefusalsTakeNoRoomFromAnEmergencyCall) {
+  const Sip sent = handset.Request(kPcscf);
+  const Sip invite = fallback.Expect("INVITE");
+  for (int i = 0; i < 1000; ++i) handset.Request(kPcscf, {.uri = "tel:5"});
+  EXPECT_EQ(Count(Counter::kRefusedNotEmergency), 1000);
+  fallback.Reply(invite, 180);
+  handset.Cancel(kPcscf, sent);
+  fallback.Expect("CANCEL");
+  EXPECT_EQ(Count(Counter::kEvictedTransaction), 0);
+}
+
+TEST_F(FullTables, MoreEmergencyCallsThanFitAreAllCarriedToTheirEnd) {
+  constexpr int kCalls = 100;
+  for (int i = 0; i < kCalls; ++i) handset.Request(kPcscf, {.body = std::string(60000, 'x')});
+  for (int i = 0; i < kCalls; ++i) fallback.Reply(fallback.Expect("INVITE"), 200);
+  for (int i = 0; i < kCalls; ++i) handset.InDialog(handset.Expect(200), "BYE", 2);
+  for (int i = 0; i < kCalls; ++i) fallback.Reply(fallback.Expect("BYE"), 200);
+  for (int i = 0; i < kCalls; ++i) EXPECT_EQ(handset.Expect(200)["CSeq"], "2 BYE");
+  EXPECT_GT(Count(Counter::kEvictedTransaction), 0);
+  EXPECT_GT(Count(Counter::kEvictedCall), 0);
+  Advance(13h);
+  EXPECT_EQ(engine().records_in_use(), 0);
+}
+
+}  // namespace
+}  // namespace bluelight

@@ -1,0 +1,78 @@
+#include "tests/support/lab.h"
+
+#include "rules/config/config.h"
+
+namespace bluelight {
+
+void Lab::TearDown() {
+  for (const Sip& stray : strays) {
+    ADD_FAILURE() << "sent to " << stray.flow.remote.ToString() << ":\n" << stray.raw;
+  }
+}
+
+void Lab::Start(const NodeSetup& setup) {
+  config_ = ConfigOf(setup);
+  engine_ = std::make_unique<Engine>(config_, EngineIdentity{{1, 2, 3}, {++starts_, 7}},
+                                     static_cast<Host&>(*this), counters_);
+}
+
+Peer& Lab::NewPeer(const std::string& at) {
+  return peers_.emplace_back(
+      at, [this](const Peer& from, const Endpoint& to, const std::string& raw) {
+        const std::optional<uint8_t> listener = config_->FindListener(to);
+        if (!listener) throw std::runtime_error("the node does not listen on " + to.ToString());
+        pending_.push_back({raw, {from.address, from.transport, *listener}});
+        Pump();
+      });
+}
+
+void Lab::Pump() {
+  for (; !pending_.empty(); pending_.pop_front()) {
+    engine_->Receive(pending_.front().raw, pending_.front().flow, now_);
+  }
+}
+
+void Lab::Advance(Duration duration) {
+  const Time end = now_ + duration;
+  do {
+    now_ = std::clamp(engine_->NextDeadline(), now_, end);
+    engine_->RunTimers(now_);
+    Pump();
+  } while (now_ < end);
+}
+
+char* Lab::Reserve(const Flow& flow, size_t size, Priority priority) {
+  writing_ = {std::string(size, '\0'), flow, priority, now_};
+  return writing_.raw.data();
+}
+
+void Lab::Commit() {
+  const Flow& flow = writing_.flow;
+  if (const std::optional<uint8_t> own = config_->FindListener(flow.remote)) {
+    handovers.push_back(writing_);
+    pending_.push_back(
+        {writing_.raw, {config_->listeners[flow.listener].endpoint, flow.transport, *own}});
+  } else if (const auto peer = std::ranges::find(peers_, flow.remote, &Peer::address);
+             peer != peers_.end()) {
+    peer->inbox.push_back(writing_);
+  } else {
+    strays.push_back(writing_);
+  }
+}
+
+Lab::Established Lab::Establish(const Lines& answer_headers) {
+  handset.Request(kPcscf, {.headers = {kNorthCell}});
+  Established call = {north.Expect("INVITE")};
+  north.Reply(call.invite, 200, answer_headers);
+  call.answer = handset.Expect(200);
+  handset.InDialog(call.answer, "ACK", 1);
+  DrainAll();
+  return call;
+}
+
+void Lab::DrainAll() {
+  for (Peer& peer : peers_) peer.Drain();
+  handovers.clear();
+}
+
+}  // namespace bluelight

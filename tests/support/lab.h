@@ -1,0 +1,84 @@
+// One engine on virtual time, with scripted peers around it. A peer's message is handled at once,
+// and whatever the node sends lands in the inbox of the peer at that address.
+
+#ifndef BLUELIGHT_TESTS_SUPPORT_LAB_H_
+#define BLUELIGHT_TESTS_SUPPORT_LAB_H_
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <list>
+
+#include "tests/support/configs.h"
+#include "tests/support/peer.h"
+
+namespace bluelight {
+
+using std::chrono_literals::operator""h;
+using std::chrono_literals::operator""min;
+using std::chrono_literals::operator""ms;
+using std::chrono_literals::operator""s;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::Not;
+using testing::SizeIs;
+using testing::StartsWith;
+
+class Lab : public testing::Test, private Host {
+ public:
+  struct Established {
+    Sip invite;  // As the PSAP got it.
+    Sip answer;  // As the handset got it.
+  };
+
+  // Whatever a test does, the node sends nothing to an address where no peer is.
+  void TearDown() override;
+
+  // Starts the engine, or starts it again with the same key and none of its state.
+  void Start(const NodeSetup& setup = {});
+  Peer& NewPeer(const std::string& at);
+  void Advance(Duration duration);
+  // A call from the handset to north, answered and acknowledged. The inboxes are left empty.
+  Established Establish(const Lines& answer_headers = {});
+  void DrainAll();
+
+  [[nodiscard]] uint64_t Count(Counter counter) const { return counters_[counter]; }
+  [[nodiscard]] Engine& engine() { return *engine_; }
+  [[nodiscard]] Time now() const { return now_; }
+
+ private:
+  std::list<Peer> peers_;
+
+ public:
+  Peer& handset = NewPeer("198.51.100.10");
+  Peer& core = NewPeer("192.0.2.30");
+  Peer& fallback = NewPeer("203.0.113.20");
+  Peer& north = NewPeer("203.0.113.21");
+  Peer& south = NewPeer("203.0.113.22");
+  std::vector<Sip> handovers;  // From one of the node's roles to another.
+  std::vector<Sip> strays;
+
+ private:
+  char* Reserve(const Flow& flow, size_t size, Priority priority) override;
+  void Commit() override;
+  void Pump();
+
+  std::shared_ptr<const Config> config_;
+  Counters counters_;
+  std::unique_ptr<Engine> engine_;
+  Time now_ = 1000h;
+  uint64_t starts_ = 0;
+  Sip writing_;
+  std::deque<Sip> pending_;
+};
+
+// Begins with the usual node running.
+class RunningLab : public Lab {
+ public:
+  void SetUp() override { Start(); }
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TESTS_SUPPORT_LAB_H_
