@@ -8,8 +8,8 @@ std::string_view HeaderName(HeaderId id) { return kSpellings[static_cast<size_t>
 
 HeaderId IdentifyHeader(std::string_view name) {
   if (name.empty()) return HeaderId::kOther;
-  const size_t slot = kNameTable.Slot(name.front(), name.back(), name.size());
-  const Spelling& candidate = kSpellings[kNameTable.spelling_of_slot[slot]];
+  const Spelling& candidate =
+      kSpellings[kNameTable.Candidate(name.front(), name.back(), name.size())];
   return EqualsIgnoreCase(name, candidate.name) ? candidate.id : HeaderId::kOther;
 }
 

@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_PARSER_HEADER_NAMES_H_
 #define BLUELIGHT_PARSER_HEADER_NAMES_H_
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -99,27 +100,29 @@ inline constexpr auto kSpellings = std::to_array<Spelling>({
     {HeaderId::kVia, "v"},
 });
 
+// A name in lower case with its colon, as wide as the vector that it is compared with.
+struct alignas(32) NameRow {
+  std::array<char, 31> text{};
+  HeaderId id = HeaderId::kOther;
+};
+
 struct NameTable {
   static constexpr size_t kSlotBits = 10;
-  static constexpr size_t kWidth = 32;  // No known name is longer.
 
-  // The only spelling that a name with these ends and this length can be.
   [[nodiscard]] constexpr size_t Slot(char first, char last, size_t length) const {
     const auto key = static_cast<uint32_t>(static_cast<uint8_t>(first) |
                                            (static_cast<uint8_t>(last) << 8U) | (length << 16U));
     return ((key | 0x2020U) * multiplier) >> (32 - kSlotBits);
   }
 
-  [[nodiscard]] constexpr const char* LowerCase(size_t spelling) const {
-    return &lower_case[(spelling + 1) * kWidth];
+  // The only spelling that a name with these ends and this length can be.
+  [[nodiscard]] constexpr size_t Candidate(char first, char last, size_t length) const {
+    return spelling_of_slot[Slot(first, last, length)];
   }
 
-  uint32_t multiplier = 0;
+  std::array<NameRow, kSpellings.size()> rows{};
   std::array<uint8_t, size_t{1} << kSlotBits> spelling_of_slot{};
-  std::array<HeaderId, kSpellings.size()> id{};
-  std::array<uint8_t, kSpellings.size()> size{};
-  // One spare row in front lets a vector load start before a name.
-  std::array<char, (kSpellings.size() + 1) * kWidth> lower_case{};
+  uint32_t multiplier = 0;
 };
 
 constexpr bool FillSlots(NameTable& table) {
@@ -139,12 +142,9 @@ consteval NameTable BuildNameTable() {
   table.multiplier = 0x9E3779B1;
   while (!FillSlots(table)) table.multiplier = (table.multiplier * 747796405U) + 2891336454U;
   for (size_t i = 0; i < kSpellings.size(); ++i) {
-    const std::string_view name = kSpellings[i].name;
-    table.id[i] = kSpellings[i].id;
-    table.size[i] = static_cast<uint8_t>(name.size());
-    for (size_t at = 0; at < name.size(); ++at) {
-      table.lower_case[((i + 1) * NameTable::kWidth) + at] = ToLower(name[at]);
-    }
+    NameRow& row = table.rows[i];
+    row.id = kSpellings[i].id;
+    *std::ranges::transform(kSpellings[i].name, row.text.begin(), ToLower).out = ':';
   }
   return table;
 }

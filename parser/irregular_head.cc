@@ -11,11 +11,14 @@ bool IsTokenByte(char c) {
          std::string_view("-.!%*_+`'~").find(c) != std::string_view::npos;
 }
 
+bool IsPlain(char c) { return static_cast<uint8_t>(c) >= ' ' && c != 0x7F; }
+
 bool IsBlank(char c) { return c == ' ' || c == '\t'; }
 
 // A control byte is legal only as a quoted-pair (RFC 3261 25.1). A bare line end is the graver
 // flaw, so it is reported even if a control byte comes first.
 Fault FindOddByte(std::string_view bytes, const Field& field) {
+  if (std::all_of(&bytes[field.begin], &bytes[field.end], IsPlain)) return {};
   Fault flaw;
   bool quoted = false;
   bool escaped = false;
@@ -51,9 +54,24 @@ Fault NameField(std::string_view bytes, Field& field) {
   return flaw;
 }
 
+void FindLines(std::string_view bytes, HeadIndex& index) {
+  index.size = index.line_count = 0;
+  for (size_t begin = 0; index.line_count <= kMaxHeaderLines + 1;) {
+    const size_t end = bytes.find("\r\n", begin);
+    if (end == std::string_view::npos) return;
+    if (end == begin && index.line_count != 0) {
+      index.size = static_cast<uint32_t>(end + 2);
+      return;
+    }
+    index.line_ends[index.line_count++] = static_cast<uint32_t>(end);
+    begin = end + 2;
+  }
+}
+
 }  // namespace
 
 Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
+  FindLines(bytes, index);
   uint32_t count = 0;
   const size_t lines = std::min<size_t>(index.line_count, kMaxHeaderLines + 1);
   for (size_t line = 1; line < lines; ++line) {
@@ -64,13 +82,9 @@ Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
   index.field_count = count;
 
   Fault first_flaw;
-  index.first = {};
-  for (uint32_t link = count; link > 0; --link) {
-    Field& field = index.fields[link - 1];
-    if (const Fault flaw = NameField(bytes, field)) first_flaw = flaw;
-    uint16_t& first = index.first[static_cast<size_t>(field.id)];
-    field.next = first;
-    first = static_cast<uint16_t>(link);
+  for (Field& field : std::span(index.fields).first(count)) {
+    const Fault flaw = NameField(bytes, field);
+    if (!first_flaw) first_flaw = flaw;
   }
   return first_flaw;
 }

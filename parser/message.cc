@@ -1,18 +1,34 @@
 #include "bluelight/message.h"
 
-#include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "parser/grammar/start_line.h"
 #include "parser/scan.h"
 
 namespace bluelight {
+namespace {
+
+// Goes backwards, so that each field can be linked to the next of its id as it is met.
+void LinkFields(HeadIndex& index) {
+  index.first = {};
+  for (uint32_t link = index.field_count; link > 0; --link) {
+    Field& field = index.fields[link - 1];
+    field.next =
+        std::exchange(index.first[static_cast<size_t>(field.id)], static_cast<uint16_t>(link));
+  }
+}
+
+}  // namespace
 
 ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
   // A message fresh from the wire is not in the cache. Ask for a usual head's lines all at once.
   constexpr size_t kUsualHead = 1280;
+#pragma GCC unroll 20
   for (size_t at = 0; at < kUsualHead; at += 64) {
-    __builtin_prefetch(bytes.data() + std::min(at, bytes.size()));
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the message, and is not read.
+    __builtin_prefetch(
+        reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(bytes.data()) + at));
   }
   while (bytes.starts_with("\r\n")) bytes.remove_prefix(2);
   bytes_ = bytes;
@@ -31,6 +47,7 @@ ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
 Fault Message::ScanHead(size_t limit) {
   const std::string_view window = bytes_.substr(0, limit);
   flaw_ = ScanLines(window, index_) ? Fault() : IndexIrregularHead(window, index_);
+  LinkFields(index_);
 
   if (index_.line_count > 0) {
     Cursor cursor = CursorOver(window.substr(0, index_.line_ends[0]));

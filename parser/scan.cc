@@ -28,12 +28,29 @@ HWY_INLINE uint64_t Bits(Tag tag, Mask mask) {
   return std::bit_cast<uint64_t>(bytes);
 }
 
+// A byte's class is what the entries for its two nibbles have in common. The word bits stand for
+// "-.", digits, A-O and a-o, P-Z and p-z, and "_". The control bits stand for 00-1F and 7F.
+constexpr uint8_t kWordBits = 0x1F;
+constexpr uint8_t kControlBits = 0x60;
+alignas(16) constexpr std::array<uint8_t, 16> kByHighNibble = {0x20, 0x20, 0x01, 0x02,
+                                                               0x04, 0x18, 0x04, 0x48};
+alignas(16) constexpr std::array<uint8_t, 16> kByLowNibble = {
+    0x2A, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2C, 0x24, 0x24, 0x25, 0x25, 0x74};
+
+template <typename Tag>
+HWY_INLINE auto LookUp(Tag tag, const std::array<uint8_t, 16>& table, hn::Vec<Tag> nibbles) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(tag, table[hn::GetLane(nibbles)]);
+#else
+  return hn::TableLookupBytes(hn::LoadDup128(tag, table.data()), nibbles);
+#endif
+}
+
 // One bit for each byte of a block.
 struct Classes {
-  uint64_t cr = 0;
-  uint64_t lf = 0;
-  uint64_t control = 0;  // CR and LF among them, but not tab.
-  uint64_t word = 0;
+  uint64_t line_feed = 0;
+  uint64_t printable = 0;
+  uint64_t breaks = 0;
 };
 
 HWY_INLINE Classes Classify(const char* block) {
@@ -41,109 +58,110 @@ HWY_INLINE Classes Classify(const char* block) {
   Classes classes;
   for (size_t at = 0; at < kBlock; at += hn::Lanes(tag)) {
     const auto bytes = hn::LoadU(tag, reinterpret_cast<const uint8_t*>(block + at));
-    const auto lower = hn::Or(bytes, hn::Set(tag, 0x20));
-    const auto letter = hn::Lt(hn::Sub(lower, hn::Set(tag, 'a')), hn::Set(tag, 26));
-    const auto dash_to_nine = hn::Lt(hn::Sub(bytes, hn::Set(tag, '-')), hn::Set(tag, 13));
-    const auto word = hn::Or(hn::Or(letter, hn::Eq(bytes, hn::Set(tag, '_'))),
-                             hn::AndNot(hn::Eq(bytes, hn::Set(tag, '/')), dash_to_nine));
-    const auto control =
-        hn::Or(hn::AndNot(hn::Eq(bytes, hn::Set(tag, '\t')), hn::Lt(bytes, hn::Set(tag, ' '))),
-               hn::Eq(bytes, hn::Set(tag, 0x7F)));
-    classes.cr |= Bits(tag, hn::Eq(bytes, hn::Set(tag, '\r'))) << at;
-    classes.lf |= Bits(tag, hn::Eq(bytes, hn::Set(tag, '\n'))) << at;
-    classes.control |= Bits(tag, control) << at;
-    classes.word |= Bits(tag, word) << at;
+    const auto kind = hn::And(LookUp(tag, kByHighNibble, hn::ShiftRight<4>(bytes)),
+                              LookUp(tag, kByLowNibble, hn::And(bytes, hn::Set(tag, 0x0F))));
+    const auto lacks = [&](uint8_t bits) HWY_ATTR {
+      return Bits(tag, hn::Eq(hn::And(kind, hn::Set(tag, bits)), hn::Zero(tag))) << at;
+    };
+    classes.line_feed |= Bits(tag, hn::Eq(bytes, hn::Set(tag, '\n'))) << at;
+    classes.printable |= lacks(kControlBits);
+    classes.breaks |= lacks(kWordBits);
   }
   return classes;
 }
 
-// The last block is loaded so that it ends with the input, and its bits are moved into place.
-HWY_INLINE Classes ClassifyAt(const char* bytes, size_t size, size_t at) {
-  const size_t from = std::min(at, size - kBlock);
-  const size_t overlap = at - from;
-  const Classes classes = Classify(bytes + from);
-  return {classes.cr >> overlap, classes.lf >> overlap, classes.control >> overlap,
-          classes.word >> overlap};
+// For no bits the result is arbitrary. Left to itself, the compiler would test for that and branch.
+HWY_INLINE uint32_t LowestBit(uint64_t bits) {
+#if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2
+  return _tzcnt_u64(bits);
+#else
+  return std::countr_zero(bits | (uint64_t{1} << 63U));
+#endif
 }
 
-// Writes four offsets whether or not they exist: a loop here would be mispredicted in most blocks.
-HWY_INLINE void ListOffsets(uint64_t bits, uint32_t base, uint32_t* offsets) {
-  for (int i = 0; i < 4; ++i) {
-    *offsets++ = base + std::countr_zero(bits | (uint64_t{1} << 63U));
-    bits &= bits - 1;
-  }
-  while (HWY_UNLIKELY(bits != 0)) {
-    *offsets++ = base + std::countr_zero(bits);
-    bits &= bits - 1;
-  }
-}
+using LineFeeds = std::array<uint64_t, HeadIndex::kMappedBytes / kBlock>;
 
-// `size` is at least one block. Returns whether CRLF pairs were the only control bytes.
-HWY_INLINE bool FindLines(const char* bytes, size_t size, HeadIndex& index) {
-  uint64_t previous_cr = 0;
-  uint64_t previous_crlf = 0;
-  uint64_t odd = 0;
-  uint32_t count = 0;
-  index.size = 0;
-  for (size_t at = 0; at < size && count <= kMaxHeaderLines + 1; at += kBlock) {
-    const Classes classes = ClassifyAt(bytes, size, at);
-    const uint64_t breaks = ~classes.word;
-    std::memcpy(&index.breaks[std::min(at, HeadIndex::kMappedBytes) / 8], &breaks, sizeof breaks);
-
-    const uint64_t after_cr = (classes.cr << 1U) | (previous_cr >> 63U);
-    const uint64_t crlf = classes.lf & after_cr;
-    const uint64_t empty_line = crlf & ((crlf << 2U) | (previous_crlf >> 62U));
-    const uint64_t in_head = (empty_line - 1) & ~empty_line;
-    odd |= ((classes.lf ^ after_cr) | (classes.control ^ classes.cr ^ classes.lf)) & in_head;
-    ListOffsets(crlf & in_head, static_cast<uint32_t>(at) - 1, &index.line_ends[count]);
-    count += std::popcount(crlf & in_head);
-    if (empty_line != 0) {
-      index.size = static_cast<uint32_t>(at) + std::countr_zero(empty_line) + 1;
-      break;
+// Maps the blocks up to the first two line feeds that have one byte between them. Returns how many
+// control bytes the head has. `size` is at least one block.
+HWY_INLINE size_t MapHead(const char* bytes, size_t size, LineFeeds& line_feeds, HeadIndex& index) {
+  const size_t limit = std::min(size, HeadIndex::kMappedBytes);
+  uint64_t previous = 0;
+  size_t printable = 0;
+  size_t at = 0;
+  for (; at < limit; at += kBlock) {
+    Classes classes;
+    if (HWY_LIKELY(at + kBlock <= size)) {
+      classes = Classify(bytes + at);
+    } else {  // The last block is loaded so that it ends with the input.
+      const size_t overlap = at + kBlock - size;
+      classes = Classify(bytes + size - kBlock);
+      classes = {classes.line_feed >> overlap, classes.printable >> overlap,
+                 classes.breaks >> overlap};
     }
-    previous_cr = classes.cr;
-    previous_crlf = crlf;
+    std::memcpy(&index.breaks[at / 8], &classes.breaks, sizeof classes.breaks);
+    const uint64_t empty_line = classes.line_feed & ((classes.line_feed << 2U) | (previous >> 62U));
+    if (empty_line != 0) {
+      const uint64_t in_head = (empty_line - 1) & ~empty_line;
+      line_feeds[at / kBlock] = classes.line_feed & in_head;
+      index.mapped = index.size = static_cast<uint32_t>(at) + LowestBit(empty_line) + 1;
+      return index.size - printable - std::popcount(classes.printable & in_head);
+    }
+    previous = line_feeds[at / kBlock] = classes.line_feed;
+    printable += std::popcount(classes.printable);
+  }
+  index.mapped = static_cast<uint32_t>(limit);
+  index.size = 0;
+  return 0;
+}
+
+// Writes four offsets a block whether or not they exist: a loop would be mispredicted in most.
+HWY_INLINE void ListLineEnds(const LineFeeds& line_feeds, HeadIndex& index) {
+  uint32_t count = 0;
+  const uint32_t size = index.size;
+  for (uint32_t at = 0; at < size && count <= kMaxHeaderLines + 1; at += kBlock) {
+    uint64_t bits = line_feeds[at / kBlock];
+    uint32_t* end = &index.line_ends[count];
+    count += std::popcount(bits);
+    for (int i = 0; i < 4; ++i, bits &= bits - 1) *end++ = at - 1 + LowestBit(bits);
+    for (; HWY_UNLIKELY(bits != 0); bits &= bits - 1) *end++ = at - 1 + LowestBit(bits);
   }
   index.line_count = count;
-  return odd == 0;
 }
 
-// Compares without a branch, because header order is the sender's and cannot be predicted.
-HWY_INLINE HeaderId Identify(const char* bytes, size_t size, size_t begin, size_t length) {
-  const size_t slot = kNameTable.Slot(bytes[begin], bytes[begin + length - 1], length);
-  const size_t spelling = kNameTable.spelling_of_slot[slot];
-  const size_t from = std::min(begin, size - NameTable::kWidth);
-  const auto* actual = reinterpret_cast<const uint8_t*>(bytes + from);
-  const auto* known = reinterpret_cast<const uint8_t*>(kNameTable.LowerCase(spelling));
-  const size_t overlap = begin - from;
-
-  const hn::CappedTag<uint8_t, NameTable::kWidth> tag;
+// `name` is `length` word bytes and a colon, with a whole row's width readable. It compares without
+// a branch, because header order is the sender's and cannot be predicted.
+HWY_INLINE HeaderId Identify(const char* name, size_t length) {
+  const NameRow& row = kNameTable.rows[kNameTable.Candidate(name[0], name[length - 1], length)];
+  const hn::CappedTag<uint8_t, sizeof row> tag;
   uint64_t same = 0;
-  for (size_t at = 0; at < NameTable::kWidth; at += hn::Lanes(tag)) {
-    const auto lower = hn::Or(hn::LoadU(tag, actual + at), hn::Set(tag, 0x20));
-    same |= Bits(tag, hn::Eq(lower, hn::LoadU(tag, known - overlap + at))) << at;
+  for (size_t at = 0; at < sizeof row; at += hn::Lanes(tag)) {
+    const auto actual = hn::LoadU(tag, reinterpret_cast<const uint8_t*>(name) + at);
+    const auto known = hn::Load(tag, reinterpret_cast<const uint8_t*>(&row) + at);
+    same |= Bits(tag, hn::Eq(hn::Or(actual, hn::Set(tag, 0x20)), known)) << at;
   }
-  // The known name is padded with zeros, which match nothing, so a full match ends with it.
-  const size_t matched = std::countr_one(same >> overlap);
-  const size_t differs = (matched ^ length) | (kNameTable.size[spelling] ^ length);
-  return kNameTable.id[spelling * static_cast<size_t>(differs == 0)];
+  const auto all_ones_if_matched = static_cast<int64_t>(length - LowestBit(~same)) >> 63;
+  return static_cast<HeaderId>(static_cast<int64_t>(row.id) & all_ones_if_matched);
 }
 
-// Goes backwards, so that each field can be linked to the next of its id as it is met.
 HWY_INLINE bool NameFields(const char* bytes, size_t size, HeadIndex& index) {
-  index.first = {};
-  index.field_count = index.line_count - 1;
-  uint32_t irregular = 0;
-  for (uint32_t link = index.field_count; link > 0; --link) {
-    const uint32_t begin = index.line_ends[link - 1] + 2;
-    const uint32_t length = WordLength(index.breaks.data(), begin);
-    irregular |= static_cast<uint32_t>(bytes[begin + length] ^ ':') | (length == 0 ? 1U : 0U);
-    const HeaderId id = Identify(bytes, size, begin, length);
-    uint16_t& first = index.first[static_cast<size_t>(id)];
-    index.fields[link - 1] = {begin, begin + length, index.line_ends[link], first, id};
-    first = static_cast<uint16_t>(link);
+  const size_t count = index.field_count = index.line_count - 1;
+  const size_t last_whole_row = size - sizeof(NameRow);
+  size_t end = index.line_ends[0];
+  if (bytes[end] != '\r' || bytes[index.size - 2] != '\r') return false;
+  for (size_t i = 0; i < count; ++i) {
+    const size_t begin = end + 2;
+    const size_t length = WordLength(index.breaks.data(), begin);
+    const char* name = bytes + begin;
+    end = index.line_ends[i + 1];
+    if (HWY_UNLIKELY(length == 0 || name[length] != ':' || bytes[end] != '\r')) return false;
+    Field& field = index.fields[i];
+    field.begin = static_cast<uint32_t>(begin);
+    field.colon = static_cast<uint32_t>(begin + length);
+    field.end = static_cast<uint32_t>(end);
+    field.id = HWY_LIKELY(begin <= last_whole_row) ? Identify(name, length)
+                                                   : IdentifyHeader({name, length});
   }
-  return irregular == 0;
+  return true;
 }
 
 }  // namespace
@@ -156,9 +174,13 @@ bool ScanLines(const char* bytes, size_t size, HeadIndex& index) {
     bytes = static_cast<const char*>(std::memcpy(padded.data(), bytes, size));
     size = kBlock;
   }
-  return FindLines(bytes, size, index) && index.size != 0 &&
-         index.size <= HeadIndex::kMappedBytes && index.line_count <= kMaxHeaderLines + 1 &&
-         NameFields(bytes, size, index);
+  LineFeeds line_feeds;
+  const size_t controls = MapHead(bytes, size, line_feeds, index);
+  if (index.size == 0 || bytes[0] == '\n') return false;
+  ListLineEnds(line_feeds, index);
+  // With a CR before each LF, that count leaves room for no other control byte.
+  return controls == 2 * (index.line_count + size_t{1}) &&
+         index.line_count <= kMaxHeaderLines + 1 && NameFields(bytes, size, index);
 }
 
 // NOLINTNEXTLINE(misc-use-internal-linkage): likewise.

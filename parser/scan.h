@@ -9,12 +9,13 @@
 
 namespace bluelight {
 
-// Finds the lines of the head and maps its word bytes, with the widest vectors this processor has.
-// It stops soon after `kMaxHeaderLines`. Returns true if it has also indexed the fields, which it
-// does for a regular head: no folding, no odd byte, and each name a word that touches its colon.
+// Maps the word bytes of the head, with the widest vectors this processor has. Returns true if it
+// has also listed the lines and fields, which it does for a regular head: whole, within the map, no
+// control byte but CRLF, no folding, and each name a word that touches its colon.
 [[nodiscard]] bool ScanLines(std::string_view bytes, HeadIndex& index);
 
-// Indexes the fields of any other head, a byte at a time. Returns the first flaw.
+// Lists the lines and fields of any other head. It stops after `kMaxHeaderLines` and one more.
+// Returns the first flaw.
 [[nodiscard]] Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index);
 
 // The instruction set that `ScanLines` runs on, such as "AVX2".

@@ -11,10 +11,10 @@
 namespace bluelight {
 
 // How many word bytes stand at `offset`, counting no further than 56.
-inline uint32_t WordLength(const uint8_t* breaks, size_t offset) {
+inline size_t WordLength(const uint8_t* breaks, size_t offset) {
   uint64_t bits = 0;
   std::memcpy(&bits, breaks + (offset / 8), sizeof bits);
-  return std::countr_zero((bits >> (offset % 8)) | (uint64_t{1} << 56U));
+  return static_cast<unsigned>(std::countr_zero((bits >> (offset % 8)) | (uint64_t{1} << 56U)));
 }
 
 }  // namespace bluelight

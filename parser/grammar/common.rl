@@ -6,7 +6,7 @@
   getkey static_cast<unsigned char>(*p);
 
   # Steps over the rest of a word. Embed it only in a loop that takes every byte of a word.
-  action skip { p = EndOfWord(p, pe, origin, breaks); }
+  action skip { p = EndOfWord(p, origin, breaks); }
 
   # Leaves the machine, successfully, with the cursor on the current byte.
   action stop { goto accepted; }

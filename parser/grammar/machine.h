@@ -3,7 +3,6 @@
 #ifndef BLUELIGHT_PARSER_GRAMMAR_MACHINE_H_
 #define BLUELIGHT_PARSER_GRAMMAR_MACHINE_H_
 
-#include <algorithm>
 #include <cstring>
 
 #include "bluelight/text.h"
@@ -27,12 +26,11 @@
 namespace bluelight {
 
 // The last byte of the word that follows `p`, or `p` itself.
-inline const char* EndOfWord(const char* p, const char* pe, const char* origin,
-                             const uint8_t* breaks) {
+inline const char* EndOfWord(const char* p, const char* origin, const uint8_t* breaks) {
   if (breaks == nullptr) [[unlikely]] {
     return p;
   }
-  return std::min(p + WordLength(breaks, p + 1 - origin), pe - 1);
+  return p + WordLength(breaks, p + 1 - origin);
 }
 
 // `lower` holds only letters, so setting one bit folds the case of whatever could match it.

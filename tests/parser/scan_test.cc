@@ -23,7 +23,7 @@ struct ScalarScan {
         const bool empty_line = !line_ends.empty() && line_ends.back() + 2 == at;
         if (empty_line) head_size = at + 2;
         if (!empty_line) line_ends.push_back(at++);
-      } else if (std::iscntrl(static_cast<uint8_t>(text[at])) != 0 && text[at] != '\t') {
+      } else if (std::iscntrl(static_cast<uint8_t>(text[at])) != 0) {
         has_odd_byte = true;
       }
     }
@@ -38,11 +38,10 @@ bool IsWordByte(char c) {
   return std::isalnum(static_cast<uint8_t>(c)) != 0 || c == '.' || c == '-' || c == '_';
 }
 
-std::vector<std::tuple<uint32_t, uint32_t, uint32_t, uint16_t, HeaderId>> FieldsOf(
-    const HeadIndex& index) {
-  std::vector<std::tuple<uint32_t, uint32_t, uint32_t, uint16_t, HeaderId>> fields;
+std::vector<std::tuple<uint32_t, uint32_t, uint32_t, HeaderId>> FieldsOf(const HeadIndex& index) {
+  std::vector<std::tuple<uint32_t, uint32_t, uint32_t, HeaderId>> fields;
   for (const Field& field : std::span(index.fields).first(index.field_count)) {
-    fields.emplace_back(field.begin, field.colon, field.end, field.next, field.id);
+    fields.emplace_back(field.begin, field.colon, field.end, field.id);
   }
   return fields;
 }
@@ -59,24 +58,24 @@ class EachWidth : public testing::TestWithParam<int64_t> {
   bool AgreesWithScalar(std::string_view text) {
     const ScalarScan expected(text);
     const bool regular = ScanLines(text, *index_);
+    const auto fields = regular ? FieldsOf(*index_) : decltype(FieldsOf(*index_))();
+    if (!regular) static_cast<void>(IndexIrregularHead(text, *index_));
     EXPECT_EQ(index_->size, expected.head_size) << text;
     EXPECT_EQ(
         std::vector(index_->line_ends.begin(), index_->line_ends.begin() + index_->line_count),
         expected.line_ends)
         << text;
     size_t wrong_bits = 0;
-    for (size_t at = 0; at < std::min(expected.head_size, HeadIndex::kMappedBytes); ++at) {
+    for (size_t at = 0; at < std::min<size_t>(index_->mapped, text.size()); ++at) {
       wrong_bits += ((index_->breaks[at / 8] >> (at % 8)) % 2 == 0) != IsWordByte(text[at]) ? 1 : 0;
     }
     EXPECT_EQ(wrong_bits, 0) << text;
     if (!regular) return false;
 
-    const auto fields = FieldsOf(*index_);
-    const auto first = index_->first;
+    EXPECT_EQ(index_->mapped, expected.head_size);
     EXPECT_FALSE(expected.has_odd_byte) << text;
     EXPECT_FALSE(IndexIrregularHead(text, *index_)) << text;
     EXPECT_EQ(fields, FieldsOf(*index_)) << text;
-    EXPECT_EQ(first, index_->first) << text;
     return true;
   }
 
@@ -115,8 +114,7 @@ TEST_P(EachWidth, ClassifiesEveryByteValue) {
   for (int byte = 0; byte < 256; ++byte) {
     const std::string text =
         "start\r\nSubject: " + std::string(70, static_cast<char>(byte)) + "x\r\n\r\n";
-    ASSERT_EQ(AgreesWithScalar(guarded_.AtEnd(text)), (byte >= ' ' && byte != 0x7F) || byte == '\t')
-        << byte;
+    ASSERT_EQ(AgreesWithScalar(guarded_.AtEnd(text)), byte >= ' ' && byte != 0x7F) << byte;
   }
 }
 

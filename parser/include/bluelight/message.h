@@ -76,12 +76,13 @@ struct Field {
 
 // What the vector scan leaves behind. Only `Message` should read it.
 struct HeadIndex {
-  static constexpr size_t kMappedBytes = 8192;  // How much of a head `breaks` covers.
+  static constexpr size_t kMappedBytes = 8192;
 
   std::array<uint16_t, 64> first;  // Like `Field::next`, for each id.
   uint32_t line_count;             // The start line and the header lines.
   uint32_t field_count;
-  uint32_t size;  // Up to and including the empty line, or 0 if there is none.
+  uint32_t mapped;  // How many bytes `breaks` covers.
+  uint32_t size;    // Up to and including the empty line, or 0 if there is none.
   std::array<uint8_t, (kMappedBytes / 8) + 16> breaks;
   std::array<uint32_t, kMaxHeaderLines + 64> line_ends;
   std::array<Field, kMaxHeaderLines> fields;
@@ -129,18 +130,24 @@ class Message {
   }
   // Without the space around it.
   [[nodiscard]] std::string_view Value(const Field& field) const {
-    return Trim({bytes_.data() + field.colon + 1, field.end - field.colon - 1});
+    const char* begin = bytes_.data() + field.colon + 1;
+    const char* end = bytes_.data() + field.end;
+    // One space in front and none behind is so usual that it is worth trying first.
+    if (begin[0] == ' ' && begin[1] > ' ' && end[-1] > ' ') [[likely]] {
+      return {begin + 1, end};
+    }
+    return Trim({begin, end});
   }
   // The value of the first field of that id, or nothing.
   [[nodiscard]] std::string_view Value(HeaderId id) const {
     const Field* field = Find(id);
     return field != nullptr ? Value(*field) : std::string_view();
   }
-  // A cursor over any part of the head.
+  // A cursor over a part of the head that does not end in the middle of a word.
   [[nodiscard]] Cursor CursorOver(std::string_view part) const {
     Cursor cursor(part);
     cursor.origin = bytes_.data();
-    if (Offset(cursor.end) < HeadIndex::kMappedBytes) cursor.breaks = index_.breaks.data();
+    if (Offset(cursor.end) < index_.mapped) cursor.breaks = index_.breaks.data();
     return cursor;
   }
   [[nodiscard]] uint32_t Offset(const char* at) const {

@@ -17,7 +17,7 @@
 namespace bluelight {
 
 // A place in a text. One that comes from a `Message` also carries the scan's map of word bytes,
-// with which the grammars step over a whole word at once.
+// with which the grammars step over a whole word at once. `end` is then never inside a word.
 struct Cursor {
   Cursor() = default;
   explicit Cursor(std::string_view text) : at(text.data()), end(text.data() + text.size()) {}
