@@ -9,6 +9,9 @@ project(
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', '-Wno-missing-field-initializers', language: 'cpp')
 
+# GCC 12 sees overlapping copies in plain joins of std::string.
+add_project_arguments(cpp.get_supported_arguments('-Wno-restrict'), language: 'cpp')
+
 # GCC clears small structs with `rep stos`, and loads two pointers as one vector right after they
 # were stored one by one. Each stalls for longer than a header takes to parse.
 add_project_arguments(

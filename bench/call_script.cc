@@ -18,14 +18,6 @@ void SetHeader(std::string& text, std::string_view name, std::string_view lines)
   if (first != std::string::npos) text.insert(first + 2, lines);
 }
 
-std::string LinesOf(const Message& message, HeaderId id) {
-  std::string lines;
-  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
-    lines += message.Line(*field);
-  }
-  return lines;
-}
-
 }  // namespace
 
 CallScript::CallScript(RingRig& rig) : rig_(rig) {
@@ -50,11 +42,9 @@ CallScript::CallScript(RingRig& rig) : rig_(rig) {
 // The call's number leads its Call-ID, and names its place in `calls_`.
 void CallScript::Begin(Call& call) {
   const auto place = static_cast<size_t>(&call - calls_.data());
-  const size_t host = variator_.Below(50000);
-  call = {.number = (++started_ * kCallsAtOnce) + place, .variant = variator_.Below(kTemplates)};
-  const std::array<uint8_t, 4> address = {10, 0, static_cast<uint8_t>(host / 250),
-                                          static_cast<uint8_t>(1 + (host % 250))};
-  call.handset = {IpAddress::FromOctets(address), 5060};
+  call = {.number = (++started_ * kCallsAtOnce) + place,
+          .variant = variator_.Below(kTemplates),
+          .handset = HandsetAt(variator_.Below(50000))};
 }
 
 void CallScript::SendNext(Call& call) {

@@ -22,6 +22,13 @@ executable(
   dependencies: [parser, corpus, google_benchmark, sofia, osip, libre],
 )
 
+executable(
+  'memory_bench',
+  'memory_bench.cc',
+  'subscribers.cc',
+  dependencies: [rules, corpus, google_benchmark],
+)
+
 if dpdk.found()
   # Sofia-SIP runs here too, so that the ratio to it can come from one process.
   executable(

@@ -13,7 +13,8 @@ namespace {
 constexpr const char* kPcscfAlone = R"(
 network = "op.example"
 trusted = ["192.0.2.0/24"]
-pcscf = { listen = "192.0.2.1:5060", ecscf = "sip:192.0.2.2:5060" }
+pcscf = { listen = "192.0.2.1:5060", ecscf = "sip:192.0.2.2:5060;transport=udp" }
+probes.enabled = false
 dataplane.dpdk = { port = "net_ring", gateway = "192.0.2.254", subnets = ["192.0.2.0/24"] }
 )";
 

@@ -1,28 +1,11 @@
 #include "bench/ring_rig.h"
 
-#include <stdexcept>
-
-#include "bluelight/config.h"
 #include "dataplane/node.h"
 
 namespace bluelight {
-namespace {
-
-std::shared_ptr<const Config> Load(const std::string& toml) {
-  const LoadedConfig loaded =
-      LoadConfig("bench", [&toml](const std::string&, std::string&) { return toml; });
-  if (!loaded.config) throw std::runtime_error(loaded.diagnostics.front().ToString());
-  return loaded.config;
-}
-
-}  // namespace
-
-void Verify(bool holds, std::string_view what) {
-  if (!holds) throw std::runtime_error("wrong output: " + std::string(what));
-}
 
 RingRig::RingRig(const std::string& toml)
-    : config_(Load(toml)),
+    : config_(ConfigFrom(toml)),
       wire_(*config_),
       reassembler_(counters_, [](const IpPacket&) { return Priority::kOrdinary; }) {
   inboxes_.emplace_back(1);

@@ -9,11 +9,9 @@
 #include "dataplane/dpdk/ring_wire.h"
 #include "dataplane/net/reassembler.h"
 #include "dataplane/worker.h"
+#include "bench/support.h"
 
 namespace bluelight {
-
-// Throws if something is not as it must be.
-void Verify(bool holds, std::string_view what);
 
 class RingRig {
  public:

@@ -8,7 +8,7 @@ namespace bluelight {
 ByteRing::ByteRing(size_t capacity)
     : lines_(std::bit_ceil(capacity / kCacheLine)), mask_(lines_.size() - 1) {}
 
-char* ByteRing::Reserve(const Flow& flow, size_t size) {
+char* ByteRing::Reserve(const Flow& flow, size_t size, Content content) {
   const size_t position = written_.load(std::memory_order_relaxed);
   const size_t lines = LinesFor(size);
   const size_t skipped = lines > LinesToEnd(position) ? LinesToEnd(position) : 0;
@@ -20,13 +20,14 @@ char* ByteRing::Reserve(const Flow& flow, size_t size) {
   if (skipped != 0) At(position).size = kSkipToStart;
   Envelope& envelope = At(position + skipped);
   envelope.flow = flow;
+  envelope.content = content;
   envelope.size = static_cast<uint32_t>(size);
   reserved_ = end;
   return reinterpret_cast<char*>(&envelope + 1);
 }
 
-bool ByteRing::Push(const Flow& flow, std::string_view bytes) {
-  char* room = Reserve(flow, bytes.size());
+bool ByteRing::Push(const Flow& flow, std::string_view bytes, Content content) {
+  char* room = Reserve(flow, bytes.size(), content);
   if (room == nullptr) return false;
   if (!bytes.empty()) std::memcpy(room, bytes.data(), bytes.size());
   Commit();

@@ -16,13 +16,33 @@ namespace bluelight {
 
 inline constexpr size_t kCacheLine = 64;
 
+enum class Content : uint8_t {
+  kMessage,
+  kUndeliverable,  // A message of ours that its stream could not carry.
+  kName,           // A `NameQuery` or its `NameAnswer`.
+};
+
+template <typename T>
+  requires std::is_trivially_copyable_v<T>
+[[nodiscard]] std::string_view BytesOf(const T& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof value};
+}
+
 // A message's bytes follow it in the ring.
 struct alignas(kCacheLine) Envelope {
   [[nodiscard]] std::string_view bytes() const {
     return {reinterpret_cast<const char*>(this + 1), size};
   }
+  // The value that `BytesOf` put at the front.
+  template <typename T>
+  [[nodiscard]] T As() const {
+    T value;
+    std::memcpy(&value, bytes().data(), sizeof value);
+    return value;
+  }
 
   Flow flow;
+  Content content = Content::kMessage;
   uint32_t size = 0;
 };
 
@@ -32,9 +52,10 @@ class ByteRing {
   explicit ByteRing(size_t capacity);
 
   // For the producer. `Reserve` returns null if the ring is full.
-  [[nodiscard]] char* Reserve(const Flow& flow, size_t size);
+  [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Content content = Content::kMessage);
   void Commit() { written_.store(reserved_, std::memory_order_release); }
-  [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes);
+  [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes,
+                          Content content = Content::kMessage);
 
   // For the consumer. The envelope is null if the ring is empty, and lasts until `Pop`.
   [[nodiscard]] const Envelope* Front() {

@@ -21,6 +21,8 @@ class alignas(kCacheLine) Doorbell {
     if (asleep_.exchange(false)) eventfd_write(event_.get(), 1);
   }
 
+  [[nodiscard]] int descriptor() const { return event_.get(); }
+
   // `wait` gets a descriptor that becomes readable when the bell rings.
   template <typename HasWork, typename Wait>
   void SleepUnless(HasWork has_work, Wait wait) {

@@ -16,12 +16,14 @@ size_t RingBytes(Lane lane, size_t producers) {
 
 }  // namespace
 
-Inbox::Inbox(size_t producers) {
+Inbox::Inbox(size_t workers) {
   for (size_t lane = 0; lane < kLaneCount; ++lane) {
-    for (size_t i = 0; i < producers; ++i) {
-      rings_[lane].emplace_back(RingBytes(static_cast<Lane>(lane), producers));
-    }
+    for (size_t i = 0; i < workers; ++i)
+      rings_[lane].emplace_back(RingBytes(static_cast<Lane>(lane), workers));
+    rings_[lane].emplace_back(kLaneBytes / 2);
   }
+  // What the control thread answers is always urgent.
+  rings_[static_cast<size_t>(Lane::kEmergency)].emplace_back(kLaneBytes / 2);
 }
 
 ByteRing* Inbox::NextFilled(Lane lane) {
@@ -40,9 +42,10 @@ bool Inbox::empty() {
          NextFilled(Lane::kNew) == nullptr;
 }
 
-void Steering::Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes) {
+void Steering::Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes,
+                       Content content) {
   const size_t owner = OwnerOf(triage);
-  if (!inboxes_[owner].ring(triage.lane, producer_).Push(flow, bytes)) {
+  if (!inboxes_[owner].ring(triage.lane, producer_).Push(flow, bytes, content)) {
     counters_.Add(triage.lane == Lane::kEmergency ? Counter::kDroppedEmergencyLaneFull
                                                   : Counter::kDroppedOrdinaryLaneFull);
   } else if (owner != producer_) {

@@ -15,7 +15,11 @@ namespace bluelight {
 // All that waits for one worker.
 class Inbox {
  public:
-  explicit Inbox(size_t producers);
+  explicit Inbox(size_t workers);
+
+  // The producers are the workers, by their numbers, and then these two.
+  [[nodiscard]] static size_t StreamProducer(size_t workers) { return workers; }
+  [[nodiscard]] static size_t ControlProducer(size_t workers) { return workers + 1; }
 
   [[nodiscard]] ByteRing& ring(Lane lane, size_t producer) {
     return rings_[static_cast<size_t>(lane)][producer];
@@ -43,7 +47,8 @@ class Steering {
     return triage.worker < inboxes_.size() ? triage.worker : triage.worker % inboxes_.size();
   }
   // Copies the message into its owner's lane, or counts it as dropped.
-  void Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes);
+  void Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes,
+               Content content = Content::kMessage);
   // Wakes the workers that have been given something since the last call.
   void WakeOwners();
 

@@ -3,6 +3,8 @@ dataplane_sources = files(
   'capture/capture_file.cc',
   'capture/sip_extractor.cc',
   'capture/tcp_stream.cc',
+  'control/control_loop.cc',
+  'control/resolver.cc',
   'lanes.cc',
   'net/checksum.cc',
   'net/decode.cc',
@@ -15,11 +17,25 @@ dataplane_sources = files(
   'node.cc',
   'sockets/socket_address.cc',
   'sockets/sockets_driver.cc',
+  'streams/channel.cc',
+  'streams/connection.cc',
+  'streams/connection_table.cc',
+  'streams/receiving.cc',
+  'streams/sending.cc',
+  'streams/stream_server.cc',
+  'streams/tap_bridge.cc',
+  'streams/tls.cc',
   'worker.cc',
 )
 
 dataplane_dependencies = [rules, dependency('threads')]
-private_dependencies = [highway, dependency('libsodium'), dependency('libpcap')]
+private_dependencies = [
+  highway,
+  dependency('libcares'),
+  dependency('libpcap'),
+  dependency('libsodium'),
+  dependency('openssl'),
+]
 
 dpdk = dependency('libdpdk', required: get_option('dpdk'), include_type: 'system')
 dpdk_libraries = []

@@ -1,4 +1,4 @@
-// A running node: a driver, and one thread for each worker.
+// A running node: a driver, a thread for each worker, one for streams and one for control.
 //
 //   Node node(config);  // Throws StartError.
 //   WaitForSignal();
@@ -30,8 +30,16 @@ class Node {
   [[nodiscard]] uint64_t Total(Counter counter) const;
 
  private:
+  void Start(const std::shared_ptr<const Config>& config);
+  template <typename MakeLoop>
+  void StartThread(const std::string& name, MakeLoop make_loop);
+
   WorkerCounters counters_;
+  Counters stream_counters_;
+  Counters control_counters_;
   Inboxes inboxes_;
+  Postbox stream_post_;
+  Postbox control_post_;
   std::unique_ptr<Driver> driver_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::atomic<bool> stop_ = false;

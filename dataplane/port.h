@@ -10,6 +10,8 @@
 
 namespace bluelight {
 
+struct KernelLink;
+
 class Receiver {
  public:
   virtual ~Receiver() = default;
@@ -46,6 +48,8 @@ class Driver {
   virtual ~Driver() = default;
 
   [[nodiscard]] virtual Port& port(size_t worker) = 0;
+  // Null unless TCP has to be passed between the port and the kernel.
+  [[nodiscard]] virtual KernelLink* kernel_link() { return nullptr; }
   // What the kernel or the port has dropped out of our sight. Any thread may ask.
   [[nodiscard]] virtual uint64_t Lost(Counter counter) const = 0;
 };

@@ -13,7 +13,7 @@ constexpr size_t kOrdinaryTimerBatch = 32;
 }  // namespace
 
 Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
-               Inboxes& inboxes, Counters& counters, DecisionListener listener)
+               Inboxes& inboxes, Counters& counters, Helpers helpers)
     : config_(std::move(config)),
       signer_(identity.key),
       index_(identity.worker),
@@ -21,7 +21,7 @@ Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& ident
       inbox_(inboxes[index_]),
       steering_(inboxes, index_, counters),
       counters_(counters),
-      listener_(std::move(listener)),
+      helpers_(std::move(helpers)),
       engine_(config_, identity, *this, counters) {}
 
 bool Worker::Poll(Time now) {
@@ -59,6 +59,7 @@ void Worker::Run(const std::atomic<bool>& stop) {
 void Worker::Transmit() {
   port_.Flush();
   steering_.WakeOwners();
+  if (std::exchange(posted_to_streams_, false)) helpers_.streams->doorbell().Ring();
 }
 
 Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
@@ -86,38 +87,80 @@ Priority Worker::Appraise(std::string_view beginning, const Flow& flow) {
   return Examine(message_, beginning, flow).priority();
 }
 
+void Worker::Open(const Envelope& envelope) {
+  switch (envelope.content) {
+    case Content::kMessage:
+      engine_.Receive(envelope.bytes(), envelope.flow, now_);
+      break;
+    case Content::kUndeliverable:
+      engine_.OnUndeliverable(envelope.bytes(), envelope.flow, now_);
+      break;
+    case Content::kName:
+      engine_.OnResolved(envelope.As<NameAnswer>(), now_);
+      break;
+  }
+}
+
 size_t Worker::Serve(Lane lane, size_t at_most) {
   size_t served = 0;
   for (; served < at_most; ++served) {
     ByteRing* ring = inbox_.NextFilled(lane);
     if (ring == nullptr) break;
-    const Envelope& envelope = *ring->Front();
-    engine_.Receive(envelope.bytes(), envelope.flow, now_);
+    Open(*ring->Front());
     ring->Pop();
   }
   return served;
 }
 
 char* Worker::Reserve(const Flow& flow, size_t size, Priority priority) {
-  const std::optional<uint8_t> own = config_->FindListener(flow.remote);
-  if (!own) return port_.Reserve(flow, size, priority);
-  handover_flow_ = {config_->listeners[flow.listener].endpoint, flow.transport, *own};
-  handover_size_ = size;
-  return handover_bytes_.data();
+  constexpr size_t kLargestUdpPayload = 65507;
+  if (const std::optional<uint8_t> own = config_->FindListener(flow.remote)) {
+    exit_ = Exit::kOwnRole;
+    handover_flow_ = {config_->listeners[flow.listener].endpoint, flow.transport, *own};
+    handover_size_ = size;
+    return handover_bytes_.data();
+  }
+  if (!flow.reliable() || (!HasStreams() && size <= kLargestUdpPayload)) {
+    exit_ = Exit::kPort;
+    return port_.Reserve(flow, size, priority);
+  }
+  stream_ring_ = HasStreams() ? &helpers_.streams->ring(index_, priority) : nullptr;
+  char* room = stream_ring_ != nullptr ? stream_ring_->Reserve(flow, size) : nullptr;
+  exit_ = room != nullptr ? Exit::kStream : Exit::kNowhere;
+  return room != nullptr ? room : handover_bytes_.data();
 }
 
 void Worker::Commit() {
-  if (!handover_flow_) {
-    port_.Commit();
-    return;
+  const std::string_view handed_over(handover_bytes_.data(), handover_size_);
+  switch (exit_) {
+    case Exit::kPort:
+      port_.Commit();
+      break;
+    case Exit::kStream:
+      stream_ring_->Commit();
+      posted_to_streams_ = true;
+      break;
+    case Exit::kOwnRole:
+      steering_.Enqueue(Examine(handover_, handed_over, handover_flow_), handover_flow_,
+                        handed_over);
+      break;
+    case Exit::kNowhere:
+      counters_.Add(Counter::kDroppedStreamQueueFull);
+      break;
   }
-  const std::string_view bytes(handover_bytes_.data(), handover_size_);
-  steering_.Enqueue(Examine(handover_, bytes, *handover_flow_), *handover_flow_, bytes);
-  handover_flow_.reset();
+}
+
+void Worker::Resolve(const NameQuery& query) {
+  if (helpers_.control == nullptr) return;
+  if (!helpers_.control->ring(index_, Priority::kOrdinary)
+           .Push({}, BytesOf(query), Content::kName)) {
+    counters_.Add(Counter::kDroppedLookupQueueFull);
+  }
+  helpers_.control->doorbell().Ring();
 }
 
 void Worker::OnDecision(const Decision& decision) {
-  if (listener_) listener_(decision);
+  if (helpers_.on_decision) helpers_.on_decision(decision);
 }
 
 }  // namespace bluelight

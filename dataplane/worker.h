@@ -6,23 +6,25 @@
 #include <atomic>
 #include <memory>
 
+#include "dataplane/clock.h"
 #include "dataplane/lanes.h"
 #include "dataplane/port.h"
+#include "dataplane/postbox.h"
 #include "rules/state/scratch.h"
 
 namespace bluelight {
 
-// Hears of each decision, on the worker's thread.
-using DecisionListener = std::function<void(const Decision&)>;
-
-[[nodiscard]] inline Time MonotonicNow() {
-  return std::chrono::steady_clock::now().time_since_epoch();
-}
-
 class Worker final : private Host, private Receiver {
  public:
+  // Any of these may be missing.
+  struct Helpers {
+    Postbox* streams;  // Without it, every message leaves through the port.
+    Postbox* control;
+    std::function<void(const Decision&)> on_decision;  // Called on the worker's thread.
+  };
+
   Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
-         Inboxes& inboxes, Counters& counters, DecisionListener listener = nullptr);
+         Inboxes& inboxes, Counters& counters, Helpers helpers = {});
 
   // One round. Returns whether there was anything to do.
   bool Poll(Time now);
@@ -39,8 +41,11 @@ class Worker final : private Host, private Receiver {
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
   void OnDecision(const Decision& decision) override;
+  [[nodiscard]] bool HasStreams() const override { return helpers_.streams != nullptr; }
+  void Resolve(const NameQuery& query) override;
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
+  void Open(const Envelope& envelope);
   size_t Serve(Lane lane, size_t at_most);
   void Transmit();
 
@@ -51,13 +56,17 @@ class Worker final : private Host, private Receiver {
   Inbox& inbox_;
   Steering steering_;
   Counters& counters_;
-  DecisionListener listener_;
+  Helpers helpers_;
   Engine engine_;
   Time now_{};
   Message message_;
 
-  // A message on its way from one of our roles to another.
-  std::optional<Flow> handover_flow_;
+  // Where the message between `Reserve` and `Commit` is going.
+  enum class Exit : uint8_t { kPort, kStream, kOwnRole, kNowhere };
+  Exit exit_ = Exit::kPort;
+  ByteRing* stream_ring_ = nullptr;
+  bool posted_to_streams_ = false;
+  Flow handover_flow_;
   size_t handover_size_ = 0;
   Scratch handover_bytes_;
   Message handover_;

@@ -50,6 +50,14 @@ class Ioi {
   size_t size_;
 };
 
+// Writes a request's P-Charging-Vector value, to be kept. If it has no charging identifier, this
+// one gets that of `serial`, and the result is false.
+bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentity& identity,
+                       uint64_t serial);
+
+// For a response: the identifier and the orig-ioi of such a memo, and our own term-ioi (4.5.4).
+void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours);
+
 inline void RemoveChargingHeaders(Editor& editor) {
   editor.RemoveAll(HeaderId::kPChargingVector);
   editor.RemoveAll(HeaderId::kPChargingFunctionAddresses);

@@ -4,23 +4,31 @@
 
 namespace bluelight {
 
-std::optional<Endpoint> EndpointOf(const Uri& uri) {
-  if (!uri.is_sip()) return std::nullopt;
-  const std::optional<IpAddress> address = IpAddress::Parse(uri.host);
-  if (!address || !address->is_unicast()) return std::nullopt;
-  if (uri.port != 0) return Endpoint{*address, uri.port};
-  return Endpoint{*address,
-                  static_cast<uint16_t>(TransportOf(uri) == Transport::kTls ? 5061 : 5060)};
+std::optional<Destination> Destination::Of(const Uri& uri) {
+  if (!uri.is_sip() || uri.host.size() >= sizeof(NameQuery::host)) return std::nullopt;
+  Destination destination = {uri.host, uri.port};
+  if (const std::optional<Parameter> named = FindParameter(uri.parameters, "transport")) {
+    for (const Transport transport : {Transport::kUdp, Transport::kTcp, Transport::kTls}) {
+      if (EqualsIgnoreCase(named->value, TransportName(transport)))
+        destination.transport = transport;
+    }
+    if (!destination.transport) return std::nullopt;
+  }
+  if (uri.scheme == Scheme::kSips) destination.transport = Transport::kTls;
+
+  if (const std::optional<IpAddress> address = IpAddress::Parse(uri.host)) {
+    if (!address->is_unicast()) return std::nullopt;
+    destination.endpoint = {*address,
+                            uri.port != 0 ? uri.port : DefaultPort(destination.transport)};
+  } else if (uri.host.starts_with('[') ||
+             uri.host.find_first_not_of("0123456789.") == std::string_view::npos) {
+    return std::nullopt;  // It is meant as an address, and is none.
+  }
+  return destination;
 }
 
-std::optional<Transport> TransportOf(const Uri& uri) {
-  if (uri.scheme == Scheme::kSips) return Transport::kTls;
-  const std::optional<Parameter> parameter = FindParameter(uri.parameters, "transport");
-  if (!parameter) return std::nullopt;
-  for (const Transport transport : {Transport::kUdp, Transport::kTcp, Transport::kTls}) {
-    if (EqualsIgnoreCase(parameter->value, TransportName(transport))) return transport;
-  }
-  return std::nullopt;
+std::optional<Endpoint> EndpointOf(const Uri& uri) {
+  return Destination::Of(uri).value_or(Destination()).endpoint;
 }
 
 }  // namespace bluelight

@@ -3,16 +3,21 @@
 namespace bluelight {
 namespace {
 
-bool ReadBranchToken(const Signer& signer, const Message& response, Triage& triage) {
-  Via via;
-  return response.ReadFirst(HeaderId::kVia, via) && via.branch.starts_with(kBranchCookie) &&
-         signer.Verify(via.branch.substr(kBranchCookie.size()), TokenKind::kBranch, triage.call,
-                       triage.token);
+bool ReadPathToken(const Signer& signer, const Message& request, Triage& triage) {
+  Address route;
+  return request.ReadFirst(HeaderId::kRoute, route) &&
+         signer.Verify(route.uri.user, TokenKind::kPath, 0, triage.token);
+}
+
+bool RegistersForEmergency(const Message& request) {
+  Address contact;
+  return request.ReadFirst(HeaderId::kContact, contact) && IsEmergencyContact(contact);
 }
 
 bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triage) {
   const auto verifies = [&](const Uri& uri) {
-    return signer.Verify(uri.user, TokenKind::kDialog, triage.call, triage.token);
+    return signer.Verify(uri.user, TokenKind::kDialog, triage.call, triage.token) &&
+           triage.token.epoch != 0;
   };
   // A strict router has moved our entry into the Request-URI (RFC 3261 16.4).
   Address route;
@@ -33,6 +38,13 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
 
 }  // namespace
 
+bool ReadBranchToken(const Signer& signer, const Message& message, uint64_t call,
+                     RoutingToken& token) {
+  Via via;
+  return message.ReadFirst(HeaderId::kVia, via) && via.branch.starts_with(kBranchCookie) &&
+         signer.Verify(via.branch.substr(kBranchCookie.size()), TokenKind::kBranch, call, token);
+}
+
 std::string_view TagOf(const Message& message, HeaderId id) {
   Address address;
   if (message.ReadFirst(id, address)) return address.tag;
@@ -47,10 +59,11 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
   triage.call = signer.HashText(message.Value(HeaderId::kCallId));
   const size_t workers = config.dataplane.workers;
 
-  triage.has_token = (message.is_request() ? ReadDialogToken(signer, message, triage)
-                                           : ReadBranchToken(signer, message, triage)) &&
-                     Localise(config, source, triage.token.upstream) &&
-                     Localise(config, source, triage.token.downstream);
+  triage.has_token =
+      (message.is_request() ? ReadDialogToken(signer, message, triage)
+                            : ReadBranchToken(signer, message, triage.call, triage.token)) &&
+      Localise(config, source, triage.token.upstream) &&
+      Localise(config, source, triage.token.downstream);
   if (triage.has_token) {
     const bool emergency = triage.token.priority == Priority::kEmergency;
     triage.lane = emergency ? Lane::kEmergency : Lane::kContinuing;
@@ -58,19 +71,33 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     return triage;
   }
 
-  // All of a handset's traffic meets its registration on one worker.
-  const bool by_source = config.RoleAt(source) == RoleKind::kPcscf;
-  if (workers > 1) {
-    const uint64_t hash = by_source ? signer.Hash(source.remote.address) : triage.call;
-    triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
-  }
+  if (!message.is_request()) return triage;
+
   const Method method = message.start().method;
-  if (message.is_request() && method != Method::kRegister) {
-    triage.emergency = config.emergency.Match(message.start().target);
+  const bool at_pcscf = config.RoleAt(source) == RoleKind::kPcscf;
+  const bool trusted = config.Trusts(source.remote);
+  triage.has_path = at_pcscf && trusted && ReadPathToken(signer, message, triage);
+  bool urgent = false;
+  if (triage.has_path) {
+    triage.worker = static_cast<uint8_t>(triage.token.worker % workers);
+    // RFC 7090 4. Anyone can write it, so it counts only from the core.
+    urgent = EqualsIgnoreCase(message.Value(HeaderId::kPriority), "psap-callback");
+  } else {
+    // All of a handset's traffic meets its registration on one worker.
+    const uint64_t hash =
+        at_pcscf && workers > 1 ? signer.Hash(source.remote.address) : triage.call;
+    triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
+    if (method == Method::kRegister) {
+      urgent = at_pcscf && RegistersForEmergency(message);
+    } else {
+      triage.emergency = config.emergency.Match(message.start().target);
+      urgent = triage.emergency && (at_pcscf || trusted);
+    }
   }
-  if (triage.emergency && (by_source || config.Trusts(source.remote))) {
+  if (urgent) {
     triage.lane = Lane::kEmergency;
-  } else if (method == Method::kAck || method == Method::kCancel) {
+  } else if (method == Method::kAck || method == Method::kCancel ||
+             (trusted && method == Method::kOptions)) {
     triage.lane = Lane::kContinuing;
   }
   return triage;

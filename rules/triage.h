@@ -28,7 +28,8 @@ struct Triage {
   Lane lane = Lane::kNew;
   uint8_t worker = 0;
   bool has_token = false;
-  uint64_t call = 0;  // The keyed hash of the Call-ID.
+  bool has_path = false;  // An initial request from the core, with our Path token in `token`.
+  uint64_t call = 0;      // The keyed hash of the Call-ID.
   // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.
   RoutingToken token;
   // What the Request-URI of any other request calls for.
@@ -38,6 +39,15 @@ struct Triage {
 // `message` may be malformed.
 [[nodiscard]] Triage TriageMessage(const Config& config, const Signer& signer,
                                    const Message& message, const Flow& source);
+
+// Verifies the token in the top Via. `call` is the keyed hash of the Call-ID.
+[[nodiscard]] bool ReadBranchToken(const Signer& signer, const Message& message, uint64_t call,
+                                   RoutingToken& token);
+
+// Whether a Contact has the `sos` that marks an emergency registration (7.2A.13).
+[[nodiscard]] inline bool IsEmergencyContact(const Address& contact) {
+  return FindParameter(contact.uri.parameters, "sos").has_value();
+}
 
 // The tag of From or To, even if the rest of the value is malformed. Empty if there is none.
 [[nodiscard]] std::string_view TagOf(const Message& message, HeaderId id);

@@ -38,7 +38,7 @@ ExitCode CheckCommand(const CheckOptions& options) {
     if (config) PrintContents(options.config, *config);
     return config ? kFine : kBadInput;
   }
-  const LoadedConfig loaded = LoadConfig(options.config, ReadFile);
+  const LoadedConfig loaded = LoadConfigFile(options.config);
   Json report = {{"valid", loaded.config != nullptr}, {"diagnostics", Json::array()}};
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     report["diagnostics"].push_back(ToJson(diagnostic));

@@ -33,9 +33,11 @@ class Recorder final : public Host {
   std::vector<Stage> Follow(const std::shared_ptr<const Config>& config, Transfer request) {
     Counters counters;
     Engine engine(config, NewIdentity(*config), *this, counters);
+    engine.RunTimers(kOfflineTime);
+    for (const NameQuery& query : queries_) engine.OnResolved(StandInFor(query), kOfflineTime);
     while (true) {
       stages_.push_back({.received = request});
-      engine.Receive(request.bytes, request.flow, Time());
+      engine.Receive(request.bytes, request.flow, kOfflineTime);
       const std::optional<Transfer>& sent = stages_.back().sent;
       if (!sent || sent->bytes.starts_with("SIP/")) break;
       const std::optional<uint8_t> own = config->FindListener(sent->flow.remote);
@@ -57,6 +59,8 @@ class Recorder final : public Host {
     stages_.back().summary = Summary(decision);
     stages_.back().decision = ToJson(decision);
   }
+  [[nodiscard]] bool HasStreams() const override { return true; }
+  void Resolve(const NameQuery& query) override { queries_.push_back(query); }
   [[nodiscard]] bool WantsSteps() const override { return true; }
   void OnStep(std::string_view clause, std::string_view text) override {
     stages_.back().steps.emplace_back(clause, text);
@@ -64,6 +68,7 @@ class Recorder final : public Host {
 
  private:
   std::vector<Stage> stages_;
+  std::vector<NameQuery> queries_;
   Transfer writing_;
 };
 

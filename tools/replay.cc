@@ -60,9 +60,16 @@ class Replay {
         reader_(options.capture),
         wire_(*config),
         worker_(config, NewIdentity(*config), wire_.port(0), OneInbox(), wire_.counters(0),
-                [this](const Decision& decision) { OnDecision(decision); }),
+                {.control = &lookups_,
+                 .on_decision = [this](const Decision& decision) { OnDecision(decision); }}),
         extractor_([this](const CapturedMessage& captured) { OnMessage(captured); }) {
     if (!options.output.empty()) writer_.emplace(options.output);
+    worker_.engine().RunTimers(kOfflineTime);
+    while (!lookups_.empty()) {
+      lookups_.Collect([this](const Envelope& query, Priority /*priority*/, size_t /*worker*/) {
+        worker_.engine().OnResolved(StandInFor(query.As<NameQuery>()), kOfflineTime);
+      });
+    }
   }
 
   // A file that breaks off is replayed as far as it goes.
@@ -102,7 +109,7 @@ class Replay {
     summaries_.clear();
     const Flow flow = ServedFlow(*config_, captured.source);
     wire_.Send(flow.remote, config_->listeners[flow.listener].endpoint, message.bytes());
-    while (worker_.Poll(Time())) {
+    while (worker_.Poll(kOfflineTime)) {
     }
     wire_.Collect([this](Octets frame) {
       if (writer_) writer_->Write({frame, time_});
@@ -167,6 +174,7 @@ class Replay {
   std::optional<CaptureWriter> writer_;
   RingWire wire_;
   Inboxes inboxes_;
+  Postbox lookups_{1, size_t{8} << 20U};
   Worker worker_;
   SipExtractor extractor_;
   Progress progress_;

@@ -1,4 +1,5 @@
 #include <pthread.h>
+#include <sys/resource.h>
 
 #include <csignal>
 #include <iostream>
@@ -29,6 +30,12 @@ ExitCode RunCommand(const RunOptions& options) {
   sigset_t signals{};
   for (const int signal : {SIGTERM, SIGINT, SIGUSR1, SIGPIPE}) sigaddset(&signals, signal);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
+  // Each connection is a file, and the usual soft limit is far below the hard one.
+  if (rlimit files{}; getrlimit(RLIMIT_NOFILE, &files) == 0) {
+    files.rlim_cur = files.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &files);
+  }
 
   const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
   if (!config) return kBadInput;

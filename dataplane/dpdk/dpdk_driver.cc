@@ -32,7 +32,9 @@ class DpdkDriver final : public Driver {
             relays_.emplace_back(counters[worker], dpdk.busy_poll));
       }
     }
+    if (dpdk.streams && !traits.only_neighbour) kernel_.emplace();
     for (QueuePort& queue : queues_) {
+      if (kernel_) queue.ConnectToKernel(*kernel_);
       for (QueuePort& sibling : queues_) {
         if (&queue != &sibling) queue.ListenTo(sibling);
       }
@@ -44,6 +46,8 @@ class DpdkDriver final : public Driver {
     return relays_[worker - queues_.size()];
   }
 
+  KernelLink* kernel_link() override { return kernel_ ? &*kernel_ : nullptr; }
+
   [[nodiscard]] uint64_t Lost(Counter counter) const override {
     return counter == Counter::kDroppedByPort ? device_.LostFrames() : 0;
   }
@@ -51,6 +55,7 @@ class DpdkDriver final : public Driver {
  private:
   Device device_;
   Interface interface_;
+  std::optional<KernelLink> kernel_;
   std::deque<RelayPort> relays_;
   std::deque<QueuePort> queues_;
 };

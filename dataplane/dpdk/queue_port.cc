@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "dataplane/clock.h"
+
 namespace bluelight {
 namespace {
 
@@ -15,8 +17,7 @@ constexpr size_t kLargestSharedFrame = 2048;
 
 void Sleep(int doorbell, Duration duration) {
   pollfd watched = {doorbell, POLLIN};
-  const auto seconds = std::chrono::floor<std::chrono::seconds>(duration);
-  const timespec timeout = {seconds.count(), (duration - seconds).count()};
+  const timespec timeout = ToTimespec(duration);
   ppoll(&watched, 1, &timeout, nullptr);
 }
 
@@ -62,6 +63,18 @@ void QueuePort::ListenTo(QueuePort& sibling) {
   sibling.listeners_.push_back(&heard_.emplace_back(kSharedFrameBytes));
 }
 
+void QueuePort::ConnectToKernel(KernelLink& link) {
+  kernel_ = &link;
+  to_kernel_ = &link.inward.emplace_back(KernelLink::kRingBytes);
+}
+
+DropReason QueuePort::PassToKernel(Octets packet) {
+  if (to_kernel_ == nullptr) return Counter::kDroppedOtherProtocol;
+  if (!to_kernel_->Push({}, AsText(packet))) return Counter::kDroppedStreamQueueFull;
+  passed_to_kernel_ = true;
+  return std::nullopt;
+}
+
 // A sibling that misses one asks the link itself.
 void QueuePort::Share(Octets frame) {
   if (frame.size() > kLargestSharedFrame) return;
@@ -82,6 +95,7 @@ size_t QueuePort::Receive(Receiver& receiver, Time now) {
     Admit(*frames[i], receiver);
   }
   rte_pktmbuf_free_bulk(frames.data(), count);
+  if (std::exchange(passed_to_kernel_, false)) kernel_->kernel_side->Ring();
   napper_.Note(now, count + served != 0);
   return std::max(count, served);
 }
@@ -105,6 +119,12 @@ size_t QueuePort::ServeOthers() {
     }
   }
   size_t served = 0;
+  if (kernel_ != nullptr && queue_ == 0) {
+    for (ByteRing& ring = kernel_->outward; served < 2 * kBurst && ring.Front() != nullptr;
+         ++served, ring.Pop()) {
+      stack_.SendFromKernel(ring.Front()->flow.remote.address, AsOctets(ring.Front()->bytes()));
+    }
+  }
   for (const Priority priority : {Priority::kEmergency, Priority::kOrdinary}) {
     for (RelayPort* relay : relays_) {
       ByteRing& ring = relay->ring(priority);

@@ -10,6 +10,7 @@
 #include "dataplane/byte_ring.h"
 #include "dataplane/dpdk/device.h"
 #include "dataplane/net/host_stack.h"
+#include "dataplane/streams/kernel_link.h"
 #include "rules/state/scratch.h"
 
 namespace bluelight {
@@ -64,6 +65,7 @@ class QueuePort final : public Port, private Link {
   // Before the workers start.
   void TransmitFor(RelayPort& relay) { relays_.push_back(&relay); }
   void ListenTo(QueuePort& sibling);
+  void ConnectToKernel(KernelLink& link);
 
   size_t Receive(Receiver& receiver, Time now) override;
   char* Reserve(const Flow& flow, size_t size, Priority priority) override {
@@ -83,6 +85,7 @@ class QueuePort final : public Port, private Link {
   uint8_t* NewFrame(size_t size, Priority priority) override;
   void SendFrame(size_t udp_offset) override;
   void Share(Octets frame) override;
+  DropReason PassToKernel(Octets packet) override;
 
   void Admit(const rte_mbuf& frame, Receiver& receiver);
   size_t ServeOthers();
@@ -101,6 +104,9 @@ class QueuePort final : public Port, private Link {
   std::vector<RelayPort*> relays_;
   std::deque<ByteRing> heard_;
   std::vector<ByteRing*> listeners_;
+  KernelLink* kernel_ = nullptr;
+  ByteRing* to_kernel_ = nullptr;
+  bool passed_to_kernel_ = false;
   Scratch gathered_;
 };
 

@@ -1,6 +1,7 @@
 #include "dataplane/net/encode.h"
 
 #include "dataplane/net/checksum.h"
+#include "dataplane/net/decode.h"
 
 namespace bluelight {
 namespace {
@@ -83,6 +84,19 @@ void SendPacket(FrameSink& sink, const PacketHeaders& headers, Octets payload, s
     sink.SendFrame(0);
     piece.offset += piece.size;
   } while (piece.more);
+}
+
+void FinishTcpChecksum(std::span<uint8_t> packet) {
+  constexpr size_t kChecksumAt = 16;
+  IpPacket ip;
+  if (DecodeIp(packet, ip) || ip.protocol != kProtocolTcp || ip.is_fragment ||
+      ip.payload.size() < kChecksumAt + 2)
+    return;
+  const uint32_t pseudo =
+      PseudoHeaderSum(ip.source, ip.destination, kProtocolTcp, ip.payload.size());
+  const uint32_t sum = SumOf(ip.payload);
+  if (Load16(ip.payload, kChecksumAt) != Fold(pseudo) || Complement(pseudo + sum) == 0) return;
+  FieldWriter(&packet[ip.payload.data() - packet.data() + kChecksumAt]).U16(Complement(sum));
 }
 
 }  // namespace bluelight

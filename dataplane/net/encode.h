@@ -49,6 +49,10 @@ void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source,
 void SendPacket(FrameSink& sink, const PacketHeaders& headers, Octets payload, size_t mtu,
                 Priority priority);
 
+// If an IP packet holds TCP whose sender has left the checksum to a NIC, as a kernel does on a
+// virtual link, does the NIC's part.
+void FinishTcpChecksum(std::span<uint8_t> packet);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_DATAPLANE_NET_ENCODE_H_

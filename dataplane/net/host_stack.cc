@@ -5,6 +5,19 @@
 #include <bit>
 
 namespace bluelight {
+namespace {
+
+// TCP itself, or an ICMP error about it: "unreachable" and "too big".
+bool ConcernsTcp(const IpPacket& packet) {
+  if (packet.protocol == kProtocolTcp) return true;
+  const Octets message = packet.payload;
+  if (packet.is_fragment || message.size() < 8 + kIpv4Header) return false;
+  if (packet.protocol == kProtocolIcmp) return message[0] == 3 && message[8 + 9] == kProtocolTcp;
+  return packet.protocol == kProtocolIcmpv6 && (message[0] == 1 || message[0] == 2) &&
+         message[8 + 6] == kProtocolTcp;
+}
+
+}  // namespace
 
 HostStack::HostStack(const Interface& interface, Link& link, Counters& counters, size_t queue,
                      size_t queues)
@@ -61,11 +74,16 @@ DropReason HostStack::OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bo
   if (!packet.header_sum_is_right) return Counter::kDroppedBadChecksum;
   const bool v4 = packet.source.is_v4();
   const bool icmp = packet.protocol == (v4 ? kProtocolIcmp : kProtocolIcmpv6);
+  const bool for_us = interface_.Owns(packet.destination);
+  if (answers && for_us && packet.source.is_unicast() && ConcernsTcp(packet)) {
+    return link_.PassToKernel(
+        {frame.payload.data(), packet.payload.data() + packet.payload.size()});
+  }
   if (icmp && !v4 && !packet.is_fragment) {
     if (answers) link_.Share(bytes);
     return control_.OnIcmp(frame, packet, answers, now_);
   }
-  if (!interface_.Owns(packet.destination)) return Counter::kDroppedNotForUs;
+  if (!for_us) return Counter::kDroppedNotForUs;
   if (!packet.source.is_unicast()) return Counter::kDroppedBadSource;
   if (!icmp && packet.protocol != kProtocolUdp) return Counter::kDroppedOtherProtocol;
 
@@ -115,7 +133,7 @@ char* HostStack::Reserve(const Flow& flow, size_t size, Priority priority) {
   }
   if (mac != nullptr) return Prepare(flow, *mac, size, priority);
   way_ = Way::kAfterLookup;
-  flow_ = flow;
+  flow_ = {.remote = flow.remote, .listener = flow.listener};
   priority_ = priority;
   datagram_ = std::span(scratch_).first(kUdpHeader + size);
   return reinterpret_cast<char*>(datagram_.data() + kUdpHeader);
@@ -160,14 +178,42 @@ void HostStack::Commit() {
   }
 }
 
+void HostStack::SendFromKernel(const IpAddress& destination, Octets packet) {
+  const unsigned traffic_class = destination.is_v4() ? packet[1] : (Load16(packet, 0) >> 4U) % 256;
+  const Priority priority =
+      traffic_class / 4 == kUrgentTrafficClass / 4 ? Priority::kEmergency : Priority::kOrdinary;
+  const IpAddress& next_hop = interface_.NextHopTo(destination);
+  const MacAddress* mac = neighbours_.Find(next_hop, priority, now_);
+  if (mac == nullptr) {
+    neighbours_.Hold(next_hop, {{destination}, Transport::kTcp}, AsText(packet), priority, now_);
+  } else if (uint8_t* room = FrameForPacket(*mac, destination, packet.size(), priority)) {
+    std::ranges::copy(packet, room);
+    link_.SendFrame(0);
+  }
+}
+
+uint8_t* HostStack::FrameForPacket(const MacAddress& mac, const IpAddress& destination, size_t size,
+                                   Priority priority) {
+  const PacketHeaders headers = interface_.Headers(mac, destination, destination, kProtocolTcp);
+  uint8_t* frame = link_.NewFrame(headers.link_size() + size, priority);
+  return frame != nullptr
+             ? WriteEthernet(frame, headers, destination.is_v4() ? kEtherIpv4 : kEtherIpv6)
+             : nullptr;
+}
+
 void HostStack::Solicit(const IpAddress& neighbour, Priority priority) {
   if (!interface_.only_neighbour) control_.Solicit(neighbour, priority);
 }
 
 void HostStack::Release(const Flow& flow, const MacAddress& mac, const ByteStore& store,
                         const Blob& payload, Priority priority) {
-  store.CopyTo(payload, Prepare(flow, mac, payload.size, priority));
-  Commit();
+  if (!flow.reliable()) {
+    store.CopyTo(payload, Prepare(flow, mac, payload.size, priority));
+    Commit();
+  } else if (uint8_t* room = FrameForPacket(mac, flow.remote.address, payload.size, priority)) {
+    store.CopyTo(payload, reinterpret_cast<char*>(room));
+    link_.SendFrame(0);
+  }
 }
 
 }  // namespace bluelight

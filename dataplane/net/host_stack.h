@@ -14,6 +14,8 @@ class Link : public FrameSink {
  public:
   // Passes a frame that teaches something on to the port's other queues, for `HostStack::Overhear`.
   virtual void Share(Octets frame) = 0;
+  // Passes an IP packet of TCP's to the kernel.
+  [[nodiscard]] virtual DropReason PassToKernel(Octets packet) = 0;
 };
 
 class HostStack final : private Neighbours::Owner {
@@ -36,6 +38,8 @@ class HostStack final : private Neighbours::Owner {
   // As `Port::Reserve` and `Port::Commit`. A datagram that fits one frame is written straight in.
   [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Priority priority);
   void Commit();
+  // Sends an IP packet that the kernel has made.
+  void SendFromKernel(const IpAddress& destination, Octets packet);
 
  private:
   enum class Way : uint8_t { kInFrame, kInPieces, kAfterLookup, kNowhere };
@@ -48,6 +52,8 @@ class HostStack final : private Neighbours::Owner {
 
   [[nodiscard]] char* Prepare(const Flow& flow, const MacAddress& mac, size_t size,
                               Priority priority);
+  [[nodiscard]] uint8_t* FrameForPacket(const MacAddress& mac, const IpAddress& destination,
+                                        size_t size, Priority priority);
   void Solicit(const IpAddress& neighbour, Priority priority) override;
   void Release(const Flow& flow, const MacAddress& mac, const ByteStore& store, const Blob& payload,
                Priority priority) override;

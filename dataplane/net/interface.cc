@@ -33,15 +33,14 @@ Interface::Interface(const Config& config, const MacAddress& own_mac)
   if (!std::ranges::all_of(addresses, &IpAddress::is_v4))
     addresses.push_back(LinkLocalAddress(mac));
 
-  const auto know = [this](const NextHop& hop) {
-    const IpAddress& peer = NextHopTo(hop.endpoint.address);
+  config.ForEachNextHop([this](const NextHop& hop) {
+    if (!hop.endpoint) return;
+    const IpAddress& peer = NextHopTo(hop.endpoint->address);
     if (known_peers.size() < kMaxKnownPeers && !Owns(peer) &&
         std::ranges::find(known_peers, peer) == known_peers.end()) {
       known_peers.push_back(peer);
     }
-  };
-  if (config.pcscf) std::ranges::for_each(config.pcscf->ecscf, know);
-  std::ranges::for_each(config.routing.psaps, know, &Psap::hop);
+  });
 }
 
 std::optional<IpAddress> Interface::AddressFor(const IpAddress& peer) const {

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "dataplane/net/wire.h"
+
 namespace bluelight {
 namespace {
 
@@ -43,6 +45,11 @@ Endpoint SocketAddress::ToEndpoint() const {
 
 bool SetOption(const Descriptor& socket, int level, int option, int value) {
   return setsockopt(socket.get(), level, option, &value, sizeof value) == 0;
+}
+
+void MarkUrgent(const Descriptor& socket, const IpAddress& peer) {
+  SetOption(socket, peer.is_v4() ? IPPROTO_IP : IPPROTO_IPV6, peer.is_v4() ? IP_TOS : IPV6_TCLASS,
+            kUrgentTrafficClass);
 }
 
 Descriptor BindSocket(const Endpoint& endpoint, int type, int shared_by) {

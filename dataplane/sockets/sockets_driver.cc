@@ -7,6 +7,7 @@
 #include <array>
 #include <vector>
 
+#include "dataplane/clock.h"
 #include "dataplane/sockets/socket_address.h"
 #include "rules/config/config.h"
 
@@ -100,8 +101,7 @@ class SocketsPort final : public Port {
 
   void Wait(int doorbell, Duration longest) override {
     watched_.back().fd = doorbell;
-    const auto seconds = std::chrono::floor<std::chrono::seconds>(longest);
-    const timespec timeout = {seconds.count(), (longest - seconds).count()};
+    const timespec timeout = ToTimespec(longest);
     ppoll(watched_.data(), watched_.size(), &timeout, nullptr);
   }
 

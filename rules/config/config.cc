@@ -10,7 +10,11 @@ std::string_view RoleName(RoleKind role) {
 }
 
 std::optional<uint8_t> Config::FindListener(const Endpoint& endpoint) const {
-  const auto found = std::ranges::find(listeners, endpoint, &Listener::endpoint);
+  const auto found = std::ranges::find_if(listeners, [&endpoint](const Listener& own) {
+    return (endpoint.port == own.endpoint.port ||
+            (endpoint.port == own.tls_port && own.tls_port != 0)) &&
+           endpoint.address == own.endpoint.address;
+  });
   if (found == listeners.end()) return std::nullopt;
   return static_cast<uint8_t>(found - listeners.begin());
 }
@@ -32,11 +36,25 @@ std::optional<Flow> Config::FlowTo(uint8_t from, const Endpoint& peer, Transport
         from + step < listeners.size() ? from + step : from + step - listeners.size();
     const Listener& listener = listeners[index];
     if (listener.role == listeners[from].role &&
-        listener.endpoint.address.is_v4() == peer.address.is_v4()) {
+        listener.endpoint.address.is_v4() == peer.address.is_v4() &&
+        (transport != Transport::kTls || listener.tls_port != 0)) {
       return Flow{.remote = peer, .transport = transport, .listener = static_cast<uint8_t>(index)};
     }
   }
   return std::nullopt;
+}
+
+uint8_t Config::FirstListener(RoleKind role) const {
+  return static_cast<uint8_t>(std::ranges::find(listeners, role, &Listener::role) -
+                              listeners.begin());
+}
+
+void Config::ForEachNextHop(const std::function<void(const NextHop&)>& visit) const {
+  if (pcscf) {
+    std::ranges::for_each(pcscf->ecscf, visit);
+    std::ranges::for_each(pcscf->icscf, visit);
+  }
+  if (ecscf) std::ranges::for_each(routing.psaps, visit, &Psap::hop);
 }
 
 }  // namespace bluelight

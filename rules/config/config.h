@@ -17,9 +17,22 @@
 namespace bluelight {
 
 struct Listener {
+  // As we write it in Via and in URIs.
+  [[nodiscard]] std::string_view HostPort(Transport transport) const {
+    return transport == Transport::kTls ? tls_host_port : host_port;
+  }
+
   RoleKind role;
-  Endpoint endpoint;
-  std::string host_port;  // As we write it in Via and in URIs.
+  Endpoint endpoint;  // For UDP and TCP.
+  std::string host_port;
+  uint16_t tls_port = 0;
+  std::string tls_host_port;
+};
+
+struct ProbeConfig {
+  bool enabled = true;
+  Duration interval = std::chrono::seconds(10);
+  Duration timeout = std::chrono::seconds(2);
 };
 
 // RFC 3261 17, with the values of TS 24.229 7.7.
@@ -43,6 +56,7 @@ struct TimerConfig {
 struct Limits {
   size_t transactions = 32768;
   size_t calls = 32768;
+  size_t registrations = 131072;
   size_t emergency_reserve_percent = 10;
 };
 
@@ -51,6 +65,9 @@ enum class UnregisteredPolicy : uint8_t { kAlternativeService, kDrop, kForbid };
 struct PcscfConfig {
   std::vector<NextHop> ecscf;
   Duration ecscf_timeout = std::chrono::seconds(2);
+  std::vector<NextHop> icscf;
+  Duration icscf_timeout = std::chrono::seconds(2);
+  std::optional<unsigned> esnet_priority;
   bool emergency_service = true;
   std::vector<std::string> services = {"sos"};
   bool emergency_registration_action = false;
@@ -62,17 +79,20 @@ struct EcscfConfig {
 };
 
 struct Config {
-  // The index of the listener at exactly that endpoint.
+  // The index of the listener at that address and either of its ports.
   [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
   // Whether a source counts as the core network. Our own roles always do.
   [[nodiscard]] bool Trusts(const Endpoint& source) const;
   // Whether a URI names a listener of that role.
   [[nodiscard]] bool IsOwnUri(const Uri& uri, RoleKind role) const;
   // The flow by which the role of listener `from` reaches a peer, if it has an address of that
-  // family. It keeps to `from` where it can.
+  // family and that transport. It keeps to `from` where it can.
   [[nodiscard]] std::optional<Flow> FlowTo(uint8_t from, const Endpoint& peer,
                                            Transport transport) const;
   [[nodiscard]] RoleKind RoleAt(const Flow& flow) const { return listeners[flow.listener].role; }
+  // The role must have one.
+  [[nodiscard]] uint8_t FirstListener(RoleKind role) const;
+  void ForEachNextHop(const std::function<void(const NextHop&)>& visit) const;
 
   std::string network;
   std::vector<Subnet> trusted;
@@ -87,6 +107,7 @@ struct Config {
   RoutingTable routing;
 
   TimerConfig timers;
+  ProbeConfig probes;
   Limits limits;
   DataplaneConfig dataplane;
 };

@@ -4,6 +4,7 @@
 #define BLUELIGHT_RULES_CONFIG_DATAPLANE_CONFIG_H_
 
 #include <array>
+#include <chrono>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,11 +22,30 @@ struct DpdkConfig {
   std::vector<std::string> eal;
   std::optional<bool> huge_pages;  // By default only for a PCI port.
   bool busy_poll = false;
+  bool streams = true;  // Whether TCP and TLS pass to the kernel.
   std::optional<MacAddress> mac;
   uint16_t vlan = 0;
   uint16_t mtu = 1500;
   std::vector<IpAddress> gateways;
   std::vector<Subnet> subnets;  // Reached without the gateway.
+};
+
+struct ConnectionConfig {
+  size_t total = 16384;
+  size_t per_source = 64;
+  std::chrono::nanoseconds connect_timeout = std::chrono::seconds(3);
+  std::chrono::nanoseconds stall_timeout = std::chrono::seconds(10);
+  std::chrono::nanoseconds idle_timeout = std::chrono::hours(2);
+};
+
+enum class ClientCertificates : uint8_t { kIgnore, kOptional, kRequired };
+
+// The texts are PEM.
+struct TlsConfig {
+  std::string certificate;
+  std::string key;
+  std::string authorities;  // Empty for those of the system.
+  ClientCertificates client_certificates = ClientCertificates::kIgnore;
 };
 
 struct DataplaneConfig {
@@ -35,6 +55,9 @@ struct DataplaneConfig {
   size_t workers = 1;
   std::vector<size_t> cores;  // One for each worker, or none.
   DpdkConfig dpdk;
+  ConnectionConfig connections;
+  std::optional<TlsConfig> tls;
+  std::vector<Endpoint> name_servers;  // None for those of the system.
 };
 
 }  // namespace bluelight

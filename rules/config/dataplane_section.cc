@@ -1,6 +1,9 @@
 #include <absl/strings/str_cat.h>
 
+#include <algorithm>
+
 #include "rules/config/sections.h"
+#include "rules/config/text_file.h"
 
 namespace bluelight {
 namespace {
@@ -38,6 +41,7 @@ void ReadDpdk(Section& section, DpdkConfig& dpdk) {
   if (const std::optional<Setting> huge = section.Find("huge_pages"))
     dpdk.huge_pages = huge->Boolean();
   section.Read("busy_poll", dpdk.busy_poll);
+  section.Read("tcp", dpdk.streams);
   if (const std::optional<Setting> mac = section.Find("mac")) {
     dpdk.mac = mac->Parsed(ParseMac, R"(a unicast MAC address, such as "02:00:00:00:00:01")");
   }
@@ -47,10 +51,58 @@ void ReadDpdk(Section& section, DpdkConfig& dpdk) {
   dpdk.subnets = ReadSubnets(section, "subnets");
 }
 
+void ReadConnections(Section& root, ConnectionConfig& connections) {
+  Section section(root.Find("connections"));
+  section.Read("total", connections.total, 8, 1'000'000);
+  section.Read("per_source", connections.per_source, 1, 1'000'000);
+  section.Read("connect_timeout", connections.connect_timeout);
+  section.Read("stall_timeout", connections.stall_timeout);
+  section.Read("idle_timeout", connections.idle_timeout);
+}
+
+std::string ReadPem(const std::optional<Setting>& setting, const std::string& label) {
+  const std::optional<NamedFile> file = setting ? setting->File() : std::nullopt;
+  if (!file) return "";
+  std::string text = DecodeText(file->text).value_or("");
+  if (text.find(label + "-----") == std::string::npos)
+    setting->Error(file->path + " holds no PEM " + label);
+  return text;
+}
+
+void ReadTls(Section& root, Config& config) {
+  const bool needed =
+      std::ranges::any_of(config.listeners, [](const Listener& own) { return own.tls_port != 0; });
+  Section section(needed ? root.Require("tls", "a [tls] table with the certificate for tls_port")
+                         : root.Find("tls"));
+  if (!section) return;
+  TlsConfig& tls = config.dataplane.tls.emplace();
+  tls.certificate = ReadPem(section.Require("certificate", "a PEM file with our certificate chain"),
+                            "CERTIFICATE");
+  tls.key = ReadPem(section.Require("key", "a PEM file with our private key"), "PRIVATE KEY");
+  tls.authorities = ReadPem(section.Find("authorities"), "CERTIFICATE");
+  section.Read("client_certificates", tls.client_certificates,
+               {{"ignore", ClientCertificates::kIgnore},
+                {"optional", ClientCertificates::kOptional},
+                {"required", ClientCertificates::kRequired}});
+}
+
+void ReadDns(Section& root, DataplaneConfig& dataplane) {
+  Section section(root.Find("dns"));
+  for (const Setting& item : section.Items("servers")) {
+    const auto server =
+        item.Parsed([](const std::string& text) { return Endpoint::Parse(text, 53); },
+                    "an IP address with an optional port");
+    if (server) dataplane.name_servers.push_back(*server);
+  }
+}
+
 }  // namespace
 
 void ReadDataplane(Section& root, Config& config) {
   DataplaneConfig& dataplane = config.dataplane;
+  ReadConnections(root, dataplane.connections);
+  ReadTls(root, config);
+  ReadDns(root, dataplane);
   Section section(root.Find("dataplane"));
   section.Read("driver", dataplane.driver,
                {{"sockets", DriverKind::kSockets}, {"dpdk", DriverKind::kDpdk}});

@@ -67,10 +67,18 @@ void ReadTimers(Section& root, TimerConfig& timers) {
   section.Read("idle_call", timers.idle_call);
 }
 
+void ReadProbes(Section& root, ProbeConfig& probes) {
+  Section section(root.Find("probes"));
+  section.Read("enabled", probes.enabled);
+  section.Read("interval", probes.interval);
+  section.Read("timeout", probes.timeout);
+}
+
 void ReadLimits(Section& root, Limits& limits) {
   Section section(root.Find("limits"));
   section.Read("transactions", limits.transactions, 16, 10'000'000);
   section.Read("calls", limits.calls, 16, 10'000'000);
+  section.Read("registrations", limits.registrations, 16, 10'000'000);
   section.Read("emergency_reserve_percent", limits.emergency_reserve_percent, 1, 90);
 }
 
@@ -81,6 +89,7 @@ void ReadDocument(Load& load, const toml::table& document, Config& config) {
   ReadRoles(root, config);
   ReadRouting(root, config);
   ReadTimers(root, config.timers);
+  ReadProbes(root, config.probes);
   ReadLimits(root, config.limits);
   ReadDataplane(root, config);
 }

@@ -12,6 +12,9 @@ constexpr size_t kMaxListeners = 32;
 
 void ReadListeners(Section& section, RoleKind role, Config& config) {
   const auto listen = section.Require("listen", R"(an address and port, such as "192.0.2.1:5060")");
+  const std::optional<Setting> tls = section.Find("tls_port");
+  const auto tls_port =
+      static_cast<uint16_t>(tls ? tls->Integer(1, UINT16_MAX - 1).value_or(0) : 0);
   if (!listen) return;
   for (const Setting& item : listen->Items()) {
     const std::optional<Endpoint> endpoint =
@@ -26,7 +29,11 @@ void ReadListeners(Section& section, RoleKind role, Config& config) {
     } else if (config.listeners.size() == kMaxListeners) {
       item.Error(absl::StrCat("more than ", kMaxListeners, " listeners"));
     } else {
-      config.listeners.push_back({role, *endpoint, endpoint->ToString()});
+      const Endpoint secure = {endpoint->address, tls_port};
+      if (tls_port == endpoint->port || config.FindListener(secure))
+        tls->Error(secure.ToString() + " is already taken");
+      config.listeners.push_back(
+          {role, *endpoint, endpoint->ToString(), tls_port, secure.ToString()});
     }
   }
 }
@@ -52,6 +59,10 @@ PcscfConfig ReadPcscf(Section& section, const Config& config) {
           : section.Find("ecscf"),
       config, RoleKind::kPcscf);
   section.Read("ecscf_timeout", pcscf.ecscf_timeout);
+  pcscf.icscf = ReadNextHops(section.Find("icscf"), config, RoleKind::kPcscf);
+  section.Read("icscf_timeout", pcscf.icscf_timeout);
+  if (const std::optional<Setting> level = section.Find("esnet_priority"))
+    pcscf.esnet_priority = level->Integer(0, 4);
   if (const std::optional<Setting> services = section.Find("services")) {
     pcscf.services.clear();
     for (const Setting& item : services->Items()) {
@@ -79,24 +90,30 @@ std::optional<NextHop> ReadNextHop(const Setting& setting, const Config& config,
   if (!text) return std::nullopt;
   Uri uri;
   const bool is_sip = Parse(*text, uri) && uri.is_sip() && uri.headers.empty();
-  const std::optional<Endpoint> endpoint = is_sip ? EndpointOf(uri) : std::nullopt;
-  const auto own = std::ranges::find(config.listeners, role, &Listener::role);
+  const std::optional<Destination> where = is_sip ? Destination::Of(uri) : std::nullopt;
+  const std::optional<Endpoint> endpoint = where.value_or(Destination()).endpoint;
+  const uint8_t own = config.FirstListener(role);
+  const bool listens = own < config.listeners.size();
+  const std::string table(RoleName(role));
   std::string fault;
   if (!is_sip) {
     fault = R"(is not a SIP URI, such as "sip:192.0.2.2:5060")";
-  } else if (!endpoint) {
-    fault = "does not have a unicast IP address as its host";
-  } else if (TransportOf(uri).value_or(Transport::kUdp) != Transport::kUdp) {
-    fault = "names a transport other than UDP";
+  } else if (!where) {
+    fault = "needs a name or a unicast address as its host, and udp, tcp or tls as its transport";
   } else if (config.IsOwnUri(uri, role)) {
     fault = "is this role itself, so requests would go round in a loop";
-  } else if (own != config.listeners.end() &&
-             !config.FlowTo(own - config.listeners.begin(), *endpoint, Transport::kUdp)) {
-    fault = absl::StrCat("cannot be reached: ", std::string(RoleName(role)), ".listen has no ",
+  } else if (listens && where->transport == Transport::kTls &&
+             config.listeners[own].tls_port == 0) {
+    fault =
+        "cannot be reached: TLS needs " + table + ".tls_port, where the peer can reach us in turn";
+  } else if (listens && endpoint && !config.FlowTo(own, *endpoint, Transport::kUdp)) {
+    fault = absl::StrCat("cannot be reached: ", table, ".listen has no ",
                          endpoint->address.is_v4() ? "IPv4" : "IPv6", " address");
   } else {
-    return NextHop{*text, '<' + *text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
-                   *endpoint};
+    return NextHop{*text,    '<' + *text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
+                   role,     std::string(uri.host),
+                   uri.port, where->transport,
+                   endpoint};
   }
   setting.Error('"' + *text + "\" " + fault);
   return std::nullopt;

@@ -25,18 +25,8 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
 // Steps 1B and 1C. The whole value is kept, and with it orig-ioi and the access network's
 // charging information.
 void Ecscf::StoreChargingVector(const Request& request, Plan& plan) const {
-  std::string_view received = request.message.Value(HeaderId::kPChargingVector);
-  const std::optional<Parameter> icid = FindParameter(received, "icid-value");
-  if (icid && !icid->value.empty()) {
-    plan.memo.Add("icid-value=", icid->value);
-  } else {
-    plan.memo.Add("icid-value=", Icid(context_.identity, plan.serial).text());
+  if (!WriteChargingMemo(plan.memo, request.message, context_.identity, plan.serial)) {
     context_.Step("5.11.2 step 1B", "it has no charging identifier, so one is made");
-  }
-  for (Parameter parameter; TakeParameter(received, parameter);) {
-    if (EqualsIgnoreCase(parameter.name, "icid-value")) continue;
-    plan.memo.Add(";", parameter.name);
-    if (!parameter.value.empty()) plan.memo.Add("=", parameter.value);
   }
   context_.Step("5.11.2 step 1C", "stored: ", plan.memo.text());
 }
@@ -45,25 +35,23 @@ void Ecscf::StoreChargingVector(const Request& request, Plan& plan) const {
 void Ecscf::SelectPsaps(const Request& request, Plan& plan) {
   const Config& config = *context_.config;
   plan.traits.service = config.emergency.Nearest(request.triage.emergency->service);
-  const PsapChoice& choice =
-      locator_.Choose(request.message, plan.traits.service, plan.attempt == 0);
+  const PsapChoice& choice = locator_.Choose(request.message, plan.traits.service, !plan.again);
   for (const PsapId psap : choice.candidates) {
-    plan.targets.push_back({.hop = &config.routing.psaps[psap].hop,
-                            .patience = config.ecscf->psap_timeout,
-                            .trying_counts = false});
+    plan.targets.push_back(Target::At(config.routing.psaps[psap].hop, config.ecscf->psap_timeout));
+    plan.targets.back().trying_counts = false;
   }
-  plan.targets.back().patience = {};
+  plan.targets.back().last_resort = true;
   plan.located_by = choice.located_by;
-  plan.reason = plan.attempt == 0 ? choice.reason : "the PSAP before it failed";
+  plan.reason = choice.reason;
 }
 
 void Ecscf::EditAttempt(const Request& /*request*/, const Plan& /*plan*/, const Target& target,
-                        Editor& editor) {
+                        const Flow& /*next*/, Editor& editor) {
   RemoveOwnRoute(editor);
   RemoveChargingHeaders(editor);
   context_.Step("5.11.2 steps 2, 3", "the next hop is a PSAP, so the charging headers are removed");
-  editor.AddHeader(HeaderId::kRoute, target.hop->route);
-  context_.Step("5.11.2 step 6a", "the PSAP ", target.hop->uri, " becomes the top Route");
+  editor.AddHeader(HeaderId::kRoute, target.route);
+  context_.Step("5.11.2 step 6a", "the PSAP ", target.uri, " becomes the top Route");
 }
 
 // Step 1A. An entry with a name in it is the name by which the request found us, and one that is
@@ -82,9 +70,7 @@ void Ecscf::RemoveOwnRoute(Editor& editor) const {
 }
 
 // 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
-bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) const {
-  return status < 600;
-}
+bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) { return status < 600; }
 
 std::optional<Reply> Ecscf::Conclude(const Request& /*request*/, uint16_t /*status*/) {
   return std::nullopt;

@@ -15,9 +15,9 @@ class Ecscf final : public Role {
       : context_(context), locator_(context), alternative_service_(context) {}
 
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
-  void EditAttempt(const Request& request, const Plan& plan, const Target& target,
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) const override;
+  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override;
   std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
   void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
   void EditResponse(const Passage& passage, Editor& editor) override;

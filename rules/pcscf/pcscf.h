@@ -1,33 +1,50 @@
-// The P-CSCF: a handset's first hop (TS 24.229 5.2).
+// The P-CSCF: a handset's first hop (TS 24.229 5.2). Each kind of initial request has a procedure
+// in a file of its own.
 
 #ifndef BLUELIGHT_RULES_PCSCF_PCSCF_H_
 #define BLUELIGHT_RULES_PCSCF_PCSCF_H_
 
-#include "rules/alternative_service.h"
-#include "rules/proxy/role.h"
+#include "rules/pcscf/emergency.h"
+#include "rules/pcscf/originating.h"
+#include "rules/pcscf/registration.h"
+#include "rules/pcscf/terminating.h"
 
 namespace bluelight {
 
 class Pcscf final : public Role {
  public:
-  explicit Pcscf(Context& context) : context_(context), alternative_service_(context) {}
+  Pcscf(Context& context, Destinations& destinations)
+      : parts_{context, destinations, BindingTable(context), AlternativeService(context)} {}
 
-  std::optional<Reply> Admit(const Request& request, Plan& plan) override;
-  void EditAttempt(const Request& request, const Plan& plan, const Target& target,
-                   Editor& editor) override;
-  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) const override;
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override {
+    return ProcedureFor(request).Admit(request, plan);
+  }
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
+                   Editor& editor) override {
+    ProcedureFor(request).EditAttempt(request, plan, target, next, editor);
+  }
+  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override {
+    return ProcedureFor(request).TriesNextAfter(status);
+  }
+  std::optional<Reply> Conclude(const Request& request, uint16_t status) override {
+    return ProcedureFor(request).Conclude(request, status);
+  }
+  void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
+    registration_.OnRegistered(request, response, next);
+  }
   void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
   void EditResponse(const Passage& passage, Editor& editor) override;
 
- private:
-  [[nodiscard]] const PcscfConfig& settings() const { return *context_.config->pcscf; }
-  [[nodiscard]] std::optional<Reply> CheckPolicy(const Request& request, std::string_view service);
-  [[nodiscard]] Reply RefuseUnregistered(const Request& request);
-  void AddChargingVector(Editor& editor, const Request& request, uint64_t serial) const;
+  [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
 
-  Context& context_;
-  AlternativeService alternative_service_;
+ private:
+  [[nodiscard]] Procedure& ProcedureFor(const Request& request);
+
+  PcscfParts parts_;
+  EmergencyProcedure emergency_{parts_};
+  RegistrationProcedure registration_{parts_};
+  OriginatingProcedure originating_{parts_};
+  TerminatingProcedure terminating_{parts_};
 };
 
 }  // namespace bluelight

@@ -1,6 +1,9 @@
 #include "rules/pcscf/trust_boundary.h"
 
+#include <algorithm>
+
 #include "rules/charging.h"
+#include "rules/privacy.h"
 
 namespace bluelight {
 namespace {
@@ -36,12 +39,44 @@ void RemoveEmergencyPriority(Editor& editor) {
   });
 }
 
+void RemoveAuthParameters(Editor& editor, HeaderId id,
+                          std::initializer_list<std::string_view> names) {
+  const Message& message = editor.message();
+  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
+    const std::string_view value = message.Value(*field);
+    std::string_view parameters =
+        Trim(value.substr(std::min(value.find_first_of(" \t\r"), value.size())));
+    bool one_stays = false;
+    for (Parameter parameter; TakeParameter(parameters, parameter);) {
+      const auto is_it = [&parameter](std::string_view name) {
+        return EqualsIgnoreCase(name, parameter.name);
+      };
+      if (std::ranges::none_of(names, is_it)) {
+        one_stays = true;
+        continue;
+      }
+      // It goes with the comma before it, or else with the one after it.
+      editor.Remove(parameter.text);
+      if (!one_stays && !parameters.empty()) {
+        editor.Remove(parameters.substr(0, 1));
+        parameters.remove_prefix(1);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void ScreenFromHandset(Editor& editor) {
   editor.RemoveAll(HeaderId::kPAssertedIdentity);
   editor.RemoveAll(HeaderId::kPMediaAuthorization);
   editor.RemoveAll(HeaderId::kFeatureCaps);
+  editor.RemoveAll(HeaderId::kPVisitedNetworkId);
+  editor.RemoveAll(HeaderId::kPath);
+  for (const HeaderId id : {HeaderId::kAuthorization, HeaderId::kProxyAuthorization}) {
+    RemoveAuthParameters(
+        editor, id, {"integrity-protected"});  // It says that we vouch for the sender (5.2.2.1).
+  }
   RemoveChargingHeaders(editor);
   RemoveNetworkProvidedAccess(editor);
   RemoveLocationSource(editor);
@@ -49,8 +84,15 @@ void ScreenFromHandset(Editor& editor) {
 }
 
 void ScreenTowardsHandset(Editor& editor) {
+  RemoveEmergencyPriority(editor);
+  // The keys of IMS AKA are for us, and would give the handset's secret away (5.2.2.2).
+  RemoveAuthParameters(editor, HeaderId::kWwwAuthenticate, {"ck", "ik"});
   editor.RemoveAll(HeaderId::kPMediaAuthorization);
   RemoveChargingHeaders(editor);
+}
+
+void HonourPrivacy(Editor& editor) {
+  if (AsksForPrivacy(editor.message(), "id")) editor.RemoveAll(HeaderId::kPAssertedIdentity);
 }
 
 }  // namespace bluelight

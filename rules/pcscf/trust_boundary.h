@@ -12,6 +12,9 @@ void ScreenFromHandset(Editor& editor);
 
 void ScreenTowardsHandset(Editor& editor);
 
+// A sender's identity leaves the trust domain only if the sender allows it (RFC 3325 7).
+void HonourPrivacy(Editor& editor);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_

@@ -14,13 +14,6 @@ Capacity Share(const Context& context, size_t each, size_t headroom) {
   return Capacity::Split(limits.calls * each, limits.emergency_reserve_percent, headroom);
 }
 
-// `Writer` turns the line ends inside a value into spaces, so LF can part the values.
-std::string_view TakeLine(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  return line;
-}
-
 PartyView Unpack(std::string_view text) {
   PartyView view;
   view.identity = TakeLine(text);
@@ -54,29 +47,32 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
   return HasRoom(priority, new_calls);
 }
 
-Call* CallTable::Open(uint64_t key, const Request& request, const Flow& caller,
-                      std::string_view memo) {
+void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan) {
   if (Call* known = Find(key)) {
-    if (known->answered && !known->finished) return known;
+    ++known->pending;
+    if (!known->finished) return;
     Destroy(*known);  // This is another try, as after a challenge.
   }
-  if (!MakeRoom(request.priority, 1)) return nullptr;
-  Call& call = *calls_.Create(key, request.priority);
+  Call* created = calls_.Create(key, request.priority);
+  if (created == nullptr) return;
+  Call& call = *created;
+  call.is_session = request.method == Method::kInvite;
+  call.traits = plan.traits;
+  call.serial = plan.serial;
   const Message& message = request.message;
   call.role = request.role;
-  call.transaction = request.key;
+  call.pending = 1;
   Writer text = scratch_.NewWriter();
-  text.Add(message.Value(HeaderId::kCallId), "\n", memo);
+  text.Add(message.Value(HeaderId::kCallId), "\n", Verbatim{plan.memo.text()});
   bytes_.Assign(call.text, text.text(), call.priority);
 
   text.Clear();
   text.Add(message.Value(HeaderId::kFrom), "\n", ContactUri(message), "\n");
-  WriteRoutesToCaller(text, message);
+  WriteRoutesToSender(text, message);
   bytes_.Assign(call.caller.text, text.text(), call.priority);
   call.caller.flow = caller;
   call.caller.cseq = request.cseq.number;
   Touch(call);
-  return &call;
 }
 
 Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
@@ -87,7 +83,15 @@ Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
   return found != call.legs.end() ? found : nullptr;
 }
 
-Leg& CallTable::ClaimLeg(Call& call) {
+Leg& CallTable::ClaimLeg(Call& call, std::string_view tag) {
+  Leg& leg = SpareLeg(call);
+  leg.tag = context_.signer.HashText(tag);
+  leg.usages = call.is_session ? Leg::kSession : Leg::kSubscription;
+  leg.callee.cseq = 0;
+  return leg;
+}
+
+Leg& CallTable::SpareLeg(Call& call) {
   for (const Leg::State state : {Leg::State::kUnused, Leg::State::kEnded, Leg::State::kEarly}) {
     if (auto* leg = std::ranges::find(call.legs, state, &Leg::state); leg != call.legs.end()) {
       call.lost_a_leg |= state == Leg::State::kEarly;
@@ -109,9 +113,7 @@ void CallTable::OnProgress(Call& call, const Message& response, const Flow& flow
 
   std::string_view target = ContactUri(response);
   if (leg == nullptr) {
-    leg = &ClaimLeg(call);
-    leg->tag = context_.signer.HashText(tag);
-    leg->callee.cseq = 0;
+    leg = &ClaimLeg(call, tag);
   } else if (target.empty()) {
     target = View(leg->callee).way.target;
   }
@@ -123,6 +125,18 @@ void CallTable::OnProgress(Call& call, const Message& response, const Flow& flow
   bytes_.Assign(leg->callee.text, text.text(), call.priority);
 }
 
+Leg& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flow) {
+  Leg& leg = ClaimLeg(call, notify.from_tag);
+  leg.state = Leg::State::kConfirmed;
+  leg.callee.flow = flow;
+  call.answered = true;
+  Writer text = scratch_.NewWriter();
+  text.Add(notify.message.Value(HeaderId::kFrom), "\n", ContactUri(notify.message), "\n");
+  WriteRoutesToSender(text, notify.message);
+  bytes_.Assign(leg.callee.text, text.text(), call.priority);
+  return leg;
+}
+
 void CallTable::Refresh(Call& call, Party& party, const Message& message) {
   const PartyView old = View(party);
   const std::string_view target = ContactUri(message);
@@ -132,15 +146,22 @@ void CallTable::Refresh(Call& call, Party& party, const Message& message) {
   bytes_.Assign(party.text, text.text(), call.priority);
 }
 
-void CallTable::Touch(Call& call) {
-  calls_.timers().Schedule(call, context_.now + context_.config->timers.idle_call);
+void CallTable::Touch(Call& call, std::optional<Duration> granted) {
+  const TimerConfig& timers = context_.config->timers;
+  // The last NOTIFY comes after the subscription's time is up.
+  if (granted) call.subscribed_until = context_.now + *granted + 64 * timers.handset.t1;
+  const bool open_ended = call.is_session || call.subscribed_until == Time();
+  const Time idle_limit = open_ended ? context_.now + timers.idle_call : Time();
+  calls_.timers().Schedule(call, std::max(idle_limit, call.subscribed_until));
 }
 
 void CallTable::OnFailure(Call& call) {
-  if (!call.answered) End(call);
+  if (--call.pending == 0 && !call.answered) End(call);
 }
 
-void CallTable::EndLeg(Call& call, Leg& leg) {
+void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage) {
+  leg.usages &= ~usage;
+  if (leg.usages != 0) return;
   leg.state = Leg::State::kEnded;
   bytes_.Release(leg.callee.text);
   if (call.answered && std::ranges::count(call.legs, Leg::State::kConfirmed, &Leg::state) == 0) {
@@ -163,6 +184,7 @@ void CallTable::ReleaseTexts(Call& call) {
 
 void CallTable::Destroy(Call& call) {
   if (!call.finished) ReleaseTexts(call);
+  forgot_emergency_ |= !call.finished && call.priority == Priority::kEmergency;
   calls_.Destroy(call);
 }
 
@@ -193,7 +215,7 @@ void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
       info.priority = call.priority;
       info.answered = call.answered;
       info.call_id = TakeLine(text);
-      info.charging = text;
+      info.charging = TakeLine(text);
       info.caller = describe(call.caller, party_bytes_);
       const Leg::State shown = call.answered ? Leg::State::kConfirmed : Leg::State::kEarly;
       if (const auto* leg = std::ranges::find(call.legs, shown, &Leg::state);

@@ -8,6 +8,7 @@
 #include <functional>
 
 #include "rules/proxy/request.h"
+#include "rules/proxy/role.h"
 #include "rules/proxy/route_set.h"
 #include "rules/state/byte_store.h"
 #include "rules/state/record_table.h"
@@ -24,10 +25,13 @@ struct Party {
 // One dialog of a call. There are several when the request forks beyond us, or we fail over.
 struct Leg {
   enum class State : uint8_t { kUnused, kEarly, kConfirmed, kEnded };
+  // What the dialog is in use for (RFC 5057). It ends with the last of them.
+  enum Usage : uint8_t { kSession = 1, kSubscription = 2 };
 
   uint64_t tag = 0;  // The hash of the callee's.
   Party callee;
   State state = State::kUnused;
+  uint8_t usages = 0;
 };
 
 struct Call : Record {
@@ -35,11 +39,14 @@ struct Call : Record {
 
   RoleKind role = RoleKind::kPcscf;
   CallTraits traits;
+  bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
   bool lost_a_leg = false;  // There were more dialogs than legs.
   uint8_t answered_attempt = 0;
-  uint64_t transaction = 0;  // The last that tried to set it up.
+  uint8_t pending = 0;       // Requests that are trying to set it up.
+  uint64_t transaction = 0;  // The one that did.
   uint64_t serial = 0;
+  Time subscribed_until{};
   Blob text;  // Call-ID and the role's memo, a line each.
   Party caller;
   std::array<Leg, kMaxLegs> legs;
@@ -54,10 +61,13 @@ class CallTable {
  public:
   explicit CallTable(Context& context);
 
-  // The caller's address is part of the key, so a stranger cannot take over a call's record.
+  // The caller's address is part of the key, so a stranger cannot take over a call's record. So
+  // is the handset's side: a call between two of our handsets passes us twice.
   [[nodiscard]] uint64_t KeyOf(uint64_t call_id_hash, std::string_view caller_tag,
-                               const IpAddress& caller, RoleKind role) const {
-    return context_.signer.Hash(call_id_hash, caller, role, caller_tag) | 1U;  // Never 0.
+                               const IpAddress& caller, RoleKind role, CallTraits traits) const {
+    const bool terminating = traits.has(CallTraits::kCalleeIsHandset);
+    return context_.signer.Hash(call_id_hash, caller, role, terminating, caller_tag) |
+           1U;  // Never 0.
   }
   [[nodiscard]] Call* Find(uint64_t key) const { return key != 0 ? calls_.Find(key) : nullptr; }
   void Prefetch(uint64_t key) const { calls_.Prefetch(key); }
@@ -66,17 +76,19 @@ class CallTable {
   // Recycles what it must to keep a message's head. No call may be held across this.
   bool MakeRoom(Priority priority, size_t new_calls);
 
-  // Null if there is no room for an ordinary call.
-  [[nodiscard]] Call* Open(uint64_t key, const Request& request, const Flow& caller,
-                           std::string_view memo);
+  // Call `MakeRoom` first.
+  void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
   // A 1xx or 2xx to the initial request, which went out on `flow`.
   void OnProgress(Call& call, const Message& response, const Flow& flow);
+  // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
+  Leg& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
   // A target refresh has succeeded, and `message` is what that party sent for it.
   void Refresh(Call& call, Party& party, const Message& message);
-  void Touch(Call& call);
-  // The initial request has failed.
+  // Puts off its expiry. `granted` is the time that a subscription has just been given.
+  void Touch(Call& call, std::optional<Duration> granted = std::nullopt);
+  // An initial request has failed.
   void OnFailure(Call& call);
-  void EndLeg(Call& call, Leg& leg);
+  void EndUsage(Call& call, Leg& leg, Leg::Usage usage);
 
   // Each view lasts until the next call of the same function.
   [[nodiscard]] PartyView View(const Party& party);
@@ -85,11 +97,14 @@ class CallTable {
   void RunTimers(Priority priority, size_t& budget);
   [[nodiscard]] Time NextDeadline() const { return calls_.timers().NextDeadline(); }
   void ForEach(const std::function<void(const CallInfo&)>& visit);
+  // Whether the record of an emergency call has ever been given up before that call was over.
+  [[nodiscard]] bool has_forgotten_emergency() const { return forgot_emergency_; }
   [[nodiscard]] size_t in_use() const { return calls_.in_use(); }
 
  private:
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
-  [[nodiscard]] Leg& ClaimLeg(Call& call);
+  [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag);
+  [[nodiscard]] static Leg& SpareLeg(Call& call);
   void End(Call& call);
   void ReleaseTexts(Call& call);
   void Destroy(Call& call);
@@ -97,6 +112,7 @@ class CallTable {
   Context& context_;
   RecordTable<Call> calls_;
   ByteStore bytes_;
+  bool forgot_emergency_ = false;
   Scratch party_bytes_;
   Scratch call_bytes_;
   Scratch scratch_;

@@ -32,17 +32,25 @@ Branch* ClientSide::Create(const RoutingToken& token, BranchKind kind) {
   branch->attempt = token.attempt;
   branch->to_handset = token.downstream_is_handset();
   branch->orphan = token.course == Course::kOwn;
-  branch->flow = token.downstream;
   branch->transaction = token.id;
   return branch;
 }
 
-void ClientSide::Arm(Branch& branch, const Target& target) {
+void ClientSide::Arm(Branch& branch, const Flow& flow, const Expectation& expectation) {
   branch.interval = TimersOf(branch).t1;
-  if (!branch.flow.reliable()) branch.retransmit_at = context_.now + branch.interval;  // A and E.
-  branch.give_up = context_.now + 64 * branch.interval;                                // B and F.
-  if (target.patience != Duration()) branch.patience_ends = context_.now + target.patience;
-  branch.trying_counts = target.trying_counts;
+  branch.give_up = context_.now + 64 * branch.interval;  // Timers B and F.
+  if (expectation.patience != Duration()) {
+    (expectation.is_probe ? branch.give_up : branch.patience_ends) =
+        context_.now + expectation.patience;
+  }
+  branch.trying_counts = expectation.trying_counts;
+  branch.is_probe = expectation.is_probe;
+  MoveTo(branch, flow);
+}
+
+void ClientSide::MoveTo(Branch& branch, const Flow& flow) {
+  branch.flow = flow;
+  if (!flow.reliable()) branch.retransmit_at = context_.now + branch.interval;  // Timers A and E.
   Reschedule(branch);
 }
 
@@ -71,15 +79,20 @@ bool ClientSide::OnResponse(Branch& branch, const Message& response) {
 }
 
 void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
-  const bool first = std::exchange(branch.state, State::kProceeding) == State::kCalling;
-  if (status > 100 || branch.trying_counts) branch.patience_ends = Time::max();
-  if (branch.kind != BranchKind::kInvite) {
-    branch.interval = TimersOf(branch).t2;
-  } else if (!branch.cancel_sent && (first || status > 100)) {
-    const TimerConfig& timers = context_.config->timers;
-    const bool emergency = branch.priority == Priority::kEmergency;
+  const bool invite = branch.kind == BranchKind::kInvite;
+  branch.state = State::kProceeding;
+  if (invite) {
     branch.retransmit_at = Time::max();
-    branch.give_up = context_.now + (emergency ? timers.emergency_ringing : timers.ringing);  // C.
+  } else {
+    branch.interval = TimersOf(branch).t2;
+  }
+  if (status > 100 || (branch.trying_counts && !branch.rang)) {
+    const TimerConfig& timers = context_.config->timers;
+    const Duration timer_c =
+        branch.priority == Priority::kEmergency ? timers.emergency_ringing : timers.ringing;
+    branch.rang = true;
+    branch.patience_ends = Time::max();
+    if (invite && !branch.cancel_sent) branch.give_up = context_.now + timer_c;
   }
   Reschedule(branch);
   if (branch.cancel_wanted) Cancel(branch);
@@ -143,11 +156,16 @@ ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
   const Time now = context_.now;
   const bool invite = branch.kind == BranchKind::kInvite;
   if (now >= branch.give_up) {
-    if (invite && branch.state == State::kProceeding && !branch.cancel_sent) {
+    const bool in_progress = invite && !branch.orphan && !branch.cancel_sent;
+    if (in_progress && branch.rang) {
       Cancel(branch);  // Timer C (RFC 3261 16.8).
       return Verdict::kNothing;
     }
-    const bool awaited = !branch.orphan;
+    if (in_progress) {
+      Abandon(branch);
+      return Verdict::kTimedOut;
+    }
+    const bool awaited = !branch.orphan || branch.is_probe;
     table_.Destroy(branch);
     return awaited ? Verdict::kTimedOut : Verdict::kNothing;
   }

@@ -5,19 +5,26 @@
 #define BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_
 
 #include "rules/proxy/outbox.h"
-#include "rules/proxy/role.h"
 #include "rules/proxy/transactions.h"
 #include "rules/state/scratch.h"
 
 namespace bluelight {
+
+// What is expected of the server that a request goes to. `Target` explains the first two.
+struct Expectation {
+  Duration patience{};
+  bool trying_counts = true;
+  bool is_probe = false;  // It is given up when its patience ends.
+};
 
 class ClientSide {
  public:
   // What a timer means for the transaction that waits for a branch.
   enum class Verdict : uint8_t {
     kNothing,
-    kImpatient,  // The target's patience has run out. The branch is still there.
-    kTimedOut,   // Timer B, C or F. The branch is gone.
+    kImpatient,    // The target's patience has run out. The branch is still there.
+    kTimedOut,     // Timer B or F. The branch is gone, or abandoned.
+    kUndelivered,  // It could not be delivered. The branch is gone.
   };
 
   ClientSide(Context& context, TransactionTable& table, Outbox& outbox)
@@ -26,16 +33,17 @@ class ClientSide {
   // Sends a request whose top Via carries `token`. False if it is too large. If there is no room
   // for an ordinary branch, it is sent once and forgotten.
   template <typename Text>
-  bool Start(const RoutingToken& token, Method method, Text& request, const Target& target = {}) {
+  bool Start(const RoutingToken& token, Method method, Text& request,
+             const Expectation& expectation = {}) {
     Branch* branch = Create(token, Branch::KindOf(method));
-    if (!outbox_.Send(token.downstream, token.priority, request,
-                      branch != nullptr ? &branch->message : nullptr)) {
-      if (branch != nullptr) table_.Destroy(*branch);
-      return false;
-    }
-    if (branch != nullptr) Arm(*branch, target);
-    return true;
+    const std::optional<Flow> flow = outbox_.Send(token.downstream, token.priority, request,
+                                                  branch != nullptr ? &branch->message : nullptr);
+    if (branch != nullptr && flow) Arm(*branch, *flow, expectation);
+    if (branch != nullptr && !flow) table_.Destroy(*branch);
+    return flow.has_value();
   }
+  // The request has just been sent on that flow.
+  void MoveTo(Branch& branch, const Flow& flow);
 
   [[nodiscard]] Branch* Current(const Transaction& transaction) const {
     return table_.branches.Find(
@@ -55,7 +63,7 @@ class ClientSide {
  private:
   [[nodiscard]] const SideTimers& TimersOf(const Branch& branch) const;
   [[nodiscard]] Branch* Create(const RoutingToken& token, BranchKind kind);
-  void Arm(Branch& branch, const Target& target);
+  void Arm(Branch& branch, const Flow& flow, const Expectation& expectation);
   void Reschedule(Branch& branch);
   void OnProvisional(Branch& branch, uint16_t status);
   void Acknowledge(Branch& branch, const Message& failure);

@@ -9,6 +9,20 @@ namespace {
 
 bool SameHost(const Flow& a, const Flow& b) { return a.remote.address == b.remote.address; }
 
+// A GRUU names a handset that only we can reach (5.2.10.3 step 2). And a handset that called over
+// TCP for size alone can be reached by UDP once that connection is gone.
+void AimAtHandset(Writer& scratch, Method method, Way& way, Flow& flow) {
+  Uri target;
+  if (!Parse(way.target, target)) return;
+  flow.udp_or_tcp = flow.transport == Transport::kTcp &&
+                    flow.reconnect_port != Flow::kNoReconnect &&
+                    !FindParameter(target.parameters, "transport");
+  if (!RefreshesTarget(method) || !FindParameter(target.parameters, "gr")) return;
+  const size_t start = scratch.size();
+  scratch.Add("sip:", flow.remote.Text().view(), TransportParameter(flow.transport));
+  way.target = scratch.text().substr(start);
+}
+
 }  // namespace
 
 // False if the request is in no dialog that we know of or have signed for.
@@ -17,7 +31,15 @@ bool Proxy::OnDialogRequest(Request& request) {
   if (!MatchDialog(request, match)) return false;
   if (!ComesFromItsParty(request, match)) {
     Refuse(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
-  } else if (IsOver(match)) {
+    return true;
+  }
+  const bool begins_dialog = request.method == Method::kNotify &&
+                             match.token.course == Course::kFromCallee && match.call != nullptr &&
+                             !match.call->is_session && !match.call->finished;
+  if (begins_dialog && match.leg == nullptr) {
+    match.leg = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
+  }
+  if (IsOver(match)) {
     Refuse(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
   } else {
     request.priority = match.token.priority;
@@ -29,7 +51,8 @@ bool Proxy::OnDialogRequest(Request& request) {
 bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   RoutingToken& token = match.token;
   const auto key_if_caller_is = [&](std::string_view tag, const Flow& caller) {
-    return calls_.KeyOf(request.triage.call, tag, caller.remote.address, request.role);
+    return calls_.KeyOf(request.triage.call, tag, caller.remote.address, request.role,
+                        token.traits);
   };
   if (request.triage.has_token) {
     token = request.triage.token;
@@ -58,8 +81,9 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
     match.leg = calls_.FindLeg(*match.call, from_caller ? request.to_tag : request.from_tag);
   }
   if (request.triage.has_token) return true;
-  if (match.leg != nullptr) token.downstream = match.leg->callee.flow;
-  return match.leg != nullptr;
+  if (match.leg == nullptr || (request.triage.emergency && IsOver(match))) return false;
+  token.downstream = match.leg->callee.flow;
+  return true;
 }
 
 // Ports are not compared: a NAT may have moved the caller to another in mid-call.
@@ -68,22 +92,42 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   const bool from_caller = token.course == Course::kFromCaller;
   if (SameHost(request.source, from_caller ? token.upstream : token.downstream)) return true;
   if (token.upstream_is_handset()) return false;
-  if (request.trusted) return true;
+  // The hop before us is trusted, but only to speak for the caller.
+  if (request.trusted) return from_caller || request.source.remote != token.upstream.remote;
   // The next hop may have handed the call to a server that it named in its answer.
   if (from_caller || match.leg == nullptr) return false;
-  const std::optional<Flow> named =
-      FirstHop(*context_.config, calls_.View(match.leg->callee).way, request.source.listener);
-  return named && SameHost(request.source, *named);
+  return SameHost(request.source,
+                  FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
 }
 
-// An emergency call passes by its token unless we saw it end. An ordinary one does so only if
-// its record was never here: it was set up by a sibling, or before a restart.
+// A call passes by its token alone if its record was never here: it was set up by a sibling, or
+// before a restart. So does an emergency call whose record we may have had to give up.
 bool Proxy::IsOver(const DialogMatch& match) const {
-  const bool ordinary = match.token.priority == Priority::kOrdinary;
-  if (match.call == nullptr) return ordinary && match.token.epoch == epoch_;
+  if (match.call == nullptr) {
+    const bool forgotten =
+        match.token.priority == Priority::kEmergency && calls_.has_forgotten_emergency();
+    return match.token.epoch == epoch_ && !forgotten;
+  }
   if (match.call->finished) return true;
-  if (match.leg == nullptr) return ordinary && !match.call->lost_a_leg;
-  return match.leg->state == Leg::State::kEnded;
+  return match.leg != nullptr ? match.leg->state == Leg::State::kEnded : !match.call->lost_a_leg;
+}
+
+// `known` is the flow that the dialog was set up over. It serves while a name is being looked up.
+// It also serves if the way leads to the same server and names no transport: many a Contact leaves
+// out the TCP or TLS that its owner depends on.
+Flow Proxy::FlowAlong(const Way& way, const Flow& known, Priority priority) {
+  const std::optional<Destination> first = FirstHop(way);
+  Destinations::Flows flows;
+  if (!first || !destinations_.Find(*first, known.listener, priority, 0, flows) || flows.empty())
+    return known;
+  // Of the servers behind a name, the one that holds the dialog.
+  const auto same =
+      std::ranges::find_if(flows, [&known](const Flow& flow) { return SameHost(flow, known); });
+  if (same == flows.end())
+    return destinations_.Best(*first, known.listener, priority).value_or(known);
+  const bool same_server =
+      known.transport == Transport::kTls || same->remote.port == known.remote.port;
+  return known.reliable() && same_server && !first->transport ? known : *same;
 }
 
 // Gives the request the route that the dialog was set up with. Without a record, it keeps its own
@@ -91,19 +135,24 @@ bool Proxy::IsOver(const DialogMatch& match) const {
 Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool to_callee = token.course == Course::kFromCaller;
+  const bool to_handset = token.downstream_is_handset();
   Flow next = to_callee ? token.downstream : token.upstream;
   Way way;
-  if (match.leg != nullptr)
-    way = calls_.View(to_callee ? match.leg->callee : match.call->caller).way;
-  if (way.target.empty()) {
-    Writer routes = route_bytes_.NewWriter();
-    const Way brought = WayBeyondUs(routes, request.message, token.id);
-    if (match.leg == nullptr) context_.counters.Add(Counter::kToleratedForgottenCall);
-    way = {brought.target,
-           match.leg != nullptr && !way.routes.empty() ? way.routes : brought.routes};
-  } else if (!token.downstream_is_handset()) {
-    next = FirstHop(*context_.config, way, next.listener).value_or(next);
+  if (match.leg != nullptr) {
+    const Party& party = to_callee ? match.leg->callee : match.call->caller;
+    way = calls_.View(party).way;
+    if (to_handset) next = party.flow;
+  } else {
+    context_.counters.Add(Counter::kToleratedForgottenCall);
   }
+  Writer scratch = route_bytes_.NewWriter();
+  if (way.target.empty() || to_handset) {
+    const Way brought = WayBeyondUs(scratch, request.message, token.id);
+    way = {brought.target, match.leg != nullptr ? way.routes : brought.routes};
+  } else {
+    next = FlowAlong(way, next, token.priority);
+  }
+  if (to_handset) AimAtHandset(scratch, request.method, way, next);
 
   const Addressing addressing(way);
   const std::string_view request_uri = request.message.start().target;
@@ -126,33 +175,34 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
                      .from_handset = from_handset,
                      .to_handset = match.token.downstream_is_handset()};
   if (match.leg != nullptr) {
-    Call& call = *match.call;
-    Party& sender = passage.course == Course::kFromCaller ? call.caller : match.leg->callee;
-    sender.cseq = std::max(sender.cseq, request.cseq.number);
-    calls_.Touch(call);
-    passage.memo = calls_.Memo(call);
-    passage.serial = call.serial;
+    NoteRequest(request, match);
+    passage.memo = calls_.Memo(*match.call);
+    passage.serial = match.call->serial;
   }
   editor_.Reset(request.message);
   RoutingToken token = BranchToken(request, RouteInDialog(request, match));
   token.course = passage.course;
   token.traits = passage.traits;
   RoleOf(request.role).EditInDialog(request, passage, editor_);
+  // The subscriber may take its route set from any NOTIFY (RFC 6665 4.3).
+  if (request.method == Method::kNotify && request.triage.has_token) {
+    forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,
+                              passage.course == Course::kFromCallee);
+  }
   forwarder_.AddHop(editor_, request, token);
 
   if (is_ack) {
-    const bool sent = outbox_.Send(token.downstream, token.priority, editor_);
+    const bool sent = outbox_.Send(token.downstream, token.priority, editor_).has_value();
     context_.counters.Add(sent ? Counter::kSentRequest : Counter::kDroppedTooLarge);
     return;
   }
   transaction->call = match.token.id;
   transaction->attempt = token.attempt;
+  transaction->to_handset = passage.to_handset;
   if (client_.Start(token, request.method, editor_)) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
-    Fail(request,
-         {513, Counter::kRefusedTooLarge, "the request would be too large for the next hop"},
-         *transaction);
+    Fail(request, kTooLargeToForward, *transaction);
   }
 }
 

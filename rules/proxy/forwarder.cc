@@ -5,11 +5,6 @@
 namespace bluelight {
 namespace {
 
-std::string_view TransportParameter(Transport transport) {
-  constexpr std::array<std::string_view, 3> kParameters = {"", ";transport=tcp", ";transport=tls"};
-  return kParameters[static_cast<size_t>(transport)];
-}
-
 void DecrementMaxForwards(Editor& editor, const Request& request) {
   const Message& message = request.message;
   const Field* field = message.Find(HeaderId::kMaxForwards);
@@ -24,18 +19,18 @@ void DecrementMaxForwards(Editor& editor, const Request& request) {
 }  // namespace
 
 // Each side gets an entry that it can reach, when the two differ (RFC 5658 3.2).
-void Forwarder::AddRecordRoute(Editor& editor, const Request& request,
-                               const RoutingToken& dialog) const {
-  const TokenText token = context_.signer.Sign(dialog, request.triage.call);
+void Forwarder::AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,
+                               bool backwards) const {
+  const TokenText token = context_.signer.Sign(dialog, call);
   const auto add = [&](const Flow& side) {
     editor.AddHeader(HeaderId::kRecordRoute, "<sip:", Verbatim{token.view()}, "@",
                      Verbatim{HostPort(side)}, Verbatim{TransportParameter(side.transport)},
                      ";lr>");
   };
-  add(dialog.downstream);
+  add(backwards ? dialog.upstream : dialog.downstream);
   if (dialog.upstream.listener != dialog.downstream.listener ||
       dialog.upstream.transport != dialog.downstream.transport) {
-    add(dialog.upstream);
+    add(backwards ? dialog.downstream : dialog.upstream);
   }
 }
 

@@ -13,8 +13,10 @@ class Forwarder {
  public:
   explicit Forwarder(Context& context) : context_(context) {}
 
-  // Step 4. `dialog` is a dialog token.
-  void AddRecordRoute(Editor& editor, const Request& request, const RoutingToken& dialog) const;
+  // Step 4. `dialog` is the call's token, and `call` the keyed hash of its Call-ID. `backwards` is
+  // for a request that travels from the callee to the caller.
+  void AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,
+                      bool backwards = false) const;
   // Steps 3, 8 and 9. `branch` is a branch token.
   void AddHop(Editor& editor, const Request& request, const RoutingToken& branch);
 
@@ -28,7 +30,7 @@ class Forwarder {
 
  private:
   [[nodiscard]] std::string_view HostPort(const Flow& flow) const {
-    return context_.config->listeners[flow.listener].host_port;
+    return context_.config->listeners[flow.listener].HostPort(flow.transport);
   }
 
   Context& context_;

@@ -1,21 +1,21 @@
-#include <bit>
+#include <algorithm>
 
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
 namespace {
 
-// Later requests reach a handset where it sent from, whatever its Contact says. Only a handset
-// that neither asked for that nor is behind a NAT may name another port of its own.
+constexpr Duration kLookAgainAfter = std::chrono::milliseconds(1);  // That is, at the next tick.
+
 Flow WayBackTo(const Request& request, bool is_handset) {
-  Flow flow = request.reply_to;
-  Uri contact;
-  if (is_handset && !flow.reliable() && request.via.rport.empty() &&
-      Parse(ContactUri(request.message), contact)) {
-    const std::optional<Endpoint> endpoint = EndpointOf(contact);
-    if (endpoint && endpoint->address == flow.remote.address) flow.remote = *endpoint;
-  }
-  return flow;
+  return is_handset ? request.FlowBack(ContactUri(request.message)) : request.reply_to;
+}
+
+// With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
+void RemoveToTag(Editor& editor) {
+  const std::string_view value = editor.message().Value(HeaderId::kTo);
+  const std::optional<Parameter> tag = FindParameter(value.substr(value.rfind('>') + 1), "tag");
+  if (tag) editor.Remove(tag->text);
 }
 
 }  // namespace
@@ -28,114 +28,158 @@ void Proxy::OnInitialRequest(const Request& request) {
     return;
   }
   const bool from_handset = plan.traits.has(CallTraits::kCallerIsHandset);
-  const bool makes_dialog = request.method == Method::kInvite;
+  const bool makes_dialog = MakesDialog(request.method);
   if (makes_dialog && !calls_.MakeRoom(request.priority, 1)) {
     Refuse(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
   }
   Transaction* transaction = Begin(request, from_handset);
   if (transaction == nullptr) return;
+  transaction->initial = true;
+  transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
   transaction->serial = plan.serial;
   table_.bytes.Assign(transaction->memo, plan.memo.text(), request.priority);
-  transaction->call = calls_.KeyOf(request.triage.call, request.from_tag,
-                                   request.source.remote.address, request.role);
-  Call* call = makes_dialog ? calls_.Open(transaction->call, request,
-                                          WayBackTo(request, from_handset), plan.memo.text())
-                            : nullptr;
-  if (call != nullptr && call->transaction == request.key) {
-    call->traits = plan.traits;
-    call->serial = plan.serial;
+  if (request.method != Method::kRegister) {
+    transaction->call = calls_.KeyOf(request.triage.call, request.from_tag,
+                                     request.source.remote.address, request.role, plan.traits);
   }
+  if (makes_dialog) calls_.Open(transaction->call, request, WayBackTo(request, from_handset), plan);
   if (const std::optional<Reply> failure = TryNext(request, plan, *transaction)) {
-    Report(request, *failure);
-    Fail(request, *failure, *transaction);
+    GiveUp(request, *failure, *transaction);
   }
 }
 
-// Sends the request to the best target that has not been tried, or says why it cannot.
+// Sends the request to the best server that has not been tried, the dead ones last, or sets it
+// waiting for a name. Otherwise says why it cannot go anywhere.
 std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
                                     Transaction& transaction) {
   Reply failure = {500, Counter::kRefusedNoNextHop, "no next hop can be reached"};
-  for (size_t index = 0; index < plan.targets.size(); ++index) {
-    const uint64_t bit = uint64_t{1} << index;
-    if ((transaction.tried & bit) != 0) continue;
-    transaction.tried |= bit;
-    const Target& target = plan.targets[index];
-    const std::optional<Flow> next =
-        context_.config->FlowTo(request.source.listener, target.hop->endpoint, Transport::kUdp);
-    if (!next) continue;
-    if (Attempt(request, plan, target, *next, transaction)) return std::nullopt;
-    failure = {513, Counter::kRefusedTooLarge, "the request would be too large for the next hop"};
+  for (const bool even_dead : {false, true}) {
+    for (size_t index = 0; index < plan.targets.size(); ++index) {
+      const Target& target = plan.targets[index];
+      Destinations::Flows flows;
+      if (target.flow) {
+        flows.push_back(*target.flow);
+      } else if (!destinations_.Find(target.destination, request.source.listener, request.priority,
+                                     request.triage.call, flows)) {
+        transaction.attempt = Transaction::kNoAttempt;
+        table_.transactions.timers().Schedule(transaction, context_.now + kLookAgainAfter);
+        return std::nullopt;
+      }
+      for (size_t server = 0; server < flows.size(); ++server) {
+        auto tried = transaction.tried[(index * NameAnswer::kMaxServers) + server];
+        if (tried || (!even_dead && destinations_.IsDead(flows[server]))) continue;
+        tried = true;
+        if (Attempt(request, plan, target, flows[server], server + 1 == flows.size(),
+                    transaction)) {
+          return std::nullopt;
+        }
+        failure = kTooLargeToForward;
+      }
+    }
   }
   return failure;
 }
 
-bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
-                    const Flow& next, Transaction& transaction) {
-  editor_.Reset(request.message);
-  RoleOf(request.role).EditAttempt(request, plan, target, editor_);
-
-  RoutingToken token = BranchToken(request, next);
-  token.traits = plan.traits;
-  token.attempt = static_cast<uint8_t>(std::popcount(transaction.tried) - 1);
-  RoutingToken dialog = token;
+RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& branch,
+                                const Transaction& transaction) const {
+  RoutingToken dialog = branch;
   dialog.kind = TokenKind::kDialog;
   dialog.id = transaction.call;
   dialog.upstream = WayBackTo(request, transaction.from_handset);
-  dialog.epoch = request.method == Method::kInvite ? epoch_ : 0;
-  forwarder_.AddRecordRoute(editor_, request, dialog);
-  forwarder_.AddHop(editor_, request, token);
-  context_.Step("RFC 3261 16.6", "Record-Route and Via are added, and it goes to ",
-                next.remote.Text().view());
-  if (!client_.Start(token, request.method, editor_, target)) return false;
+  dialog.epoch = MakesDialog(request.method) ? epoch_ : 0;
+  return dialog;
+}
 
-  transaction.attempt = token.attempt;
+bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
+                    const Flow& next, bool last_server, Transaction& transaction) {
+  editor_.Reset(request.message);
+  RoleOf(request.role).EditAttempt(request, plan, target, next, editor_);
+
+  RoutingToken token = BranchToken(request, next);
+  token.traits = plan.traits;
+  token.attempt = transaction.attempts;
+  if (!request.to_tag.empty() && request.triage.emergency) RemoveToTag(editor_);
+  // A request that makes no dialog has no use for it, but 5.11.2 step 9 makes no exception.
+  if (MakesDialog(request.method) || request.triage.emergency) {
+    forwarder_.AddRecordRoute(editor_, DialogToken(request, token, transaction),
+                              request.triage.call);
+  }
+  forwarder_.AddHop(editor_, request, token);
+  const Expectation expectation = {target.last_resort && last_server ? Duration() : target.patience,
+                                   target.trying_counts};
+  if (!client_.Start(token, request.method, editor_, expectation)) return false;
+
+  context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
+  transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);
-  context_.host.OnDecision({.role = request.role,
-                            .priority = request.priority,
-                            .request = &request.message,
-                            .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
-                            .next_hop = target.hop->uri,
-                            .located_by = plan.located_by,
-                            .reason = plan.reason});
+  if (token.attempt != 0) context_.counters.Add(Counter::kFailover);
+  context_.host.OnDecision(
+      {.role = request.role,
+       .priority = request.priority,
+       .request = &request.message,
+       .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+       .next_hop = target.uri,
+       .located_by = plan.located_by,
+       .reason = token.attempt == 0 ? plan.reason : "the attempt before it failed"});
   return true;
+}
+
+// Makes the plan again from the original, and goes on with it.
+std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction) {
+  Plan plan(memo_bytes_.NewWriter());
+  plan.again = true;
+  plan.serial = transaction.serial;
+  const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan);
+  return refusal ? refusal : TryNext(request, plan, transaction);
+}
+
+void Proxy::Resume(Transaction& transaction) {
+  WithOriginal(transaction, [&](const Request& request) {
+    if (const std::optional<Reply> failure = Replan(request, transaction))
+      GiveUp(request, *failure, transaction);
+  });
 }
 
 // Returns true if it has dealt with the failure, by another attempt or by an answer of the role's.
 bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status) {
-  if (transaction.cancelled || transaction.tried == 0) return false;
-  bool dealt_with = false;
+  if (transaction.cancelled || !transaction.initial) return false;
+  bool dealt_with = true;
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);
     Branch* failed = client_.Current(transaction);
-    Plan plan(memo_bytes_.NewWriter());
-    plan.attempt = transaction.attempt + 1;
-    plan.serial = transaction.serial;
-    if (role.TriesNextAfter(request, status) && !role.Admit(request, plan) &&
-        !TryNext(request, plan, transaction)) {
-      context_.counters.Add(Counter::kFailover);
-      dealt_with = true;
-    } else if (const std::optional<Reply> reply = role.Conclude(request, status)) {
+    if (!role.TriesNextAfter(request, status) || Replan(request, transaction)) {
+      const std::optional<Reply> reply = role.Conclude(request, status);
+      dealt_with = reply.has_value();
+      if (!reply) return;
       transaction.attempt = Transaction::kNoAttempt;
       Report(request, *reply);
       Fail(request, *reply, transaction);
-      dealt_with = true;
     }
-    if (dealt_with && failed != nullptr) client_.Abandon(*failed);
+    if (failed != nullptr) client_.Abandon(*failed);
   });
   return dealt_with;
+}
+
+// For a request that can go nowhere. The role may know a more helpful answer than ours.
+void Proxy::GiveUp(const Request& request, const Reply& failure, Transaction& transaction) {
+  Reply reply = failure.status != 0 ? failure : Reply{403, failure.counter, failure.cause};
+  if (failure.status == 500)
+    reply = RoleOf(request.role).Conclude(request, kUnreachable).value_or(reply);
+  Report(request, reply);
+  Fail(request, reply, transaction);
 }
 
 void Proxy::Fail(const Request& request, const Reply& reply, Transaction& transaction) {
   server_.Answer(request, reply, &transaction);
   Call* call = calls_.Find(transaction.call);
   if (call == nullptr || call->finished) return;
-  if (call->transaction == transaction.key) {
-    calls_.OnFailure(*call);
+  if (transaction.initial) {
+    if (MakesDialog(request.method)) calls_.OnFailure(*call);
   } else if (request.method == Method::kBye) {
-    // RFC 3261 15.1.1: a BYE ends the dialog even if it is never answered.
+    // RFC 3261 15.1.1: a BYE ends the session even if it is never answered.
     for (const std::string_view tag : {request.to_tag, request.from_tag}) {
-      if (Leg* leg = calls_.FindLeg(*call, tag)) calls_.EndLeg(*call, *leg);
+      if (Leg* leg = calls_.FindLeg(*call, tag)) calls_.EndUsage(*call, *leg, Leg::kSession);
     }
   }
 }

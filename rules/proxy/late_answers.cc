@@ -6,10 +6,8 @@ namespace bluelight {
 // act as the caller would (RFC 3261 13.2.2.4): an ACK for each copy of the 2xx, and one BYE.
 void Proxy::HangUp(const Response& answer) {
   const Message& message = answer.message;
-  const uint64_t call = calls_.KeyOf(answer.call_id_hash, TagOf(message, HeaderId::kFrom),
-                                     answer.token.upstream.remote.address, answer.role);
   Writer routes = route_bytes_.NewWriter();
-  WriteRoutesToCallee(routes, message, call);
+  WriteRoutesToCallee(routes, message, KeyOfCall(answer));
   Way way = {ContactUri(message), routes.text()};
 
   RoutingToken token = answer.token;
@@ -19,8 +17,7 @@ void Proxy::HangUp(const Response& answer) {
     routes.Add("sip:", token.downstream.remote.Text().view());
     way.target = routes.text().substr(start);
   } else if (!token.downstream_is_handset()) {
-    token.downstream =
-        FirstHop(*context_.config, way, token.downstream.listener).value_or(token.downstream);
+    token.downstream = FlowAlong(way, token.downstream, token.priority);
   }
   const Addressing addressing(way);
 

@@ -4,28 +4,42 @@
 #define BLUELIGHT_RULES_PROXY_OUTBOX_H_
 
 #include "bluelight/editor.h"
-#include "rules/context.h"
+#include "rules/proxy/destinations.h"
 #include "rules/state/byte_store.h"
 
 namespace bluelight {
 
 class Outbox {
  public:
-  Outbox(Context& context, ByteStore& store) : context_(context), store_(store) {}
+  Outbox(Context& context, ByteStore& store, Destinations& destinations)
+      : context_(context),
+        store_(store),
+        destinations_(destinations),
+        has_streams_(context.host.HasStreams()) {}
 
-  // These return false, having sent nothing, if the message is too large for its transport.
+  // These return the flow that the message left on: a large request may move from UDP to TCP
+  // (RFC 3261 18.1.1). They return nothing, having sent nothing, if it is too large for any.
   // `keep`, if given, gets a copy where the store has room.
-  bool Send(const Flow& flow, Priority priority, Editor& editor, Blob* keep = nullptr);
-  bool Send(const Flow& flow, Priority priority, const Writer& text, Blob* keep = nullptr);
+  std::optional<Flow> Send(const Flow& flow, Priority priority, Editor& editor,
+                           Blob* keep = nullptr);
+  std::optional<Flow> Send(const Flow& flow, Priority priority, const Writer& text,
+                           Blob* keep = nullptr);
+  // For a request that could not be delivered on `failed`, and may use UDP instead.
+  std::optional<Flow> FallBack(const Flow& failed, Priority priority, std::string_view request,
+                               Blob* keep);
 
   void Resend(const Flow& flow, Priority priority, const Blob& message);
 
  private:
+  [[nodiscard]] Transport TransportFor(const Flow& flow, size_t size) const;
   template <typename Fill>
-  bool Emit(const Flow& flow, Priority priority, size_t size, Blob* keep, Fill fill);
+  std::optional<Flow> Emit(Flow flow, Transport transport, Priority priority, size_t size,
+                           Blob* keep, Fill fill);
 
   Context& context_;
   ByteStore& store_;
+  Destinations& destinations_;
+  bool has_streams_;
 };
 
 // Removes the lines that another reader might take for something else than we did, and adds the

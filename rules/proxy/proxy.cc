@@ -2,22 +2,27 @@
 
 #include <algorithm>
 
+#include "rules/proxy/keep_alive.h"
+
 namespace bluelight {
 
-Proxy::Proxy(Context& context, Roles roles)
+Proxy::Proxy(Context& context, Destinations& destinations, Roles roles)
     : context_(context),
-      roles_(std::move(roles)),
+      destinations_(destinations),
+      roles_(roles),
       table_(context),
       calls_(context),
-      outbox_(context, table_.bytes),
+      outbox_(context, table_.bytes, destinations),
       server_(context, table_, outbox_),
       client_(context, table_, outbox_),
       forwarder_(context),
+      prober_(context, table_, destinations, client_, forwarder_),
       epoch_(static_cast<uint16_t>(1 + (context.identity.instance[0] % UINT16_MAX))) {}
 
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
-  if (message.bytes().empty()) {
+  if (message.bytes().empty() ||
+      (message.fault() && AnswerStunBinding(context_, message.bytes(), source))) {
     counters.Add(Counter::kReceivedKeepAlive);
     return;
   }
@@ -26,7 +31,7 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
     counters.Add(Counter::kDroppedNotSip);
     return;
   }
-  const bool emergency = triage.lane == Lane::kEmergency;
+  const bool emergency = triage.lane == Lane::kEmergency && triage.token.course != Course::kOwn;
   counters.Add(emergency ? Counter::kReceivedEmergency : Counter::kReceivedOrdinary);
   if (message.is_request()) {
     if (triage.has_token) calls_.Prefetch(triage.token.id);
@@ -44,20 +49,28 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
     if (!due->finished) table_.MakeRoom(priority, 0);
     Branch* branch = table_.branches.Find(key);
     if (branch == nullptr) continue;
-    const uint64_t transaction = branch->transaction;
-    const uint8_t attempt = branch->attempt;
-    const ClientSide::Verdict verdict = client_.OnTimer(*branch);
-    if (verdict != ClientSide::Verdict::kNothing) OnSilence(transaction, attempt, verdict);
+    Silence silence = Silence::Of(*branch, {});
+    silence.verdict = client_.OnTimer(*branch);
+    if (silence.verdict != ClientSide::Verdict::kNothing) OnSilence(silence);
   }
   while (Transaction* due = table_.transactions.timers().PopDue(priority, context_.now, budget)) {
-    server_.OnTimer(*due);
+    if (due->finished) {
+      server_.OnTimer(*due);
+      continue;
+    }
+    const uint64_t key = due->key;
+    table_.MakeRoom(priority, 0);
+    if (Transaction* waiting = table_.transactions.Find(key)) Resume(*waiting);
   }
   calls_.RunTimers(priority, budget);
+  destinations_.names().RunTimers(priority, budget);
+  if (priority == Priority::kEmergency) prober_.RunTimers();
 }
 
 Time Proxy::NextDeadline() const {
   return std::min({table_.branches.timers().NextDeadline(),
-                   table_.transactions.timers().NextDeadline(), calls_.NextDeadline()});
+                   table_.transactions.timers().NextDeadline(), calls_.NextDeadline(),
+                   destinations_.names().NextDeadline(), prober_.NextDeadline()});
 }
 
 size_t Proxy::records_in_use() const {

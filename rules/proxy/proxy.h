@@ -3,8 +3,10 @@
 //   requests.cc           any request: validation, repeats, ACK, CANCEL, OPTIONS
 //   initial_requests.cc   the role's plan, each attempt, and failover
 //   dialog_requests.cc    later requests of a call, checked against its parties
+//   dialog_state.cc       what requests and responses do to a call's record
 //   responses.cc          responses and timeouts
 //   late_answers.cc       a 2xx from an attempt that we had given up
+//   undeliverable.cc      a request that its stream could not carry
 
 #ifndef BLUELIGHT_RULES_PROXY_PROXY_H_
 #define BLUELIGHT_RULES_PROXY_PROXY_H_
@@ -15,6 +17,7 @@
 #include "rules/proxy/calls.h"
 #include "rules/proxy/client_side.h"
 #include "rules/proxy/forwarder.h"
+#include "rules/proxy/prober.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/server_side.h"
 
@@ -22,11 +25,12 @@ namespace bluelight {
 
 class Proxy {
  public:
-  using Roles = std::array<std::unique_ptr<Role>, 2>;  // By `RoleKind`.
+  using Roles = std::array<Role*, 2>;  // By `RoleKind`.
 
-  Proxy(Context& context, Roles roles);
+  Proxy(Context& context, Destinations& destinations, Roles roles);
 
   void Receive(const Message& message, const Triage& triage, const Flow& source);
+  void OnUndeliverable(const Message& message, const Flow& flow);
   void RunTimers(Priority priority, size_t budget);
   [[nodiscard]] Time NextDeadline() const;
 
@@ -54,6 +58,28 @@ class Proxy {
     Leg* leg = nullptr;
   };
 
+  // A branch that has had no final response in time. The branch itself may be gone.
+  struct Silence {
+    static Silence Of(const Branch& branch, ClientSide::Verdict verdict) {
+      return {branch.transaction,
+              branch.attempt,
+              verdict,
+              branch.flow,
+              branch.is_probe,
+              branch.state == Branch::State::kCalling && !branch.to_handset};
+    }
+
+    uint64_t transaction;
+    uint8_t attempt;
+    ClientSide::Verdict verdict;
+    Flow flow;
+    bool is_probe = false;
+    bool blames_server = false;
+  };
+
+  static constexpr Reply kTooLargeToForward = {513, Counter::kRefusedTooLarge,
+                                               "the request would be too large for the next hop"};
+
   [[nodiscard]] Role& RoleOf(RoleKind kind) { return *roles_[static_cast<size_t>(kind)]; }
 
   // requests.cc
@@ -73,8 +99,13 @@ class Proxy {
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
                                              Transaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
-                             const Flow& next, Transaction& transaction);
+                             const Flow& next, bool last_server, Transaction& transaction);
+  [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
+                                         const Transaction& transaction) const;
+  [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction);
+  void Resume(Transaction& transaction);
   [[nodiscard]] bool OnAttemptFailed(Transaction& transaction, uint16_t status);
+  void GiveUp(const Request& request, const Reply& failure, Transaction& transaction);
   void Fail(const Request& request, const Reply& reply, Transaction& transaction);
 
   // dialog_requests.cc
@@ -83,20 +114,27 @@ class Proxy {
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
   [[nodiscard]] Flow RouteInDialog(const Request& request, const DialogMatch& match);
+  [[nodiscard]] Flow FlowAlong(const Way& way, const Flow& known, Priority priority);
   void ForwardInDialog(const Request& request, const DialogMatch& match);
+
+  // dialog_state.cc
+  void NoteRequest(const Request& request, const DialogMatch& match);
+  [[nodiscard]] uint64_t KeyOfCall(const Response& response) const;
+  Call* NoteResponse(const Response& response);
+  void NoteResponseInDialog(Call& call, const Response& response);
 
   // responses.cc
   void OnResponse(const Message& message, const Triage& triage, const Flow& source);
   void OnAnswer(const Response& response, bool from_orphan);
   void Relay(const Response& response);
-  void UpdateCall(const Response& response);
-  void UpdateDialog(Call& call, const Response& response);
-  void OnSilence(uint64_t transaction_key, uint8_t attempt, ClientSide::Verdict verdict);
+  void RestorePath(const Response& response);
+  void OnSilence(const Silence& silence);
 
   // late_answers.cc
   void HangUp(const Response& answer);
 
   Context& context_;
+  Destinations& destinations_;
   Roles roles_;
   TransactionTable table_;
   CallTable calls_;
@@ -104,6 +142,7 @@ class Proxy {
   ServerSide server_;
   ClientSide client_;
   Forwarder forwarder_;
+  Prober prober_;
   Editor editor_;
   uint16_t epoch_;
   uint64_t serial_ = 0;

@@ -23,25 +23,17 @@ constexpr auto kStatuses = std::to_array<Status>({
     {408, "Request Timeout"},
     {416, "Unsupported URI Scheme"},
     {420, "Bad Extension"},
+    {430, "Flow Failed"},
+    {480, "Temporarily Unavailable"},
     {481, "Call/Transaction Does Not Exist"},
     {483, "Too Many Hops"},
     {487, "Request Terminated"},
     {500, "Server Internal Error"},
     {503, "Service Unavailable"},
+    {504, "Server Time-out"},
     {505, "Version Not Supported"},
     {513, "Message Too Large"},
 });
-
-void CopyVias(Writer& out, const Request& request) {
-  const Message& message = request.message;
-  const Field* field = message.Find(HeaderId::kVia);
-  const std::string_view line = message.Line(*field);
-  const std::string_view top = request.via_text;
-  out.Add(Verbatim{{line.data(), top.data()}});
-  request.WriteStampedVia(out);
-  out.Add(Verbatim{{top.data() + top.size(), line.data() + line.size()}});
-  while ((field = message.Next(*field)) != nullptr) out.Add(Verbatim{message.Line(*field)});
-}
 
 void CopyFirst(Writer& out, const Message& message, HeaderId id) {
   if (const Field* field = message.Find(id)) out.Add(Verbatim{message.Line(*field)});
@@ -65,7 +57,7 @@ std::string_view ReasonPhrase(uint16_t status) {
 void WriteReply(Writer& out, const Request& request, const Reply& reply, std::string_view agent) {
   const Message& message = request.message;
   out.Add("SIP/2.0 ", reply.status, " ", Verbatim{ReasonPhrase(reply.status)}, "\r\n");
-  CopyVias(out, request);
+  request.WriteVias(out);
   CopyFirst(out, message, HeaderId::kFrom);
   if (reply.status == 100 || !request.to_tag.empty()) {
     CopyFirst(out, message, HeaderId::kTo);

@@ -50,8 +50,7 @@ void Request::ReadVia() {
   via_text = Trim({value.data(), cursor.at});
   via_needs_stamp = !via.rport.empty() || !via.received.empty() ||
                     IpAddress::Parse(via.host) != source.remote.address;
-  const uint16_t default_port = source.transport == Transport::kTls ? 5061 : 5060;
-  const uint16_t sent_by_port = via.port != 0 ? via.port : default_port;
+  const uint16_t sent_by_port = via.port != 0 ? via.port : DefaultPort(source.transport);
   if (source.reliable()) {
     reply_to.reconnect_port = sent_by_port;
   } else if (via.rport.empty()) {
@@ -146,6 +145,16 @@ std::optional<Reply> Request::CheckForwardable(const Config& config, Writer scra
                .headers = scratch.overflowed() ? std::string_view() : scratch.text()};
 }
 
+Flow Request::FlowBack(std::string_view contact) const {
+  Flow flow = reply_to;
+  Uri uri;
+  if (!flow.reliable() && via.rport.empty() && Parse(contact, uri)) {
+    const std::optional<Endpoint> endpoint = EndpointOf(uri);
+    if (endpoint && endpoint->address == flow.remote.address) flow.remote = *endpoint;
+  }
+  return flow;
+}
+
 void Request::WriteStampedVia(Writer& out) const {
   if (!via_needs_stamp) {
     out.Add(Verbatim{via_text});
@@ -167,6 +176,15 @@ void Request::WriteStampedVia(Writer& out) const {
   }
   out.Add(Verbatim{{copied, via_text.data() + via_text.size()}});
   if (via.received.empty()) out.Add(";received=", Verbatim{address.view()});
+}
+
+void Request::WriteVias(Writer& out) const {
+  const Field* field = message.Find(HeaderId::kVia);
+  const std::string_view line = message.Line(*field);
+  out.Add(Verbatim{{line.data(), via_text.data()}});
+  WriteStampedVia(out);
+  out.Add(Verbatim{{via_text.data() + via_text.size(), line.data() + line.size()}});
+  while ((field = message.Next(*field)) != nullptr) out.Add(Verbatim{message.Line(*field)});
 }
 
 }  // namespace bluelight

@@ -12,6 +12,14 @@
 
 namespace bluelight {
 
+[[nodiscard]] constexpr bool MakesDialog(Method method) {
+  return method == Method::kInvite || method == Method::kSubscribe || method == Method::kRefer;
+}
+
+[[nodiscard]] constexpr bool RefreshesTarget(Method method) {
+  return MakesDialog(method) || method == Method::kUpdate || method == Method::kNotify;
+}
+
 struct Request {
   // The message has a Via, and may be malformed in any other way.
   Request(const Context& context, const Message& received, const Triage& its_triage,
@@ -25,6 +33,13 @@ struct Request {
 
   // The top Via with `received` and `rport` filled in (RFC 3261 18.2.1; RFC 3581 4).
   void WriteStampedVia(Writer& out) const;
+  // All its Via lines, as a response must have them.
+  void WriteVias(Writer& out) const;
+
+  // How to reach the sender with a request of our own: at the address and port it sent from,
+  // whatever `contact` says. Only a sender that neither asked for that (rport) nor is behind a NAT
+  // may name another port of its own.
+  [[nodiscard]] Flow FlowBack(std::string_view contact) const;
 
   [[nodiscard]] bool is_emergency() const { return priority == Priority::kEmergency; }
 

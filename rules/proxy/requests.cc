@@ -8,6 +8,11 @@ constexpr Reply kTableFull = {503, Counter::kRefusedTableFull, "too many transac
 }  // namespace
 
 void Proxy::OnRequest(Request& request) {
+  // Without its token, only the call's record shows that a request is part of an emergency.
+  if (DialogMatch match; request.tolerable && !request.triage.has_token &&
+                         !request.to_tag.empty() && MatchDialog(request, match)) {
+    request.priority = match.token.priority;
+  }
   if (request.method == Method::kAck) {
     OnAck(request);
     return;
@@ -44,9 +49,10 @@ void Proxy::OnRequest(Request& request) {
                   "routed in spite of a fault: ", HeaderName(request.tolerable.header), " ",
                   Describe(request.tolerable.reason));
   }
-  if (!request.to_tag.empty() && OnDialogRequest(request)) return;
+  const bool in_dialog = !request.to_tag.empty() && request.method != Method::kRegister;
+  if (in_dialog && OnDialogRequest(request)) return;
   // A handset that tries again after a failure may keep that failure's To tag.
-  if (request.to_tag.empty() || (request.method == Method::kInvite && request.triage.emergency)) {
+  if (!in_dialog || (request.method == Method::kInvite && request.triage.emergency)) {
     OnInitialRequest(request);
   } else {
     Refuse(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
@@ -64,7 +70,9 @@ void Proxy::OnAck(Request& request) {
 
 // RFC 3261 16.10. The 200 needs no state of its own: the INVITE's outlives any repeat.
 void Proxy::OnCancel(const Request& request) {
-  table_.MakeRoom(request.priority, 0);
+  // The CANCEL of a PSAP's callback does not show its priority.
+  const Transaction* known = table_.transactions.Find(request.key);
+  table_.MakeRoom(known != nullptr ? known->priority : request.priority, 0);
   Transaction* transaction = table_.transactions.Find(request.key);
   if (transaction == nullptr) {
     server_.Answer(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
@@ -76,7 +84,7 @@ void Proxy::OnCancel(const Request& request) {
   if (Branch* branch = client_.Current(*transaction)) {
     client_.Cancel(*branch, &request.message);
   } else {
-    OnSilence(transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut);
+    OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
   }
 }
 
@@ -84,7 +92,8 @@ void Proxy::OnCancel(const Request& request) {
 bool Proxy::IsProbe(const Request& request) const {
   const StartLine& start = request.message.start();
   return request.method == Method::kOptions && !request.triage.emergency &&
-         !request.triage.has_token && context_.config->IsOwnUri(start.uri, request.role);
+         !request.triage.has_token && !request.triage.has_path &&
+         context_.config->IsOwnUri(start.uri, request.role);
 }
 
 // A refusal is remembered where there is room, and repeated until it is acknowledged.

@@ -10,11 +10,6 @@ bool HasViaBelowOurs(const Message& response) {
   return response.Next(*top) != nullptr || response.Value(*top).find(',') != std::string_view::npos;
 }
 
-bool RefreshesTarget(Method method) {
-  return method == Method::kInvite || method == Method::kUpdate || method == Method::kSubscribe ||
-         method == Method::kNotify || method == Method::kRefer;
-}
-
 }  // namespace
 
 void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow& source) {
@@ -41,18 +36,20 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   }
 
   table_.MakeRoom(token.priority, 0);
-  Branch* branch =
-      table_.branches.Find(Branch::KeyOf(token.id, token.attempt, Branch::KindOf(response.method)));
-  const bool from_orphan = branch != nullptr && branch->orphan && branch->cancel_wanted;
-  const bool is_news = branch == nullptr || client_.OnResponse(*branch, message);
-  if (ends_here || status == 100) return;
-
-  Transaction* transaction = table_.transactions.Find(token.id);
+  Transaction* transaction = response.transaction =
+      ends_here ? nullptr : table_.transactions.Find(token.id);
   if (transaction != nullptr && transaction->method != response.method) {
     counters.Add(Counter::kDroppedMalformedResponse);
     return;
   }
-  response.transaction = transaction;
+  Branch* branch =
+      table_.branches.Find(Branch::KeyOf(token.id, token.attempt, Branch::KindOf(response.method)));
+  const bool from_orphan = branch != nullptr && branch->orphan && branch->cancel_wanted;
+  if (branch != nullptr && branch->state == Branch::State::kCalling && !branch->to_handset)
+    prober_.OnResponse(*branch, status);
+  const bool is_news = branch == nullptr || client_.OnResponse(*branch, message);
+  if (ends_here || status == 100) return;
+
   if (response.method == Method::kInvite && status / 100 == 2) {
     OnAnswer(response, from_orphan);
     return;
@@ -76,9 +73,7 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
   Transaction* transaction = response.transaction;
   bool unwanted = from_orphan;
   if (transaction == nullptr) {
-    const Call* call =
-        calls_.Find(calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom),
-                                 token.upstream.remote.address, response.role));
+    const Call* call = calls_.Find(KeyOfCall(response));
     unwanted |= call != nullptr && call->transaction == token.id && call->answered &&
                 call->answered_attempt != token.attempt;
   } else if (transaction->state != Transaction::State::kProceeding) {
@@ -90,7 +85,7 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
       transaction->attempt = token.attempt;
     }
   }
-  if (unwanted) {
+  if (unwanted && token.course == Course::kInitial) {
     HangUp(response);
   } else {
     Relay(response);
@@ -114,13 +109,27 @@ void Proxy::Relay(const Response& response) {
                      .traits = token.traits,
                      .from_handset = token.downstream_is_handset(),
                      .to_handset = token.upstream_is_handset()};
-  if (transaction != nullptr) {
-    UpdateCall(response);
-    passage.memo = table_.bytes.View(transaction->memo, memo_bytes_.data());
-    passage.serial = transaction->serial;
-  }
   editor_.Reset(response.message);
-  editor_.RemoveFirstValue(HeaderId::kVia);
+  const Call* call = NoteResponse(response);
+  if (transaction != nullptr) {
+    passage.memo = call != nullptr && !transaction->initial
+                       ? calls_.Memo(*call)
+                       : table_.bytes.View(transaction->memo, memo_bytes_.data());
+    passage.serial = transaction->serial;
+    if (response.method == Method::kRegister && response.status() / 100 == 2) {
+      WithOriginal(*transaction, [&](const Request& request) {
+        RoleOf(response.role).OnRegistered(request, response.message, token.downstream);
+      });
+    }
+  }
+  if (passage.from_handset && transaction != nullptr && !transaction->request.empty()) {
+    RestorePath(response);
+  } else if (passage.from_handset && token.priority == Priority::kOrdinary) {
+    context_.counters.Add(Counter::kDroppedLateResponse);
+    return;
+  } else {
+    editor_.RemoveFirstValue(HeaderId::kVia);
+  }
   MakeUnambiguous(editor_, token.upstream);
   // 16.7 step 6: passed on, a 503 would say that we ourselves are unavailable.
   if (response.status() == 503) {
@@ -128,64 +137,54 @@ void Proxy::Relay(const Response& response) {
     editor_.Replace(bytes.substr(0, bytes.find('\r')), "SIP/2.0 500 ", ReasonPhrase(500));
   }
   RoleOf(response.role).EditResponse(passage, editor_);
-  const bool sent = transaction != nullptr ? server_.Relay(*transaction, editor_, response.status())
-                                           : outbox_.Send(token.upstream, token.priority, editor_);
+  const bool sent = transaction != nullptr
+                        ? server_.Relay(*transaction, editor_, response.status())
+                        : outbox_.Send(token.upstream, token.priority, editor_).has_value();
   context_.counters.Add(sent ? Counter::kSentResponse : Counter::kDroppedTooLarge);
 }
 
-void Proxy::UpdateCall(const Response& response) {
-  const Transaction& transaction = *response.transaction;
-  calls_.MakeRoom(transaction.priority, 0);
-  Call* call = calls_.Find(transaction.call);
-  if (call == nullptr || call->finished) return;
-  if (response.token.course != Course::kInitial) {
-    UpdateDialog(*call, response);
-  } else if (response.status() >= 300) {
-    if (call->transaction == transaction.key) calls_.OnFailure(*call);
-  } else if (response.method == Method::kInvite) {
-    if (!call->answered) call->answered_attempt = response.token.attempt;
-    calls_.OnProgress(*call, response.message, response.token.downstream);
-  }
-}
-
-void Proxy::UpdateDialog(Call& call, const Response& response) {
-  const uint16_t status = response.status();
-  const bool challenged = status == 401 || status == 407;
-  const bool ends = response.method == Method::kBye && status >= 200 && !challenged;
-  const bool refreshes = status < 300 && RefreshesTarget(response.method) &&
-                         response.transaction->state == Transaction::State::kProceeding;
-  if (!ends && !refreshes) return;
-
-  const bool from_callee = response.token.course == Course::kFromCaller;
-  Leg* leg =
-      calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
-  if (leg == nullptr || leg->state == Leg::State::kEnded) return;
-  if (ends) {
-    calls_.EndLeg(call, *leg);
-    return;
-  }
-  calls_.Refresh(call, from_callee ? leg->callee : call.caller, response.message);
+// A handset could steer the rest of the call by changing Via or Record-Route. So its response gets
+// them from the request again (TS 24.229 5.2.6.4.4).
+void Proxy::RestorePath(const Response& response) {
   WithOriginal(*response.transaction, [&](const Request& request) {
-    calls_.Refresh(call, from_callee ? call.caller : leg->callee, request.message);
+    Writer lines = scratch_.NewWriter();
+    request.WriteVias(lines);
+    editor_.RemoveAll(HeaderId::kVia);
+    editor_.InsertAfter(response.message.Line(*response.message.Find(HeaderId::kVia)).substr(0, 0),
+                        Verbatim{lines.text()});
+    if (!response.transaction->initial || !MakesDialog(response.method) || response.status() >= 300)
+      return;
+    editor_.RemoveAll(HeaderId::kRecordRoute);
+    forwarder_.AddRecordRoute(editor_, DialogToken(request, response.token, *response.transaction),
+                              response.call_id_hash);
+    lines.Clear();
+    WriteRoutesToSender(lines, request.message);
+    if (lines.size() != 0) editor_.AddHeader(HeaderId::kRecordRoute, lines.text());
   });
 }
 
-void Proxy::OnSilence(uint64_t transaction_key, uint8_t attempt, ClientSide::Verdict verdict) {
-  Transaction* transaction = table_.transactions.Find(transaction_key);
-  if (transaction == nullptr || transaction->state != Transaction::State::kProceeding ||
-      transaction->attempt != attempt) {
-    return;
+void Proxy::OnSilence(const Silence& silence) {
+  Transaction* transaction = table_.transactions.Find(silence.transaction);
+  const bool suspect = silence.blames_server &&
+                       (silence.is_probe || (transaction != nullptr && transaction->initial));
+  if (transaction != nullptr && transaction->state == Transaction::State::kProceeding &&
+      transaction->attempt == silence.attempt) {
+    const bool unreachable = silence.verdict == ClientSide::Verdict::kUndelivered;
+    const bool for_good =
+        silence.verdict != ClientSide::Verdict::kImpatient || transaction->cancelled;
+    const bool dealt_with = OnAttemptFailed(*transaction, unreachable ? kUnreachable : kSilence);
+    if ((dealt_with || for_good) && !unreachable) context_.counters.Add(Counter::kTimeout);
+    if (!dealt_with && for_good) {
+      if (Branch* silent = client_.Current(*transaction)) client_.Abandon(*silent);
+      Reply reply = unreachable ? Reply{500, {}, "the next hop cannot be reached"}
+                                : Reply{408, {}, "the next hop is silent"};
+      if (transaction->cancelled) reply = {487};
+      transaction->attempt = Transaction::kNoAttempt;
+      WithOriginal(*transaction,
+                   [&](const Request& request) { Fail(request, reply, *transaction); });
+    }
   }
-  const bool for_good = verdict == ClientSide::Verdict::kTimedOut || transaction->cancelled;
-  const bool dealt_with = OnAttemptFailed(*transaction, kSilence);
-  if (dealt_with || for_good) context_.counters.Add(Counter::kTimeout);
-  if (dealt_with || !for_good) return;
-
-  if (Branch* silent = client_.Current(*transaction)) client_.Abandon(*silent);
-  const Reply reply =
-      transaction->cancelled ? Reply{487} : Reply{408, {}, "the next hop is silent"};
-  if (transaction->cancelled) transaction->attempt = Transaction::kNoAttempt;
-  WithOriginal(*transaction, [&](const Request& request) { Fail(request, reply, *transaction); });
+  if (suspect) prober_.OnFailure(silence.flow, silence.is_probe);
 }
 
 }  // namespace bluelight

@@ -13,11 +13,19 @@
 namespace bluelight {
 
 struct Target {
-  const NextHop* hop = nullptr;
-  // How long it may be silent before the next is tried. Zero leaves it to timers B and F.
+  [[nodiscard]] static Target At(const NextHop& hop, Duration patience) {
+    return {
+        .uri = hop.uri, .route = hop.route, .destination = hop.destination(), .patience = patience};
+  }
+
+  std::string_view uri;    // To report it by.
+  std::string_view route;  // For the role: the Route value that leads there.
+  Destination destination;
+  std::optional<Flow> flow;  // Instead of the destination, for a handset.
+  // How long a server may be silent before the next is tried. Zero leaves it to timers B and F.
   Duration patience{};
-  // Whether 100 Trying ends the silence.
-  bool trying_counts = true;
+  bool trying_counts = true;  // Whether 100 Trying ends the silence.
+  bool last_resort = false;   // Its last server gets all the time there is.
 };
 
 // Where an initial request may go. It is made afresh from the original for each attempt.
@@ -26,7 +34,7 @@ struct Plan {
 
   explicit Plan(Writer memo_room) : memo(memo_room) {}
 
-  uint8_t attempt = 0;  // Given to the role.
+  bool again = false;   // Given to the role: it has made a plan for this request before.
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
 
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
@@ -47,8 +55,9 @@ struct Passage {
   uint64_t serial = 0;    // 0 likewise.
 };
 
-// What a final response is taken to be when there was none.
+// What the status of an attempt is taken to be when it had no final response.
 inline constexpr uint16_t kSilence = 0;
+inline constexpr uint16_t kUnreachable = 1;
 
 class Role {
  public:
@@ -58,11 +67,15 @@ class Role {
   [[nodiscard]] virtual std::optional<Reply> Admit(const Request& request, Plan& plan) = 0;
   // Its own edits for one attempt, Route among them.
   virtual void EditAttempt(const Request& request, const Plan& plan, const Target& target,
-                           Editor& editor) = 0;
-  // Whether a failure, or `kSilence`, calls for the next target.
-  [[nodiscard]] virtual bool TriesNextAfter(const Request& request, uint16_t status) const = 0;
+                           const Flow& next, Editor& editor) = 0;
+  // Whether a failure calls for the next target.
+  [[nodiscard]] virtual bool TriesNextAfter(const Request& request, uint16_t status) = 0;
   // An answer of its own for when the last attempt has failed.
   [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& request, uint16_t status) = 0;
+
+  // Told of the 2xx to a REGISTER that it sent on `next`.
+  virtual void OnRegistered(const Request& /*request*/, const Message& /*response*/,
+                            const Flow& /*next*/) {}
 
   virtual void EditInDialog(const Request& request, const Passage& passage, Editor& editor) = 0;
   virtual void EditResponse(const Passage& passage, Editor& editor) = 0;

@@ -29,7 +29,7 @@ std::string_view ContactUri(const Message& message) {
                                                         : std::string_view();
 }
 
-void WriteRoutesToCaller(Writer& out, const Message& request) {
+void WriteRoutesToSender(Writer& out, const Message& request) {
   const size_t start = out.size();
   for (ValueReader<Address> route(request, HeaderId::kRecordRoute); route.Next();) {
     if (route.well_formed()) Append(out, start, route.text());
@@ -66,13 +66,11 @@ Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
   return way;
 }
 
-std::optional<Flow> FirstHop(const Config& config, const Way& way, uint8_t listener) {
+std::optional<Destination> FirstHop(const Way& way) {
   Address first;
   Cursor routes(way.routes);
-  if (!(way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first)))
-    return std::nullopt;
-  const std::optional<Endpoint> endpoint = EndpointOf(first.uri);
-  return endpoint ? config.FlowTo(listener, *endpoint, Transport::kUdp) : std::nullopt;
+  const bool readable = way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first);
+  return readable ? Destination::Of(first.uri) : std::nullopt;
 }
 
 Addressing::Addressing(const Way& way) : request_uri(way.target), routes(way.routes) {

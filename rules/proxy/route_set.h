@@ -21,16 +21,16 @@ struct Way {
 // The URI of the first Contact, without embedded headers. Empty if it is absent or malformed.
 [[nodiscard]] std::string_view ContactUri(const Message& message);
 
-// The routes back to whoever sent an initial request: its Record-Route, in order.
-void WriteRoutesToCaller(Writer& out, const Message& request);
+// The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
+void WriteRoutesToSender(Writer& out, const Message& request);
 // The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
 [[nodiscard]] Way WayBeyondUs(Writer& out, const Message& request, uint64_t call);
 
-// The flow to the first hop of a way, if that is an address which the role of `listener` can reach.
-[[nodiscard]] std::optional<Flow> FirstHop(const Config& config, const Way& way, uint8_t listener);
+// Where a way leads first, if that is a place we can send to.
+[[nodiscard]] std::optional<Destination> FirstHop(const Way& way);
 
 // The Request-URI and Route that lead along a way, also through a strict router.
 struct Addressing {

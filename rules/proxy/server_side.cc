@@ -42,8 +42,10 @@ void ServerSide::Answer(const Request& request, const Reply& reply, Transaction*
 }
 
 bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t status) {
-  const bool sent = outbox_.Send(transaction.reply_to, transaction.priority, response,
-                                 WhereToKeep(transaction, status));
+  const bool sent = outbox_
+                        .Send(transaction.reply_to, transaction.priority, response,
+                              WhereToKeep(transaction, status))
+                        .has_value();
   Advance(transaction, status);
   return sent;
 }
@@ -52,7 +54,10 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
   if (status < 200 || transaction.state != State::kProceeding) return;
   const SideTimers& timers = TimersOf(transaction);
   const bool reliable = transaction.reply_to.reliable();
-  table_.bytes.Release(transaction.request);
+  // Each 2xx from a handset is checked against the request.
+  if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
+    table_.bytes.Release(transaction.request);
+  }
   table_.transactions.SetFinished(transaction, true);
 
   if (transaction.method != Method::kInvite) {
@@ -100,7 +105,7 @@ bool ServerSide::OnAck(Transaction& transaction) {
   table_.bytes.Release(transaction.response);
   // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
   // earlier ones must find the transaction, and be hung up.
-  const bool sole_attempt = transaction.attempt == 0 || transaction.tried == 0;
+  const bool sole_attempt = transaction.attempts == 0 || transaction.attempt == 0;
   const Duration timer_i = transaction.reply_to.reliable() ? Duration() : TimersOf(transaction).t4;
   Linger(transaction, sole_attempt ? timer_i : transaction.give_up - context_.now);
   return true;

@@ -28,9 +28,6 @@ class ServerSide {
   [[nodiscard]] bool OnAck(Transaction& transaction);
   void OnTimer(Transaction& transaction);
 
-  // Ends a transaction that will never get a response.
-  void Close(Transaction& transaction) { table_.Destroy(transaction); }
-
  private:
   [[nodiscard]] const SideTimers& TimersOf(const Transaction& transaction) const;
   [[nodiscard]] static Blob* WhereToKeep(Transaction& transaction, uint16_t status);

@@ -3,6 +3,7 @@
 #include <sodium/crypto_shorthash_siphash24.h>
 
 #include <cstring>
+#include <utility>
 
 namespace bluelight {
 namespace {
@@ -131,8 +132,11 @@ TokenText Signer::Sign(const RoutingToken& token, uint64_t call) const {
   bytes.Put(token.traits);
   bytes.Put(token.epoch);
   bytes.Put(token.id);
-  PutFlow(bytes, token.upstream);
-  PutFlow(bytes, token.downstream);
+  // A Path token has a flow only where RFC 5626 asks for one. Otherwise it stays the same when a
+  // NAT moves the handset.
+  const bool is_path = token.kind == TokenKind::kPath;
+  if (!is_path || token.upstream.remote.port != 0) PutFlow(bytes, token.upstream);
+  if (!is_path) PutFlow(bytes, token.downstream);
   bytes.Put(call);
   const uint64_t mac = Digest(bytes.data.data(), bytes.size);
   bytes.size -= kMacSize;
@@ -150,7 +154,7 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
   bytes.Put(call);
   if (Digest(bytes.data.data(), bytes.size) != mac) return false;
 
-  bytes.size = 0;
+  const size_t flows_end = std::exchange(bytes.size, 0) - kMacSize;
   const auto head = bytes.Take<uint8_t>();
   token.kind = kind;
   token.priority = static_cast<Priority>((head >> 2U) % 2);
@@ -160,8 +164,10 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
   token.traits = bytes.Take<CallTraits>();
   token.epoch = bytes.Take<uint16_t>();
   token.id = bytes.Take<uint64_t>();
-  TakeFlow(bytes, token.upstream);
-  TakeFlow(bytes, token.downstream);
+  for (Flow* flow : {&token.upstream, &token.downstream}) {
+    *flow = {};
+    if (bytes.size < flows_end) TakeFlow(bytes, *flow);
+  }
   return true;
 }
 

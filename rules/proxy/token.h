@@ -1,6 +1,6 @@
-// The token that we put in our Via branch and Record-Route. It says who owns a call, whether it is
-// an emergency, and between which two peers it runs, under a MAC that binds it to the Call-ID.
-// docs/architecture.md gives its format.
+// The token that we put in our Via branch, Record-Route and Path. It says who owns a call, whether
+// it is an emergency, and between which two peers it runs, under a MAC that binds it to the
+// Call-ID. docs/architecture.md gives its format.
 
 #ifndef BLUELIGHT_RULES_PROXY_TOKEN_H_
 #define BLUELIGHT_RULES_PROXY_TOKEN_H_
@@ -16,7 +16,7 @@ namespace bluelight {
 
 inline constexpr std::string_view kBranchCookie = "z9hG4bK";
 
-enum class TokenKind : uint8_t { kBranch, kDialog };
+enum class TokenKind : uint8_t { kBranch, kDialog, kPath };
 
 // What a role decides at the start of a call and needs for each later message of it.
 struct CallTraits {
@@ -49,7 +49,7 @@ struct RoutingToken {
                                                     : CallTraits::kCalleeIsHandset);
   }
 
-  uint64_t id = 0;  // The key of the transaction, or of the call.
+  uint64_t id = 0;  // The key of the transaction, the call, or the handset.
   Flow upstream;    // Whence the request came.
   Flow downstream;  // Where we sent it.
   TokenKind kind = TokenKind::kBranch;
@@ -58,7 +58,7 @@ struct RoutingToken {
   uint8_t worker = 0;
   uint8_t attempt = 0;
   CallTraits traits;
-  uint16_t epoch = 0;  // Names the engine that holds a record of the call, or 0.
+  uint16_t epoch = 0;  // Names the engine that holds the call's record. 0 if no dialog is made.
 };
 
 struct TokenText {
@@ -83,7 +83,7 @@ class Signer {
     return Digest(text.data(), text.size());
   }
 
-  // `call` is the `HashText` of the Call-ID.
+  // `call` is the `HashText` of the Call-ID. A Path token serves any call, and takes 0.
   [[nodiscard]] TokenText Sign(const RoutingToken& token, uint64_t call) const;
   [[nodiscard]] bool Verify(std::string_view text, TokenKind kind, uint64_t call,
                             RoutingToken& token) const;

@@ -4,7 +4,10 @@
 #ifndef BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 
+#include <bitset>
+
 #include "rules/context.h"
+#include "rules/proxy/role.h"
 #include "rules/state/byte_store.h"
 #include "rules/state/record_table.h"
 
@@ -19,14 +22,17 @@ struct Transaction : Record {
   State state = State::kProceeding;
   Method method = Method::kOther;
   uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
+  uint8_t attempts = 0;
+  bool initial = false;
   bool cancelled = false;
   bool from_handset = false;
+  bool to_handset = false;
   Flow source;
   Flow reply_to;
-  Blob request;   // As received, until the final response.
+  Blob request;   // As received, while a response may need it.
   Blob response;  // The last one sent, while it may be needed again.
   Blob memo;
-  uint64_t tried = 0;  // A bit for each target of the plan.
+  std::bitset<Plan::kMaxTargets * NameAnswer::kMaxServers> tried;  // Each server of each target.
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
   Time give_up{};
@@ -52,6 +58,8 @@ struct Branch : Record {
   uint8_t attempt = 0;
   bool to_handset = false;
   bool trying_counts = true;
+  bool rang = false;  // It has had a provisional response that counts.
+  bool is_probe = false;
   bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
   bool cancel_wanted = false;
   bool cancel_sent = false;

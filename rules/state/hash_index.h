@@ -21,11 +21,13 @@ class HashIndex {
         slots_(std::bit_ceil(2 * count)),
         mask_(static_cast<uint32_t>(slots_.size() - 1)) {}
 
-  [[nodiscard]] T* Find(uint64_t key) const {
+  // Several objects may have one key. Returns the first for which `wanted` holds.
+  template <typename Predicate>
+  T* FindIf(uint64_t key, Predicate wanted) const {
     const uint32_t tag = TagOf(key);
     for (uint32_t at = tag & mask_; slots_[at].link != 0; at = (at + 1) & mask_) {
       T* object = &objects_[slots_[at].link - 1];
-      if (slots_[at].tag == tag && object->key == key) return object;
+      if (slots_[at].tag == tag && object->key == key && wanted(*object)) return object;
     }
     return nullptr;
   }

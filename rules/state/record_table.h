@@ -41,12 +41,22 @@ class RecordTable {
   explicit RecordTable(Capacity capacity)
       : reserve_(capacity.reserve), pool_(capacity), index_(pool_.data(), capacity.total) {}
 
-  [[nodiscard]] T* Find(uint64_t key) const { return index_.Find(key); }
+  [[nodiscard]] T* Find(uint64_t key) const {
+    return index_.FindIf(key, [](const T&) { return true; });
+  }
+  template <typename Predicate>
+  T* FindIf(uint64_t key, Predicate wanted) const {
+    return index_.FindIf(key, wanted);
+  }
   void Prefetch(uint64_t key) const { index_.Prefetch(key); }
 
   // Null if there is no room for that priority.
   [[nodiscard]] T* Create(uint64_t key, Priority priority) {
-    T* record = pool_.Acquire(priority);
+    return Create(key, priority, priority);
+  }
+  // The same, with the right to the reserve given apart.
+  [[nodiscard]] T* Create(uint64_t key, Priority priority, Priority claim) {
+    T* record = pool_.Acquire(claim);
     if (record == nullptr) return nullptr;
     record->key = key;
     record->priority = priority;

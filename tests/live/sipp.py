@@ -48,9 +48,19 @@ SIP/2.0 {status}
 [last_Call-ID:]
 [last_CSeq:]
 Contact: <sip:{me};transport=[transport]>
-Content-Length: 0
+{body}]]></send>"""
 
-]]></send>"""
+NO_BODY = "Content-Length: 0\n\n"
+MEDIA = """Content-Type: application/sdp
+Content-Length: [len]
+
+v=0
+o=- 1 1 IN IP4 [local_ip]
+s=-
+c=IN IP4 [local_ip]
+t=0 0
+m=audio [media_port] RTP/AVP 0
+"""
 
 CALLEE = """<?xml version="1.0"?>
 <scenario name="psap">
@@ -77,14 +87,16 @@ def start(test, name, scenario, address, port, calls, *options):
     return process
 
 
-def start_psap(test, address, calls, *options, name="psap", expected="^INVITE urn:service:sos"):
+def start_psap(test, address, calls, *options, name="psap", media=False,
+               expected="^INVITE urn:service:sos"):
     """It fails a call whose INVITE does not match `expected`."""
-    def response(status, tag="", options=""):
-        return RESPONSE.format(status=status, tag=tag, options=options, me=ME)
+    def response(status, tag="", options="", body=NO_BODY):
+        return RESPONSE.format(status=status, tag=tag, options=options, me=ME, body=body)
 
     tag = ";tag=psap[call_number]"
     scenario = CALLEE.format(expected=expected, ringing=response("180 Ringing", tag),
-                             answer=response("200 OK", tag, ' retrans="500"'),
+                             answer=response("200 OK", tag, ' retrans="500"',
+                                             MEDIA if media else NO_BODY),
                              done=response("200 OK"))
     psap = start(test, name, scenario, address, 5060, calls, *options)
     test.wait_for_port(psap, address, kind="t" if "t1" in options else "u")

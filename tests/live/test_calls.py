@@ -15,17 +15,18 @@ network = "op.example"
 emergency.numbers = {{ 112 = "sos", 122 = "sos.fire" }}
 pcscf = {{ listen = "{pcscf}", ecscf = "sip:{ecscf}" }}
 ecscf = {{ listen = "{ecscf}" }}
+probes.enabled = false
 routing.default = "sip:nobody@{nobody}"
-routing.psap = [{{ uri = "sip:north@{psap}", cells = ["001-01-0A1B"] }}]
+routing.psap = [{{ uri = "sip:north@{psap}{hop}", cells = ["001-01-0A1B"] }}]
 [dataplane]
 {dataplane}
 """
 
 
-def config(addresses, dataplane):
+def config(addresses, dataplane, hop=""):
     node, _, psap = addresses
     return CONFIG.format(pcscf=host_port(node), ecscf=host_port(node, 5070), psap=host_port(psap),
-                         nobody=host_port(psap, 5999), dataplane=dataplane)
+                         nobody=host_port(psap, 5999), dataplane=dataplane, hop=hop)
 
 
 class Calls(LiveTest):
@@ -35,17 +36,17 @@ class Calls(LiveTest):
         self.add_addresses("near", addresses[1:])
         return self.start_node(config(addresses, f"workers = {workers}"), inside), "near"
 
-    def through_af_packet(self, addresses, workers, arguments=""):
+    def through_af_packet(self, addresses, workers, arguments="", hop=""):
         inside = self.second_host()
         self.add_addresses("near", addresses[1:])
         self.shell("ethtool -K near tx off")
         port = f"net_af_packet0,iface=far{arguments}"
         dataplane = f'driver = "dpdk"\nworkers = {workers}\ndpdk.port = "{port}"'
-        return self.start_node(config(addresses, dataplane), inside), "near"
+        return self.start_node(config(addresses, dataplane, hop), inside), "near"
 
-    def through_tap(self, addresses, workers):
+    def through_tap(self, addresses, workers, hop=""):
         dataplane = f'driver = "dpdk"\nworkers = {workers}\ndpdk.port = "net_tap0,iface=tap0"'
-        node = self.start_node(config(addresses, dataplane))
+        node = self.start_node(config(addresses, dataplane, hop))
         self.add_addresses("tap0", addresses[1:])
         return node, "tap0"
 
@@ -73,6 +74,33 @@ class Calls(LiveTest):
         for source, checksum in ((handset, ""), (own, "1")):
             calls = {row for row in seen if row.startswith(f"{source}\t{checksum}")}
             self.assertEqual(len(calls), MIX["invite-sos-pidf"])
+
+    def complete_calls_over_tcp(self, node, addresses):
+        own, handset, psap = addresses
+        callee = sipp.start_psap(self, psap, 1000, "-t", "t1")
+        caller = sipp.start_handset(self, "invite-sos-pidf", handset, 5061, host_port(own), 1000,
+                                    "-t", "t1", rate=400)
+        sipp.expect_success(self, caller, callee)
+        counters = self.stop_node(node)
+        self.assertEqual((counters["connection_accepted"], counters["connection_opened"]), (1, 1))
+
+    def test_tcp_through_af_packet_over_ipv4_from_a_peer_that_offloads_its_checksums(self):
+        node, _ = self.through_af_packet(IPV4, 2, hop=";transport=tcp")
+        self.shell("ethtool -K near tx on")
+        self.complete_calls_over_tcp(node, IPV4)
+
+    def test_tcp_through_tap_over_ipv6_with_two_queues(self):
+        self.complete_calls_over_tcp(self.through_tap(IPV6, 2, ";transport=tcp")[0], IPV6)
+
+    def test_an_ipv6_handset_on_tcp_reaches_an_ipv4_psap_on_udp(self):
+        self.shell(f"ip address add {IPV6[1]} dev lo nodad")
+        self.addCleanup(self.shell, f"ip address del {IPV6[1]} dev lo")
+        text = config(("127.0.0.1", "", "127.0.0.21"), "")
+        self.start_node(text.replace('listen = "127.0.0.1:5060"', 'listen = ["127.0.0.1", "::1"]'))
+        callee = sipp.start_psap(self, "127.0.0.21", 100)
+        caller = sipp.start_handset(self, "invite-sos-cell", IPV6[1], 5061, "[::1]:5060", 100,
+                                    "-t", "t1")
+        sipp.expect_success(self, caller, callee)
 
     def test_sockets_over_ipv4(self):
         self.complete_calls(self.through_sockets, IPV4, 1)

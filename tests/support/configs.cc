@@ -25,9 +25,11 @@ default = "sip:default@203.0.113.20"
 $4
 [limits]
 $5
+[probes]
+$7
 $6
 )",
-                          top, emergency, pcscf, ecscf, routing, limits, tables);
+                          top, emergency, pcscf, ecscf, routing, limits, tables, probes);
 }
 
 LoadedConfig LoadText(const std::string& toml, Files files) {

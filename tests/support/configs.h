@@ -25,7 +25,8 @@ struct NodeSetup {
   std::string routing = R"(psap = [{ uri = "sip:north@203.0.113.21", cells = ["001-01-0A1B"] },
                                    { uri = "sip:south@203.0.113.22", cells = ["001-01-0C2D"] }])";
   std::string tables;  // Whole tables, for the end of the file.
-  std::string limits = "transactions = 256\ncalls = 256";
+  std::string limits = "transactions = 256\ncalls = 256\nregistrations = 256";
+  std::string probes = "enabled = false";
   Files files;
 };
 

@@ -75,4 +75,21 @@ void Lab::DrainAll() {
   handovers.clear();
 }
 
+void Lab::Answer(const std::string& name, const std::vector<NameAnswer::Server>& servers) {
+  const auto asked = std::ranges::find(queries, name, &NameQuery::name);
+  if (asked == queries.end()) throw std::runtime_error("nobody has asked for " + name);
+  NameAnswer answer = {.key = asked->key,
+                       .time_to_live = 30s,
+                       .complete = !servers.empty(),
+                       .count = servers.size()};
+  std::ranges::copy(servers, answer.servers.begin());
+  std::erase_if(queries, [&name](const NameQuery& query) { return query.name() == name; });
+  engine_->OnResolved(answer, now_);
+}
+
+void Lab::Bounce(const Sip& message) {
+  engine_->OnUndeliverable(message.raw, message.flow, now_);
+  Pump();
+}
+
 }  // namespace bluelight

@@ -42,6 +42,10 @@ class Lab : public testing::Test, private Host {
   // A call from the handset to north, answered and acknowledged. The inboxes are left empty.
   Established Establish(const Lines& answer_headers = {});
   void DrainAll();
+  // Answers the questions that the engine has asked about that name. No servers is a failure.
+  void Answer(const std::string& name, const std::vector<NameAnswer::Server>& servers);
+  // Gives back a message that a peer got over a stream, as if it had not got through.
+  void Bounce(const Sip& message);
 
   [[nodiscard]] uint64_t Count(Counter counter) const { return counters_[counter]; }
   [[nodiscard]] Engine& engine() { return *engine_; }
@@ -58,10 +62,14 @@ class Lab : public testing::Test, private Host {
   Peer& south = NewPeer("203.0.113.22");
   std::vector<Sip> handovers;  // From one of the node's roles to another.
   std::vector<Sip> strays;
+  std::vector<NameQuery> queries;
+  bool has_streams = true;
 
  private:
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
+  [[nodiscard]] bool HasStreams() const override { return has_streams; }
+  void Resolve(const NameQuery& query) override { queries.push_back(query); }
   void Pump();
 
   std::shared_ptr<const Config> config_;

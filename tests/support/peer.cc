@@ -15,6 +15,15 @@ std::string Unique() {
   return absl::StrCat("u", ++count);
 }
 
+// Where a response goes: to the sent-by of the top Via, which is the node's.
+Endpoint SentBy(const Sip& request) {
+  const std::string via = request.All("Via").at(0);
+  const size_t start = via.find(' ') + 1;
+  return At(via.substr(start, via.find(';') - start));
+}
+
+}  // namespace
+
 Lines Merge(const Lines& usual, const Lines& given) {
   Lines lines;
   for (const std::string& line : usual) {
@@ -26,15 +35,6 @@ Lines Merge(const Lines& usual, const Lines& given) {
                        [](const std::string& line) { return !line.ends_with(':'); });
   return lines;
 }
-
-// Where a response goes: to the sent-by of the top Via, which is the node's.
-Endpoint SentBy(const Sip& request) {
-  const std::string via = request.All("Via").at(0);
-  const size_t start = via.find(' ') + 1;
-  return At(via.substr(start, via.find(';') - start));
-}
-
-}  // namespace
 
 Peer::Peer(const std::string& at, Network network)
     : address(At(at)),

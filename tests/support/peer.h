@@ -17,7 +17,10 @@ inline const std::string kNorthCell =
 inline const std::string kSouthCell =
     "P-Access-Network-Info: 3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=001010C2D01F4C02";
 
-// An initial request. A header replaces the usual one of its name, and "Name:" alone removes it.
+// A given line replaces the usual ones of its name, and "Name:" alone removes them.
+[[nodiscard]] Lines Merge(const Lines& usual, const Lines& given);
+
+// An initial request. Its headers are merged with the usual ones.
 struct Draft {
   std::string uri = "urn:service:sos";
   std::string method = "INVITE";

@@ -6,6 +6,8 @@
 #include <iostream>
 
 #include "dataplane/descriptor.h"
+#include "dataplane/streams/tls.h"
+#include "rules/config/config.h"
 #include "rules/config/text_file.h"
 #include "tools/cli/output.h"
 
@@ -69,8 +71,20 @@ std::optional<std::string> ReadFile(const std::string& path, std::string& error)
   return ReadUpTo(path, kLargestFile, error);
 }
 
+LoadedConfig LoadConfigFile(const std::string& path) {
+  LoadedConfig loaded = LoadConfig(path, ReadFile);
+  try {
+    if (loaded.config && loaded.config->dataplane.tls)
+      const TlsContext trial(*loaded.config->dataplane.tls);
+  } catch (const StartError& fault) {
+    loaded.config = nullptr;
+    loaded.diagnostics.push_back({.file = path, .cause = fault.what()});
+  }
+  return loaded;
+}
+
 std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path) {
-  const LoadedConfig loaded = LoadConfig(path, ReadFile);
+  const LoadedConfig loaded = LoadConfigFile(path);
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     std::cerr << Printable(diagnostic.ToString()) << "\n";
   return loaded.config;

@@ -15,6 +15,8 @@ namespace bluelight {
 // A `FileReader`. "-" is standard input.
 [[nodiscard]] std::optional<std::string> ReadFile(const std::string& path, std::string& error);
 
+// Also has OpenSSL try the certificate and the key.
+[[nodiscard]] LoadedConfig LoadConfigFile(const std::string& path);
 // Prints what is wrong to standard error. Null if there was an error.
 [[nodiscard]] std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path);
 

@@ -50,4 +50,16 @@ std::optional<Endpoint> SenderOf(const Message& request) {
   return Endpoint{*address, via.port != 0 ? via.port : kSipPort};
 }
 
+NameAnswer StandInFor(const NameQuery& query) {
+  NameAnswer answer = {.key = query.key};
+  for (const char* address : {"203.0.113.254", "2001:db8::fe"}) {
+    answer.servers[answer.count] = {{IpAddress::Parse(address).value_or(IpAddress()),
+                                     query.port != 0 ? query.port : DefaultPort(query.transport)},
+                                    query.transport.value_or(Transport::kUdp),
+                                    static_cast<uint16_t>(answer.count)};
+    ++answer.count;
+  }
+  return answer;
+}
+
 }  // namespace bluelight

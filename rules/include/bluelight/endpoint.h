@@ -86,14 +86,18 @@ enum class Transport : uint8_t { kUdp, kTcp, kTls };
 
 // One of our addresses, a peer, and the transport between them (RFC 5626 3.1).
 struct Flow {
+  static constexpr uint16_t kNoReconnect = UINT16_MAX;
+
   [[nodiscard]] bool reliable() const { return transport != Transport::kUdp; }
   bool operator==(const Flow&) const = default;
 
   Endpoint remote;
   Transport transport = Transport::kUdp;
   uint8_t listener = 0;  // An index into the configuration's listeners.
-  // For a connection that the peer opened: where it takes a new one if that is gone, or 0.
+  // For a connection that the peer opened: where it takes a new one if that is gone. Else 0.
   uint16_t reconnect_port = 0;
+  // For a request: the peer has named no transport, so either of these two will do.
+  bool udp_or_tcp = false;
 };
 
 }  // namespace bluelight

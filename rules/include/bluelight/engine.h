@@ -21,6 +21,7 @@
 #include "bluelight/counters.h"
 #include "bluelight/endpoint.h"
 #include "bluelight/message.h"
+#include "bluelight/names.h"
 
 namespace bluelight {
 
@@ -79,6 +80,20 @@ struct CallInfo {
   Party callee;  // Empty until it has responded.
 };
 
+// A handset's binding at the P-CSCF. The views last until the visitor returns.
+struct RegistrationInfo {
+  bool emergency = false;
+  Flow flow;
+  Time expires{};
+  std::string_view contact;
+  std::string_view identities;  // A P-Associated-URI value. The first is the default.
+  std::string_view service_route;
+  std::string_view charging_addresses;
+  std::string_view term_ioi;
+  std::string_view public_gruu;
+  std::string_view temporary_gruu;
+};
+
 class Host {
  public:
   virtual ~Host() = default;
@@ -87,6 +102,11 @@ class Host {
   // that has no room must still return scratch memory, and drop the message.
   [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
   virtual void Commit() = 0;
+
+  // Whether it can send over TCP. The engine asks once, and without it sends large requests by UDP.
+  [[nodiscard]] virtual bool HasStreams() const { return false; }
+  // Starts a look-up, to be answered later through `Engine::OnResolved`.
+  virtual void Resolve(const NameQuery& /*query*/) {}
 
   virtual void OnDecision(const Decision& /*decision*/) {}
 
@@ -110,12 +130,17 @@ class Engine {
   // The same, for a host that has already scanned and triaged the message.
   void Receive(const Message& message, const Triage& triage, const Flow& flow, Time now);
 
+  // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
+  void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now);
+  void OnResolved(const NameAnswer& answer, Time now);
+
   // Runs the emergency timers that are due, then at most `budget` ordinary ones.
   void RunTimers(Time now, size_t budget = SIZE_MAX);
   // When to call `RunTimers` next: `Time::max()` if nothing waits. Any other call may change it.
   [[nodiscard]] Time NextDeadline() const;
 
   void ForEachCall(const std::function<void(const CallInfo&)>& visit);
+  void ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit);
 
   // How many transactions, branches and call records are in use, finished ones included.
   [[nodiscard]] size_t records_in_use() const;

@@ -22,6 +22,7 @@ class Station final : public Link, public Receiver {
   }
   void SendFrame(size_t /*udp_offset*/) override {}
   void Share(Octets frame) override { shared.emplace_back(AsText(frame)); }
+  DropReason PassToKernel(Octets /*packet*/) override { return Counter::kDroppedOtherProtocol; }
   void Deliver(std::string_view datagram, const Flow& flow) override {
     delivered.push_back({std::string(datagram), flow});
   }

@@ -175,5 +175,51 @@ TEST_F(Dialogs, ARestartedNodeCarriesACallToItsEndByTheTokens) {
   EXPECT_GT(Count(Counter::kToleratedForgottenCall), 0);
 }
 
+TEST_F(Dialogs, ATokenOpensNoDialogThatWasNeverSetUp) {
+  const Established call = Establish();
+  handset.InDialog(call.answer, "INVITE", 2, {"To: <sip:a>;tag=invented"});
+  handset.Request(kPcscf, {.method = "MESSAGE", .headers = {kNorthCell}});
+  north.Reply(north.Expect("MESSAGE"), 200);
+  handset.InDialog(handset.Expect(200), "INVITE", 2);
+  EXPECT_THAT(handset.Drain(), ElementsAre("481", "403"));
+
+  handset.InDialog(call.answer, "BYE", 3);
+  north.Reply(north.Expect("BYE"), 200);
+  Advance(1h);
+  DrainAll();
+  handset.InDialog(call.answer, "INVITE", 4);
+  EXPECT_THAT(handset.Drain(), ElementsAre("481"));
+  EXPECT_THAT(north.Drain(), IsEmpty());
+}
+
+TEST_F(Dialogs, ARetryThatKeepsTheFailuresToTagIsANewCallWithoutIt) {
+  const Sip first = handset.Request(kPcscf);
+  const Sip invite = fallback.Expect("INVITE");
+  fallback.Reply(invite, 180);
+  fallback.Reply(invite, 500);
+  handset.Request(kPcscf, {.headers = first.Copy({"Call-ID"}) + handset.Expect(500).Copy({"To"})});
+  EXPECT_EQ(fallback.Expect("INVITE")["To"], "<urn:service:sos>");
+}
+
+TEST_F(Dialogs, ASecondInviteThatFailsLeavesTheFirstAlone) {
+  const Sip sent = handset.Request(kPcscf);
+  const Sip first = fallback.Expect("INVITE");
+  handset.Request(kPcscf, {.headers = sent.Copy({"Call-ID"})});
+  fallback.Reply(fallback.Expect("INVITE"), 482);
+  fallback.Drain();
+  fallback.Reply(first, 200);
+  handset.InDialog(handset.Expect(200), "ACK", 1);
+  fallback.Expect("ACK");
+}
+
+TEST_F(Dialogs, WhatWasToleratedInTheInviteIsToleratedWithoutTheToken) {
+  const Lines from = {"From: Bell, A <sip:a@b>;tag=1"};
+  handset.Request(kPcscf, {.headers = from});
+  fallback.Reply(fallback.Expect("INVITE"), 200);
+  handset.Send(kPcscf,
+               handset.ComposeInDialog(handset.Expect(200), "ACK", 1, from + Lines{"Route:"}).raw);
+  fallback.Expect("ACK");
+}
+
 }  // namespace
 }  // namespace bluelight

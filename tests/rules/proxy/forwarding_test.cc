@@ -98,6 +98,8 @@ TEST_F(Forwarding, RefusalsNameTheirCauseInAWarning) {
   EXPECT_EQ(refusal({}, " SIP/2.0\r", " SIP/3.0\r"), R"(505 "the version is not SIP/2.0")");
   EXPECT_EQ(refusal({.uri = "http://a.example"}).substr(0, 3), "416");
   EXPECT_EQ(refusal({.headers = Lines(1100, "X: y")}), R"(513 "more than 1024 header lines")");
+  has_streams = false;
+  Start();
   EXPECT_EQ(refusal({.body = std::string(65100, 'x')}).substr(0, 3), "513");
   EXPECT_THAT(fallback.Drain(), IsEmpty());
 }

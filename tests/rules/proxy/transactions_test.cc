@@ -205,5 +205,29 @@ TEST_F(Transactions, EveryRecordIsFreedInTheEnd) {
   EXPECT_EQ(engine().NextDeadline(), Time::max());
 }
 
+TEST_F(Transactions, AResponseForAnotherMethodEndsNothing) {
+  core.Request(kEcscf, {.method = "MESSAGE"});
+  fallback.Reply(fallback.Expect("MESSAGE"), 500, {"CSeq: 1 INFO"});
+  Advance(33s);
+  EXPECT_THAT(core.Drain(), ElementsAre("408"));
+}
+
+TEST_F(Transactions, TheLastPsapGetsTimerBAndIsThenCancelledOrHungUp) {
+  core.Request(kEcscf);
+  fallback.Reply(fallback.Expect("INVITE"), 100);
+  Advance(32100ms);
+  EXPECT_THAT(fallback.Drain(), ElementsAre("CANCEL"));
+  core.Expect(408);
+
+  core.Request(kEcscf);
+  const Sip invite = fallback.Expect("INVITE");
+  Advance(33s);
+  DrainAll();
+  fallback.Reply(invite, 180);
+  fallback.Reply(invite, 200);
+  EXPECT_THAT(fallback.Drain(), ElementsAre("CANCEL", "ACK", "BYE"));
+  EXPECT_THAT(core.Drain(), IsEmpty());
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -1,0 +1,33 @@
+// The thread for what may be slow: it answers the engines' look-ups, through their lanes.
+
+#ifndef BLUELIGHT_DATAPLANE_CONTROL_CONTROL_LOOP_H_
+#define BLUELIGHT_DATAPLANE_CONTROL_CONTROL_LOOP_H_
+
+#include <atomic>
+
+#include "dataplane/control/resolver.h"
+#include "dataplane/lanes.h"
+#include "dataplane/postbox.h"
+
+namespace bluelight {
+
+class ControlLoop {
+ public:
+  // Throws `StartError`.
+  ControlLoop(const Config& config, Inboxes& inboxes, Postbox& postbox, Counters& counters);
+
+  // To end it, set `stop` and ring the postbox's doorbell.
+  void Run(const std::atomic<bool>& stop);
+
+ private:
+  void Take(const Envelope& envelope, size_t worker);
+  void Answer(size_t worker, std::string_view bytes, Content content);
+
+  Steering steering_;
+  Postbox& postbox_;
+  Resolver resolver_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_CONTROL_CONTROL_LOOP_H_

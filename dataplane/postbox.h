@@ -1,0 +1,51 @@
+// What the workers hand to a thread that does slow work for them.
+
+#ifndef BLUELIGHT_DATAPLANE_POSTBOX_H_
+#define BLUELIGHT_DATAPLANE_POSTBOX_H_
+
+#include <deque>
+
+#include "dataplane/byte_ring.h"
+#include "dataplane/doorbell.h"
+
+namespace bluelight {
+
+class Postbox {
+ public:
+  Postbox(size_t workers, size_t ring_bytes) : workers_(workers) {
+    for (size_t i = 0; i < 2 * workers; ++i) rings_.emplace_back(ring_bytes);
+  }
+
+  [[nodiscard]] ByteRing& ring(size_t worker, Priority priority) {
+    return rings_[(static_cast<size_t>(priority) * workers_) + worker];
+  }
+  [[nodiscard]] Doorbell& doorbell() { return doorbell_; }
+
+  // Gives `take` a bounded number of envelopes with their priority, the urgent ones first.
+  template <typename Take>
+  void Collect(Take take) {
+    for (const Priority priority : {Priority::kEmergency, Priority::kOrdinary}) {
+      for (size_t worker = 0; worker < workers_; ++worker) {
+        ByteRing& letters = ring(worker, priority);
+        for (size_t i = 0; i < kBatch && letters.Front() != nullptr; ++i, letters.Pop()) {
+          take(*letters.Front(), priority, worker);
+        }
+      }
+    }
+  }
+  [[nodiscard]] bool empty() {
+    return std::ranges::all_of(rings_,
+                               [](ByteRing& letters) { return letters.Front() == nullptr; });
+  }
+
+ private:
+  static constexpr size_t kBatch = 256;
+
+  size_t workers_;
+  std::deque<ByteRing> rings_;
+  Doorbell doorbell_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_POSTBOX_H_

@@ -1,0 +1,58 @@
+#include "dataplane/streams/channel.h"
+
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+
+#include "dataplane/sockets/socket_address.h"
+
+namespace bluelight {
+
+Channel::Status Channel::StatusOfTls(int result) const {
+  const int error = SSL_get_error(tls_.get(), result);
+  ERR_clear_error();  // Or it would be taken for the next connection's.
+  switch (error) {
+    case SSL_ERROR_NONE:
+      return Status::kDone;
+    case SSL_ERROR_WANT_READ:
+      return Status::kWantsToRead;
+    case SSL_ERROR_WANT_WRITE:
+      return Status::kWantsToWrite;
+    case SSL_ERROR_ZERO_RETURN:
+      return Status::kEnded;
+    case SSL_ERROR_SSL:
+      return Status::kRejected;
+    default:
+      return Status::kBroken;
+  }
+}
+
+Channel::Status Channel::Establish() {
+  SocketAddress peer;
+  socklen_t size = SocketAddress::size();
+  if (getpeername(socket_.get(), peer.get(), &size) != 0) return Status::kBroken;
+  return tls_ ? StatusOfTls(SSL_do_handshake(tls_.get())) : Status::kDone;
+}
+
+Channel::Result Channel::Read(std::span<char> room) {
+  if (tls_) {
+    size_t count = 0;
+    const Status status = StatusOfTls(SSL_read_ex(tls_.get(), room.data(), room.size(), &count));
+    return {status, count};
+  }
+  const ssize_t count = recv(socket_.get(), room.data(), room.size(), 0);
+  if (count >= 0) return {count > 0 ? Status::kDone : Status::kEnded, static_cast<size_t>(count)};
+  return {errno == EAGAIN ? Status::kWantsToRead : Status::kBroken};
+}
+
+Channel::Result Channel::Write(std::string_view bytes) {
+  if (tls_) {
+    size_t count = 0;
+    const Status status = StatusOfTls(SSL_write_ex(tls_.get(), bytes.data(), bytes.size(), &count));
+    return {status, count};
+  }
+  const ssize_t count = send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+  if (count >= 0) return {Status::kDone, static_cast<size_t>(count)};
+  return {errno == EAGAIN ? Status::kWantsToWrite : Status::kBroken};
+}
+
+}  // namespace bluelight

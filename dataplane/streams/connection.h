@@ -1,0 +1,66 @@
+// One TCP or TLS connection: its bytes in, cut into messages, and its messages waiting to go out.
+
+#ifndef BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_H_
+#define BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_H_
+
+#include <list>
+#include <string>
+
+#include "bluelight/stream_framer.h"
+#include "dataplane/streams/channel.h"
+#include "rules/state/timer_wheel.h"
+
+namespace bluelight {
+
+// How much it would hurt to close a connection, least first.
+enum class Rank : uint8_t { kUnproven, kOrdinary, kEmergency, kCore };
+
+struct ByRank;
+struct BySource;
+
+struct Letter {
+  std::string bytes;
+  Flow flow;  // As the engine gave it.
+  Priority priority = Priority::kOrdinary;
+  size_t worker = 0;
+};
+
+struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
+  Connection(Channel its_channel, const Flow& its_flow)
+      : channel(std::move(its_channel)), flow(its_flow) {}
+
+  // An emergency message goes ahead of every ordinary one that has not begun.
+  void Queue(Letter letter);
+  // Writes until it is all out or the peer takes no more.
+  [[nodiscard]] Channel::Status Flush(Time now);
+  [[nodiscard]] size_t memory() const { return input.capacity() + queued_bytes; }
+
+  Channel channel;
+  Flow flow;
+  std::optional<Priority> opened_for;  // Nothing if the peer opened it.
+  Rank rank = Rank::kUnproven;
+  bool established = false;
+  bool closing = false;  // It takes no more messages, and stays only for our last answers.
+  bool peer_ended = false;
+  bool closed = false;
+  uint32_t events = 0;   // What epoll watches for.
+  size_t accounted = 0;  // Its share of all connections' memory.
+
+  std::string input;
+  StreamFramer framer;
+  size_t to_skip = 0;  // The rest of a message that was too large.
+
+  std::list<Letter> output;
+  size_t queued_bytes = 0;
+  size_t written = 0;  // Of the first letter.
+  bool first_begun = false;
+
+  Time born{};
+  Time last_input{};
+  Time input_begun = Time::max();   // When the unfinished message, or the closing, began.
+  Time output_moved = Time::max();  // When the peer last took some of what waits.
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_H_

@@ -1,0 +1,50 @@
+// All connections: which one a message goes on, and which gives way at a limit.
+
+#ifndef BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_TABLE_H_
+#define BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_TABLE_H_
+
+#include <absl/container/flat_hash_map.h>
+#include <absl/container/node_hash_map.h>
+
+#include <array>
+#include <memory>
+
+#include "dataplane/streams/connection.h"
+
+namespace bluelight {
+
+class ConnectionTable {
+ public:
+  Connection& Add(std::unique_ptr<Connection> connection);
+  // It stays in memory until `Sweep`, since events for it may still be on their way.
+  void Remove(Connection& connection);
+  void Sweep() { removed_.clear(); }
+
+  // `opened_for` as in `Connection`.
+  [[nodiscard]] Connection* Find(const Flow& flow, std::optional<Priority> opened_for) const;
+
+  // It has been used, and is worth at least `rank`.
+  void Touch(Connection& connection, Rank rank);
+  // The longest unused of the lowest rank, below `above`. Null if there is none.
+  [[nodiscard]] Connection* Victim(Rank above);
+  // The same among those that one source has opened, if it has `limit` of them.
+  [[nodiscard]] Connection* VictimOfSource(const IpAddress& source, size_t limit);
+
+  [[nodiscard]] size_t size() const { return by_key_.size(); }
+
+ private:
+  using Key = std::tuple<std::array<uint8_t, 16>, uint16_t, Transport, uint8_t, uint8_t>;
+  using SourceKey = std::array<uint8_t, 16>;
+
+  [[nodiscard]] static Key KeyOf(const Flow& flow, std::optional<Priority> opened_for);
+  [[nodiscard]] static SourceKey SourceKeyOf(const IpAddress& source);
+
+  std::array<LinkedList<Connection, ByRank>, 4> by_rank_;
+  absl::node_hash_map<SourceKey, LinkedList<Connection, BySource>> by_source_;
+  absl::flat_hash_map<Key, std::unique_ptr<Connection>> by_key_;
+  std::vector<std::unique_ptr<Connection>> removed_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_TABLE_H_

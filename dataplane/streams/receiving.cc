@@ -1,0 +1,74 @@
+#include <netinet/in.h>
+
+#include "dataplane/sockets/socket_address.h"
+#include "dataplane/streams/stream_server.h"
+
+namespace bluelight {
+
+// One read at a time, so that a busy connection shares the thread with the others. The buffer
+// holds a whole TLS record, so OpenSSL keeps nothing back that epoll would not report.
+Channel::Status StreamServer::Receive(Connection& connection) {
+  if (connection.peer_ended) return Channel::Status::kEnded;
+  const Channel::Result result = connection.channel.Read(read_buffer_);
+  // What comes after lost framing is read and dropped: closing on unread bytes would reset the
+  // connection, and could destroy our last answer.
+  if (result.status != Channel::Status::kDone || connection.closing) return result.status;
+
+  connection.last_input = now_;
+  std::string_view fresh(read_buffer_.data(), result.bytes);
+  const size_t skipped = std::min(connection.to_skip, fresh.size());
+  connection.to_skip -= skipped;
+  fresh.remove_prefix(skipped);
+
+  const bool continues = !connection.input.empty();
+  const std::string_view bytes = continues ? connection.input.append(fresh) : fresh;
+  const size_t used = CutMessages(connection, bytes);
+  if (used != 0 || !continues) {
+    connection.input = std::string(bytes.substr(used));
+    if (connection.input.empty()) connection.input.shrink_to_fit();
+    if (used != 0) connection.input_begun = Time::max();
+  }
+  const bool unfinished =
+      !connection.input.empty() || connection.to_skip != 0 || connection.closing;
+  connection.input_begun = unfinished ? std::min(connection.input_begun, now_) : Time::max();
+  return result.status;
+}
+
+// Returns how many of the bytes it is done with.
+size_t StreamServer::CutMessages(Connection& connection, std::string_view bytes) {
+  for (size_t used = 0; true;) {
+    const std::string_view rest = bytes.substr(used);
+    const Frame frame = connection.framer.Next(rest, message_);
+    used += frame.size;
+    if (frame.kind == FrameKind::kIncomplete) return used;
+    // One answer at a time is enough for a peer that pings faster than it reads.
+    if (frame.kind == FrameKind::kPing && connection.output.empty()) connection.Queue({"\r\n"});
+    if (frame.kind == FrameKind::kMessage) Deliver(connection);
+    if (frame.kind != FrameKind::kLost) continue;
+
+    // The engine finds the same fault, and answers if it can.
+    Deliver(connection);
+    const size_t size =
+        message_.fault().reason == FaultReason::kTooLarge ? message_.announced_size() : 0;
+    if (size == 0) {
+      counters_.Add(Counter::kConnectionLostFraming);
+      connection.closing = true;
+      return bytes.size();
+    }
+    connection.framer = {};
+    connection.to_skip = size - std::min(size, rest.size());
+    used += std::min(size, rest.size());
+  }
+}
+
+void StreamServer::Deliver(Connection& connection) {
+  const Triage triage = TriageMessage(*config_, signer_, message_, connection.flow);
+  const bool urgent = triage.lane == Lane::kEmergency;
+  if (urgent && connection.rank < Rank::kEmergency)
+    MarkUrgent(connection.channel.socket(), connection.flow.remote.address);
+  if (!message_.fault())
+    connections_.Touch(connection, urgent ? Rank::kEmergency : Rank::kOrdinary);
+  steering_.Enqueue(triage, connection.flow, message_.bytes().substr(0, kMaxStreamMessageSize));
+}
+
+}  // namespace bluelight

@@ -1,0 +1,85 @@
+// The thread for TCP and TLS. It cuts what it reads into messages and feeds the workers' lanes, as
+// a port does, and sends what they post. Nothing in it blocks, so no peer can hold up another.
+//
+//   stream_server.cc   the loop, accepting, limits and timeouts
+//   receiving.cc       bytes to messages
+//   sending.cc         messages to connections, and back to the engine if that fails
+
+#ifndef BLUELIGHT_DATAPLANE_STREAMS_STREAM_SERVER_H_
+#define BLUELIGHT_DATAPLANE_STREAMS_STREAM_SERVER_H_
+
+#include <atomic>
+
+#include "dataplane/lanes.h"
+#include "dataplane/postbox.h"
+#include "dataplane/streams/connection_table.h"
+#include "dataplane/streams/tap_bridge.h"
+
+namespace bluelight {
+
+class StreamServer {
+ public:
+  // Build it on the thread that will run it: with `bridge`, that thread moves to a network
+  // namespace of its own. Throws `StartError`.
+  StreamServer(std::shared_ptr<const Config> config, const SecretKey& key, Inboxes& inboxes,
+               Postbox& postbox, KernelLink* bridge, Counters& counters);
+
+  // To end it, set `stop` and ring the postbox's doorbell.
+  void Run(const std::atomic<bool>& stop);
+
+ private:
+  // How long a request that UDP can carry too waits for a connection. Under T1, and over a long
+  // round trip.
+  static constexpr Duration kFallBackAfter = std::chrono::milliseconds(250);
+
+  struct Acceptor {
+    Descriptor socket;
+    Flow flow;
+  };
+
+  // stream_server.cc
+  void Listen(const Endpoint& endpoint, const Flow& flow);
+  void Watch(int descriptor, void* tag);
+  void Dispatch(void* tag, uint32_t events);
+  void Accept(const Acceptor& acceptor);
+  [[nodiscard]] bool MakeRoom(Rank above);
+  Connection& Adopt(std::unique_ptr<Connection> connection);
+  void Serve(Connection& connection);
+  void Settle(Connection& connection, Channel::Status waiting_for);
+  [[nodiscard]] Time DeadlineOf(const Connection& connection) const;
+  void OnTimer(Connection& connection);
+  void Close(Connection& connection, std::optional<Counter> cause);
+
+  // receiving.cc
+  [[nodiscard]] Channel::Status Receive(Connection& connection);
+  [[nodiscard]] size_t CutMessages(Connection& connection, std::string_view bytes);
+  void Deliver(Connection& connection);
+
+  // sending.cc
+  void Send(Letter letter);
+  [[nodiscard]] Connection* Route(const Letter& letter);
+  [[nodiscard]] Connection* Open(const Flow& flow, const Letter& letter);
+  void GiveBack(const Letter& letter);
+
+  std::shared_ptr<const Config> config_;
+  const ConnectionConfig& limits_;
+  Signer signer_;
+  Steering steering_;
+  Postbox& postbox_;
+  Counters& counters_;
+  size_t capacity_;
+  std::optional<TapBridge> bridge_;
+  std::optional<TlsContext> tls_;
+  Descriptor epoll_;
+  std::deque<Acceptor> acceptors_;
+  TimerWheel timers_;
+  ConnectionTable connections_;
+  size_t memory_ = 0;
+  Time now_{};
+  Message message_;
+  std::vector<char> read_buffer_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_STREAMS_STREAM_SERVER_H_

@@ -1,0 +1,46 @@
+#include "rules/pcscf/procedure.h"
+
+#include "rules/charging.h"
+#include "rules/identities.h"
+
+namespace bluelight {
+
+void PcscfParts::AddChargingVector(Editor& editor, const Flow& source, uint64_t serial,
+                                   bool with_ioi) const {
+  const std::string_view host_port = context.config->listeners[source.listener].host_port;
+  const Ioi ioi(IoiType::kType1, context.config->network);
+  editor.AddHeader(HeaderId::kPChargingVector, "icid-value=", Icid(context.identity, serial).text(),
+                   ";icid-generated-at=", Verbatim{host_port.substr(0, host_port.rfind(':'))},
+                   Verbatim{with_ioi ? ";orig-ioi=" : ""}, with_ioi ? ioi.text() : Verbatim{});
+}
+
+void PcscfParts::AddEmergencyPriority(Editor& editor) const {
+  if (!settings().esnet_priority) return;
+  editor.AddHeader(HeaderId::kResourcePriority, "esnet.", *settings().esnet_priority);
+  context.Step("5.2.10.1", "Resource-Priority esnet.", *settings().esnet_priority, " is added");
+}
+
+void PcscfParts::AddIcscfs(Plan& plan) const {
+  for (const NextHop& icscf : settings().icscf)
+    plan.targets.push_back(Target::At(icscf, settings().icscf_timeout));
+  plan.targets.back().last_resort = true;
+}
+
+const Binding* PcscfParts::ChooseBinding(const Request& request, const BindingTable::List& owned) {
+  const Binding* best = nullptr;
+  int best_score = -1;
+  for (const Binding* binding : owned) {
+    if (binding->priority > request.priority) continue;
+    const bool preferred =
+        owned.size() > 1 &&
+        IdentitySet(bindings.TextOf(*binding).identities).HoldsPreferred(request.message);
+    const int score = (preferred ? 2 : 0) + (binding->priority == request.priority ? 1 : 0);
+    if (score > best_score) {
+      best = binding;
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+}  // namespace bluelight

@@ -1,0 +1,187 @@
+#include "rules/pcscf/registration.h"
+
+#include <algorithm>
+
+#include "rules/identities.h"
+#include "rules/pcscf/trust_boundary.h"
+#include "rules/proxy/route_set.h"
+
+namespace bluelight {
+namespace {
+
+constexpr uint32_t kUsualExpiry = 3600;  // RFC 3261 10.2.1.1.
+
+std::string_view ValueOf(std::string_view parameters, std::string_view name) {
+  return StripQuotes(FindParameter(parameters, name).value_or(Parameter()).value);
+}
+
+bool HasOption(const Message& message, HeaderId id, std::string_view option) {
+  for (ValueReader<Token> reader(message, id); reader.Next();) {
+    if (EqualsIgnoreCase(reader.text(), option)) return true;
+  }
+  return false;
+}
+
+// RFC 5626 4.2.
+bool AsksForOutbound(const Message& request) {
+  Address contact;
+  return request.ReadFirst(HeaderId::kContact, contact) &&
+         FindParameter(contact.parameters, "reg-id") &&
+         FindParameter(contact.parameters, "+sip.instance");
+}
+
+uint32_t ExpiryOf(const Address& contact, const Message& message) {
+  const std::string_view own = ValueOf(contact.parameters, "expires");
+  return ParseDecimal(own.empty() ? message.Value(HeaderId::kExpires) : own).value_or(kUsualExpiry);
+}
+
+// The 200 lists all contacts of the user. Where one URI stands twice, for a normal and an emergency
+// registration, the one of the kind that was asked for is meant.
+std::optional<Address> FindGranted(const Address& asked, const Message& response) {
+  std::optional<Address> found;
+  for (ValueReader<Address> listed(response, HeaderId::kContact); listed.Next();) {
+    if (!listed.well_formed() || !SameIdentity(listed.value().uri, asked.uri)) continue;
+    const std::string_view flow = ValueOf(listed.value().parameters, "reg-id");
+    if (!flow.empty() && flow != ValueOf(asked.parameters, "reg-id")) continue;
+    found = listed.value();
+    if (IsEmergencyContact(*found) == IsEmergencyContact(asked)) break;
+  }
+  return found;
+}
+
+// All well-formed values of a header, as one list.
+template <typename T>
+std::string_view Join(Writer& out, const Message& message, HeaderId id) {
+  const size_t start = out.size();
+  for (ValueReader<T> reader(message, id); reader.Next();) {
+    if (reader.well_formed())
+      out.Add(std::string_view(out.size() != start ? ", " : ""), reader.text());
+  }
+  return out.text().substr(start);
+}
+
+}  // namespace
+
+std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& plan) {
+  if (parts.settings().icscf.empty())
+    return Reply{403, Counter::kRefusedNotEmergency, "no I-CSCF is configured"};
+  if (!request.is_emergency() && !parts.bindings.HasRoom(request.priority) &&
+      parts.bindings.OfSender(request).empty()) {
+    return Reply{503, Counter::kRefusedTableFull, "too many registrations"};
+  }
+  parts.AddIcscfs(plan);
+  plan.traits.flags = CallTraits::kCallerIsHandset;
+  plan.reason = request.is_emergency() ? "it is an emergency registration" : "it is a registration";
+  return std::nullopt;
+}
+
+// The same at each refresh. Its token leads requests from the core to this handset's worker.
+std::string_view RegistrationProcedure::PathUri(const Request& request, const Flow& next) {
+  const bool outbound = AsksForOutbound(request.message);
+  const RoutingToken token = {.id = parts.bindings.KeyOfSender(request),
+                              .upstream = outbound ? request.source : Flow(),
+                              .kind = TokenKind::kPath,
+                              .worker = context.identity.worker};
+  Writer uri(path_);
+  uri.Add("sip:", Verbatim{context.signer.Sign(token, 0).view()}, "@",
+          Verbatim{context.config->listeners[next.listener].HostPort(next.transport)},
+          Verbatim{TransportParameter(next.transport)}, Verbatim{outbound ? ";lr;ob" : ";lr"});
+  return uri.text();
+}
+
+void RegistrationProcedure::EditAttempt(const Request& request, const Plan& plan,
+                                        const Target& target, const Flow& next, Editor& editor) {
+  ScreenFromHandset(editor);
+  editor.RemoveAll(HeaderId::kRoute);
+  editor.AddHeader(HeaderId::kRoute, target.route);
+  editor.AddHeader(HeaderId::kPath, "<", Verbatim{PathUri(request, next)}, ">");
+  if (!HasOption(request.message, HeaderId::kRequire, "path"))
+    editor.AddHeader(HeaderId::kRequire, "path");
+  editor.AddHeader(HeaderId::kPVisitedNetworkId, Verbatim{context.config->network});
+  parts.AddChargingVector(editor, request.source, plan.serial, true);
+  if (request.is_emergency()) parts.AddEmergencyPriority(editor);
+  context.Step("5.2.2.1",
+               "Path, Require, P-Visited-Network-ID and P-Charging-Vector are added, for ",
+               target.uri);
+}
+
+std::optional<Reply> RegistrationProcedure::Conclude(const Request& /*request*/, uint16_t status) {
+  if (!CallsForNextServer(status)) return std::nullopt;
+  return Reply{504, Counter::kRefusedNoNextHop, "no I-CSCF can take the registration"};
+}
+
+uint64_t RegistrationProcedure::HashOf(const Uri& uri) const {
+  return context.signer.Hash(uri.user, uri.host, uri.port);
+}
+
+void RegistrationProcedure::OnRegistered(const Request& request, const Message& response,
+                                         const Flow& next) {
+  Address to;
+  if (!request.message.ReadFirst(HeaderId::kTo, to)) return;
+  Binding binding;
+  binding.address_of_record = HashOf(to.uri);
+  if (request.message.Value(HeaderId::kContact) == "*") Unbind(request, binding, true);
+
+  ValueReader<Address> asked(request.message, HeaderId::kContact);
+  for (size_t count = 0; count < BindingTable::kMaxPerOwner && asked.Next(); ++count) {
+    if (!asked.well_formed()) continue;
+    const std::optional<Address> granted = ExpiryOf(asked.value(), request.message) != 0
+                                               ? FindGranted(asked.value(), response)
+                                               : std::nullopt;
+    // It is the `sos` in the 200 that makes an emergency registration (5.2.10.1).
+    binding.priority = IsEmergencyContact(granted.value_or(asked.value())) ? Priority::kEmergency
+                                                                           : Priority::kOrdinary;
+    binding.contact = HashOf(asked.value().uri);
+    if (granted && ExpiryOf(*granted, response) != 0) {
+      Bind(request, *granted, response, next, binding);
+    } else {
+      Unbind(request, binding, false);
+    }
+  }
+}
+
+void RegistrationProcedure::Bind(const Request& request, const Address& granted,
+                                 const Message& response, const Flow& next, Binding& binding) {
+  const bool outbound =
+      AsksForOutbound(request.message) && HasOption(response, HeaderId::kRequire, "outbound");
+  binding.key =
+      outbound ? parts.bindings.KeyOfFlow(request.source) : parts.bindings.KeyOfSender(request);
+  binding.flow = outbound ? request.source : request.FlowBack(granted.uri.text);
+  if (outbound && binding.flow.reliable()) binding.flow.reconnect_port = Flow::kNoReconnect;
+
+  Writer lists = scratch_.NewWriter();
+  BindingText text = {.identities = Join<Address>(lists, response, HeaderId::kPAssociatedUri),
+                      .service_route = Join<Address>(lists, response, HeaderId::kServiceRoute),
+                      .path = PathUri(request, next),
+                      .contact = granted.uri.text,
+                      .public_gruu = ValueOf(granted.parameters, "pub-gruu"),
+                      .temporary_gruu = ValueOf(granted.parameters, "temp-gruu"),
+                      .charging_addresses = Join<ParameterList>(
+                          lists, response, HeaderId::kPChargingFunctionAddresses),
+                      .term_ioi = ValueOf(response.Value(HeaderId::kPChargingVector), "term-ioi")};
+  // A registrar that knows no implicit sets has vouched for the address of record.
+  if (Address to; text.identities.empty() && request.message.ReadFirst(HeaderId::kTo, to)) {
+    const size_t start = lists.size();
+    lists.Add("<", to.uri.text, ">");
+    text.identities = lists.text().substr(start);
+  }
+  parts.bindings.Put(binding, text, std::chrono::seconds(ExpiryOf(granted, response)));
+
+  // So that the name is known before the handset's first call.
+  const std::optional<Destination> first =
+      text.service_route.empty() ? std::nullopt : FirstHop({.routes = text.service_route});
+  if (first && !first->endpoint)
+    static_cast<void>(parts.destinations.names().Find(*first, Priority::kOrdinary));
+}
+
+void RegistrationProcedure::Unbind(const Request& request, const Binding& like, bool any_contact) {
+  for (Binding* binding : parts.bindings.OfSender(request)) {
+    if (binding->priority == like.priority &&
+        binding->address_of_record == like.address_of_record &&
+        (any_contact || binding->contact == like.contact)) {
+      parts.bindings.Remove(*binding);
+    }
+  }
+}
+
+}  // namespace bluelight

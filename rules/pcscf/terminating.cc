@@ -1,0 +1,96 @@
+#include "rules/pcscf/terminating.h"
+
+#include "rules/charging.h"
+#include "rules/identities.h"
+#include "rules/pcscf/trust_boundary.h"
+
+namespace bluelight {
+namespace {
+
+bool Names(std::string_view stored, const Uri& uri) {
+  Uri known;
+  return Parse(stored, known) && SameIdentity(known, uri);
+}
+
+// RFC 5626 5.3: with a 430 the registrar tries the handset's other flows.
+Reply Gone(const Request& request) {
+  if (request.triage.token.upstream.remote.port != 0)
+    return {430, Counter::kRefusedNotRegistered, "the flow is gone"};
+  return {480, Counter::kRefusedNotRegistered, "the handset cannot be reached"};
+}
+
+}  // namespace
+
+// The token names the handset. Of its bindings, the one whose contact is the Request-URI.
+const Binding* TerminatingProcedure::FindBinding(const Request& request) {
+  const RoutingToken& path = request.triage.token;
+  BindingTable::List owned;
+  if (path.upstream.remote.port != 0)
+    parts.bindings.Collect(parts.bindings.KeyOfFlow(path.upstream), owned);
+  if (owned.empty()) parts.bindings.Collect(path.id, owned);
+  for (const Binding* binding : owned) {
+    if (owned.size() == 1 ||
+        Names(parts.bindings.TextOf(*binding).contact, request.message.start().uri))
+      return binding;
+  }
+  return owned.empty() ? nullptr : owned.front();
+}
+
+std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& plan) {
+  if (!request.triage.has_path) {
+    return Reply{404, Counter::kRefusedNotRegistered,
+                 "a request from the core must follow the Path of a registration"};
+  }
+  const Binding* binding = FindBinding(request);
+  if (binding == nullptr) return Gone(request);
+  registration_ = parts.bindings.TextOf(*binding);
+  plan.targets.push_back({.uri = registration_.contact, .flow = binding->flow});
+  plan.traits.flags = CallTraits::kCalleeIsHandset;
+  plan.reason = "it follows the Path of a registration";
+
+  // 5.2.6.4.3: what the handset's responses will need.
+  const Message& message = request.message;
+  WriteChargingMemo(plan.memo, message, context.identity, plan.serial);
+  Address called;
+  if (!message.ReadFirst(HeaderId::kPCalledPartyId, called)) {
+    Cursor identities(registration_.identities);
+    if (!Read(identities, called)) return std::nullopt;
+  }
+  plan.memo.Add("\n", called.uri.text);
+  return std::nullopt;
+}
+
+void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*plan*/,
+                                       const Target& /*target*/, const Flow& /*next*/,
+                                       Editor& editor) {
+  const std::string_view target = request.message.start().target;
+  if (target == registration_.public_gruu || target == registration_.temporary_gruu) {
+    editor.Replace(target, registration_.contact);
+  }
+  editor.RemoveFirstValue(HeaderId::kRoute);
+  ScreenTowardsHandset(editor);
+  HonourPrivacy(editor);
+  context.Step("5.2.6.4.3", "our Route entry and the charging headers are removed");
+}
+
+bool TerminatingProcedure::TriesNextAfter(uint16_t /*status*/) const { return false; }
+
+std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, uint16_t status) {
+  if (status != kUnreachable) return std::nullopt;
+  return Gone(request);
+}
+
+// 5.2.6.4.4 and 5.2.6.4.6.
+void TerminatingProcedure::EditResponse(const Passage& passage, Editor& editor) const {
+  std::string_view memo = passage.memo;
+  const std::string_view vector = TakeLine(memo);
+  editor.RemoveAll(HeaderId::kPPreferredIdentity);
+  if (!memo.empty() && passage.course == Course::kInitial &&
+      editor.message().start().status < 300) {
+    editor.AddHeader(HeaderId::kPAssertedIdentity, "<", memo, ">");
+  }
+  if (!vector.empty())
+    AddTerminatingVector(editor, vector, Ioi(IoiType::kType1, context.config->network));
+}
+
+}  // namespace bluelight

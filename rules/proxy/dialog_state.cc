@@ -1,0 +1,108 @@
+// What responses and later requests do to a call's record (RFC 3261 12; RFC 5057; RFC 6665 4.4).
+
+#include <algorithm>
+
+#include "rules/proxy/proxy.h"
+
+namespace bluelight {
+namespace {
+
+// How long a subscription is to last, from the 2xx to a SUBSCRIBE or from a NOTIFY.
+std::optional<Duration> GrantedTime(const Message& message) {
+  const std::optional<Parameter> expires =
+      FindParameter(message.Value(HeaderId::kSubscriptionState), "expires");
+  const std::optional<uint32_t> seconds =
+      ParseDecimal(expires ? expires->value : message.Value(HeaderId::kExpires));
+  if (!seconds) return std::nullopt;
+  return std::chrono::seconds(*seconds);
+}
+
+bool EndsSubscription(const Message& notify) {
+  Token state;
+  return notify.ReadFirst(HeaderId::kSubscriptionState, state) &&
+         EqualsIgnoreCase(state.name, "terminated");
+}
+
+}  // namespace
+
+void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
+  Call& call = *match.call;
+  Party& sender = match.token.course == Course::kFromCaller ? call.caller : match.leg->callee;
+  sender.cseq = std::max(sender.cseq, request.cseq.number);
+  // A handset may have had to open a new connection, or its NAT may have moved it.
+  if (match.token.upstream_is_handset() && request.source.transport == sender.flow.transport &&
+      (request.source.reliable() || !request.via.rport.empty())) {
+    sender.flow = request.reply_to;
+  }
+  if (request.method == Method::kSubscribe || request.method == Method::kRefer) {
+    match.leg->usages |= Leg::kSubscription;
+  }
+  calls_.Touch(call,
+               request.method == Method::kNotify ? GrantedTime(request.message) : std::nullopt);
+}
+
+uint64_t Proxy::KeyOfCall(const Response& response) const {
+  const RoutingToken& token = response.token;
+  if (response.transaction != nullptr) return response.transaction->call;
+  if (token.course != Course::kInitial) return 0;
+  return calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom), token.upstream.remote.address,
+                      response.role, token.traits);
+}
+
+// Returns the call, unless it is over. Its record may have outlived the transaction's.
+Call* Proxy::NoteResponse(const Response& response) {
+  const uint64_t key = KeyOfCall(response);
+  if (key == 0) return nullptr;
+  calls_.MakeRoom(response.token.priority, 0);
+  Call* call = calls_.Find(key);
+  if (call == nullptr || call->finished) return nullptr;
+  if (response.token.course != Course::kInitial) {
+    NoteResponseInDialog(*call, response);
+  } else if (response.status() >= 300) {
+    if (MakesDialog(response.method) && response.transaction != nullptr) calls_.OnFailure(*call);
+  } else if (MakesDialog(response.method)) {
+    if (!call->answered) {
+      call->transaction = response.token.id;
+      call->answered_attempt = response.token.attempt;
+    }
+    calls_.OnProgress(*call, response.message, response.token.downstream);
+  }
+  if (call->finished) return nullptr;
+  if (response.method == Method::kSubscribe && response.status() / 100 == 2) {
+    calls_.Touch(*call, GrantedTime(response.message));
+  }
+  return call;
+}
+
+void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
+  const uint16_t status = response.status();
+  const Method method = response.method;
+  const bool challenged = status == 401 || status == 407;
+  if (response.transaction->state != Transaction::State::kProceeding || challenged ||
+      (method != Method::kBye && !RefreshesTarget(method))) {
+    return;
+  }
+  const bool from_callee = response.token.course == Course::kFromCaller;
+  Leg* leg =
+      calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
+  if (leg == nullptr || leg->state == Leg::State::kEnded) return;
+  if (method == Method::kBye) {
+    if (status >= 200) calls_.EndUsage(call, *leg, Leg::kSession);
+    return;
+  }
+  WithOriginal(*response.transaction, [&](const Request& request) {
+    if (status < 300) {
+      calls_.Refresh(call, from_callee ? leg->callee : call.caller, response.message);
+      calls_.Refresh(call, from_callee ? call.caller : leg->callee, request.message);
+    }
+    const bool of_subscription = method == Method::kSubscribe || method == Method::kNotify;
+    const bool terminated =
+        method == Method::kNotify && status >= 200 && EndsSubscription(request.message);
+    const bool never_began = method == Method::kRefer && status >= 300 && call.is_session;
+    if (terminated || never_began || (of_subscription && status == 481)) {
+      calls_.EndUsage(call, *leg, Leg::kSubscription);
+    }
+  });
+}
+
+}  // namespace bluelight

@@ -1,0 +1,49 @@
+// Asks the configured next hops with OPTIONS whether they live. A dead one is tried last.
+
+#ifndef BLUELIGHT_RULES_PROXY_PROBER_H_
+#define BLUELIGHT_RULES_PROXY_PROBER_H_
+
+#include <vector>
+
+#include "rules/proxy/client_side.h"
+#include "rules/proxy/destinations.h"
+#include "rules/proxy/forwarder.h"
+
+namespace bluelight {
+
+class Prober {
+ public:
+  Prober(Context& context, TransactionTable& table, Destinations& destinations, ClientSide& client,
+         Forwarder& forwarder);
+
+  // Any response shows that a server lives, except a 503 to a probe.
+  void OnResponse(const Branch& branch, uint16_t status);
+  // A request to it has met silence or could not be delivered.
+  void OnFailure(const Flow& flow, bool was_probe);
+
+  // The first call sets the schedule going.
+  void RunTimers();
+  [[nodiscard]] Time NextDeadline() const { return started_ ? timers_.NextDeadline() : Time(); }
+
+ private:
+  struct Watch : Timer {
+    const NextHop* hop = nullptr;
+  };
+
+  void ProbeServersOf(const NextHop& hop);
+  void Probe(const Flow& flow, std::string_view uri);
+
+  Context& context_;
+  TransactionTable& table_;
+  Destinations& destinations_;
+  ClientSide& client_;
+  Forwarder& forwarder_;
+  std::vector<Watch> watches_;
+  TimerWheel timers_;
+  bool started_;
+  uint64_t probes_ = 0;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_PROBER_H_
