@@ -59,7 +59,8 @@ o=- 1 1 IN IP4 [local_ip]
 s=-
 c=IN IP4 [local_ip]
 t=0 0
-m=audio [media_port] RTP/AVP 0
+m=audio [media_port] RTP/AVP 96
+a=rtpmap:96 opus/48000/2
 """
 
 CALLEE = """<?xml version="1.0"?>

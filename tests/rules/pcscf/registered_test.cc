@@ -258,7 +258,8 @@ TEST_F(Registered, EsnetPriorityIsAddedByPolicyToEmergencyRequestsAlone) {
   StartWith("esnet_priority = 1");
   EXPECT_EQ(Register(handset, {.contact = "<" + handset.uri + ";sos>"})["Resource-Priority"],
             "esnet.1");
-  EXPECT_EQ(Register()["Resource-Priority"] + Call().invite["Resource-Priority"], "");
+  EXPECT_EQ(Register()["Resource-Priority"], "");
+  EXPECT_EQ(Call().invite["Resource-Priority"], "");
   handset.Request(kPcscf, {.headers = {"Resource-Priority: esnet.4"}});
   const Sip invite = ecscf.Expect("INVITE");
   ecscf.Reply(invite, 200);
