@@ -9,8 +9,12 @@ project(
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', '-Wno-missing-field-initializers', language: 'cpp')
 
-# GCC 12 sees overlapping copies in plain joins of std::string.
-add_project_arguments(cpp.get_supported_arguments('-Wno-restrict'), language: 'cpp')
+# GCC 12 sees overlapping copies in plain joins of std::string, and takes a source file that a unit
+# includes for a header.
+add_project_arguments(
+  cpp.get_supported_arguments('-Wno-restrict', '-Wno-subobject-linkage'),
+  language: 'cpp',
+)
 
 # GCC clears small structs with `rep stos`, and loads two pointers as one vector right after they
 # were stored one by one. Each stalls for longer than a header takes to parse.
@@ -25,6 +29,10 @@ add_project_arguments(
 
 # Private headers are included by their path from here, as in "parser/scan.h".
 project_root = include_directories('.')
+
+# Most of a compiler's time goes on library headers. So the files of one folder are compiled as one
+# unit, and their private names must differ. With -Dby_folder=false each is compiled alone.
+as_one_unit = get_option('by_folder') ? ['unity=on', 'unity_size=1000'] : []
 
 abseil = [dependency('absl_strings'), dependency('absl_str_format')]
 

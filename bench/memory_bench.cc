@@ -15,7 +15,7 @@ namespace bluelight {
 namespace {
 
 double ResidentBytes() {
-  malloc_trim(0);
+  static_cast<void>(malloc_trim(0));
   double pages = 0;
   std::ifstream("/proc/self/statm") >> pages >> pages;
   return pages * getpagesize();
@@ -50,10 +50,19 @@ void Memory(benchmark::State& state, bool of_calls) {
     }
   });
 }
-BENCHMARK_CAPTURE(Memory, registration, false)->Name("registration_memory")->Arg(100'000)->Arg(1'000'000)->Iterations(1);
-BENCHMARK_CAPTURE(Memory, call, true)->Name("call_memory")->Arg(100'000)->Arg(1'000'000)->Iterations(1);
+BENCHMARK_CAPTURE(Memory, registration, false)
+    ->Name("registration_memory")
+    ->Arg(100'000)
+    ->Arg(1'000'000)
+    ->Iterations(1);
+BENCHMARK_CAPTURE(Memory, call, true)
+    ->Name("call_memory")
+    ->Arg(100'000)
+    ->Arg(1'000'000)
+    ->Iterations(1);
 
-// Refreshes and MESSAGEs from handsets picked at random, each with its 200. Only the engine is timed.
+// Refreshes and MESSAGEs from handsets picked at random, each with its 200. Only the engine is
+// timed.
 void Messages(benchmark::State& state) {
   Guard(state, [&] {
     static std::map<int64_t, std::unique_ptr<Subscribers>> nodes;

@@ -13,12 +13,20 @@ corpus_library = static_library(
 )
 corpus = declare_dependency(link_with: corpus_library)
 
+# Sofia-SIP runs in several programs, so that each ratio to it comes from one process.
+sofia_library = static_library(
+  'sofia',
+  'peers/sofia.cc',
+  include_directories: project_root,
+  dependencies: [corpus, google_benchmark, sofia],
+)
+
 executable(
   'parser_bench',
   'parser_bench.cc',
   'peers/libre.cc',
   'peers/osip.cc',
-  'peers/sofia.cc',
+  link_whole: sofia_library,
   dependencies: [parser, corpus, google_benchmark, sofia, osip, libre],
 )
 
@@ -27,16 +35,24 @@ executable(
   'memory_bench.cc',
   'subscribers.cc',
   dependencies: [rules, corpus, google_benchmark],
+  override_options: as_one_unit,
+)
+
+executable(
+  'location_bench',
+  'location_bench.cc',
+  link_whole: sofia_library,
+  dependencies: [rules, corpus, google_benchmark, sofia],
 )
 
 if dpdk.found()
-  # Sofia-SIP runs here too, so that the ratio to it can come from one process.
   executable(
     'pipeline_bench',
     'call_script.cc',
-    'peers/sofia.cc',
     'pipeline_bench.cc',
     'ring_rig.cc',
+    link_whole: sofia_library,
     dependencies: [dataplane, corpus, google_benchmark, sofia],
+    override_options: as_one_unit,
   )
 endif

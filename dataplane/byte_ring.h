@@ -20,6 +20,9 @@ enum class Content : uint8_t {
   kMessage,
   kUndeliverable,  // A message of ours that its stream could not carry.
   kName,           // A `NameQuery` or its `NameAnswer`.
+  kFetch,          // A packed `FetchOrder`, or its id and the body that came.
+  kLocation,       // A location's secret on a line, and then the document to serve, if any.
+  kPost,           // From one engine to another.
 };
 
 template <typename T>

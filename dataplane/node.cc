@@ -100,7 +100,7 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
     });
   }
   StartThread("control", [&] {
-    return std::make_unique<ControlLoop>(*config, inboxes_, control_post_, control_counters_);
+    return std::make_unique<ControlLoop>(config, inboxes_, control_post_, control_counters_);
   });
   for (size_t i = 0; i < dataplane.workers; ++i) {
     on_core_of(

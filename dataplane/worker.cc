@@ -1,5 +1,7 @@
 #include "dataplane/worker.h"
 
+#include "dataplane/control/fetcher.h"
+
 namespace bluelight {
 namespace {
 
@@ -98,6 +100,14 @@ void Worker::Open(const Envelope& envelope) {
     case Content::kName:
       engine_.OnResolved(envelope.As<NameAnswer>(), now_);
       break;
+    case Content::kFetch:
+      engine_.OnFetched(envelope.As<uint64_t>(), envelope.bytes().substr(sizeof(uint64_t)), now_);
+      break;
+    case Content::kPost:
+      engine_.OnPost(envelope.bytes(), now_);
+      break;
+    case Content::kLocation:
+      break;
   }
 }
 
@@ -150,13 +160,32 @@ void Worker::Commit() {
   }
 }
 
-void Worker::Resolve(const NameQuery& query) {
+void Worker::PostToControl(std::string_view bytes, Content content, Priority priority) {
   if (helpers_.control == nullptr) return;
-  if (!helpers_.control->ring(index_, Priority::kOrdinary)
-           .Push({}, BytesOf(query), Content::kName)) {
+  if (!helpers_.control->ring(index_, priority).Push({}, bytes, content))
     counters_.Add(Counter::kDroppedLookupQueueFull);
-  }
   helpers_.control->doorbell().Ring();
+}
+
+void Worker::Resolve(const NameQuery& query) {
+  PostToControl(BytesOf(query), Content::kName, Priority::kOrdinary);
+}
+
+void Worker::Fetch(const FetchRequest& request) {
+  Writer letter = handover_bytes_.NewWriter();
+  FetchOrder::Pack(request, letter);
+  PostToControl(letter.text(), Content::kFetch, Priority::kEmergency);
+}
+
+void Worker::Post(uint8_t worker, std::string_view letter) {
+  steering_.Enqueue({.lane = Lane::kEmergency, .worker = worker}, {}, letter, Content::kPost);
+}
+
+void Worker::OnReference(const ReferenceInfo& reference) {
+  if (!config_->lrf->http_listen) return;
+  Writer letter = handover_bytes_.NewWriter();
+  letter.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
+  PostToControl(letter.text(), Content::kLocation, Priority::kEmergency);
 }
 
 void Worker::OnDecision(const Decision& decision) {

@@ -43,6 +43,11 @@ class Worker final : private Host, private Receiver {
   void OnDecision(const Decision& decision) override;
   [[nodiscard]] bool HasStreams() const override { return helpers_.streams != nullptr; }
   void Resolve(const NameQuery& query) override;
+  [[nodiscard]] bool CanFetch() const override { return helpers_.control != nullptr; }
+  void Fetch(const FetchRequest& request) override;
+  void Post(uint8_t worker, std::string_view letter) override;
+  void OnReference(const ReferenceInfo& reference) override;
+  void PostToControl(std::string_view bytes, Content content, Priority priority);
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
   void Open(const Envelope& envelope);

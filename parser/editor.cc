@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cstring>
 #include <span>
+#include <utility>
 
 namespace bluelight {
 
 void Editor::Reset(const Message& message) {
   message_ = &message;
   count_ = 0;
-  too_many_ = false;
+  too_many_ = edits_body_ = false;
   text_.Clear();
 }
 
@@ -18,6 +19,7 @@ void Editor::Record(std::string_view old, size_t text_begin) {
   const Edit edit = {begin, static_cast<uint32_t>(begin + old.size()),
                      static_cast<uint32_t>(text_begin),
                      static_cast<uint32_t>(text_.size() - text_begin)};
+  edits_body_ |= begin >= message_->head_size();
   // A removal that grows the previous one takes its place, so a long list costs one edit.
   if (count_ > 0 && edit.text_size == 0) {
     Edit& last = edits_[count_ - 1];
@@ -53,7 +55,23 @@ void Editor::RemoveFirstValue(HeaderId id) {
 }
 
 std::optional<size_t> Editor::Finish() {
+  size_t size = Arrange();
+  if (std::exchange(edits_body_, false)) {
+    size_t body_size = message_->body().size();
+    for (const Edit& edit : std::span(edits_.data(), count_)) {
+      if (edit.begin >= message_->head_size())
+        body_size += size_t{edit.text_size} - (edit.end - edit.begin);
+    }
+    RemoveAll(HeaderId::kContentLength);
+    AppendHeader(HeaderId::kContentLength, body_size);
+    size = Arrange();
+  }
   if (too_many_ || text_.overflowed()) return std::nullopt;
+  return size;
+}
+
+// Puts the edits in order, drops those that another covers, and returns the size of the result.
+size_t Editor::Arrange() {
   // At one place: insertions in the order of their calls, then ranges, the widest first.
   const auto rank = [](const Edit& edit) {
     const uint32_t order = edit.begin == edit.end ? edit.text_begin : ~edit.end;

@@ -26,9 +26,9 @@ ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
   constexpr size_t kUsualHead = 1280;
 #pragma GCC unroll 20
   for (size_t at = 0; at < kUsualHead; at += 64) {
+    const uintptr_t line = reinterpret_cast<uintptr_t>(bytes.data()) + at;
     // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie beyond the message, and is not read.
-    __builtin_prefetch(
-        reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(bytes.data()) + at));
+    __builtin_prefetch(reinterpret_cast<const char*>(line));
   }
   while (bytes.starts_with("\r\n")) bytes.remove_prefix(2);
   bytes_ = bytes;
@@ -92,6 +92,13 @@ Fault Message::FindBody(Framing framing, size_t limit) {
   if (announced_size_ > bytes_.size()) return {FaultReason::kUnfinishedBody, kLength, offset};
   bytes_ = bytes_.substr(0, announced_size_);
   return {};
+}
+
+std::string_view MethodName(Method method) {
+  constexpr auto kNames = std::to_array<std::string_view>(
+      {"", "ACK", "BYE", "CANCEL", "INFO", "INVITE", "MESSAGE", "NOTIFY", "OPTIONS", "PRACK",
+       "PUBLISH", "REFER", "REGISTER", "SUBSCRIBE", "UPDATE"});
+  return kNames[static_cast<size_t>(method)];
 }
 
 }  // namespace bluelight

@@ -72,12 +72,15 @@ BodyPart ReadPart(std::string_view text) {
 
 }  // namespace
 
-BodyReader::BodyReader(const Message& message) {
-  for (const HeaderId id : {HeaderId::kContentType, HeaderId::kContentId}) {
-    Describe(part_, id, message.Value(id));
-  }
-  part_.content = message.body();
-  whole_body_waits_ = !part_.content.empty() && !Enter();
+BodyReader::BodyReader(const Message& message)
+    : BodyReader(message.Value(HeaderId::kContentType), message.body()) {
+  Describe(part_, HeaderId::kContentId, message.Value(HeaderId::kContentId));
+}
+
+BodyReader::BodyReader(std::string_view content_type, std::string_view body) {
+  Describe(part_, HeaderId::kContentType, content_type);
+  part_.content = body;
+  whole_body_waits_ = !body.empty() && !Enter();
 }
 
 // Makes the current part the innermost multipart, if it is one.

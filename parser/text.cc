@@ -1,6 +1,8 @@
 #include "bluelight/text.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
 namespace bluelight {
 
@@ -21,6 +23,24 @@ bool UnescapedEqualsIgnoreCase(std::string_view escaped, std::string_view plain)
     if (escaped.empty() || ToLower(TakeUnescaped(escaped)) != ToLower(expected)) return false;
   }
   return escaped.empty();
+}
+
+std::optional<char32_t> TakeUtf8(std::string_view& text) {
+  const auto lead = static_cast<uint8_t>(text[0]);
+  text.remove_prefix(1);
+  if (lead < 0x80) return lead;
+  const auto following = static_cast<size_t>(std::countl_one(lead)) - 1;
+  if (following < 1 || following > 3 || following > text.size()) return std::nullopt;
+  char32_t code = lead & (0x3FU >> following);
+  for (const char c : text.substr(0, following)) {
+    if (static_cast<uint8_t>(c) / 64 != 2) return std::nullopt;
+    code = (code * 64) + (static_cast<uint8_t>(c) % 64);
+  }
+  constexpr std::array<char32_t, 3> kLowest = {0x80, 0x800, 0x10000};
+  const bool is_surrogate = code / 0x800 == 0x1B;
+  if (code < kLowest[following - 1] || code > 0x10FFFF || is_surrogate) return std::nullopt;
+  text.remove_prefix(following);
+  return code;
 }
 
 }  // namespace bluelight

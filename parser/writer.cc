@@ -49,8 +49,13 @@ void Writer::Put(Escaped part) {
 }
 
 void Writer::Put(XmlText part) {
-  for (const char c : part.text) {
-    switch (c) {
+  for (std::string_view rest = part.text; !rest.empty();) {
+    const char* begin = rest.data();
+    switch (const char32_t code = TakeUtf8(rest).value_or(0xFFFF)) {
+      case 0xFFFE:
+      case 0xFFFF:
+        Put("\uFFFD");
+        break;
       case '<':
         Put("&lt;");
         break;
@@ -64,7 +69,7 @@ void Writer::Put(XmlText part) {
         Put("&quot;");
         break;
       default:
-        PutByte(IsControl(c) ? ' ' : c);
+        Put(Verbatim{code < ' ' ? " " : std::string_view(begin, rest.data())});
     }
   }
 }
@@ -80,6 +85,13 @@ void Writer::PutDecimal(uint64_t number) {
   std::array<char, 20> digits{};
   const char* end = std::to_chars(digits.begin(), digits.end(), number).ptr;
   Put(Verbatim{{digits.cbegin(), end}});
+}
+
+void Writer::Put(Fixed part) {
+  std::array<char, 32> digits{};
+  const auto [end, error] = std::to_chars(digits.begin(), digits.end(), part.value,
+                                          std::chars_format::fixed, part.decimals);
+  if (error == std::errc()) Put(Verbatim{{digits.cbegin(), end}});
 }
 
 }  // namespace bluelight

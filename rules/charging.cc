@@ -1,34 +1,60 @@
 #include "rules/charging.h"
 
+#include <functional>
+
 namespace bluelight {
 
 bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentity& identity,
                        uint64_t serial) {
-  std::string_view received = request.Value(HeaderId::kPChargingVector);
+  const std::string_view received = request.Value(HeaderId::kPChargingVector);
   const Parameter icid = FindParameter(received, "icid-value").value_or(Parameter());
-  // Only what is well formed is kept: an open quote would swallow whatever we add after it.
-  const auto well_formed = [](const Parameter& parameter) {
-    ParameterList list;
-    return Parse(
-        std::string_view(parameter.name.data(), parameter.text.data() + parameter.text.size()),
-        list);
-  };
-  const bool usable = !icid.value.empty() && well_formed(icid);
+  ParameterList list;
+  const bool usable =
+      !icid.value.empty() && Parse(std::string_view(icid.name.data(), icid.text.end()), list);
   memo.Add("icid-value=", usable ? icid.value : Icid(identity, serial).text().text);
-  for (Parameter parameter; TakeParameter(received, parameter);) {
-    if (EqualsIgnoreCase(parameter.name, "icid-value") || !well_formed(parameter)) continue;
-    memo.Add(";", parameter.name, std::string_view(parameter.value.empty() ? "" : "="),
-             parameter.value);
-  }
+  WriteParameters(memo, received, [](const Parameter& parameter) {
+    return !EqualsIgnoreCase(parameter.name, "icid-value");
+  });
   return usable;
 }
 
-void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours) {
+void AddOriginatingVector(Editor& editor, std::string_view vector, const Ioi& ours) {
+  std::array<char, 4096> storage;
+  Writer kept(storage);
+  WriteParameters(kept, vector, std::not_fn(IsIoi));
+  if (kept.overflowed()) {
+    kept.Clear();
+    WriteParameters(kept, vector, [](const Parameter& parameter) {
+      return EqualsIgnoreCase(parameter.name, "icid-value");
+    });
+  }
+  if (kept.size() != 0 && !kept.overflowed())
+    editor.AddHeader(HeaderId::kPChargingVector, kept.text().substr(1), ";orig-ioi=", ours.text());
+}
+
+void WriteTerminatingVector(Writer& out, std::string_view memo, const Ioi& ours) {
   const std::string_view icid = FindParameter(memo, "icid-value").value_or(Parameter()).value;
   const std::string_view theirs = FindParameter(memo, "orig-ioi").value_or(Parameter()).value;
-  editor.AddHeader(HeaderId::kPChargingVector, "icid-value=", icid,
-                   std::string_view(theirs.empty() ? "" : ";orig-ioi="), theirs,
-                   ";term-ioi=", ours.text());
+  out.Add("icid-value=", icid, std::string_view(theirs.empty() ? "" : ";orig-ioi="), theirs,
+          ";term-ioi=", ours.text());
+}
+
+void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours) {
+  std::array<char, 4096> storage;
+  Writer vector(storage);
+  WriteTerminatingVector(vector, memo, ours);
+  if (!vector.overflowed()) editor.AddHeader(HeaderId::kPChargingVector, vector.text());
+}
+
+void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
+                            uint64_t serial) {
+  std::array<char, 4096> storage;
+  Writer memo(storage);
+  WriteChargingMemo(memo, request, context.identity, serial);
+  if (memo.overflowed()) return;
+  out.Add("P-Charging-Vector: ");
+  WriteTerminatingVector(out, memo.text(), Ioi(IoiType::kType3, context.config->network));
+  out.Add("\r\n");
 }
 
 }  // namespace bluelight

@@ -57,6 +57,32 @@ bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentit
 
 // For a response: the identifier and the orig-ioi of such a memo, and our own term-ioi (4.5.4).
 void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours);
+void WriteTerminatingVector(Writer& out, std::string_view memo, const Ioi& ours);
+// The whole line, with a type 3 IOI, for a response of our own.
+void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
+                            uint64_t serial);
+
+// For a request: such a vector with our orig-ioi in the place of any IOI that it had.
+void AddOriginatingVector(Editor& editor, std::string_view vector, const Ioi& ours);
+
+// Writes the parameters of a vector for which `wanted` holds, each with a semicolon in front. Only
+// what is well formed is written: an open quote would swallow whatever follows it.
+template <typename Predicate>
+void WriteParameters(Writer& out, std::string_view vector, Predicate wanted) {
+  for (Parameter parameter; TakeParameter(vector, parameter);) {
+    ParameterList list;
+    if (!wanted(parameter) ||
+        !Parse(std::string_view(parameter.name.data(), parameter.text.end()), list))
+      continue;
+    out.Add(";", parameter.name, std::string_view(parameter.value.empty() ? "" : "="),
+            parameter.value);
+  }
+}
+
+[[nodiscard]] inline bool IsIoi(const Parameter& parameter) {
+  return EqualsIgnoreCase(parameter.name, "orig-ioi") ||
+         ContainsIgnoreCase(parameter.name, "term-ioi");
+}
 
 inline void RemoveChargingHeaders(Editor& editor) {
   editor.RemoveAll(HeaderId::kPChargingVector);

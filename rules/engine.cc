@@ -1,6 +1,7 @@
 #include "bluelight/engine.h"
 
 #include "rules/ecscf/ecscf.h"
+#include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
 #include "rules/proxy/proxy.h"
 
@@ -11,15 +12,19 @@ struct Engine::Parts {
         Counters& counters)
       : context(std::move(config), identity, host, counters),
         destinations(context),
-        pcscf(context, destinations),
-        ecscf(context),
-        proxy(context, destinations, {&pcscf, &ecscf}) {}
+        proxy(context, destinations) {
+    if (context.config->pcscf) proxy.Attach(RoleKind::kPcscf, pcscf.emplace(context, destinations));
+    if (context.config->ecscf)
+      proxy.Attach(RoleKind::kEcscf, ecscf.emplace(context, proxy.agent(), proxy.calls()));
+    if (context.config->lrf) proxy.Attach(RoleKind::kLrf, lrf.emplace(context, proxy.agent()));
+  }
 
   Context context;
   Destinations destinations;
-  Pcscf pcscf;
-  Ecscf ecscf;
   Proxy proxy;
+  std::optional<Pcscf> pcscf;
+  std::optional<Ecscf> ecscf;
+  std::optional<Lrf> lrf;
   Message message;
 };
 
@@ -52,15 +57,37 @@ void Engine::OnResolved(const NameAnswer& answer, Time now) {
   parts_->destinations.names().OnAnswer(answer);
 }
 
-void Engine::RunTimers(Time now, size_t budget) {
+void Engine::OnFetched(uint64_t id, std::string_view body, Time now) {
   parts_->context.now = now;
-  parts_->proxy.RunTimers(Priority::kEmergency, SIZE_MAX);
-  parts_->proxy.RunTimers(Priority::kOrdinary, budget);
-  parts_->pcscf.bindings().RunTimers(budget);
+  parts_->proxy.OnFetched(id, body);
+}
+
+void Engine::OnPost(std::string_view letter, Time now) {
+  parts_->context.now = now;
+  if (parts_->ecscf) parts_->ecscf->notifier().OnPost(letter);
+}
+
+size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {
+  parts_->context.now = now;
+  return parts_->proxy.Release(role, call_id);
+}
+
+void Engine::RunTimers(Time now, size_t budget) {
+  Parts& parts = *parts_;
+  parts.context.now = now;
+  parts.proxy.RunTimers(Priority::kEmergency, SIZE_MAX);
+  if (parts.ecscf) parts.ecscf->notifier().RunTimers();
+  if (parts.lrf) parts.lrf->references().RunTimers();
+  parts.proxy.RunTimers(Priority::kOrdinary, budget);
+  if (parts.pcscf) parts.pcscf->bindings().RunTimers(budget);
 }
 
 Time Engine::NextDeadline() const {
-  return std::min(parts_->proxy.NextDeadline(), parts_->pcscf.bindings().NextDeadline());
+  Parts& parts = *parts_;
+  return std::min({parts.proxy.NextDeadline(),
+                   parts.pcscf ? parts.pcscf->bindings().NextDeadline() : Time::max(),
+                   parts.ecscf ? parts.ecscf->notifier().NextDeadline() : Time::max(),
+                   parts.lrf ? parts.lrf->references().NextDeadline() : Time::max()});
 }
 
 void Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit) {
@@ -68,7 +95,11 @@ void Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit) {
 }
 
 void Engine::ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit) {
-  parts_->pcscf.bindings().ForEach(visit);
+  if (parts_->pcscf) parts_->pcscf->bindings().ForEach(visit);
+}
+
+void Engine::ForEachReference(const std::function<void(const ReferenceInfo&)>& visit) {
+  if (parts_->lrf) parts_->lrf->references().ForEach(visit);
 }
 
 size_t Engine::records_in_use() const { return parts_->proxy.records_in_use(); }

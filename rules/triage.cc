@@ -26,6 +26,16 @@ bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triag
          !TagOf(request, HeaderId::kTo).empty();
 }
 
+// RFC 4235 3.2. A subscription to one call goes to the worker that has that call.
+bool SubscribesToDialogs(const Signer& signer, const Message& request, uint64_t& steering) {
+  Token event;
+  if (!request.ReadFirst(HeaderId::kEvent, event) || !EqualsIgnoreCase(event.name, "dialog"))
+    return false;
+  if (const std::optional<Parameter> call_id = FindParameter(event.parameters, "call-id"))
+    steering = HashOfQuoted(signer, call_id->value);
+  return true;
+}
+
 // A sibling node, or this one before a restart, may have numbered its listeners otherwise.
 bool Localise(const Config& config, const Flow& source, Flow& flow) {
   const bool same_role =
@@ -43,6 +53,17 @@ bool ReadBranchToken(const Signer& signer, const Message& message, uint64_t call
   Via via;
   return message.ReadFirst(HeaderId::kVia, via) && via.branch.starts_with(kBranchCookie) &&
          signer.Verify(via.branch.substr(kBranchCookie.size()), TokenKind::kBranch, call, token);
+}
+
+uint64_t HashOfQuoted(const Signer& signer, std::string_view value) {
+  std::array<char, 1024> storage;
+  Writer plain(storage);
+  value = StripQuotes(value);
+  for (size_t at = 0; at < value.size(); ++at) {
+    if (value[at] == '\\') ++at;
+    plain.Add(value.substr(at, 1));
+  }
+  return signer.HashText(plain.text());
 }
 
 std::string_view TagOf(const Message& message, HeaderId id) {
@@ -74,7 +95,8 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
   if (!message.is_request()) return triage;
 
   const Method method = message.start().method;
-  const bool at_pcscf = config.RoleAt(source) == RoleKind::kPcscf;
+  const RoleKind role = config.RoleAt(source);
+  const bool at_pcscf = role == RoleKind::kPcscf;
   const bool trusted = config.Trusts(source.remote);
   triage.has_path = at_pcscf && trusted && ReadPathToken(signer, message, triage);
   bool urgent = false;
@@ -84,15 +106,17 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     urgent = EqualsIgnoreCase(message.Value(HeaderId::kPriority), "psap-callback");
   } else {
     // All of a handset's traffic meets its registration on one worker.
-    const uint64_t hash =
-        at_pcscf && workers > 1 ? signer.Hash(source.remote.address) : triage.call;
-    triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
+    uint64_t hash = at_pcscf && workers > 1 ? signer.Hash(source.remote.address) : triage.call;
     if (method == Method::kRegister) {
       urgent = at_pcscf && RegistersForEmergency(message);
     } else {
       triage.emergency = config.emergency.Match(message.start().target);
-      urgent = triage.emergency && (at_pcscf || trusted);
+      triage.watches_dialogs = method == Method::kSubscribe && role == RoleKind::kEcscf &&
+                               !triage.emergency && SubscribesToDialogs(signer, message, hash);
+      urgent = (triage.emergency || triage.watches_dialogs) && (at_pcscf || trusted);
     }
+    // The LRF has one pool of reference numbers, and so one worker.
+    if (role != RoleKind::kLrf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
   }
   if (urgent) {
     triage.lane = Lane::kEmergency;

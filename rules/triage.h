@@ -29,7 +29,8 @@ struct Triage {
   uint8_t worker = 0;
   bool has_token = false;
   bool has_path = false;  // An initial request from the core, with our Path token in `token`.
-  uint64_t call = 0;      // The keyed hash of the Call-ID.
+  bool watches_dialogs = false;  // An initial SUBSCRIBE to the E-CSCF's dialog event package.
+  uint64_t call = 0;             // The keyed hash of the Call-ID.
   // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.
   RoutingToken token;
   // What the Request-URI of any other request calls for.
@@ -48,6 +49,9 @@ struct Triage {
 [[nodiscard]] inline bool IsEmergencyContact(const Address& contact) {
   return FindParameter(contact.uri.parameters, "sos").has_value();
 }
+
+// The `HashText` of a parameter's value, without its quotes and backslashes.
+[[nodiscard]] uint64_t HashOfQuoted(const Signer& signer, std::string_view value);
 
 // The tag of From or To, even if the rest of the value is malformed. Empty if there is none.
 [[nodiscard]] std::string_view TagOf(const Message& message, HeaderId id);

@@ -4,42 +4,65 @@ gtest = [
   dependency('gtest_main', required: wanted, disabler: true),
 ]
 # The code under test is optimised. The tests themselves only need to compile quickly.
-quick = ['optimization=0']
+quick = ['optimization=0'] + as_one_unit
 
 support_library = static_library(
   'test-support',
   'support/configs.cc',
   'support/lab.cc',
+  'support/located.cc',
   'support/peer.cc',
   'support/sip.cc',
   dependencies: [rules, gtest],
   override_options: quick,
 )
-support = declare_dependency(link_with: support_library, dependencies: [rules, corpus, gtest])
+# Other people's messages. They are not part of the project, so they may be absent.
+outside = meson.project_source_root() / '..' / 'shared' / 'outside'
+support = declare_dependency(
+  link_with: support_library,
+  compile_args: '-DBLUELIGHT_OUTSIDE="@0@"'.format(outside),
+  dependencies: [rules, corpus, gtest],
+)
 
-suites = {
+test_sources = {
   'parser': {
-    'sources': [
+    'top': files(
       'parser/editor_test.cc',
       'parser/message_test.cc',
       'parser/multipart_test.cc',
       'parser/scan_test.cc',
       'parser/stream_framer_test.cc',
       'parser/values_test.cc',
-    ],
-    'dependencies': highway,
+    ),
   },
   'rules': {
-    'sources': [
-      'rules/charging_test.cc',
+    'config': files(
       'rules/config/config_test.cc',
+      'rules/config/routing_data_test.cc',
+    ),
+    'ecscf': files(
+      'rules/ecscf/dialog_events_test.cc',
       'rules/ecscf/ecscf_test.cc',
-      'rules/emergency_identifiers_test.cc',
-      'rules/endpoint_test.cc',
+      'rules/ecscf/identity_test.cc',
+      'rules/ecscf/next_hop_test.cc',
+      'rules/ecscf/sessions_test.cc',
+      'rules/ecscf/use_of_lrf_test.cc',
+    ),
+    'location': files(
+      'rules/location/boundaries_test.cc',
       'rules/location/cell_routing_test.cc',
+      'rules/location/pidf_test.cc',
+      'rules/location/sources_test.cc',
+    ),
+    'lrf': files(
+      'rules/lrf/lrf_test.cc',
+    ),
+    'pcscf': files(
       'rules/pcscf/registered_test.cc',
       'rules/pcscf/registration_test.cc',
       'rules/pcscf/unregistered_test.cc',
+    ),
+    'proxy': files(
       'rules/proxy/dialogs_test.cc',
       'rules/proxy/failover_test.cc',
       'rules/proxy/forwarding_test.cc',
@@ -48,39 +71,58 @@ suites = {
       'rules/proxy/token_test.cc',
       'rules/proxy/transactions_test.cc',
       'rules/proxy/transports_test.cc',
+    ),
+    'state': files(
       'rules/state/state_test.cc',
+    ),
+    'top': files(
+      'rules/charging_test.cc',
+      'rules/emergency_identifiers_test.cc',
+      'rules/endpoint_test.cc',
       'rules/triage_test.cc',
-    ],
+    ),
   },
   'allocation': {
-    'sources': [
+    'top': files(
       'rules/allocation_test.cc',
-    ],
+    ),
   },
   'dataplane': {
-    'sources': [
-      'dataplane/byte_ring_test.cc',
+    'net': files(
       'dataplane/net/checksum_test.cc',
       'dataplane/net/host_stack_test.cc',
       'dataplane/net/reassembler_test.cc',
+    ),
+    'top': files(
+      'dataplane/byte_ring_test.cc',
       'dataplane/worker_test.cc',
-    ],
-    'dependencies': [dataplane, highway],
+    ),
   },
   'dpdk': {
-    'sources': [
+    'dpdk': files(
       'dataplane/dpdk/ring_port_test.cc',
-    ],
-    'dependencies': dpdk.found() ? dataplane : disabler(),
+    ),
   },
 }
 
-foreach name, suite : suites
-  program = executable(
-    name + '_test',
-    suite['sources'],
-    dependencies: [support, suite.get('dependencies', [])],
-    override_options: quick,
-  )
+suites = {
+  'parser': [highway],
+  'rules': [],
+  'allocation': [],
+  'dataplane': [dataplane, highway],
+  'dpdk': [dpdk.found() ? dataplane : disabler()],
+}
+
+foreach name, dependencies : suites
+  parts = []
+  foreach folder, sources : test_sources[name]
+    parts += static_library(
+      'test-@0@-@1@'.format(name, folder),
+      sources,
+      dependencies: [support, dependencies],
+      override_options: quick,
+    )
+  endforeach
+  program = executable(name + '_test', link_whole: parts, dependencies: [support, dependencies])
   test(name, program, protocol: 'gtest', timeout: 600)
 endforeach

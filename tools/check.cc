@@ -1,3 +1,5 @@
+#include <absl/strings/str_format.h>
+
 #include <iostream>
 
 #include "rules/config/config.h"
@@ -16,7 +18,10 @@ Json Contents(const Config& config) {
   return {{"listeners", listeners},
           {"emergency_numbers", config.emergency.number_count()},
           {"psaps", config.routing.psaps.size()},
-          {"cells", config.routing.cells.size()}};
+          {"cells", config.routing.cells.size()},
+          {"lines", config.routing.lines.size()},
+          {"civic_rules", config.routing.civic.size()},
+          {"boundaries", config.routing.boundaries.size()}};
 }
 
 void PrintContents(const std::string& path, const Config& config) {
@@ -26,19 +31,31 @@ void PrintContents(const std::string& path, const Config& config) {
   }
   std::cout << "  emergency numbers: " << config.emergency.number_count() << "\n";
   if (config.routing.psaps.empty()) return;
-  std::cout << "  PSAPs: " << config.routing.psaps.size() << "\n"
-            << "  cell entries: " << config.routing.cells.size() << "\n";
+  const RoutingTable& table = config.routing;
+  for (const auto& [name, count] : {std::pair("PSAPs", table.psaps.size()),
+                                    {"cell entries", table.cells.size()},
+                                    {"line entries", table.lines.size()},
+                                    {"civic rules", table.civic.size()},
+                                    {"boundaries", table.boundaries.size()}}) {
+    if (count != 0) std::cout << "  " << name << ": " << count << "\n";
+  }
+  if (table.boundaries.empty()) return;
+  // If all of them are swapped, only a reader who knows the country can tell.
+  const auto [low, high] = table.boundary_index.extent();
+  std::cout << absl::StrFormat("  they span latitudes %.3f to %.3f and longitudes %.3f to %.3f\n",
+                               low.y, high.y, low.x, high.x);
 }
 
 }  // namespace
 
 ExitCode CheckCommand(const CheckOptions& options) {
   if (!options.json) {
-    const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
+    const std::shared_ptr<const Config> config =
+        LoadConfigOrComplain(options.config, Scrutiny::kThorough);
     if (config) PrintContents(options.config, *config);
     return config ? kFine : kBadInput;
   }
-  const LoadedConfig loaded = LoadConfigFile(options.config);
+  const LoadedConfig loaded = LoadConfigFile(options.config, Scrutiny::kThorough);
   Json report = {{"valid", loaded.config != nullptr}, {"diagnostics", Json::array()}};
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     report["diagnostics"].push_back(ToJson(diagnostic));

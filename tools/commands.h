@@ -30,6 +30,7 @@ struct ExplainOptions {
   std::string config;
   std::string message;
   std::string source;
+  bool fetch = false;
   bool json = false;
 };
 

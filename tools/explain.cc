@@ -3,6 +3,7 @@
 #include <deque>
 #include <iostream>
 
+#include "dataplane/control/fetcher.h"
 #include "dataplane/node.h"
 #include "tools/cli/input.h"
 #include "tools/cli/line_diff.h"
@@ -19,7 +20,7 @@ struct Transfer {
 };
 
 // What one role did with the request.
-struct Stage {
+struct Visit {
   Transfer received;
   std::vector<std::pair<std::string, std::string>> steps;
   std::string summary;
@@ -29,23 +30,26 @@ struct Stage {
 
 class Recorder final : public Host {
  public:
+  Recorder(std::shared_ptr<const Config> config, bool fetches)
+      : config_(std::move(config)), fetches_(fetches) {}
+
   // Follows the request from role to role until it leaves the node or is answered.
-  std::vector<Stage> Follow(const std::shared_ptr<const Config>& config, Transfer request) {
+  std::vector<Visit> Follow(const Transfer& request) {
     Counters counters;
-    Engine engine(config, NewIdentity(*config), *this, counters);
+    Engine engine(config_, NewIdentity(*config_), *this, counters);
     engine.RunTimers(kOfflineTime);
-    for (const NameQuery& query : queries_) engine.OnResolved(StandInFor(query), kOfflineTime);
-    while (true) {
-      stages_.push_back({.received = request});
-      engine.Receive(request.bytes, request.flow, kOfflineTime);
-      const std::optional<Transfer>& sent = stages_.back().sent;
-      if (!sent || sent->bytes.starts_with("SIP/")) break;
-      const std::optional<uint8_t> own = config->FindListener(sent->flow.remote);
-      if (!own) break;
-      request = {{config->listeners[sent->flow.listener].endpoint, sent->flow.transport, *own},
-                 sent->bytes};
+    for (std::optional<Transfer> next = request; next; next = HandOver(visits_.back().sent)) {
+      visits_.push_back({.received = *next});
+      AnswerQuestions(engine);
+      engine.Receive(next->bytes, next->flow, kOfflineTime);
+      AnswerQuestions(engine);
+      // A role that only passes a failure back has decided nothing.
+      if (visits_.size() > 1 && visits_.back().decision.is_null()) {
+        visits_.pop_back();
+        break;
+      }
     }
-    return std::move(stages_);
+    return std::move(visits_);
   }
 
   char* Reserve(const Flow& flow, size_t size, Priority /*priority*/) override {
@@ -53,21 +57,63 @@ class Recorder final : public Host {
     return writing_.bytes.data();
   }
   void Commit() override {
-    if (!writing_.bytes.starts_with("SIP/2.0 100")) stages_.back().sent = writing_;
+    if (!writing_.bytes.starts_with("SIP/2.0 100") && !writing_.bytes.starts_with("ACK "))
+      visits_.back().sent = writing_;
   }
   void OnDecision(const Decision& decision) override {
-    stages_.back().summary = Summary(decision);
-    stages_.back().decision = ToJson(decision);
+    visits_.back().received.bytes = decision.request->bytes();
+    visits_.back().summary = Summary(decision);
+    visits_.back().decision = ToJson(decision);
+  }
+  [[nodiscard]] bool CanFetch() const override { return fetches_; }
+  void Fetch(const FetchRequest& request) override {
+    Writer packed = packed_.NewWriter();
+    FetchOrder::Pack(request, packed);
+    fetch_ = FetchOrder::Unpack(packed.text());
   }
   [[nodiscard]] bool HasStreams() const override { return true; }
   void Resolve(const NameQuery& query) override { queries_.push_back(query); }
   [[nodiscard]] bool WantsSteps() const override { return true; }
   void OnStep(std::string_view clause, std::string_view text) override {
-    stages_.back().steps.emplace_back(clause, text);
+    visits_.back().steps.emplace_back(clause, text);
   }
 
  private:
-  std::vector<Stage> stages_;
+  [[nodiscard]] std::optional<Transfer> HandOver(const std::optional<Transfer>& sent) const {
+    const std::optional<uint8_t> own =
+        sent ? config_->FindListener(sent->flow.remote) : std::nullopt;
+    if (!own || (sent->bytes.starts_with("SIP/") && !sent->bytes.starts_with("SIP/2.0 300")))
+      return std::nullopt;
+    return Transfer{{config_->listeners[sent->flow.listener].endpoint, sent->flow.transport, *own},
+                    sent->bytes};
+  }
+
+  // With each answer the role goes through all its steps again.
+  void AnswerQuestions(Engine& engine) {
+    while (fetch_) {
+      std::optional<std::string> answer;
+      const uint64_t id = fetch_->id;
+      Fetcher fetcher(config_);
+      fetcher.Start(*std::exchange(fetch_, std::nullopt),
+                    [&answer](std::string_view body) { answer = body; });
+      for (fetcher.Process(); !answer; fetcher.Process()) fetcher.Wait({}, std::chrono::seconds(1));
+      visits_.back().steps.clear();
+      engine.OnFetched(id, *answer, kOfflineTime);
+    }
+    const bool waits_for_name =
+        !queries_.empty() && !visits_.back().steps.empty() && visits_.back().decision.is_null();
+    for (const NameQuery& query : std::exchange(queries_, {}))
+      engine.OnResolved(StandInFor(query), kOfflineTime);
+    if (!waits_for_name) return;
+    visits_.back().steps.clear();
+    engine.RunTimers(kOfflineTime + std::chrono::milliseconds(20));
+  }
+
+  std::shared_ptr<const Config> config_;
+  bool fetches_;
+  Scratch packed_;
+  std::optional<FetchOrder> fetch_;
+  std::vector<Visit> visits_;
   std::vector<NameQuery> queries_;
   Transfer writing_;
 };
@@ -95,32 +141,32 @@ void PrintResult(const Transfer& received, const Transfer& sent) {
   }
 }
 
-void Print(const Config& config, const std::vector<Stage>& stages) {
-  for (const Stage& stage : stages) {
-    const Listener& listener = config.listeners[stage.received.flow.listener];
+void Print(const Config& config, const std::vector<Visit>& visits) {
+  for (const Visit& visit : visits) {
+    const Listener& listener = config.listeners[visit.received.flow.listener];
     std::cout << RoleTitle(listener.role) << " at " << listener.host_port << ", from "
-              << stage.received.flow.remote.ToString() << "\n";
-    for (const auto& [clause, text] : stage.steps) {
+              << visit.received.flow.remote.ToString() << "\n";
+    for (const auto& [clause, text] : visit.steps) {
       std::cout << absl::StrFormat("  %-19s %s\n", clause, Printable(text));
     }
-    if (stage.sent) PrintResult(stage.received, *stage.sent);
+    if (visit.sent) PrintResult(visit.received, *visit.sent);
     std::cout << "\n";
   }
-  for (const Stage& stage : stages) std::cout << stage.summary << "\n";
+  for (const Visit& visit : visits) std::cout << visit.summary << "\n";
 }
 
-Json ToJson(const std::vector<Stage>& stages) {
+Json ToJson(const std::vector<Visit>& visits) {
   Json list = Json::array();
-  for (const Stage& stage : stages) {
+  for (const Visit& visit : visits) {
     Json steps = Json::array();
-    for (const auto& [clause, text] : stage.steps)
+    for (const auto& [clause, text] : visit.steps)
       steps.push_back({{"clause", clause}, {"text", text}});
-    Json entry = stage.decision;
-    entry["source"] = stage.received.flow.remote.ToString();
-    entry["destination"] = stage.sent ? Json(stage.sent->flow.remote.ToString()) : Json();
+    Json entry = visit.decision;
+    entry["source"] = visit.received.flow.remote.ToString();
+    entry["destination"] = visit.sent ? Json(visit.sent->flow.remote.ToString()) : Json();
     entry["steps"] = steps;
-    entry["before"] = stage.received.bytes;
-    entry["after"] = stage.sent ? Json(stage.sent->bytes) : Json();
+    entry["before"] = visit.received.bytes;
+    entry["after"] = visit.sent ? Json(visit.sent->bytes) : Json();
     list.push_back(entry);
   }
   return {{"decisions", list}};
@@ -150,9 +196,9 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
         {.file = options.config, .cause = "the first role has no address of --source's family"});
   if (message.bytes().size() > kMaxDatagramSize) flow->transport = Transport::kTcp;
 
-  const std::vector<Stage> stages =
-      Recorder().Follow(config, {*flow, std::string(message.bytes())});
-  const Json& first = stages.front().decision;
+  const std::vector<Visit> visits =
+      Recorder(config, options.fetch).Follow({*flow, std::string(message.bytes())});
+  const Json& first = visits.front().decision;
   const Fault fault = CheckMessage(message);
   if (first.is_null()) {
     return Complain(
@@ -163,9 +209,9 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
                                   "with a To tag follow the call that they belong to"});
   }
   if (options.json) {
-    std::cout << JsonText(ToJson(stages)) << "\n";
+    std::cout << JsonText(ToJson(visits)) << "\n";
   } else {
-    Print(*config, stages);
+    Print(*config, visits);
   }
   return first["status"] == 400 && fault ? Complain(saved.Locate(fault)) : kFine;
 }

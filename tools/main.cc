@@ -53,6 +53,8 @@ ExitCode Main(int argc, char** argv) {
       ->add_option("MESSAGE", explain_options->message,
                    "A file of one request; - is standard input")
       ->required();
+  explain->add_flag("--fetch", explain_options->fetch,
+                    "Ask the configured location and LoST servers, as a node would");
   explain
       ->add_option("--source", explain_options->source,
                    "Where it comes from. By default, a source that the first role serves")

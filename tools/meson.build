@@ -5,17 +5,25 @@ cli_library = static_library(
   'cli/offline_source.cc',
   'cli/output.cc',
   dependencies: [dataplane, dependency('nlohmann_json')],
+  override_options: as_one_unit,
 )
 cli = declare_dependency(link_with: cli_library, dependencies: dataplane)
 
-bluelight = executable(
-  'bluelight',
+commands_library = static_library(
+  'commands',
   'check.cc',
   'explain.cc',
-  'main.cc',
   'parse.cc',
   'run.cc',
   dpdk.found() ? 'replay.cc' : [],
+  dependencies: cli,
+  override_options: as_one_unit,
+)
+
+bluelight = executable(
+  'bluelight',
+  'main.cc',
+  link_with: commands_library,
   cpp_args: '-DBLUELIGHT_VERSION="@0@"'.format(meson.project_version()),
   dependencies: [cli, dependency('CLI11')],
   install: true,

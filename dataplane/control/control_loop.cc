@@ -1,34 +1,48 @@
 #include "dataplane/control/control_loop.h"
 
-#include "dataplane/clock.h"
+#include "rules/state/byte_store.h"
 
 namespace bluelight {
 
-ControlLoop::ControlLoop(const Config& config, Inboxes& inboxes, Postbox& postbox,
-                         Counters& counters)
+ControlLoop::ControlLoop(const std::shared_ptr<const Config>& config, Inboxes& inboxes,
+                         Postbox& postbox, Counters& counters)
     : steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
       postbox_(postbox),
-      resolver_(config.dataplane.name_servers, config.dataplane.tls.has_value()) {}
+      resolver_(config->dataplane.name_servers, config->dataplane.tls.has_value()),
+      fetcher_(config) {
+  if (config->lrf && config->lrf->http_listen) location_server_.emplace(*config);
+}
 
 void ControlLoop::Run(const std::atomic<bool>& stop) {
   while (!stop) {
     std::vector<pollfd> watched = {{postbox_.doorbell().descriptor(), POLLIN}};
-    const timespec longest = ToTimespec(resolver_.Watch(watched));
-    postbox_.doorbell().SleepUnless(
-        [&] { return stop || !postbox_.empty(); },
-        [&](int /*doorbell*/) { ppoll(watched.data(), watched.size(), &longest, nullptr); });
+    const Duration longest = resolver_.Watch(watched);
+    postbox_.doorbell().SleepUnless([&] { return stop || !postbox_.empty(); },
+                                    [&](int /*doorbell*/) { fetcher_.Wait(watched, longest); });
     resolver_.Process(std::span(watched).subspan(1));
     postbox_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
       Take(envelope, worker);
     });
+    fetcher_.Process();
     steering_.WakeOwners();
   }
 }
 
 void ControlLoop::Take(const Envelope& envelope, size_t worker) {
-  resolver_.Resolve(envelope.As<NameQuery>(), [this, worker](const NameAnswer& answer) {
-    Answer(worker, BytesOf(answer), Content::kName);
-  });
+  std::string_view bytes = envelope.bytes();
+  if (envelope.content == Content::kName) {
+    resolver_.Resolve(envelope.As<NameQuery>(), [this, worker](const NameAnswer& answer) {
+      Answer(worker, BytesOf(answer), Content::kName);
+    });
+  } else if (envelope.content == Content::kFetch) {
+    fetcher_.Start(FetchOrder::Unpack(bytes),
+                   [this, worker, id = envelope.As<uint64_t>()](std::string_view body) {
+                     Answer(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
+                   });
+  } else if (location_server_) {
+    const std::string_view secret = TakeLine(bytes);
+    location_server_->Publish(secret, bytes);
+  }
 }
 
 void ControlLoop::Answer(size_t worker, std::string_view bytes, Content content) {

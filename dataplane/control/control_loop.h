@@ -5,6 +5,8 @@
 
 #include <atomic>
 
+#include "dataplane/control/fetcher.h"
+#include "dataplane/control/location_server.h"
 #include "dataplane/control/resolver.h"
 #include "dataplane/lanes.h"
 #include "dataplane/postbox.h"
@@ -14,7 +16,8 @@ namespace bluelight {
 class ControlLoop {
  public:
   // Throws `StartError`.
-  ControlLoop(const Config& config, Inboxes& inboxes, Postbox& postbox, Counters& counters);
+  ControlLoop(const std::shared_ptr<const Config>& config, Inboxes& inboxes, Postbox& postbox,
+              Counters& counters);
 
   // To end it, set `stop` and ring the postbox's doorbell.
   void Run(const std::atomic<bool>& stop);
@@ -26,6 +29,8 @@ class ControlLoop {
   Steering steering_;
   Postbox& postbox_;
   Resolver resolver_;
+  Fetcher fetcher_;
+  std::optional<LocationServer> location_server_;
 };
 
 }  // namespace bluelight

@@ -174,7 +174,7 @@ void QueuePort::Flush() {
   }
 }
 
-bool QueuePort::Drain(Backlog& backlog) {
+bool QueuePort::Drain(Backlog& backlog) const {
   if (backlog.count == 0) return true;
   rte_mbuf** frames = backlog.frames.data();
   const size_t sent = rte_eth_tx_burst(device_, queue_, frames, backlog.count);

@@ -89,7 +89,7 @@ class QueuePort final : public Port, private Link {
 
   void Admit(const rte_mbuf& frame, Receiver& receiver);
   size_t ServeOthers();
-  bool Drain(Backlog& backlog);
+  bool Drain(Backlog& backlog) const;
 
   uint16_t device_;
   uint16_t queue_;

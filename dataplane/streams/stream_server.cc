@@ -90,8 +90,8 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
       steering_.WakeOwners();
     }
     if (bridge_) bridge_->Exchange();
-    for (size_t budget = 64; Timer* due = timers_.PopDue(now_, budget);)
-      OnTimer(static_cast<Connection&>(*due));
+    size_t budget = 64;
+    while (Timer* due = timers_.PopDue(now_, budget)) OnTimer(static_cast<Connection&>(*due));
     steering_.WakeOwners();
     connections_.Sweep();
   }

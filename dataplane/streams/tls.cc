@@ -41,17 +41,9 @@ void FreeTls::operator()(SSL_CTX* context) const { SSL_CTX_free(context); }
 
 void FreeTls::operator()(SSL* session) const { SSL_free(session); }
 
-TlsContext::TlsContext(const TlsConfig& config)
-    : context_(SSL_CTX_new(TLS_method())), client_certificates_(config.client_certificates) {
-  SSL_CTX* context = context_.get();
-  Check(context != nullptr, "OpenSSL did not start");
+void UseCertificate(SSL_CTX& target, const TlsConfig& config) {
+  SSL_CTX* context = &target;
   SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
-  SSL_CTX_set_options(context,
-                      SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET | SSL_OP_IGNORE_UNEXPECTED_EOF);
-  SSL_CTX_set_num_tickets(context, 0);
-  SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
-  SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_RELEASE_BUFFERS);
-
   ForEachCertificate(config.certificate, "tls.certificate",
                      [context](X509* certificate, size_t index) {
                        return (index == 0 ? SSL_CTX_use_certificate(context, certificate)
@@ -63,7 +55,19 @@ TlsContext::TlsContext(const TlsConfig& config)
   Check(key != nullptr, "tls.key cannot be read, or has a passphrase");
   Check(SSL_CTX_use_PrivateKey(context, key.get()) == 1 && SSL_CTX_check_private_key(context) == 1,
         "tls.key is not the key of tls.certificate");
+}
 
+TlsContext::TlsContext(const TlsConfig& config)
+    : context_(SSL_CTX_new(TLS_method())), client_certificates_(config.client_certificates) {
+  SSL_CTX* context = context_.get();
+  Check(context != nullptr, "OpenSSL did not start");
+  SSL_CTX_set_options(context,
+                      SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET | SSL_OP_IGNORE_UNEXPECTED_EOF);
+  SSL_CTX_set_num_tickets(context, 0);
+  SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
+  SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_RELEASE_BUFFERS);
+
+  UseCertificate(*context, config);
   if (config.authorities.empty()) {
     SSL_CTX_set_default_verify_paths(context);
     return;

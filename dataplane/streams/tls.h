@@ -20,6 +20,9 @@ struct FreeTls {
 
 using TlsSession = std::unique_ptr<ssl_st, FreeTls>;
 
+// Sets our certificate and key. Throws `StartError` if they are unusable.
+void UseCertificate(ssl_ctx_st& context, const TlsConfig& config);
+
 class TlsContext {
  public:
   // Throws `StartError` if the certificate, key or authorities are unusable.

@@ -5,7 +5,7 @@
 namespace bluelight {
 
 std::string_view RoleName(RoleKind role) {
-  constexpr std::array<std::string_view, 2> kNames = {"pcscf", "ecscf"};
+  constexpr std::array<std::string_view, kRoleCount> kNames = {"pcscf", "ecscf", "lrf"};
   return kNames[static_cast<size_t>(role)];
 }
 
@@ -54,7 +54,12 @@ void Config::ForEachNextHop(const std::function<void(const NextHop&)>& visit) co
     std::ranges::for_each(pcscf->ecscf, visit);
     std::ranges::for_each(pcscf->icscf, visit);
   }
-  if (ecscf) std::ranges::for_each(routing.psaps, visit, &Psap::hop);
+  if (!ecscf) return;
+  for (const auto* hops : {&ecscf->bgcf, &ecscf->ibcf, &ecscf->eatf, &ecscf->lrf})
+    std::ranges::for_each(*hops, visit);
+  for (const Psap& psap : routing.psaps) {
+    if (!psap.is_pstn() && !psap.via_ibcf) visit(psap.hop);
+  }
 }
 
 }  // namespace bluelight

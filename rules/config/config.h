@@ -12,6 +12,7 @@
 #include "rules/config/dataplane_config.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/location/routing_table.h"
+#include "rules/location/url.h"
 #include "rules/next_hop.h"
 
 namespace bluelight {
@@ -57,6 +58,7 @@ struct Limits {
   size_t transactions = 32768;
   size_t calls = 32768;
   size_t registrations = 131072;
+  size_t subscriptions = 4096;
   size_t emergency_reserve_percent = 10;
 };
 
@@ -75,7 +77,46 @@ struct PcscfConfig {
 };
 
 struct EcscfConfig {
+  std::vector<NextHop> bgcf;
+  std::vector<NextHop> ibcf;
+  std::vector<NextHop> eatf;
+  std::vector<NextHop> lrf;
   Duration psap_timeout = std::chrono::seconds(4);
+  Duration lrf_timeout = std::chrono::seconds(1);
+  Duration eatf_timeout = std::chrono::seconds(1);
+  bool routes_without_lrf = false;  // By the routing table, and not to the default.
+  bool takes_lrf_location = true;
+  bool optional_location_to_pstn = false;
+  bool may_hide_identity = false;
+  bool may_hide_location = false;
+  std::optional<std::string> callback_prefix;
+  bool cpc = false;
+  std::string oli;
+  uint32_t session_expires = 0;  // In seconds. 0 asks for no session timer.
+};
+
+enum class LocationDelivery : uint8_t { kNone, kReference, kExternalBody, kValue };
+
+struct LrfConfig {
+  std::vector<std::string> references;
+  Duration lifetime = std::chrono::hours(1);
+  LocationDelivery delivery = LocationDelivery::kNone;
+  std::optional<Endpoint> http_listen;
+  bool https = false;
+  std::string url;  // What the secret part of a location's URL follows.
+};
+
+enum class GeolocationRouting : uint8_t { kHonour, kRequire, kIgnore };
+
+struct LocationConfig {
+  GeolocationRouting geolocation_routing = GeolocationRouting::kHonour;
+  bool marks_used = true;
+  Duration max_cell_age = std::chrono::hours(1);
+  AllowList servers;
+  std::string lost;
+  Duration timeout = std::chrono::milliseconds(800);  // For all that one request fetches.
+  size_t max_size = 65536;
+  std::string authorities;  // PEM. Empty for those of the system.
 };
 
 struct Config {
@@ -104,6 +145,8 @@ struct Config {
   std::vector<std::string> refused_methods;
   std::optional<PcscfConfig> pcscf;
   std::optional<EcscfConfig> ecscf;
+  std::optional<LrfConfig> lrf;
+  LocationConfig location;
   RoutingTable routing;
 
   TimerConfig timers;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "rules/config/sections.h"
-#include "rules/config/text_file.h"
 
 namespace bluelight {
 namespace {
@@ -60,20 +59,13 @@ void ReadConnections(Section& root, ConnectionConfig& connections) {
   section.Read("idle_timeout", connections.idle_timeout);
 }
 
-std::string ReadPem(const std::optional<Setting>& setting, const std::string& label) {
-  const std::optional<NamedFile> file = setting ? setting->File() : std::nullopt;
-  if (!file) return "";
-  std::string text = DecodeText(file->text).value_or("");
-  if (text.find(label + "-----") == std::string::npos)
-    setting->Error(file->path + " holds no PEM " + label);
-  return text;
-}
-
 void ReadTls(Section& root, Config& config) {
   const bool needed =
+      (config.lrf && config.lrf->https) ||
       std::ranges::any_of(config.listeners, [](const Listener& own) { return own.tls_port != 0; });
-  Section section(needed ? root.Require("tls", "a [tls] table with the certificate for tls_port")
-                         : root.Find("tls"));
+  Section section(
+      needed ? root.Require("tls", "a [tls] table with the certificate for tls_port or lrf.https")
+             : root.Find("tls"));
   if (!section) return;
   TlsConfig& tls = config.dataplane.tls.emplace();
   tls.certificate = ReadPem(section.Require("certificate", "a PEM file with our certificate chain"),
@@ -97,6 +89,14 @@ void ReadDns(Section& root, DataplaneConfig& dataplane) {
 }
 
 }  // namespace
+
+std::string ReadPem(const std::optional<Setting>& setting, const std::string& label) {
+  const std::optional<NamedFile> file = setting ? setting->TextFile() : std::nullopt;
+  if (!file) return "";
+  if (file->text.find(label + "-----") == std::string::npos)
+    setting->Error(file->path + " holds no PEM " + label);
+  return file->text;
+}
 
 void ReadDataplane(Section& root, Config& config) {
   DataplaneConfig& dataplane = config.dataplane;

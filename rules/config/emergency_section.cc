@@ -34,14 +34,16 @@ void ReadNumbers(const std::optional<Setting>& table, bool local, Listed& listed
 
 }  // namespace
 
+std::optional<std::string> ParseServiceName(const std::string& text) {
+  std::string name = absl::AsciiStrToLower(text);
+  if (name.starts_with(kServiceUrnPrefix)) name.erase(0, kServiceUrnPrefix.size());
+  if (!IsEmergencyService(name)) return std::nullopt;
+  return name;
+}
+
 std::optional<std::string> ReadServiceName(const Setting& setting) {
-  const auto parse = [](const std::string& text) -> std::optional<std::string> {
-    std::string name = absl::AsciiStrToLower(text);
-    if (name.starts_with(kServiceUrnPrefix)) name.erase(0, kServiceUrnPrefix.size());
-    if (!IsEmergencyService(name)) return std::nullopt;
-    return name;
-  };
-  return setting.Parsed(parse, R"("sos" or one of its sub-services, such as "sos.fire")");
+  return setting.Parsed(ParseServiceName,
+                        R"("sos" or one of its sub-services, such as "sos.fire")");
 }
 
 std::optional<ServiceId> ReadService(const Setting& setting, Config& config) {

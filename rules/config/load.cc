@@ -79,6 +79,7 @@ void ReadLimits(Section& root, Limits& limits) {
   section.Read("transactions", limits.transactions, 16, 10'000'000);
   section.Read("calls", limits.calls, 16, 10'000'000);
   section.Read("registrations", limits.registrations, 16, 10'000'000);
+  section.Read("subscriptions", limits.subscriptions, 16, 10'000'000);
   section.Read("emergency_reserve_percent", limits.emergency_reserve_percent, 1, 90);
 }
 
@@ -87,6 +88,7 @@ void ReadDocument(Load& load, const toml::table& document, Config& config) {
   ReadNode(root, config);
   ReadEmergency(root, config);
   ReadRoles(root, config);
+  ReadLocation(root, config);
   ReadRouting(root, config);
   ReadTimers(root, config.timers);
   ReadProbes(root, config.probes);
@@ -113,14 +115,14 @@ std::string Diagnostic::ToString() const {
   return absl::StrCat(place, severity == Severity::kError ? ": error: " : ": warning: ", cause);
 }
 
-LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file) {
-  Load load = {path, read_file, {}};
+LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file, Scrutiny scrutiny) {
+  Load load = {path, read_file, scrutiny};
   auto config = std::make_shared<Config>();
   std::string error;
   std::optional<std::string> bytes = read_file(path, error);
   const std::optional<std::string> text = bytes ? DecodeText(std::move(*bytes)) : std::nullopt;
   if (!text) {
-    load.Report(Diagnostic::Severity::kError, {}, bytes ? std::string(kBrokenUtf16) : error);
+    load.Error({}, bytes ? std::string(kBrokenUtf16) : error);
   } else {
     try {
       ReadDocument(load, toml::parse(*text), *config);

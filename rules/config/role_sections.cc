@@ -38,18 +38,6 @@ void ReadListeners(Section& section, RoleKind role, Config& config) {
   }
 }
 
-std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list, const Config& config,
-                                  RoleKind role) {
-  std::vector<NextHop> hops;
-  if (!list) return hops;
-  for (const Setting& item : list->Items()) {
-    if (std::optional<NextHop> hop = ReadNextHop(item, config, role))
-      hops.push_back(std::move(*hop));
-  }
-  if (hops.size() > Plan::kMaxTargets) list->Error(absl::StrCat("more than ", Plan::kMaxTargets));
-  return hops;
-}
-
 PcscfConfig ReadPcscf(Section& section, const Config& config) {
   PcscfConfig pcscf;
   section.Read("emergency_service", pcscf.emergency_service);
@@ -57,9 +45,9 @@ PcscfConfig ReadPcscf(Section& section, const Config& config) {
       pcscf.emergency_service
           ? section.Require("ecscf", R"(where emergency calls go, such as ["sip:192.0.2.2:5060"])")
           : section.Find("ecscf"),
-      config, RoleKind::kPcscf);
+      config, RoleKind::kPcscf, Plan::kMaxTargets);
   section.Read("ecscf_timeout", pcscf.ecscf_timeout);
-  pcscf.icscf = ReadNextHops(section.Find("icscf"), config, RoleKind::kPcscf);
+  pcscf.icscf = ReadNextHops(section.Find("icscf"), config, RoleKind::kPcscf, Plan::kMaxTargets);
   section.Read("icscf_timeout", pcscf.icscf_timeout);
   if (const std::optional<Setting> level = section.Find("esnet_priority"))
     pcscf.esnet_priority = level->Integer(0, 4);
@@ -77,63 +65,72 @@ PcscfConfig ReadPcscf(Section& section, const Config& config) {
   return pcscf;
 }
 
-EcscfConfig ReadEcscf(Section& section) {
-  EcscfConfig ecscf;
-  section.Read("psap_timeout", ecscf.psap_timeout);
-  return ecscf;
-}
-
 }  // namespace
 
-std::optional<NextHop> ReadNextHop(const Setting& setting, const Config& config, RoleKind role) {
-  const std::optional<std::string> text = setting.String();
-  if (!text) return std::nullopt;
+std::optional<NextHop> ParseNextHop(const std::string& text, const Config& config, RoleKind role,
+                                    std::string& fault) {
   Uri uri;
-  const bool is_sip = Parse(*text, uri) && uri.is_sip() && uri.headers.empty();
+  const bool is_sip = Parse(text, uri) && uri.is_sip() && uri.headers.empty();
   const std::optional<Destination> where = is_sip ? Destination::Of(uri) : std::nullopt;
-  const std::optional<Endpoint> endpoint = where.value_or(Destination()).endpoint;
+  if (!where || config.IsOwnUri(uri, role)) {
+    fault =
+        !is_sip ? R"(is not a SIP URI, such as "sip:192.0.2.2:5060")"
+        : !where
+            ? "needs a name or a unicast address as its host, and udp, tcp or tls as its transport"
+            : "is this role itself, so requests would go round in a loop";
+    return std::nullopt;
+  }
   const uint8_t own = config.FirstListener(role);
   const bool listens = own < config.listeners.size();
   const std::string table(RoleName(role));
-  std::string fault;
-  if (!is_sip) {
-    fault = R"(is not a SIP URI, such as "sip:192.0.2.2:5060")";
-  } else if (!where) {
-    fault = "needs a name or a unicast address as its host, and udp, tcp or tls as its transport";
-  } else if (config.IsOwnUri(uri, role)) {
-    fault = "is this role itself, so requests would go round in a loop";
-  } else if (listens && where->transport == Transport::kTls &&
-             config.listeners[own].tls_port == 0) {
+  if (listens && where->transport == Transport::kTls && config.listeners[own].tls_port == 0) {
     fault =
         "cannot be reached: TLS needs " + table + ".tls_port, where the peer can reach us in turn";
-  } else if (listens && endpoint && !config.FlowTo(own, *endpoint, Transport::kUdp)) {
+  } else if (listens && where->endpoint && !config.FlowTo(own, *where->endpoint, Transport::kUdp)) {
     fault = absl::StrCat("cannot be reached: ", table, ".listen has no ",
-                         endpoint->address.is_v4() ? "IPv4" : "IPv6", " address");
-  } else {
-    return NextHop{*text,    '<' + *text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
-                   role,     std::string(uri.host),
-                   uri.port, where->transport,
-                   endpoint};
+                         where->endpoint->address.is_v4() ? "IPv4" : "IPv6", " address");
   }
-  setting.Error('"' + *text + "\" " + fault);
-  return std::nullopt;
+  return NextHop{text,           '<' + text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
+                 role,           std::string(uri.host),
+                 uri.port,       where->transport,
+                 where->endpoint};
+}
+
+std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list, const Config& config,
+                                  RoleKind role, size_t most) {
+  std::vector<NextHop> hops;
+  if (!list) return hops;
+  for (const Setting& item : list->Items()) {
+    const std::optional<std::string> text = item.String();
+    std::string fault;
+    if (std::optional<NextHop> hop = text ? ParseNextHop(*text, config, role, fault) : std::nullopt)
+      hops.push_back(std::move(*hop));
+    if (text && !fault.empty()) item.Error('"' + *text + "\" " + fault);
+  }
+  if (hops.size() > most) list->Error(absl::StrCat("more than ", most));
+  return hops;
 }
 
 void ReadRoles(Section& root, Config& config) {
   Section pcscf(root.Find("pcscf"));
   const std::optional<Setting> ecscf_table = root.Find("ecscf");
   Section ecscf(ecscf_table);
+  const std::optional<Setting> lrf_table = root.Find("lrf");
+  Section lrf(lrf_table);
   ReadListeners(pcscf, RoleKind::kPcscf, config);
   ReadListeners(ecscf, RoleKind::kEcscf, config);
+  ReadListeners(lrf, RoleKind::kLrf, config);
   if (pcscf) config.pcscf = ReadPcscf(pcscf, config);
-  if (ecscf) config.ecscf = ReadEcscf(ecscf);
+  if (ecscf) config.ecscf = ReadEcscf(ecscf, config);
+  if (lrf) config.lrf = ReadLrf(lrf, config);
 
-  if (!pcscf && !ecscf) {
-    static_cast<void>(root.Require("pcscf", "at least one role: a [pcscf] or an [ecscf] table"));
+  if (!pcscf && !ecscf && !lrf) {
+    static_cast<void>(
+        root.Require("pcscf", "at least one role: a [pcscf], an [ecscf] or an [lrf] table"));
   }
-  if (ecscf_table && !pcscf && config.trusted.empty()) {
-    ecscf_table->Warn("\"trusted\" is empty, so every request will be refused");
-  }
+  const std::optional<Setting>& first = ecscf_table ? ecscf_table : lrf_table;
+  if (first && !pcscf && config.trusted.empty())
+    first->Warn("\"trusted\" is empty, so every request will be refused");
 }
 
 }  // namespace bluelight

@@ -1,87 +1,113 @@
-#include <absl/strings/str_cat.h>
-
-#include <algorithm>
-
 #include "rules/config/sections.h"
+#include "rules/routing_data/tables.h"
 
 namespace bluelight {
 namespace {
 
-class RoutingReader {
- public:
-  explicit RoutingReader(Config& config) : config_(config), table_(config.routing) {}
+std::string ReadServices(Section& section) {
+  const std::optional<Setting> list = section.Find("services");
+  std::string services;
+  if (!list) return services;
+  for (const Setting& item : list->Items()) services += ReadServiceName(item).value_or("") + " ";
+  if (list->Items().empty()) list->Error("the list is empty, so this PSAP would get no call");
+  return services;
+}
 
-  // The first one read is the default. A URI that is listed twice is one PSAP.
-  std::optional<PsapId> AddPsap(const std::optional<Setting>& uri) {
-    std::optional<NextHop> hop = uri ? ReadNextHop(*uri, config_, RoleKind::kEcscf) : std::nullopt;
-    if (!hop) return std::nullopt;
-    const auto [entry, is_new] = ids_.emplace(hop->uri, static_cast<PsapId>(table_.psaps.size()));
-    if (is_new) table_.psaps.push_back({std::move(*hop)});
-    return entry->second;
+void ReadCell(const Setting& item, const Assignment& owner, RoutingBuilder& builder) {
+  const std::optional<Cell> cell = item.Parsed(
+      Cell::Parse,
+      R"(MCC-MNC[-area[-cell]] with the last two in hexadecimal, such as "001-01-0A1B")");
+  if (cell) builder.AddCell(*cell, owner);
+}
+
+void ReadLine(const Setting& item, const Assignment& owner, RoutingBuilder& builder) {
+  const auto as_line = [](const std::string& text) {
+    return text.find('=') != std::string::npos ? std::optional(text) : std::nullopt;
+  };
+  const std::optional<std::string> line =
+      item.Parsed(as_line, R"(a parameter with its value, such as "dsl-location=4711")");
+  if (line)
+    builder.AddLine(line->substr(0, line->find('=')), line->substr(line->find('=') + 1), owner);
+}
+
+void ReadCivicRule(const Setting& item, const Assignment& owner, RoutingBuilder& builder) {
+  constexpr std::array kKeys = {"country", "region", "county", "city", "postcode"};
+  Section rule(item);
+  std::array<std::string, kKeys.size()> texts;
+  PlaceKey::CivicParts parts;
+  for (size_t part = 0; part < kKeys.size(); ++part) {
+    if (const std::optional<Setting> setting = rule.Find(kKeys[part]))
+      texts[part] = setting->String().value_or("");
+    parts.texts[part] = Trim(texts[part]);
   }
+  if (rule) builder.AddCivic(parts, owner);
+}
 
-  void ReadPsap(const Setting& setting) {
-    Section section(setting);
-    const std::optional<PsapId> psap =
-        AddPsap(section.Require("uri", R"(the PSAP's URI, such as "sip:north@192.0.2.21")"));
-    const std::vector<ServiceId> services = ReadServices(section);
-    const std::optional<Setting> cells = section.Find("cells");
-    if (cells) {
-      for (const Setting& item : cells->Items()) AddCell(item, services, psap);
-    } else if (psap) {
-      for (const ServiceId service : services) table_.everywhere.emplace_back(service, *psap);
-    }
+void ReadBoundary(const Setting& item, const Assignment& owner, RoutingBuilder& builder) {
+  if (const std::optional<NamedFile> file = item.TextFile()) ReadBoundaries(*file, owner, builder);
+}
+
+void ReadPsap(const Setting& setting, RoutingBuilder& builder) {
+  Section section(setting);
+  const std::optional<Setting> uri =
+      section.Require("uri", R"(the PSAP's URI, such as "sip:north@192.0.2.21")");
+  const std::optional<std::string> text = uri ? uri->String() : std::nullopt;
+  bool via_ibcf = false;
+  section.Read("via_ibcf", via_ibcf);
+  const std::optional<PsapId> psap =
+      text ? builder.AddPsap(*text, via_ibcf, uri->origin()) : std::nullopt;
+  const std::string services = ReadServices(section);
+  const std::optional<Setting> name = section.Find("name");
+  const std::optional<std::string> given = name && psap ? name->String() : std::nullopt;
+  if (given) builder.Name(*given, *psap, services, name->origin());
+  const std::string known_as = given.value_or(text.value_or(""));
+
+  // One with a name gets its places from the files.
+  bool has_place = name.has_value();
+  for (const auto& [key, read] : {std::pair("cells", &ReadCell),
+                                  {"lines", ReadLine},
+                                  {"civic", ReadCivicRule},
+                                  {"boundary", ReadBoundary}}) {
+    const std::optional<Setting> list = section.Find(key);
+    has_place |= list.has_value();
+    if (!list || !psap) continue;
+    for (const Setting& item : list->Items())
+      read(item, {item.origin(), known_as, services}, builder);
   }
+  if (psap && !has_place) builder.AddEverywhere({setting.origin(), known_as, services});
+}
 
- private:
-  std::vector<ServiceId> ReadServices(Section& section) {
-    const std::optional<Setting> list = section.Find("services");
-    if (!list) return {kSos};
-    std::vector<ServiceId> services;
-    for (const Setting& item : list->Items()) {
-      if (const std::optional<ServiceId> service = ReadService(item, config_)) {
-        services.push_back(*service);
-      }
-    }
-    if (list->Items().empty()) list->Error("the list is empty, so this PSAP would get no call");
-    return services;
-  }
-
-  void AddCell(const Setting& item, const std::vector<ServiceId>& services,
-               std::optional<PsapId> psap) {
-    const std::optional<Cell> cell = item.Parsed(
-        Cell::Parse,
-        R"(MCC-MNC[-area[-cell]] with the last two in hexadecimal, such as "001-01-0A1B")");
-    if (!cell || !psap) return;
-    for (const ServiceId service : services) {
-      const auto [entry, is_new] = table_.cells.emplace(CellKey{*cell, service}, *psap);
-      const size_t first_line = lines_.emplace(CellKey{*cell, service}, item.line()).first->second;
-      if (is_new) continue;
-      const std::string twice =
-          absl::StrCat("\"", item.String().value_or(""), "\" is already listed for ",
-                       std::string(config_.emergency.Name(service)), " on line ", first_line);
-      if (entry->second == *psap) {
-        item.Warn(twice);
-      } else {
-        item.Error(twice + ", with " + table_.psaps[entry->second].hop.uri);
-      }
-    }
-  }
-
-  Config& config_;
-  RoutingTable& table_;
-  absl::flat_hash_map<std::string, PsapId> ids_;
-  absl::flat_hash_map<CellKey, size_t> lines_;
-};
+void ReadBoundaryFile(NamedFile file,
+                      RoutingBuilder& builder) {  // NOLINT(performance-*): as the tables take it.
+  ReadBoundaries(file, std::nullopt, builder);
+}
 
 }  // namespace
 
 void ReadRouting(Section& root, Config& config) {
-  Section section(config.ecscf ? root.Require("routing", "a [routing] table with a default PSAP")
-                               : root.Find("routing"));
-  RoutingReader reader(config);
-  reader.AddPsap(section.Require("default", "the PSAP for calls that match no other"));
-  for (const Setting& psap : section.Items("psap")) reader.ReadPsap(psap);
+  const std::optional<Setting> table =
+      config.ecscf || config.lrf ? root.Require("routing", "a [routing] table with a default PSAP")
+                                 : root.Find("routing");
+  if (!table) return;
+  Section section(table);
+  RoutingBuilder builder(table->load(), config);
+  const std::optional<Setting> fallback =
+      section.Require("default", "the PSAP for calls that match no other");
+  bool via_ibcf = false;
+  section.Read("default_via_ibcf", via_ibcf);
+  if (const std::optional<std::string> uri = fallback ? fallback->String() : std::nullopt)
+    builder.AddPsap(*uri, via_ibcf, fallback->origin());
+
+  for (const Setting& psap : section.Items("psap")) ReadPsap(psap, builder);
+  for (const auto& [key, read] : {std::pair("boundary_files", &ReadBoundaryFile),
+                                  {"cell_files", ReadCellTable},
+                                  {"line_files", ReadLineTable},
+                                  {"civic_files", ReadCivicTable}}) {
+    for (const Setting& item : section.Items(key)) {
+      if (std::optional<NamedFile> file = item.TextFile()) read(std::move(*file), builder);
+    }
+  }
+  builder.Finish();
 }
 
 }  // namespace bluelight

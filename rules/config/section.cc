@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "bluelight/text.h"
+#include "rules/config/text_file.h"
 
 namespace bluelight {
 namespace {
@@ -44,6 +45,17 @@ std::optional<Duration> ParseInterval(const std::string& text) {
 void Load::Report(Diagnostic::Severity severity, const toml::source_region& where,
                   std::string cause) {
   diagnostics.push_back({severity, path, where.begin.line, where.begin.column, std::move(cause)});
+}
+
+void Load::Report(Diagnostic::Severity severity, Origin origin, std::string cause) {
+  const size_t count = ++reports[{origin.file, severity}];
+  if (count > kMaxReportsPerFile) return;
+  if (count == kMaxReportsPerFile) cause += " (and no more of these are shown for this file)";
+  diagnostics.push_back({severity, files[origin.file], origin.line, 0, std::move(cause)});
+}
+
+std::string Load::Cite(Origin origin, Origin from) const {
+  return absl::StrCat(origin.file == from.file ? "line " : files[origin.file] + ":", origin.line);
 }
 
 void Setting::Error(const std::string& cause) const {
@@ -90,7 +102,20 @@ std::optional<NamedFile> Setting::File() const {
     Error("cannot read " + path + ": " + error);
     return std::nullopt;
   }
-  return NamedFile{path, std::move(*bytes)};
+  load_->files.push_back(path);
+  return NamedFile{path, std::move(*bytes), static_cast<uint32_t>(load_->files.size() - 1)};
+}
+
+std::optional<NamedFile> Setting::TextFile() const {
+  std::optional<NamedFile> file = File();
+  if (!file) return std::nullopt;
+  std::optional<std::string> text = DecodeText(std::move(file->text));
+  if (!text) {
+    load_->Error({file->index}, std::string(kBrokenUtf16));
+    return std::nullopt;
+  }
+  file->text = std::move(*text);
+  return file;
 }
 
 std::vector<Setting> Setting::Items() const {

@@ -6,6 +6,7 @@
 #include <toml++/toml.h>
 
 #include <initializer_list>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -16,19 +17,41 @@
 
 namespace bluelight {
 
-// One load: its file, and what has been found wrong so far.
+// Where an entry stands, in the configuration or in a file that it names.
+struct Origin {
+  uint32_t file = 0;  // Into `Load::files`.
+  uint32_t line = 0;  // 0 if the whole file is meant.
+};
+
+// One load: its files, and what has been found wrong so far.
 struct Load {
+  // A table that is wrong in every row is not reported row by row.
+  static constexpr size_t kMaxReportsPerFile = 100;
+
   void Report(Diagnostic::Severity severity, const toml::source_region& where, std::string cause);
+  void Error(Origin origin, std::string cause) {
+    Report(Diagnostic::Severity::kError, origin, std::move(cause));
+  }
+  void Warn(Origin origin, std::string cause) {
+    Report(Diagnostic::Severity::kWarning, origin, std::move(cause));
+  }
+  void Report(Diagnostic::Severity severity, Origin origin, std::string cause);
+  // "line 7", or "cells.csv:7" if it is in another file than `from`.
+  [[nodiscard]] std::string Cite(Origin origin, Origin from) const;
 
   std::string path;
   const FileReader& read_file;
+  Scrutiny scrutiny;
   std::vector<Diagnostic> diagnostics;
+  std::vector<std::string> files = {path};
+  std::map<std::pair<uint32_t, Diagnostic::Severity>, size_t> reports;
 };
 
 // A file that the configuration names.
 struct NamedFile {
   std::string path;
   std::string text;
+  uint32_t index = 0;
 };
 
 // One value. A getter that finds another type reports it, and returns nothing.
@@ -44,6 +67,8 @@ class Setting {
   [[nodiscard]] std::optional<Duration> Interval() const;
   // The contents of the file that it names.
   [[nodiscard]] std::optional<NamedFile> File() const;
+  // The same as UTF-8, however it was saved.
+  [[nodiscard]] std::optional<NamedFile> TextFile() const;
   // The items of an array. Any other value is a list of one.
   [[nodiscard]] std::vector<Setting> Items() const;
 
@@ -62,7 +87,7 @@ class Setting {
 
   [[nodiscard]] const toml::node& node() const { return *node_; }
   [[nodiscard]] const std::string& name() const { return name_; }
-  [[nodiscard]] size_t line() const { return node_->source().begin.line; }
+  [[nodiscard]] Origin origin() const { return {0, node_->source().begin.line}; }
   [[nodiscard]] Load& load() const { return *load_; }
 
  private:

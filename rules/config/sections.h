@@ -12,14 +12,24 @@ void ReadEmergency(Section& root, Config& config);
 // Also lists the listeners, which the readers after it check next hops against.
 void ReadRoles(Section& root, Config& config);
 void ReadRouting(Section& root, Config& config);
+void ReadLocation(Section& root, Config& config);
 void ReadDataplane(Section& root, Config& config);
 
+[[nodiscard]] EcscfConfig ReadEcscf(Section& section, const Config& config);
+[[nodiscard]] LrfConfig ReadLrf(Section& section, const Config& config);
+
 // "sos.fire", with or without "urn:service:" before it. The result is in lower case.
+[[nodiscard]] std::optional<std::string> ParseServiceName(const std::string& text);
 [[nodiscard]] std::optional<std::string> ReadServiceName(const Setting& setting);
 [[nodiscard]] std::optional<ServiceId> ReadService(const Setting& setting, Config& config);
-// A SIP URI that `role` must be able to send to.
-[[nodiscard]] std::optional<NextHop> ReadNextHop(const Setting& setting, const Config& config,
-                                                 RoleKind role);
+// Up to `most` SIP URIs that `role` must be able to send to.
+[[nodiscard]] std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list,
+                                                const Config& config, RoleKind role, size_t most);
+// Nothing if the text is no SIP URI that leads anywhere. `fault` then says why, and is also set if
+// `role` cannot send there.
+[[nodiscard]] std::optional<NextHop> ParseNextHop(const std::string& text, const Config& config,
+                                                  RoleKind role, std::string& fault);
+[[nodiscard]] std::string ReadPem(const std::optional<Setting>& setting, const std::string& label);
 [[nodiscard]] std::vector<Subnet> ReadSubnets(Section& section, std::string_view key);
 
 }  // namespace bluelight

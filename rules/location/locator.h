@@ -1,21 +1,37 @@
-// Chooses the PSAPs for an emergency request (TS 24.229 5.11.2 steps 5 and 6).
+// Finds where a caller is, and the PSAPs for that place (TS 24.229 5.11.2 steps 5 and 6, 5.12.2).
 
 #ifndef BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 #define BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 
-#include <boost/container/static_vector.hpp>
-
 #include "rules/context.h"
+#include "rules/location/geolocation.h"
+#include "rules/location/lost.h"
+#include "rules/location/matcher.h"
+#include "rules/location/pidf.h"
+#include "rules/proxy/inquiry.h"
+#include "rules/state/scratch.h"
 
 namespace bluelight {
 
 struct PsapChoice {
   static constexpr size_t kMaxCandidates = 8;
 
+  struct Candidate {
+    std::string_view uri;
+    const Psap* configured;  // Null for one that only LoST knows.
+  };
+
   // Best first. The default PSAP is always there, and last unless it matched in its own right.
-  boost::container::static_vector<PsapId, kMaxCandidates> candidates;
+  boost::container::static_vector<Candidate, kMaxCandidates> candidates;
   std::string_view located_by;
   std::string_view reason;
+  std::string_view geolocation;      // The value that decided, if one did.
+  std::optional<Position> position;  // The one that decided, if one did.
+
+  // The best that is known of the caller's place, whether or not it decided.
+  std::string_view document;
+  const Site* site = nullptr;  // It may not be plausible.
+  bool site_is_cell = false;
 };
 
 class Locator {
@@ -23,25 +39,46 @@ class Locator {
   explicit Locator(Context& context) : context_(context) {}
 
   // Tries each source of location in turn. The first that matches a PSAP decides. The result lasts
-  // until the next call. `counted` is false when a request is located again for another attempt.
-  [[nodiscard]] const PsapChoice& Choose(const Message& request, ServiceId service, bool counted);
+  // until the next call. It is null if `inquiry` has been given something to fetch first.
+  [[nodiscard]] const PsapChoice* Choose(const Message& request, std::string_view service,
+                                         Inquiry& inquiry);
 
  private:
-  // Each of these returns whether it matched a PSAP.
-  bool TryAccessNetwork(const Message& request, bool network_provided);
-  bool TryCell(const Cell& cell);
-  template <typename Matcher>
-  bool ForServiceAndParents(Matcher match);
+  enum class Outcome : uint8_t { kNoMatch, kMatch, kWait };
+  enum class Reporter : uint8_t { kNetwork, kHandset, kLastCell, kSubscription };
 
-  void AddCandidate(PsapId psap);
-  void Conclude(std::string_view located_by, Counter counter);
-  void Count(Counter counter);
+  [[nodiscard]] Outcome TrySources(const Message& request);
+  [[nodiscard]] bool MayUseGeolocation(const Message& request) const;
+  [[nodiscard]] Outcome TryValue(const Message& request, const GeolocationValue& value);
+  [[nodiscard]] Outcome TryReference(const GeolocationValue& value);
+  [[nodiscard]] Outcome TryPart(const BodyPart& part, std::string_view name);
+  [[nodiscard]] Outcome TryDocument(std::string_view document, std::string_view name);
+  [[nodiscard]] Outcome TryAccessNetwork(const Message& request, Reporter reporter);
+  [[nodiscard]] Outcome TryIdentifier(std::string_view access_type, const Parameter& parameter);
+  [[nodiscard]] Outcome AskLost(const Place& place);
+  [[nodiscard]] Outcome Settle(bool matched, std::string_view how);
+
+  // Nothing if it has yet to be fetched. Empty if it could not be.
+  [[nodiscard]] std::optional<std::string_view> Fetch(FetchRequest request);
+  void PassOver(std::string_view name, std::string_view why, std::optional<Counter> counter);
+  void Conclude();
+  void AddCandidate(std::string_view uri, const Psap* configured);
 
   Context& context_;
+  XmlReader xml_;
+  PidfReader pidf_;
+  LostReader lost_;
+  Scratch decoded_;
+  Scratch question_{8192};
+
+  // Of the request at hand.
+  Inquiry* inquiry_ = nullptr;
+  std::string_view service_;
+  std::optional<Matcher> matcher_;
   PsapChoice choice_;
-  ServiceId service_ = kSos;
-  bool counted_ = false;
-  std::array<char, 256> reason_storage_{};
+  Counter located_ = Counter::kLocatedByDefault;
+  size_t fetches_ = 0;
+  std::array<char, 512> reason_storage_{};
   Writer reason_{reason_storage_};
 };
 

@@ -5,11 +5,13 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include <bitset>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "rules/emergency_identifiers.h"
+#include "rules/geometry/boundaries.h"
 #include "rules/location/cell.h"
 #include "rules/next_hop.h"
 
@@ -18,28 +20,60 @@ namespace bluelight {
 using PsapId = uint32_t;
 
 struct Psap {
-  NextHop hop;
+  [[nodiscard]] bool is_pstn() const { return hop.host.empty(); }
+
+  NextHop hop;  // For one in the PSTN, only its tel URI.
+  bool via_ibcf = false;
 };
 
 struct CellKey {
+  CellKey(const Cell& cell, ServiceId service)
+      : low((cell.cell << 8U) | service),
+        high((uint64_t{cell.area} << 32U) | (uint64_t{cell.mcc} << 16U) | cell.mnc) {}
   bool operator==(const CellKey&) const = default;
 
   template <typename H>
   friend H AbslHashValue(H state, const CellKey& key) {
-    const Cell& cell = key.cell;
-    return H::combine(std::move(state), cell.cell ^ (uint64_t{key.service} << 56U),
-                      (uint64_t{cell.area} << 32U) | (uint64_t{cell.mcc} << 16U) | cell.mnc);
+    return H::combine(std::move(state), key.low, key.high);
   }
 
-  Cell cell;
-  ServiceId service;
+  uint64_t low;
+  uint64_t high;
+};
+
+// What a cell, a line or a civic rule leads to.
+struct Listing {
+  static constexpr PsapId kByPosition = UINT32_MAX;  // Its site decides, as a caller's would.
+
+  PsapId psap;
+  uint32_t row;  // Into `RoutingTable::sites`.
+};
+
+struct Boundary {
+  PsapId psap;
+  std::vector<ServiceId> services;
 };
 
 struct RoutingTable {
   static constexpr PsapId kDefault = 0;
 
+  // Null unless that URI is configured.
+  [[nodiscard]] const Psap* Find(std::string_view uri) const {
+    const auto found = ids.find(absl::string_view(uri.data(), uri.size()));
+    return found != ids.end() ? &psaps[found->second] : nullptr;
+  }
+
   std::vector<Psap> psaps;
-  absl::flat_hash_map<CellKey, PsapId> cells;
+  absl::flat_hash_map<std::string, PsapId> ids;  // By URI.
+
+  absl::flat_hash_map<CellKey, Listing> cells;
+  absl::flat_hash_map<std::string, Listing> lines;  // These two by `PlaceKey`.
+  absl::flat_hash_map<std::string, Listing> civic;
+  std::bitset<16> civic_forms;  // Which values of `CivicParts::given` occur.
+  std::vector<Site> sites;      // Not plausible for a row that gives none.
+
+  std::vector<Boundary> boundaries;  // As the index numbers them.
+  BoundaryIndex boundary_index;
   // PSAPs that list no place, and so answer for their services everywhere.
   std::vector<std::pair<ServiceId, PsapId>> everywhere;
 };

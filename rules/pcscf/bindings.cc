@@ -45,7 +45,7 @@ uint64_t BindingTable::KeyOfFlow(const Flow& flow) const {
 }
 
 void BindingTable::Collect(uint64_t owner, List& list) const {
-  bindings_.FindIf(owner, [&](Binding& binding) {
+  std::ignore = bindings_.FindIf(owner, [&](Binding& binding) {
     if (binding.due > context_.now) list.push_back(&binding);
     return list.size() == List::capacity();
   });

@@ -24,8 +24,9 @@ PartyView Unpack(std::string_view text) {
 
 }  // namespace
 
-CallTable::CallTable(Context& context)
+CallTable::CallTable(Context& context, std::function<void(const Call&)> on_change)
     : context_(context),
+      on_change_(std::move(on_change)),
       calls_(Share(context, 1, 0)),
       bytes_(Share(context, kBytesPerCall, kHeadroom), kChunkSize) {}
 
@@ -41,7 +42,7 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
       Call* victim = calls_.Victim(worth, priority);
       if (victim == nullptr) break;
       if (!victim->finished) context_.counters.Add(Counter::kEvictedCall);
-      Destroy(*victim);
+      Destroy(*victim, CallState::kForgotten);
     }
   }
   return HasRoom(priority, new_calls);
@@ -51,7 +52,7 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   if (Call* known = Find(key)) {
     ++known->pending;
     if (!known->finished) return;
-    Destroy(*known);  // This is another try, as after a challenge.
+    Destroy(*known, known->state);  // This is another try, as after a challenge.
   }
   Call* created = calls_.Create(key, request.priority);
   if (created == nullptr) return;
@@ -62,6 +63,9 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   const Message& message = request.message;
   call.role = request.role;
   call.pending = 1;
+  call.transaction = request.key;
+  call.call_id = request.triage.call;
+  call.has_memo = plan.memo.size() != 0;
   Writer text = scratch_.NewWriter();
   text.Add(message.Value(HeaderId::kCallId), "\n", Verbatim{plan.memo.text()});
   bytes_.Assign(call.text, text.text(), call.priority);
@@ -73,6 +77,7 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   call.caller.flow = caller;
   call.caller.cseq = request.cseq.number;
   Touch(call);
+  SetState(call, CallState::kTrying);
 }
 
 Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
@@ -102,7 +107,7 @@ Leg& CallTable::SpareLeg(Call& call) {
   return call.legs.back();
 }
 
-void CallTable::OnProgress(Call& call, const Message& response, const Flow& flow) {
+void CallTable::OnProgress(Call& call, const Message& response, const RoutingToken& branch) {
   const std::string_view tag = TagOf(response, HeaderId::kTo);
   const bool confirms = response.start().status >= 200;
   if (call.finished || (tag.empty() && !confirms)) return;
@@ -118,18 +123,23 @@ void CallTable::OnProgress(Call& call, const Message& response, const Flow& flow
     target = View(leg->callee).way.target;
   }
   leg->state = confirms ? Leg::State::kConfirmed : Leg::State::kEarly;
-  leg->callee.flow = flow;
+  leg->callee.flow = branch.downstream;
+  leg->flags = branch.traits.flags;
   Writer text = scratch_.NewWriter();
   text.Add(response.Value(HeaderId::kTo), "\n", target, "\n");
   WriteRoutesToCallee(text, response, call.key);
   bytes_.Assign(leg->callee.text, text.text(), call.priority);
+  const CallState state = call.answered ? CallState::kAnswered : CallState::kEarly;
+  if (state != call.state) SetState(call, state);
 }
 
 Leg& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flow) {
   Leg& leg = ClaimLeg(call, notify.from_tag);
   leg.state = Leg::State::kConfirmed;
   leg.callee.flow = flow;
+  leg.flags = call.traits.flags;
   call.answered = true;
+  call.state = CallState::kAnswered;
   Writer text = scratch_.NewWriter();
   text.Add(notify.message.Value(HeaderId::kFrom), "\n", ContactUri(notify.message), "\n");
   WriteRoutesToSender(text, notify.message);
@@ -151,26 +161,46 @@ void CallTable::Touch(Call& call, std::optional<Duration> granted) {
   // The last NOTIFY comes after the subscription's time is up.
   if (granted) call.subscribed_until = context_.now + *granted + 64 * timers.handset.t1;
   const bool open_ended = call.is_session || call.subscribed_until == Time();
-  const Time idle_limit = open_ended ? context_.now + timers.idle_call : Time();
+  const Time idle_limit = call.session_ends != Time() ? call.session_ends
+                          : open_ended                ? context_.now + timers.idle_call
+                                                      : Time();
   calls_.timers().Schedule(call, std::max(idle_limit, call.subscribed_until));
 }
 
-void CallTable::OnFailure(Call& call) {
-  if (--call.pending == 0 && !call.answered) End(call);
+void CallTable::OnFailure(Call& call, uint16_t status) {
+  if (--call.pending == 0 && !call.answered)
+    End(call, status == 487 ? CallState::kCancelled : CallState::kFailed);
 }
 
-void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage) {
+void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller) {
   leg.usages &= ~usage;
-  if (leg.usages != 0) return;
+  if (leg.usages != 0 || call.finished) return;
+  const auto goes_on = [&leg](const Leg& other) {
+    return &other != &leg && other.state == Leg::State::kConfirmed;
+  };
+  if (call.answered && std::ranges::none_of(call.legs, goes_on))
+    End(call, by_caller ? CallState::kCallerHungUp : CallState::kCalleeHungUp);
   leg.state = Leg::State::kEnded;
   bytes_.Release(leg.callee.text);
-  if (call.answered && std::ranges::count(call.legs, Leg::State::kConfirmed, &Leg::state) == 0) {
-    End(call);
-  }
+}
+
+void CallTable::SetState(Call& call, CallState state) {
+  call.state = state;
+  if (call.priority == Priority::kEmergency) on_change_(call);
+}
+
+// `memo` may be in any scratch but ours.
+void CallTable::SetMemo(Call& call, std::string_view memo) {
+  std::string_view old = bytes_.View(call.text, call_bytes_.data());
+  Writer text = scratch_.NewWriter();
+  text.Add(TakeLine(old), "\n", Verbatim{memo});
+  call.has_memo = true;
+  bytes_.Assign(call.text, text.text(), call.priority);
 }
 
 // The record stays for a while, to tell a call that is over from one that we have forgotten.
-void CallTable::End(Call& call) {
+void CallTable::End(Call& call, CallState how) {
+  SetState(call, how);
   ReleaseTexts(call);
   calls_.SetFinished(call, true);
   calls_.timers().Schedule(call, context_.now + 64 * context_.config->timers.core.t1);
@@ -182,8 +212,11 @@ void CallTable::ReleaseTexts(Call& call) {
   for (Leg& leg : call.legs) bytes_.Release(leg.callee.text);
 }
 
-void CallTable::Destroy(Call& call) {
-  if (!call.finished) ReleaseTexts(call);
+void CallTable::Destroy(Call& call, CallState how) {
+  if (!call.finished) {
+    SetState(call, how);
+    ReleaseTexts(call);
+  }
   forgot_emergency_ |= !call.finished && call.priority == Priority::kEmergency;
   calls_.Destroy(call);
 }
@@ -193,37 +226,40 @@ PartyView CallTable::View(const Party& party) {
 }
 
 std::string_view CallTable::Memo(const Call& call) {
+  if (!call.has_memo) return {};
   std::string_view text = bytes_.View(call.text, call_bytes_.data());
   TakeLine(text);
   return text;
 }
 
 void CallTable::RunTimers(Priority priority, size_t& budget) {
-  while (Call* call = calls_.timers().PopDue(priority, context_.now, budget)) Destroy(*call);
+  while (Call* call = calls_.timers().PopDue(priority, context_.now, budget)) {
+    if (!call->finished && call->session_ends != Time())
+      context_.counters.Add(Counter::kSessionExpired);
+    Destroy(*call, CallState::kExpired);
+  }
 }
 
-void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
+CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   const auto describe = [this](const Party& party, Scratch& scratch) {
     const PartyView view = Unpack(bytes_.View(party.text, scratch.data()));
     return CallInfo::Party{view.identity, view.way.target, view.way.routes, party.cseq};
   };
+  std::string_view text = bytes_.View(call.text, call_bytes_.data());
+  CallInfo info = {.role = call.role, .priority = call.priority, .state = call.state};
+  info.call_id = TakeLine(text);
+  info.charging = TakeLine(text);
+  info.caller = describe(call.caller, party_bytes_);
+  if (leg == nullptr)
+    leg = std::ranges::find(call.legs, call.answered ? Leg::State::kConfirmed : Leg::State::kEarly,
+                            &Leg::state);
+  if (leg != call.legs.end()) info.callee = describe(leg->callee, callee_bytes_);
+  return info;
+}
+
+void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
   for (const Worth worth : {Worth::kActiveEmergency, Worth::kActiveOrdinary}) {
-    for (const Call& call : calls_.OfWorth(worth)) {
-      std::string_view text = bytes_.View(call.text, call_bytes_.data());
-      CallInfo info;
-      info.role = call.role;
-      info.priority = call.priority;
-      info.answered = call.answered;
-      info.call_id = TakeLine(text);
-      info.charging = TakeLine(text);
-      info.caller = describe(call.caller, party_bytes_);
-      const Leg::State shown = call.answered ? Leg::State::kConfirmed : Leg::State::kEarly;
-      if (const auto* leg = std::ranges::find(call.legs, shown, &Leg::state);
-          leg != call.legs.end()) {
-        info.callee = describe(leg->callee, scratch_);
-      }
-      visit(info);
-    }
+    for (const Call& call : calls_.OfWorth(worth)) visit(Describe(call));
   }
 }
 

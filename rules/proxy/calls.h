@@ -6,6 +6,7 @@
 
 #include <array>
 #include <functional>
+#include <ranges>
 
 #include "rules/proxy/request.h"
 #include "rules/proxy/role.h"
@@ -32,6 +33,7 @@ struct Leg {
   Party callee;
   State state = State::kUnused;
   uint8_t usages = 0;
+  uint8_t flags = 0;  // The traits of the attempt that it came from.
 };
 
 struct Call : Record {
@@ -39,6 +41,8 @@ struct Call : Record {
 
   RoleKind role = RoleKind::kPcscf;
   CallTraits traits;
+  CallState state = CallState::kTrying;
+  bool has_memo = false;
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
   bool lost_a_leg = false;  // There were more dialogs than legs.
@@ -46,8 +50,10 @@ struct Call : Record {
   uint8_t pending = 0;       // Requests that are trying to set it up.
   uint64_t transaction = 0;  // The one that did.
   uint64_t serial = 0;
+  uint64_t call_id = 0;  // Its keyed hash.
   Time subscribed_until{};
-  Blob text;  // Call-ID and the role's memo, a line each.
+  Time session_ends{};  // If it has a session timer.
+  Blob text;            // Call-ID and the role's memo, a line each.
   Party caller;
   std::array<Leg, kMaxLegs> legs;
 };
@@ -59,27 +65,39 @@ struct PartyView {
 
 class CallTable {
  public:
-  explicit CallTable(Context& context);
+  // `on_change` is told when an emergency call changes its state. The call can still be described.
+  CallTable(Context& context, std::function<void(const Call&)> on_change);
 
   // The caller's address is part of the key, so a stranger cannot take over a call's record. So
-  // is the handset's side: a call between two of our handsets passes us twice.
+  // is which pass this is: a call between two of our handsets, or with a detour, passes us twice.
   [[nodiscard]] uint64_t KeyOf(uint64_t call_id_hash, std::string_view caller_tag,
                                const IpAddress& caller, RoleKind role, CallTraits traits) const {
-    const bool terminating = traits.has(CallTraits::kCalleeIsHandset);
-    return context_.signer.Hash(call_id_hash, caller, role, terminating, caller_tag) |
+    const bool second_pass =
+        traits.has(CallTraits::kCalleeIsHandset) || traits.has(CallTraits::kBackFromDetour);
+    return context_.signer.Hash(call_id_hash, caller, role, second_pass, caller_tag) |
            1U;  // Never 0.
   }
   [[nodiscard]] Call* Find(uint64_t key) const { return key != 0 ? calls_.Find(key) : nullptr; }
   void Prefetch(uint64_t key) const { calls_.Prefetch(key); }
   [[nodiscard]] Leg* FindLeg(Call& call, std::string_view callee_tag) const;
 
+  template <typename Predicate>
+  Call* FindNewest(std::initializer_list<Worth> among, Predicate wanted) {
+    for (const Worth worth : among) {
+      for (Call& call : std::views::reverse(calls_.OfWorth(worth))) {
+        if (wanted(call)) return &call;
+      }
+    }
+    return nullptr;
+  }
+
   // Recycles what it must to keep a message's head. No call may be held across this.
   bool MakeRoom(Priority priority, size_t new_calls);
 
   // Call `MakeRoom` first.
   void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
-  // A 1xx or 2xx to the initial request, which went out on `flow`.
-  void OnProgress(Call& call, const Message& response, const Flow& flow);
+  // A 1xx or 2xx to the initial request, which went out with `branch`.
+  void OnProgress(Call& call, const Message& response, const RoutingToken& branch);
   // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
   Leg& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
   // A target refresh has succeeded, and `message` is what that party sent for it.
@@ -87,12 +105,16 @@ class CallTable {
   // Puts off its expiry. `granted` is the time that a subscription has just been given.
   void Touch(Call& call, std::optional<Duration> granted = std::nullopt);
   // An initial request has failed.
-  void OnFailure(Call& call);
-  void EndUsage(Call& call, Leg& leg, Leg::Usage usage);
+  void OnFailure(Call& call, uint16_t status);
+  void EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller);
+  void End(Call& call, CallState how);
+  void SetMemo(Call& call, std::string_view memo);
 
   // Each view lasts until the next call of the same function.
   [[nodiscard]] PartyView View(const Party& party);
   [[nodiscard]] std::string_view Memo(const Call& call);
+  // Ends the views of the two above. Without `leg`, the callee is that of its foremost dialog.
+  [[nodiscard]] CallInfo Describe(const Call& call, const Leg* leg = nullptr);
 
   void RunTimers(Priority priority, size_t& budget);
   [[nodiscard]] Time NextDeadline() const { return calls_.timers().NextDeadline(); }
@@ -105,15 +127,17 @@ class CallTable {
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
   [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag);
   [[nodiscard]] static Leg& SpareLeg(Call& call);
-  void End(Call& call);
+  void SetState(Call& call, CallState state);
   void ReleaseTexts(Call& call);
-  void Destroy(Call& call);
+  void Destroy(Call& call, CallState how);
 
   Context& context_;
+  std::function<void(const Call&)> on_change_;
   RecordTable<Call> calls_;
   ByteStore bytes_;
   bool forgot_emergency_ = false;
   Scratch party_bytes_;
+  Scratch callee_bytes_;
   Scratch call_bytes_;
   Scratch scratch_;
 };

@@ -43,7 +43,7 @@ void ClientSide::Arm(Branch& branch, const Flow& flow, const Expectation& expect
     (expectation.is_probe ? branch.give_up : branch.patience_ends) =
         context_.now + expectation.patience;
   }
-  branch.trying_counts = expectation.trying_counts;
+  branch.sign_of_life = expectation.sign_of_life;
   branch.is_probe = expectation.is_probe;
   MoveTo(branch, flow);
 }
@@ -86,7 +86,10 @@ void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
   } else {
     branch.interval = TimersOf(branch).t2;
   }
-  if (status > 100 || (branch.trying_counts && !branch.rang)) {
+  const SignOfLife sign = branch.sign_of_life;
+  if (sign == SignOfLife::kTryingThenRinging) branch.patience_ends = Time::max();
+  if (status > 100 ? sign != SignOfLife::kFinalResponse
+                   : sign == SignOfLife::kAnyResponse && !branch.rang) {
     const TimerConfig& timers = context_.config->timers;
     const Duration timer_c =
         branch.priority == Priority::kEmergency ? timers.emergency_ringing : timers.ringing;

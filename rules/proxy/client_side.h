@@ -13,7 +13,7 @@ namespace bluelight {
 // What is expected of the server that a request goes to. `Target` explains the first two.
 struct Expectation {
   Duration patience{};
-  bool trying_counts = true;
+  SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   bool is_probe = false;  // It is given up when its patience ends.
 };
 

@@ -30,7 +30,7 @@ bool Proxy::OnDialogRequest(Request& request) {
   DialogMatch match;
   if (!MatchDialog(request, match)) return false;
   if (!ComesFromItsParty(request, match)) {
-    Refuse(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
+    Answer(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
     return true;
   }
   const bool begins_dialog = request.method == Method::kNotify &&
@@ -40,7 +40,7 @@ bool Proxy::OnDialogRequest(Request& request) {
     match.leg = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
   }
   if (IsOver(match)) {
-    Refuse(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
+    Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
   } else {
     request.priority = match.token.priority;
     ForwardInDialog(request, match);
@@ -56,6 +56,7 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   };
   if (request.triage.has_token) {
     token = request.triage.token;
+    if (token.course == Course::kOwn) return false;
     const bool same_tags = request.from_tag == request.to_tag;
     if (key_if_caller_is(request.from_tag, token.upstream) == token.id &&
         (!same_tags || SameHost(request.source, token.upstream))) {
@@ -83,6 +84,7 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   if (request.triage.has_token) return true;
   if (match.leg == nullptr || (request.triage.emergency && IsOver(match))) return false;
   token.downstream = match.leg->callee.flow;
+  token.traits.flags = match.leg->flags;
   return true;
 }
 
@@ -96,8 +98,8 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   if (request.trusted) return from_caller || request.source.remote != token.upstream.remote;
   // The next hop may have handed the call to a server that it named in its answer.
   if (from_caller || match.leg == nullptr) return false;
-  return SameHost(request.source,
-                  FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
+  return SameHost(request.source, agent_.FlowAlong(calls_.View(match.leg->callee).way,
+                                                   token.downstream, token.priority));
 }
 
 // A call passes by its token alone if its record was never here: it was set up by a sibling, or
@@ -110,24 +112,6 @@ bool Proxy::IsOver(const DialogMatch& match) const {
   }
   if (match.call->finished) return true;
   return match.leg != nullptr ? match.leg->state == Leg::State::kEnded : !match.call->lost_a_leg;
-}
-
-// `known` is the flow that the dialog was set up over. It serves while a name is being looked up.
-// It also serves if the way leads to the same server and names no transport: many a Contact leaves
-// out the TCP or TLS that its owner depends on.
-Flow Proxy::FlowAlong(const Way& way, const Flow& known, Priority priority) {
-  const std::optional<Destination> first = FirstHop(way);
-  Destinations::Flows flows;
-  if (!first || !destinations_.Find(*first, known.listener, priority, 0, flows) || flows.empty())
-    return known;
-  // Of the servers behind a name, the one that holds the dialog.
-  const auto same =
-      std::ranges::find_if(flows, [&known](const Flow& flow) { return SameHost(flow, known); });
-  if (same == flows.end())
-    return destinations_.Best(*first, known.listener, priority).value_or(known);
-  const bool same_server =
-      known.transport == Transport::kTls || same->remote.port == known.remote.port;
-  return known.reliable() && same_server && !first->transport ? known : *same;
 }
 
 // Gives the request the route that the dialog was set up with. Without a record, it keeps its own
@@ -150,7 +134,7 @@ Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
     const Way brought = WayBeyondUs(scratch, request.message, token.id);
     way = {brought.target, match.leg != nullptr ? way.routes : brought.routes};
   } else {
-    next = FlowAlong(way, next, token.priority);
+    next = agent_.FlowAlong(way, next, token.priority);
   }
   if (to_handset) AimAtHandset(scratch, request.method, way, next);
 
@@ -174,6 +158,8 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
                      .traits = match.token.traits,
                      .from_handset = from_handset,
                      .to_handset = match.token.downstream_is_handset()};
+  Writer new_memo = memo_bytes_.NewWriter();
+  passage.new_memo = &new_memo;
   if (match.leg != nullptr) {
     NoteRequest(request, match);
     passage.memo = calls_.Memo(*match.call);
@@ -184,6 +170,11 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   token.course = passage.course;
   token.traits = passage.traits;
   RoleOf(request.role).EditInDialog(request, passage, editor_);
+  if (transaction != nullptr) TimeSession(request, *transaction);
+  // The call will be over by the time that the response needs it.
+  if (transaction != nullptr && request.method == Method::kBye)
+    table_.bytes.Assign(transaction->memo, passage.memo, request.priority);
+  if (match.leg != nullptr && new_memo.size() != 0) calls_.SetMemo(*match.call, new_memo.text());
   // The subscriber may take its route set from any NOTIFY (RFC 6665 4.3).
   if (request.method == Method::kNotify && request.triage.has_token) {
     forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,

@@ -45,8 +45,8 @@ uint64_t Proxy::KeyOfCall(const Response& response) const {
   const RoutingToken& token = response.token;
   if (response.transaction != nullptr) return response.transaction->call;
   if (token.course != Course::kInitial) return 0;
-  return calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom), token.upstream.remote.address,
-                      response.role, token.traits);
+  return calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom),
+                      token.upstream.remote.address, response.role, token.traits);
 }
 
 // Returns the call, unless it is over. Its record may have outlived the transaction's.
@@ -59,13 +59,14 @@ Call* Proxy::NoteResponse(const Response& response) {
   if (response.token.course != Course::kInitial) {
     NoteResponseInDialog(*call, response);
   } else if (response.status() >= 300) {
-    if (MakesDialog(response.method) && response.transaction != nullptr) calls_.OnFailure(*call);
+    if (MakesDialog(response.method) && response.transaction != nullptr)
+      calls_.OnFailure(*call, response.status());
   } else if (MakesDialog(response.method)) {
     if (!call->answered) {
       call->transaction = response.token.id;
       call->answered_attempt = response.token.attempt;
     }
-    calls_.OnProgress(*call, response.message, response.token.downstream);
+    calls_.OnProgress(*call, response.message, response.token);
   }
   if (call->finished) return nullptr;
   if (response.method == Method::kSubscribe && response.status() / 100 == 2) {
@@ -87,7 +88,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
       calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
   if (leg == nullptr || leg->state == Leg::State::kEnded) return;
   if (method == Method::kBye) {
-    if (status >= 200) calls_.EndUsage(call, *leg, Leg::kSession);
+    if (status >= 200) calls_.EndUsage(call, *leg, Leg::kSession, from_callee);
     return;
   }
   WithOriginal(*response.transaction, [&](const Request& request) {
@@ -100,9 +101,21 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
         method == Method::kNotify && status >= 200 && EndsSubscription(request.message);
     const bool never_began = method == Method::kRefer && status >= 300 && call.is_session;
     if (terminated || never_began || (of_subscription && status == 481)) {
-      calls_.EndUsage(call, *leg, Leg::kSubscription);
+      calls_.EndUsage(call, *leg, Leg::kSubscription, from_callee);
     }
   });
+}
+
+// Call it while the request is being edited.
+void Proxy::TimeSession(const Request& request, Transaction& transaction) {
+  if (request.role != RoleKind::kEcscf ||
+      (request.method != Method::kInvite && request.method != Method::kUpdate))
+    return;
+  const uint32_t wanted = context_.config->ecscf->session_expires;
+  if (wanted == 0) return;
+  transaction.session = AskForSessionTimer(editor_, wanted);
+  context_.Step("RFC 4028 8.1", "the session is to be refreshed within ",
+                transaction.session.seconds, " seconds");
 }
 
 }  // namespace bluelight

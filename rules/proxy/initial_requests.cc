@@ -24,13 +24,13 @@ void Proxy::OnInitialRequest(const Request& request) {
   Plan plan(memo_bytes_.NewWriter());
   plan.serial = ++serial_;
   if (const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan)) {
-    Refuse(request, *refusal);
+    Answer(request, *refusal);
     return;
   }
   const bool from_handset = plan.traits.has(CallTraits::kCallerIsHandset);
   const bool makes_dialog = MakesDialog(request.method);
   if (makes_dialog && !calls_.MakeRoom(request.priority, 1)) {
-    Refuse(request, {503, Counter::kRefusedTableFull, "too many calls"});
+    Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
   }
   Transaction* transaction = Begin(request, from_handset);
@@ -44,7 +44,7 @@ void Proxy::OnInitialRequest(const Request& request) {
                                      request.source.remote.address, request.role, plan.traits);
   }
   if (makes_dialog) calls_.Open(transaction->call, request, WayBackTo(request, from_handset), plan);
-  if (const std::optional<Reply> failure = TryNext(request, plan, *transaction)) {
+  if (const std::optional<Reply> failure = Pursue(request, plan, *transaction)) {
     GiveUp(request, *failure, *transaction);
   }
 }
@@ -55,6 +55,7 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
                                     Transaction& transaction) {
   Reply failure = {500, Counter::kRefusedNoNextHop, "no next hop can be reached"};
   for (const bool even_dead : {false, true}) {
+    if (even_dead && plan.stage == Stage::kDetour) break;
     for (size_t index = 0; index < plan.targets.size(); ++index) {
       const Target& target = plan.targets[index];
       Destinations::Flows flows;
@@ -98,6 +99,7 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
 
   RoutingToken token = BranchToken(request, next);
   token.traits = plan.traits;
+  token.traits.flags |= target.flags;
   token.attempt = transaction.attempts;
   if (!request.to_tag.empty() && request.triage.emergency) RemoveToTag(editor_);
   // A request that makes no dialog has no use for it, but 5.11.2 step 9 makes no exception.
@@ -105,50 +107,58 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
     forwarder_.AddRecordRoute(editor_, DialogToken(request, token, transaction),
                               request.triage.call);
   }
+  TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);
   const Expectation expectation = {target.last_resort && last_server ? Duration() : target.patience,
-                                   target.trying_counts};
+                                   target.sign_of_life};
   if (!client_.Start(token, request.method, editor_, expectation)) return false;
 
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
   transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);
-  if (token.attempt != 0) context_.counters.Add(Counter::kFailover);
-  context_.host.OnDecision(
-      {.role = request.role,
-       .priority = request.priority,
-       .request = &request.message,
-       .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
-       .next_hop = target.uri,
-       .located_by = plan.located_by,
-       .reason = token.attempt == 0 ? plan.reason : "the attempt before it failed"});
+  const bool is_failover = token.attempt != 0 && transaction.tried.count() > 1;
+  if (is_failover) context_.counters.Add(Counter::kFailover);
+  context_.host.OnDecision({.role = request.role,
+                            .priority = request.priority,
+                            .request = &request.message,
+                            .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+                            .next_hop = target.uri,
+                            .located_by = plan.located_by,
+                            .reason = is_failover ? "the attempt before it failed" : plan.reason});
   return true;
 }
 
 // Makes the plan again from the original, and goes on with it.
-std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction) {
+std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction, bool again) {
   Plan plan(memo_bytes_.NewWriter());
-  plan.again = true;
+  plan.inquiry = {table_.bytes.View(transaction.answers, answer_bytes_.data()),
+                  transaction.answer_count};
+  plan.inquiry.again = again;
   plan.serial = transaction.serial;
-  const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan);
-  return refusal ? refusal : TryNext(request, plan, transaction);
-}
-
-void Proxy::Resume(Transaction& transaction) {
-  WithOriginal(transaction, [&](const Request& request) {
-    if (const std::optional<Reply> failure = Replan(request, transaction))
-      GiveUp(request, *failure, transaction);
-  });
+  if (std::optional<Reply> reply = RoleOf(request.role).Admit(request, plan)) return reply;
+  if (!again) {
+    table_.bytes.Assign(transaction.memo, plan.memo.text(), request.priority);
+    if (Call* call = calls_.Find(transaction.call); call != nullptr && !call->finished)
+      calls_.SetMemo(*call, plan.memo.text());
+  }
+  return Pursue(request, plan, transaction);
 }
 
 // Returns true if it has dealt with the failure, by another attempt or by an answer of the role's.
-bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status) {
+bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::string_view response) {
   if (transaction.cancelled || !transaction.initial) return false;
   bool dealt_with = true;
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);
     Branch* failed = client_.Current(transaction);
-    if (!role.TriesNextAfter(request, status) || Replan(request, transaction)) {
+    if (transaction.stage == Stage::kRedirect) {
+      const std::optional<Reply> failure =
+          status / 100 == 3 ? Learn(request, response, transaction) : Replan(request, transaction);
+      if (failure) {
+        transaction.attempt = Transaction::kNoAttempt;
+        GiveUp(request, *failure, transaction);
+      }
+    } else if (!role.TriesNextAfter(request, status) || Replan(request, transaction)) {
       const std::optional<Reply> reply = role.Conclude(request, status);
       dealt_with = reply.has_value();
       if (!reply) return;
@@ -175,11 +185,12 @@ void Proxy::Fail(const Request& request, const Reply& reply, Transaction& transa
   Call* call = calls_.Find(transaction.call);
   if (call == nullptr || call->finished) return;
   if (transaction.initial) {
-    if (MakesDialog(request.method)) calls_.OnFailure(*call);
+    if (MakesDialog(request.method)) calls_.OnFailure(*call, reply.status);
   } else if (request.method == Method::kBye) {
     // RFC 3261 15.1.1: a BYE ends the session even if it is never answered.
     for (const std::string_view tag : {request.to_tag, request.from_tag}) {
-      if (Leg* leg = calls_.FindLeg(*call, tag)) calls_.EndUsage(*call, *leg, Leg::kSession);
+      if (Leg* leg = calls_.FindLeg(*call, tag))
+        calls_.EndUsage(*call, *leg, Leg::kSession, tag == request.to_tag);
     }
   }
 }

@@ -13,7 +13,7 @@ constexpr Duration kShortestLife = std::chrono::seconds(1);
 constexpr Duration kLongestLife = std::chrono::seconds(60);
 constexpr Duration kForgetAfter = std::chrono::hours(24);
 
-Capacity CapacityFor(const Config& config) {
+Capacity NameCapacity(const Config& config) {
   size_t configured = 0;
   config.ForEachNextHop([&configured](const NextHop& hop) { configured += hop.endpoint ? 0 : 1; });
   return {configured + kLearnedNames, kLearnedNames / 4};
@@ -21,7 +21,7 @@ Capacity CapacityFor(const Config& config) {
 
 }  // namespace
 
-NameCache::NameCache(Context& context) : context_(context), names_(CapacityFor(*context.config)) {
+NameCache::NameCache(Context& context) : context_(context), names_(NameCapacity(*context.config)) {
   context.config->ForEachNextHop([this](const NextHop& hop) {
     const uint64_t key = KeyOf(hop.destination());
     if (hop.endpoint || names_.Find(key) != nullptr) return;

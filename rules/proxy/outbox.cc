@@ -85,7 +85,7 @@ void MakeUnambiguous(Editor& editor, const Flow& next) {
   editor.RemoveAll(HeaderId::kBroken);
   const Message& message = editor.message();
   const bool may_stream = next.reliable() || next.udp_or_tcp;
-  if (may_stream && message.Find(HeaderId::kContentLength) == nullptr) {
+  if (may_stream && !editor.edits_body() && message.Find(HeaderId::kContentLength) == nullptr) {
     editor.AddHeader(HeaderId::kContentLength, message.body().size());
   }
 }

@@ -3,12 +3,12 @@
 namespace bluelight {
 
 Prober::Prober(Context& context, TransactionTable& table, Destinations& destinations,
-               ClientSide& client, Forwarder& forwarder)
+               ClientSide& client, Agent& agent)
     : context_(context),
       table_(table),
       destinations_(destinations),
       client_(client),
-      forwarder_(forwarder) {
+      agent_(agent) {
   const Config& config = *context.config;
   config.ForEachNextHop([&](const NextHop& hop) {
     const bool is_own = hop.endpoint && config.FindListener(*hop.endpoint);
@@ -24,7 +24,8 @@ void Prober::RunTimers() {
       timers_.Schedule(watches_[i], context_.now + interval + interval * i / watches_.size());
     }
   }
-  for (size_t budget = 8; Timer* due = timers_.PopDue(context_.now, budget);) {
+  size_t budget = 8;
+  while (Timer* due = timers_.PopDue(context_.now, budget)) {
     timers_.Schedule(*due, context_.now + interval);
     ProbeServersOf(*static_cast<Watch*>(due)->hop);
   }
@@ -48,21 +49,19 @@ void Prober::Probe(const Flow& flow, std::string_view uri) {
   std::array<char, 64> call_id_storage{};
   Writer call_id(call_id_storage);
   call_id.Add("probe-", Hex{context_.identity.instance[1]}, "-", ++probes_);
-  const uint64_t call = context_.signer.HashText(call_id.text());
-  const RoutingToken token = {.id = call,
-                              .upstream = flow,
-                              .downstream = flow,
-                              .priority = Priority::kEmergency,
-                              .course = Course::kOwn,
-                              .worker = context_.identity.worker};
-  std::array<char, 2048> storage{};
-  Writer out(storage);
-  out.Add("OPTIONS ", uri, " SIP/2.0\r\n");
-  forwarder_.WithVia(token, call,
-                     [&out](const auto&... parts) { out.Add("Via: ", parts..., "\r\n"); });
-  out.Add("Max-Forwards: 70\r\nFrom: <sip:", context_.config->listeners[flow.listener].host_port,
-          ">;tag=", probes_, "\r\nTo: <", uri, ">\r\nCall-ID: ", call_id.text(),
-          "\r\nCSeq: 1 OPTIONS\r\nContent-Length: 0\r\n\r\n");
+  std::array<char, 1024> storage{};
+  Writer parties(storage);
+  parties.Add("<sip:", context_.config->listeners[flow.listener].host_port, ">;tag=", probes_);
+  const size_t from_size = parties.size();
+  parties.Add("<", uri, ">");
+  const RoutingToken token = agent_.TokenFor(flow, context_.signer.HashText(call_id.text()), 0);
+  Writer out = agent_.Write({Method::kOptions,
+                             {uri},
+                             parties.text().substr(0, from_size),
+                             parties.text().substr(from_size),
+                             call_id.text(),
+                             1},
+                            token);
   table_.MakeRoom(token.priority, 0);
   context_.counters.Add(Counter::kSentProbe);
   client_.Start(token, Method::kOptions, out,

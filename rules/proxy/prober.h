@@ -5,16 +5,15 @@
 
 #include <vector>
 
-#include "rules/proxy/client_side.h"
+#include "rules/proxy/agent.h"
 #include "rules/proxy/destinations.h"
-#include "rules/proxy/forwarder.h"
 
 namespace bluelight {
 
 class Prober {
  public:
   Prober(Context& context, TransactionTable& table, Destinations& destinations, ClientSide& client,
-         Forwarder& forwarder);
+         Agent& agent);
 
   // Any response shows that a server lives, except a 503 to a probe.
   void OnResponse(const Branch& branch, uint16_t status);
@@ -37,7 +36,7 @@ class Prober {
   TransactionTable& table_;
   Destinations& destinations_;
   ClientSide& client_;
-  Forwarder& forwarder_;
+  Agent& agent_;
   std::vector<Watch> watches_;
   TimerWheel timers_;
   bool started_;

@@ -6,17 +6,18 @@
 
 namespace bluelight {
 
-Proxy::Proxy(Context& context, Destinations& destinations, Roles roles)
+Proxy::Proxy(Context& context, Destinations& destinations)
     : context_(context),
       destinations_(destinations),
-      roles_(roles),
+
       table_(context),
-      calls_(context),
+      calls_(context, [this](const Call& call) { RoleOf(call.role).OnCallChange(call); }),
       outbox_(context, table_.bytes, destinations),
       server_(context, table_, outbox_),
       client_(context, table_, outbox_),
       forwarder_(context),
-      prober_(context, table_, destinations, client_, forwarder_),
+      agent_(context, destinations, table_, client_, forwarder_),
+      prober_(context, table_, destinations, client_, agent_),
       epoch_(static_cast<uint16_t>(1 + (context.identity.instance[0] % UINT16_MAX))) {}
 
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {

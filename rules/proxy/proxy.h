@@ -2,10 +2,11 @@
 //
 //   requests.cc           any request: validation, repeats, ACK, CANCEL, OPTIONS
 //   initial_requests.cc   the role's plan, each attempt, and failover
+//   inquiries.cc          what a role waits for before it can plan
 //   dialog_requests.cc    later requests of a call, checked against its parties
 //   dialog_state.cc       what requests and responses do to a call's record
 //   responses.cc          responses and timeouts
-//   late_answers.cc       a 2xx from an attempt that we had given up
+//   hanging_up.cc         a 2xx from an attempt that we had given up, and release
 //   undeliverable.cc      a request that its stream could not carry
 
 #ifndef BLUELIGHT_RULES_PROXY_PROXY_H_
@@ -14,6 +15,7 @@
 #include <array>
 #include <memory>
 
+#include "rules/proxy/agent.h"
 #include "rules/proxy/calls.h"
 #include "rules/proxy/client_side.h"
 #include "rules/proxy/forwarder.h"
@@ -25,16 +27,20 @@ namespace bluelight {
 
 class Proxy {
  public:
-  using Roles = std::array<Role*, 2>;  // By `RoleKind`.
+  Proxy(Context& context, Destinations& destinations);
 
-  Proxy(Context& context, Destinations& destinations, Roles roles);
+  // Each role that has a listener must be attached.
+  void Attach(RoleKind kind, Role& role) { roles_[static_cast<size_t>(kind)] = &role; }
 
   void Receive(const Message& message, const Triage& triage, const Flow& source);
   void OnUndeliverable(const Message& message, const Flow& flow);
+  void OnFetched(uint64_t id, std::string_view body);
+  size_t Release(RoleKind role, std::string_view call_id);
   void RunTimers(Priority priority, size_t budget);
   [[nodiscard]] Time NextDeadline() const;
 
   [[nodiscard]] CallTable& calls() { return calls_; }
+  [[nodiscard]] Agent& agent() { return agent_; }
   [[nodiscard]] size_t records_in_use() const;
 
  private:
@@ -87,7 +93,7 @@ class Proxy {
   void OnAck(Request& request);
   void OnCancel(const Request& request);
   [[nodiscard]] bool IsProbe(const Request& request) const;
-  void Refuse(const Request& request, const Reply& reply);
+  void Answer(const Request& request, const Reply& reply);
   void Report(const Request& request, const Reply& reply);
   [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset);
   [[nodiscard]] RoutingToken BranchToken(const Request& request, const Flow& next) const;
@@ -102,11 +108,19 @@ class Proxy {
                              const Flow& next, bool last_server, Transaction& transaction);
   [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
                                          const Transaction& transaction) const;
-  [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction);
-  void Resume(Transaction& transaction);
-  [[nodiscard]] bool OnAttemptFailed(Transaction& transaction, uint16_t status);
+  [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction,
+                                            bool again = true);
+  [[nodiscard]] bool OnAttemptFailed(Transaction& transaction, uint16_t status,
+                                     std::string_view response = {});
   void GiveUp(const Request& request, const Reply& failure, Transaction& transaction);
   void Fail(const Request& request, const Reply& reply, Transaction& transaction);
+
+  // inquiries.cc
+  [[nodiscard]] std::optional<Reply> Pursue(const Request& request, const Plan& plan,
+                                            Transaction& transaction);
+  [[nodiscard]] std::optional<Reply> Learn(const Request& request, std::string_view answer,
+                                           Transaction& transaction);
+  void Resume(Transaction& transaction, std::string_view fetched = {});
 
   // dialog_requests.cc
   [[nodiscard]] bool OnDialogRequest(Request& request);
@@ -114,7 +128,7 @@ class Proxy {
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
   [[nodiscard]] Flow RouteInDialog(const Request& request, const DialogMatch& match);
-  [[nodiscard]] Flow FlowAlong(const Way& way, const Flow& known, Priority priority);
+
   void ForwardInDialog(const Request& request, const DialogMatch& match);
 
   // dialog_state.cc
@@ -122,26 +136,32 @@ class Proxy {
   [[nodiscard]] uint64_t KeyOfCall(const Response& response) const;
   Call* NoteResponse(const Response& response);
   void NoteResponseInDialog(Call& call, const Response& response);
+  void TimeSession(const Request& request, Transaction& transaction);
 
   // responses.cc
   void OnResponse(const Message& message, const Triage& triage, const Flow& source);
   void OnAnswer(const Response& response, bool from_orphan);
   void Relay(const Response& response);
   void RestorePath(const Response& response);
+  void EditForRole(const Response& response, Call* call);
   void OnSilence(const Silence& silence);
 
-  // late_answers.cc
+  // hanging_up.cc
   void HangUp(const Response& answer);
+  [[nodiscard]] Flow AimAtParty(Way& way, const Flow& known, bool is_handset, Writer& scratch);
+  void SendBye(const Call& call, const Leg& leg, Course course);
+  void Withdraw(uint64_t transaction_key);
 
   Context& context_;
   Destinations& destinations_;
-  Roles roles_;
+  std::array<Role*, kRoleCount> roles_{};
   TransactionTable table_;
   CallTable calls_;
   Outbox outbox_;
   ServerSide server_;
   ClientSide client_;
   Forwarder forwarder_;
+  Agent agent_;
   Prober prober_;
   Editor editor_;
   uint16_t epoch_;
@@ -150,6 +170,7 @@ class Proxy {
   Message original_;
   Scratch original_bytes_;
   Scratch memo_bytes_;
+  Scratch answer_bytes_;
   Scratch route_bytes_;
   Scratch scratch_;
 };

@@ -20,6 +20,8 @@ struct Reply {
   std::string_view subject;  // What the cause is about, such as a header's name.
   std::string_view headers;  // Whole lines.
   std::string_view body;
+  std::string_view located_by;  // These two are only reported to the host.
+  std::string_view reason;
 };
 
 [[nodiscard]] std::string_view ReasonPhrase(uint16_t status);

@@ -39,8 +39,15 @@ void Proxy::OnRequest(Request& request) {
     server_.Answer(request, alive, nullptr);
     return;
   }
-  if (const auto refusal = request.CheckForwardable(*context_.config, scratch_.NewWriter())) {
-    Refuse(request, *refusal);
+  if (const std::optional<Reply> reply = RoleOf(request.role).Serve(request)) {
+    Answer(request, *reply);
+    return;
+  }
+  const bool may_forward = request.role != RoleKind::kLrf;
+  if (const auto refusal = may_forward
+                               ? request.CheckForwardable(*context_.config, scratch_.NewWriter())
+                               : std::nullopt) {
+    Answer(request, *refusal);
     return;
   }
   if (request.tolerable) {
@@ -55,7 +62,7 @@ void Proxy::OnRequest(Request& request) {
   if (!in_dialog || (request.method == Method::kInvite && request.triage.emergency)) {
     OnInitialRequest(request);
   } else {
-    Refuse(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
+    Answer(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
   }
 }
 
@@ -96,8 +103,8 @@ bool Proxy::IsProbe(const Request& request) const {
          context_.config->IsOwnUri(start.uri, request.role);
 }
 
-// A refusal is remembered where there is room, and repeated until it is acknowledged.
-void Proxy::Refuse(const Request& request, const Reply& reply) {
+// Our own final answer is remembered where there is room, and repeated until it is acknowledged.
+void Proxy::Answer(const Request& request, const Reply& reply) {
   if (request.method == Method::kAck) {
     context_.counters.Add(Counter::kDroppedStrayAck);
     return;
@@ -112,14 +119,15 @@ void Proxy::Refuse(const Request& request, const Reply& reply) {
 
 void Proxy::Report(const Request& request, const Reply& reply) {
   if (!request.to_tag.empty() && !request.triage.emergency) return;
-  std::array<char, 256> storage{};
+  std::array<char, 768> storage{};
   Writer reason(storage);
   if (!reply.subject.empty()) reason.Add(reply.subject, ": ");
-  reason.Add(reply.cause);
+  reason.Add(reply.cause, reply.reason);
   context_.host.OnDecision({.role = request.role,
                             .priority = request.priority,
                             .request = &request.message,
                             .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+                            .located_by = reply.located_by,
                             .status = reply.status,
                             .reason = reason.text()});
 }

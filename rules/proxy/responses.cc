@@ -48,7 +48,12 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   if (branch != nullptr && branch->state == Branch::State::kCalling && !branch->to_handset)
     prober_.OnResponse(*branch, status);
   const bool is_news = branch == nullptr || client_.OnResponse(*branch, message);
-  if (ends_here || status == 100) return;
+  if (token.course == Course::kOwn && branch != nullptr && status >= 200)
+    RoleOf(response.role).OnOwnResponse(token.id, message);
+  // Whatever a redirect server says meanwhile, the caller's phone is not yet ringing anywhere.
+  const bool is_noise = status == 100 || (status < 200 && transaction != nullptr &&
+                                          transaction->stage == Stage::kRedirect);
+  if (ends_here || is_noise) return;
 
   if (response.method == Method::kInvite && status / 100 == 2) {
     OnAnswer(response, from_orphan);
@@ -61,7 +66,11 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
                            : token.priority == Priority::kEmergency && !from_orphan;
   if (!is_news || !awaited) {
     counters.Add(is_news ? Counter::kDroppedLateResponse : Counter::kReceivedRetransmission);
-  } else if (status < 300 || transaction == nullptr || !OnAttemptFailed(*transaction, status)) {
+  } else if (status >= 300 && transaction != nullptr && transaction->cancelled &&
+             transaction->stage == Stage::kRedirect) {
+    OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
+  } else if (status < 300 || transaction == nullptr ||
+             !OnAttemptFailed(*transaction, status, message.bytes())) {
     Relay(response);
   }
 }
@@ -104,27 +113,18 @@ void Proxy::Relay(const Response& response) {
     });
     return;
   }
-  Passage passage = {.course = token.course,
-                     .priority = token.priority,
-                     .traits = token.traits,
-                     .from_handset = token.downstream_is_handset(),
-                     .to_handset = token.upstream_is_handset()};
+  const bool from_handset = token.downstream_is_handset();
   editor_.Reset(response.message);
-  const Call* call = NoteResponse(response);
-  if (transaction != nullptr) {
-    passage.memo = call != nullptr && !transaction->initial
-                       ? calls_.Memo(*call)
-                       : table_.bytes.View(transaction->memo, memo_bytes_.data());
-    passage.serial = transaction->serial;
-    if (response.method == Method::kRegister && response.status() / 100 == 2) {
-      WithOriginal(*transaction, [&](const Request& request) {
-        RoleOf(response.role).OnRegistered(request, response.message, token.downstream);
-      });
-    }
+  Call* call = NoteResponse(response);
+  if (transaction != nullptr && response.method == Method::kRegister &&
+      response.status() / 100 == 2) {
+    WithOriginal(*transaction, [&](const Request& request) {
+      RoleOf(response.role).OnRegistered(request, response.message, token.downstream);
+    });
   }
-  if (passage.from_handset && transaction != nullptr && !transaction->request.empty()) {
+  if (from_handset && transaction != nullptr && !transaction->request.empty()) {
     RestorePath(response);
-  } else if (passage.from_handset && token.priority == Priority::kOrdinary) {
+  } else if (from_handset && token.priority == Priority::kOrdinary) {
     context_.counters.Add(Counter::kDroppedLateResponse);
     return;
   } else {
@@ -136,11 +136,39 @@ void Proxy::Relay(const Response& response) {
     const std::string_view bytes = response.message.bytes();
     editor_.Replace(bytes.substr(0, bytes.find('\r')), "SIP/2.0 500 ", ReasonPhrase(500));
   }
-  RoleOf(response.role).EditResponse(passage, editor_);
+  EditForRole(response, call);
   const bool sent = transaction != nullptr
                         ? server_.Relay(*transaction, editor_, response.status())
                         : outbox_.Send(token.upstream, token.priority, editor_).has_value();
   context_.counters.Add(sent ? Counter::kSentResponse : Counter::kDroppedTooLarge);
+}
+
+void Proxy::EditForRole(const Response& response, Call* call) {
+  const RoutingToken& token = response.token;
+  const Transaction* transaction = response.transaction;
+  Writer new_memo = scratch_.NewWriter();
+  Passage passage = {.course = token.course,
+                     .priority = token.priority,
+                     .traits = token.traits,
+                     .from_handset = token.downstream_is_handset(),
+                     .to_handset = token.upstream_is_handset(),
+                     .new_memo = &new_memo};
+  if (call != nullptr) {
+    passage.memo = calls_.Memo(*call);
+    passage.serial = call->serial;
+  } else if (transaction != nullptr) {
+    passage.memo = table_.bytes.View(transaction->memo, memo_bytes_.data());
+    passage.serial = transaction->serial;
+  }
+  RoleOf(response.role).EditResponse(passage, editor_);
+  if (call != nullptr && new_memo.size() != 0) calls_.SetMemo(*call, new_memo.text());
+
+  if (transaction == nullptr || transaction->session.seconds == 0 || response.status() / 100 != 2)
+    return;
+  const std::optional<Duration> interval = SettleSessionTimer(editor_, transaction->session);
+  if (call == nullptr || !call->answered) return;
+  call->session_ends = interval ? context_.now + *interval : Time();
+  calls_.Touch(*call);
 }
 
 // A handset could steer the rest of the call by changing Via or Record-Route. So its response gets

@@ -7,10 +7,21 @@
 #include <optional>
 
 #include "bluelight/editor.h"
+#include "rules/proxy/inquiry.h"
 #include "rules/proxy/reply.h"
 #include "rules/proxy/request.h"
 
 namespace bluelight {
+
+struct Call;
+
+// What shows that a server has taken a request on.
+enum class SignOfLife : uint8_t {
+  kAnyResponse,
+  kTryingThenRinging,  // 100 Trying does, but only until timer B or F.
+  kRinging,            // Any response but 100 Trying.
+  kFinalResponse,
+};
 
 struct Target {
   [[nodiscard]] static Target At(const NextHop& hop, Duration patience) {
@@ -24,8 +35,18 @@ struct Target {
   std::optional<Flow> flow;  // Instead of the destination, for a handset.
   // How long a server may be silent before the next is tried. Zero leaves it to timers B and F.
   Duration patience{};
-  bool trying_counts = true;  // Whether 100 Trying ends the silence.
-  bool last_resort = false;   // Its last server gets all the time there is.
+  SignOfLife sign_of_life = SignOfLife::kAnyResponse;
+  bool last_resort = false;  // Its last server gets all the time there is.
+  uint8_t flags = 0;         // Added to the plan's traits.
+  uint8_t candidate = 0;     // For the role.
+};
+
+// What a plan's targets are for. When those of the first two kinds have failed, the role's inquiry
+// gets an empty answer, and the role is asked for another plan.
+enum class Stage : uint8_t {
+  kDetour,    // They may carry the call, but it can do without them. A dead one is passed over.
+  kRedirect,  // Their 3xx is the answer to the role's inquiry.
+  kDelivery,
 };
 
 // Where an initial request may go. It is made afresh from the original for each attempt.
@@ -34,10 +55,11 @@ struct Plan {
 
   explicit Plan(Writer memo_room) : memo(memo_room) {}
 
-  bool again = false;   // Given to the role: it has made a plan for this request before.
+  Inquiry inquiry;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
 
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
+  Stage stage = Stage::kDelivery;
   CallTraits traits;
   Writer memo;  // Kept with the transaction and the call, and shown to the role again.
   std::string_view located_by;
@@ -51,8 +73,9 @@ struct Passage {
   CallTraits traits;
   bool from_handset = false;
   bool to_handset = false;
-  std::string_view memo;  // Empty if the record is gone.
-  uint64_t serial = 0;    // 0 likewise.
+  std::string_view memo;       // Empty if the record is gone.
+  uint64_t serial = 0;         // 0 likewise.
+  Writer* new_memo = nullptr;  // If the role writes here, that replaces the call's memo.
 };
 
 // What the status of an attempt is taken to be when it had no final response.
@@ -63,22 +86,40 @@ class Role {
  public:
   virtual ~Role() = default;
 
-  // Fills the plan of an initial request, or refuses it.
+  // Answers a request that is for the role itself as a user agent, in a dialog or not.
+  [[nodiscard]] virtual std::optional<Reply> Serve(const Request& /*request*/) {
+    return std::nullopt;
+  }
+  // A final response to a request that it sent through `Agent`. It may send nothing from here.
+  virtual void OnOwnResponse(uint64_t /*id*/, const Message& /*response*/) {}
+  // One of its emergency calls has changed its state. It may send nothing from here.
+  virtual void OnCallChange(const Call& /*call*/) {}
+
+  // Fills the plan of an initial request, or answers it.
   [[nodiscard]] virtual std::optional<Reply> Admit(const Request& request, Plan& plan) = 0;
+
+  // The rest is for a role that passes requests on.
+
   // Its own edits for one attempt, Route among them.
-  virtual void EditAttempt(const Request& request, const Plan& plan, const Target& target,
-                           const Flow& next, Editor& editor) = 0;
+  virtual void EditAttempt(const Request& /*request*/, const Plan& /*plan*/,
+                           const Target& /*target*/, const Flow& /*next*/, Editor& /*editor*/) {}
   // Whether a failure calls for the next target.
-  [[nodiscard]] virtual bool TriesNextAfter(const Request& request, uint16_t status) = 0;
+  [[nodiscard]] virtual bool TriesNextAfter(const Request& /*request*/, uint16_t /*status*/) {
+    return false;
+  }
   // An answer of its own for when the last attempt has failed.
-  [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& request, uint16_t status) = 0;
+  [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& /*request*/,
+                                                      uint16_t /*status*/) {
+    return std::nullopt;
+  }
 
   // Told of the 2xx to a REGISTER that it sent on `next`.
   virtual void OnRegistered(const Request& /*request*/, const Message& /*response*/,
                             const Flow& /*next*/) {}
 
-  virtual void EditInDialog(const Request& request, const Passage& passage, Editor& editor) = 0;
-  virtual void EditResponse(const Passage& passage, Editor& editor) = 0;
+  virtual void EditInDialog(const Request& /*request*/, const Passage& /*passage*/,
+                            Editor& /*editor*/) {}
+  virtual void EditResponse(const Passage& /*passage*/, Editor& /*editor*/) {}
 };
 
 }  // namespace bluelight

@@ -4,8 +4,6 @@
 
 namespace bluelight {
 
-using State = Transaction::State;
-
 const SideTimers& ServerSide::TimersOf(const Transaction& transaction) const {
   const TimerConfig& timers = context_.config->timers;
   return transaction.from_handset ? timers.handset : timers.core;
@@ -26,7 +24,7 @@ Transaction* ServerSide::Open(const Request& request, bool from_handset) {
 Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
   const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
   const bool needed = status != 100 && !is_answer && !transaction.reply_to.reliable() &&
-                      transaction.state == State::kProceeding;
+                      transaction.state == Transaction::State::kProceeding;
   return needed ? &transaction.response : nullptr;
 }
 
@@ -51,24 +49,25 @@ bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t stat
 }
 
 void ServerSide::Advance(Transaction& transaction, uint16_t status) {
-  if (status < 200 || transaction.state != State::kProceeding) return;
+  if (status < 200 || transaction.state != Transaction::State::kProceeding) return;
   const SideTimers& timers = TimersOf(transaction);
   const bool reliable = transaction.reply_to.reliable();
   // Each 2xx from a handset is checked against the request.
   if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
     table_.bytes.Release(transaction.request);
   }
+  table_.bytes.Release(transaction.answers);
   table_.transactions.SetFinished(transaction, true);
 
   if (transaction.method != Method::kInvite) {
-    transaction.state = State::kCompleted;
+    transaction.state = Transaction::State::kCompleted;
     Linger(transaction, reliable ? Duration() : 64 * timers.t1);  // Timer J.
   } else if (status < 300) {
-    transaction.state = State::kAccepted;
+    transaction.state = Transaction::State::kAccepted;
     table_.bytes.Release(transaction.response);
     Linger(transaction, 64 * timers.t1);  // Timer L.
   } else {
-    transaction.state = State::kCompleted;
+    transaction.state = Transaction::State::kCompleted;
     Linger(transaction, 64 * timers.t1);  // Timer H.
     if (reliable) return;
     transaction.interval = timers.t1;  // Timer G.
@@ -83,25 +82,27 @@ void ServerSide::Linger(Transaction& transaction, Duration duration) {
 
 void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
   context_.counters.Add(Counter::kReceivedRetransmission);
-  if (transaction.state == State::kConfirmed || transaction.state == State::kAccepted) return;
+  if (transaction.state == Transaction::State::kConfirmed ||
+      transaction.state == Transaction::State::kAccepted)
+    return;
   // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
   // up on us while we were still trying PSAPs.
   const bool reassure = transaction.method == Method::kInvite ||
                         (request.is_emergency() && !transaction.from_handset);
   if (!transaction.response.empty()) {
     outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
-  } else if (transaction.state == State::kProceeding && reassure) {
+  } else if (transaction.state == Transaction::State::kProceeding && reassure) {
     Answer(request, {100}, nullptr);
   }
 }
 
 bool ServerSide::OnAck(Transaction& transaction) {
-  if (transaction.state == State::kAccepted) return false;
-  if (transaction.state != State::kCompleted) {
+  if (transaction.state == Transaction::State::kAccepted) return false;
+  if (transaction.state != Transaction::State::kCompleted) {
     context_.counters.Add(Counter::kReceivedRetransmission);
     return true;
   }
-  transaction.state = State::kConfirmed;
+  transaction.state = Transaction::State::kConfirmed;
   table_.bytes.Release(transaction.response);
   // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
   // earlier ones must find the transaction, and be hung up.

@@ -23,6 +23,11 @@ struct CallTraits {
   enum Flag : uint8_t {
     kCallerIsHandset = 1U << 0U,
     kCalleeIsHandset = 1U << 1U,
+    kCalleeIsBorder = 1U << 2U,  // A BGCF or an IBCF.
+    kCalleeIsHelper = 1U << 3U,  // An EATF or an LRF.
+    kBackFromDetour = 1U << 4U,
+    kHidesIdentity = 1U << 5U,
+    kHidesLocation = 1U << 6U,
   };
 
   [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }
@@ -36,7 +41,7 @@ enum class Course : uint8_t {
   kInitial,
   kFromCaller,
   kFromCallee,
-  kOwn,  // We made it, so its responses end here.
+  kOwn,  // We made it, so its responses end here. In a dialog token: we are one of the parties.
 };
 
 struct RoutingToken {

@@ -5,9 +5,9 @@ namespace {
 
 // An INVITE in progress holds about twice this, and a finished transaction a quarter.
 constexpr size_t kBytesPerTransaction = 2048;
-constexpr size_t kChunkSize = 512;
+constexpr size_t kMessageChunkSize = 512;
 
-Capacity Share(const Context& context, size_t each, size_t headroom) {
+Capacity ShareOfTransactions(const Context& context, size_t each, size_t headroom) {
   const Limits& limits = context.config->limits;
   return Capacity::Split(limits.transactions * each, limits.emergency_reserve_percent, headroom);
 }
@@ -15,15 +15,17 @@ Capacity Share(const Context& context, size_t each, size_t headroom) {
 }  // namespace
 
 TransactionTable::TransactionTable(Context& context)
-    : transactions(Share(context, 1, 0)),
-      branches(Share(context, 2, kBranchesPerMessage)),
-      bytes(Share(context, kBytesPerTransaction, kBytesPerMessage), kChunkSize),
+    : transactions(ShareOfTransactions(context, 1, 0)),
+      branches(ShareOfTransactions(context, 2, kBranchesPerMessage)),
+      bytes(ShareOfTransactions(context, kBytesPerTransaction, kBytesPerMessage),
+            kMessageChunkSize),
       counters_(context.counters) {}
 
 void TransactionTable::Destroy(Transaction& transaction) {
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
   bytes.Release(transaction.memo);
+  bytes.Release(transaction.answers);
   transactions.Destroy(transaction);
 }
 

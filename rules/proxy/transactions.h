@@ -8,6 +8,7 @@
 
 #include "rules/context.h"
 #include "rules/proxy/role.h"
+#include "rules/proxy/session_timer.h"
 #include "rules/state/byte_store.h"
 #include "rules/state/record_table.h"
 
@@ -27,15 +28,20 @@ struct Transaction : Record {
   bool cancelled = false;
   bool from_handset = false;
   bool to_handset = false;
+  bool fetching = false;
+  Stage stage = Stage::kDelivery;
+  uint8_t answer_count = 0;
+  SessionOffer session;
   Flow source;
   Flow reply_to;
   Blob request;   // As received, while a response may need it.
   Blob response;  // The last one sent, while it may be needed again.
   Blob memo;
+  Blob answers;                                                    // To the role's inquiry.
   std::bitset<Plan::kMaxTargets * NameAnswer::kMaxServers> tried;  // Each server of each target.
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
-  Time give_up{};
+  Time give_up{};     // While it is proceeding, the deadline for all that is fetched.
   Duration interval{};
 };
 
@@ -57,7 +63,7 @@ struct Branch : Record {
   BranchKind kind = BranchKind::kOther;
   uint8_t attempt = 0;
   bool to_handset = false;
-  bool trying_counts = true;
+  SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   bool rang = false;  // It has had a provisional response that counts.
   bool is_probe = false;
   bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.

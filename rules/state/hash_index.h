@@ -23,7 +23,7 @@ class HashIndex {
 
   // Several objects may have one key. Returns the first for which `wanted` holds.
   template <typename Predicate>
-  T* FindIf(uint64_t key, Predicate wanted) const {
+  [[nodiscard]] T* FindIf(uint64_t key, Predicate wanted) const {
     const uint32_t tag = TagOf(key);
     for (uint32_t at = tag & mask_; slots_[at].link != 0; at = (at + 1) & mask_) {
       T* object = &objects_[slots_[at].link - 1];

@@ -45,7 +45,7 @@ class RecordTable {
     return index_.FindIf(key, [](const T&) { return true; });
   }
   template <typename Predicate>
-  T* FindIf(uint64_t key, Predicate wanted) const {
+  [[nodiscard]] T* FindIf(uint64_t key, Predicate wanted) const {
     return index_.FindIf(key, wanted);
   }
   void Prefetch(uint64_t key) const { index_.Prefetch(key); }

@@ -8,6 +8,7 @@
 #include "bench/corpus.h"
 #include "bluelight/multipart.h"
 #include "tests/support/configs.h"
+#include "tests/support/located.h"
 #include "tests/support/peer.h"
 
 namespace {
@@ -72,6 +73,9 @@ TEST(Allocation, TheParserNeedsNone) {
 // Counts only while the engine runs, and not while the test's own host does.
 class CountedNode final : public Host {
  public:
+  explicit CountedNode(const NodeSetup& setup = {})
+      : engine_(ConfigOf(setup), {}, *this, counters_) {}
+
   char* Reserve(const Flow& flow, size_t size, Priority /*priority*/) override {
     counting = false;
     sent_.push_back({std::string(size, '\0'), flow});
@@ -95,7 +99,9 @@ class CountedNode final : public Host {
   size_t total = 0;
 
  private:
-  static uint8_t ListenerAt(const Endpoint& endpoint) { return endpoint == kPcscf ? 0 : 2; }
+  static uint8_t ListenerAt(const Endpoint& endpoint) {
+    return endpoint == kPcscf ? 0 : endpoint == kEcscf ? 2 : 4;
+  }
 
   template <typename Work>
   void Run(Work work) {
@@ -107,14 +113,16 @@ class CountedNode final : public Host {
         peer->inbox.push_back(sent);
         continue;
       }
-      const Flow flow = {.remote = sent.flow.remote == kPcscf ? kEcscf : kPcscf,
+      const Flow flow = {.remote = sent.flow.listener == 0   ? kPcscf
+                                   : sent.flow.listener == 2 ? kEcscf
+                                                             : kLrf,
                          .listener = ListenerAt(sent.flow.remote)};
       total += AllocationsIn([&] { engine_.Receive(sent.raw, flow, now_); });
     }
   }
 
   Counters counters_;
-  Engine engine_{ConfigOf({}), {}, *this, counters_};
+  Engine engine_;
   Time now_{};
   std::deque<Sip> sent_;
   std::deque<Peer> peers_;
@@ -139,6 +147,25 @@ TEST(Allocation, TheEngineNeedsNoneForCallsFailoversRefusalsOrTimers) {
     handset.Request(kPcscf, {.uri = "tel:5"});
     handset.Request(kPcscf, {.headers = {"CSeq: bad"}});
     for (Peer* peer : {&handset, &north, &fallback}) peer->Drain();
+  }
+  EXPECT_EQ(node.total, 0);
+}
+
+TEST(Allocation, NorForALocationAnLrfOrItsSubscription) {
+  CountedNode node(
+      {.ecscf = "lrf = 'sip:192.0.2.1:5075'",
+       .routing = "psap = [{ uri = 'sip:203.0.113.22', boundary = 'south.geojson' }]",
+       .tables =
+           "[lrf]\nlisten = '192.0.2.1:5075'\nreferences = 'tel:+12025550100'\nlocation = 'value'",
+       .files = {{"south.geojson", AreaFeature(kSouthSquare)}}});
+  Peer& handset = node.NewPeer("198.51.100.10");
+  Peer& south = node.NewPeer("203.0.113.22");
+  for (int call = 0; call < 50; ++call) {
+    handset.Request(kPcscf, Located(PidfAt("48.2 16.4")));
+    const Sip invite = south.Expect("INVITE");
+    EXPECT_EQ(invite["P-Asserted-Identity"], "<tel:+12025550100>");
+    south.Reply(invite, 603);
+    for (int tick = 0; tick < 3; ++tick) node.Advance(std::chrono::milliseconds(20));
   }
   EXPECT_EQ(node.total, 0);
 }

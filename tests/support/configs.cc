@@ -32,7 +32,7 @@ $6
                           top, emergency, pcscf, ecscf, routing, limits, tables, probes);
 }
 
-LoadedConfig LoadText(const std::string& toml, Files files) {
+LoadedConfig LoadText(const std::string& toml, Files files, Scrutiny scrutiny) {
   files["node.toml"] = toml;
   return LoadConfig(
       "node.toml",
@@ -40,7 +40,8 @@ LoadedConfig LoadText(const std::string& toml, Files files) {
         if (files.contains(path)) return files[path];
         error = "No such file or directory";
         return std::nullopt;
-      });
+      },
+      scrutiny);
 }
 
 std::shared_ptr<const Config> ConfigOf(const NodeSetup& setup) {

@@ -31,7 +31,8 @@ struct NodeSetup {
 };
 
 // The text is "node.toml".
-[[nodiscard]] LoadedConfig LoadText(const std::string& toml, Files files = {});
+[[nodiscard]] LoadedConfig LoadText(const std::string& toml, Files files = {},
+                                    Scrutiny scrutiny = Scrutiny::kQuick);
 // Throws if it is not valid.
 [[nodiscard]] std::shared_ptr<const Config> ConfigOf(const NodeSetup& setup);
 

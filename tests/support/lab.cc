@@ -92,4 +92,22 @@ void Lab::Bounce(const Sip& message) {
   Pump();
 }
 
+void Lab::Serve(const std::string& body) {
+  const uint64_t id = fetches.at(0).id;
+  fetches.pop_front();
+  engine_->OnFetched(id, body, now_);
+  Pump();
+}
+
+void Lab::OnReference(const ReferenceInfo& reference) {
+  published[std::string(reference.secret)] = reference.location;
+  if (!reference.expires) published.erase(std::string(reference.secret));
+}
+
+size_t Lab::Release(RoleKind role, const Sip& message) {
+  const size_t count = engine_->Release(role, message["Call-ID"], now_);
+  Pump();
+  return count;
+}
+
 }  // namespace bluelight

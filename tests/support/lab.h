@@ -44,8 +44,12 @@ class Lab : public testing::Test, private Host {
   void DrainAll();
   // Answers the questions that the engine has asked about that name. No servers is a failure.
   void Answer(const std::string& name, const std::vector<NameAnswer::Server>& servers);
+  // Answers the oldest fetch. An empty body is a failure.
+  void Serve(const std::string& body);
   // Gives back a message that a peer got over a stream, as if it had not got through.
   void Bounce(const Sip& message);
+
+  size_t Release(RoleKind role, const Sip& message);
 
   [[nodiscard]] uint64_t Count(Counter counter) const { return counters_[counter]; }
   [[nodiscard]] Engine& engine() { return *engine_; }
@@ -63,6 +67,13 @@ class Lab : public testing::Test, private Host {
   std::vector<Sip> handovers;  // From one of the node's roles to another.
   std::vector<Sip> strays;
   std::vector<NameQuery> queries;
+  struct Fetched {
+    uint64_t id;
+    std::string url;
+    std::string body;
+  };
+  std::deque<Fetched> fetches;
+  std::map<std::string, std::string> published;  // The LRF's locations, by their secrets.
   bool has_streams = true;
 
  private:
@@ -70,6 +81,14 @@ class Lab : public testing::Test, private Host {
   void Commit() override;
   [[nodiscard]] bool HasStreams() const override { return has_streams; }
   void Resolve(const NameQuery& query) override { queries.push_back(query); }
+  [[nodiscard]] bool CanFetch() const override { return true; }
+  void Fetch(const FetchRequest& request) override {
+    fetches.push_back({request.id, std::string(request.url), std::string(request.body)});
+  }
+  void OnReference(const ReferenceInfo& reference) override;
+  [[nodiscard]] std::chrono::sys_seconds CalendarTime() const override {
+    return std::chrono::sys_days(std::chrono::year(2030) / 1 / 1);
+  }
   void Pump();
 
   std::shared_ptr<const Config> config_;

@@ -12,6 +12,7 @@ namespace bluelight {
 
 inline const Endpoint kPcscf = At("192.0.2.1:5060");
 inline const Endpoint kEcscf = At("192.0.2.1:5070");
+inline const Endpoint kLrf = At("192.0.2.1:5075");
 inline const std::string kNorthCell =
     "P-Access-Network-Info: 3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=001010A1B01F4C02";
 inline const std::string kSouthCell =

@@ -1,6 +1,7 @@
 #include "tools/cli/input.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <iostream>
@@ -20,6 +21,8 @@ constexpr size_t kLargestMessageFile = 4 * kMaxStreamMessageSize;
 std::optional<std::string> ReadUpTo(const std::string& path, size_t limit, std::string& error) {
   const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::string bytes;
+  if (struct stat facts{}; file && fstat(file.get(), &facts) == 0)
+    bytes.reserve(std::min<size_t>(facts.st_size, limit));
   std::array<char, 65536> chunk{};
   ssize_t count = -1;
   while (file && (count = read(file.get(), chunk.data(), chunk.size())) > 0) {
@@ -71,8 +74,8 @@ std::optional<std::string> ReadFile(const std::string& path, std::string& error)
   return ReadUpTo(path, kLargestFile, error);
 }
 
-LoadedConfig LoadConfigFile(const std::string& path) {
-  LoadedConfig loaded = LoadConfig(path, ReadFile);
+LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny) {
+  LoadedConfig loaded = LoadConfig(path, ReadFile, scrutiny);
   try {
     if (loaded.config && loaded.config->dataplane.tls)
       const TlsContext trial(*loaded.config->dataplane.tls);
@@ -83,8 +86,8 @@ LoadedConfig LoadConfigFile(const std::string& path) {
   return loaded;
 }
 
-std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path) {
-  const LoadedConfig loaded = LoadConfigFile(path);
+std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path, Scrutiny scrutiny) {
+  const LoadedConfig loaded = LoadConfigFile(path, scrutiny);
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     std::cerr << Printable(diagnostic.ToString()) << "\n";
   return loaded.config;

@@ -16,9 +16,10 @@ namespace bluelight {
 [[nodiscard]] std::optional<std::string> ReadFile(const std::string& path, std::string& error);
 
 // Also has OpenSSL try the certificate and the key.
-[[nodiscard]] LoadedConfig LoadConfigFile(const std::string& path);
+[[nodiscard]] LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny);
 // Prints what is wrong to standard error. Null if there was an error.
-[[nodiscard]] std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path);
+[[nodiscard]] std::shared_ptr<const Config> LoadConfigOrComplain(
+    const std::string& path, Scrutiny scrutiny = Scrutiny::kQuick);
 
 // A message as people save it, turned back into what was on the wire: an editor may have added a
 // byte-order mark or blank lines in front, made it UTF-16, or changed its line ends.

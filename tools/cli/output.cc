@@ -7,22 +7,6 @@
 namespace bluelight {
 namespace {
 
-// The length of the printable UTF-8 character that `text` begins with, or 0.
-size_t PrintableLength(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  if (lead < 0x80) return (lead >= ' ' && lead != 0x7F) || lead == '\t' ? 1 : 0;
-  const auto length = static_cast<size_t>(std::countl_one(lead));
-  if (length < 2 || length > 4 || length > text.size()) return 0;
-  uint32_t code = lead & (0x7FU >> length);
-  for (const char c : text.substr(1, length - 1)) {
-    if (static_cast<uint8_t>(c) / 64 != 2) return 0;
-    code = (code * 64) + (static_cast<uint8_t>(c) % 64);
-  }
-  // Below U+00A0 are the controls that some terminals obey.
-  constexpr std::array<uint32_t, 3> kLowest = {0xA0, 0x800, 0x10000};
-  return code >= kLowest[length - 2] && code <= 0x10FFFF && code / 0x800 != 0x1B ? length : 0;
-}
-
 Json TextOrNull(std::string_view text) { return text.empty() ? Json() : Json(text); }
 
 std::string_view ActionOf(const Decision& decision) {
@@ -35,10 +19,16 @@ std::string_view ActionOf(const Decision& decision) {
 std::string Printable(std::string_view text) {
   std::string result;
   while (!text.empty()) {
-    const size_t length = PrintableLength(text);
-    result += length != 0 ? std::string(text.substr(0, length))
-                          : absl::StrFormat("\\x%02X", static_cast<uint8_t>(text[0]));
-    text.remove_prefix(std::max<size_t>(length, 1));
+    const std::string_view whole = text;
+    const char32_t code = TakeUtf8(text).value_or(0);
+    // From U+007F to U+009F are more controls that some terminals obey.
+    if (code == '\t' || (code >= ' ' && code < 0x7F) || code >= 0xA0) {
+      result.append(whole.data(), text.data());
+      continue;
+    }
+    for (const char c : std::string_view(whole.data(), text.data())) {
+      absl::StrAppendFormat(&result, "\\x%02X", static_cast<uint8_t>(c));
+    }
   }
   return result;
 }
@@ -67,7 +57,7 @@ Json ToJson(const Decision& decision) {
 }
 
 std::string_view RoleTitle(RoleKind role) {
-  constexpr std::array<std::string_view, 2> kTitles = {"P-CSCF", "E-CSCF"};
+  constexpr std::array<std::string_view, kRoleCount> kTitles = {"P-CSCF", "E-CSCF", "LRF"};
   return kTitles[static_cast<size_t>(role)];
 }
 

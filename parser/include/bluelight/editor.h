@@ -22,6 +22,7 @@ namespace bluelight {
 
 // New text is given as the parts that `Writer::Add` takes, and is copied at once. Insertions at one
 // place keep the order of their calls. An edit inside a removed or replaced range goes with it.
+// If the body is edited, Content-Length is set to match.
 class Editor {
  public:
   static constexpr size_t kMaxEdits = 2 * kMaxHeaderLines;
@@ -91,6 +92,8 @@ class Editor {
     }
   }
 
+  [[nodiscard]] bool edits_body() const { return edits_body_; }
+
   // The size of the result, or nothing if the edits were over the limits above.
   [[nodiscard]] std::optional<size_t> Finish();
   // Call it after `Finish`, with room for that size.
@@ -105,12 +108,14 @@ class Editor {
   };
 
   void Record(std::string_view old, size_t text_begin);
+  [[nodiscard]] size_t Arrange();
   [[nodiscard]] std::string_view PlaceAbove(HeaderId id) const;
   [[nodiscard]] std::string_view EndOfHeaders() const;
 
   const Message* message_ = nullptr;
   size_t count_ = 0;
   bool too_many_ = false;
+  bool edits_body_ = false;
   std::array<Edit, kMaxEdits> edits_{};
   std::array<char, kMaxNewText> storage_{};
   Writer text_{storage_};

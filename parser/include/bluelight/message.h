@@ -54,6 +54,8 @@ enum class Method : uint8_t {
 
 // Method names are case-sensitive (RFC 3261 7.1).
 [[nodiscard]] Method IdentifyMethod(std::string_view name);
+// Empty for `kOther`.
+[[nodiscard]] std::string_view MethodName(Method method);
 
 struct StartLine {
   std::string_view method_name;  // Empty in a response.

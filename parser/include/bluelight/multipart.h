@@ -31,6 +31,7 @@ class BodyReader {
   static constexpr size_t kMaxDepth = 8;
 
   explicit BodyReader(const Message& message);
+  BodyReader(std::string_view content_type, std::string_view body);
 
   // Moves to the next part that is not itself a multipart. A plain body is one such part.
   [[nodiscard]] bool Next();

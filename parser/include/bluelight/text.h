@@ -60,6 +60,10 @@ namespace bluelight {
 // Removes the first character of non-empty `text` and returns it, decoding a %XX escape.
 [[nodiscard]] char TakeUnescaped(std::string_view& text);
 
+// Removes the first UTF-8 character of non-empty `text` and returns it. If it is not valid, one
+// byte is removed and nothing returned.
+[[nodiscard]] std::optional<char32_t> TakeUtf8(std::string_view& text);
+
 // Whether `escaped` spells `plain` once its %XX escapes are decoded, in any letter case.
 [[nodiscard]] bool UnescapedEqualsIgnoreCase(std::string_view escaped, std::string_view plain);
 

@@ -26,7 +26,7 @@ struct Escaped {
   std::string_view text;
 };
 
-// XML character data.
+// XML character data, or an attribute in double quotes. What is not UTF-8 becomes U+FFFD.
 struct XmlText {
   std::string_view text;
 };
@@ -38,6 +38,11 @@ struct Verbatim {
 
 struct Hex {
   uint64_t value;  // Always written with 16 digits.
+};
+
+struct Fixed {
+  double value;
+  int decimals;
 };
 
 class Writer {
@@ -76,6 +81,7 @@ class Writer {
   void Put(Escaped part);
   void Put(XmlText part);
   void Put(Hex part);
+  void Put(Fixed part);
   void PutDecimal(uint64_t number);
   void PutByte(char byte) { Put(Verbatim{{&byte, 1}}); }
 

@@ -40,8 +40,14 @@ struct LoadedConfig {
 using FileReader =
     std::function<std::optional<std::string>(const std::string& path, std::string& error)>;
 
+enum class Scrutiny : uint8_t {
+  kQuick,
+  kThorough,  // Also warns of boundaries that cross themselves, overlap or look misplaced.
+};
+
 // Reads the file and those it names, which are relative to it.
-[[nodiscard]] LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file);
+[[nodiscard]] LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file,
+                                      Scrutiny scrutiny = Scrutiny::kQuick);
 
 }  // namespace bluelight
 

@@ -16,10 +16,12 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "bluelight/counters.h"
 #include "bluelight/endpoint.h"
+#include "bluelight/fetch.h"
 #include "bluelight/message.h"
 #include "bluelight/names.h"
 
@@ -34,9 +36,10 @@ using Time = std::chrono::nanoseconds;
 
 enum class Priority : uint8_t { kOrdinary, kEmergency };
 
-enum class RoleKind : uint8_t { kPcscf, kEcscf };
+enum class RoleKind : uint8_t { kPcscf, kEcscf, kLrf };
+inline constexpr size_t kRoleCount = 3;
 
-// As the configuration spells it: "pcscf" or "ecscf".
+// As the configuration spells it, such as "pcscf".
 [[nodiscard]] std::string_view RoleName(RoleKind role);
 
 using SecretKey = std::array<uint8_t, 16>;
@@ -57,9 +60,23 @@ struct Decision {
   const Message* request = nullptr;
   std::string_view service;     // Such as "sos.fire". Empty for an ordinary request.
   std::string_view next_hop;    // The URI it was sent to. Empty if it was not forwarded.
-  std::string_view located_by;  // At the E-CSCF: "access", "service" or "default".
+  std::string_view located_by;  // At the E-CSCF and the LRF, such as "access" or "default".
   uint16_t status = 0;          // Of our own answer. 0 if it was forwarded or dropped.
   std::string_view reason;
+};
+
+enum class CallState : uint8_t {
+  kTrying,
+  kEarly,
+  kAnswered,
+  // All after this are ways to have ended.
+  kFailed,
+  kCancelled,
+  kCallerHungUp,
+  kCalleeHungUp,
+  kReleased,
+  kExpired,    // Its session timer or `timers.idle_call` ran out. It may be going on.
+  kForgotten,  // Its room was needed. It is going on.
 };
 
 // A call that a role is carrying. The views last until the visitor returns.
@@ -73,9 +90,9 @@ struct CallInfo {
 
   RoleKind role = RoleKind::kPcscf;
   Priority priority = Priority::kOrdinary;
-  bool answered = false;
+  CallState state = CallState::kTrying;
   std::string_view call_id;
-  std::string_view charging;  // A P-Charging-Vector value.
+  std::string_view charging;  // A P-Charging-Vector value, with the IOIs that responses brought.
   Party caller;
   Party callee;  // Empty until it has responded.
 };
@@ -94,6 +111,15 @@ struct RegistrationInfo {
   std::string_view temporary_gruu;
 };
 
+// What the LRF keeps of a call. The views last until the callback returns.
+struct ReferenceInfo {
+  std::string_view number;  // A URI. Empty if the call has none.
+  std::string_view call_id;
+  std::string_view secret;      // The last part of its location's URL.
+  std::string_view location;    // A PIDF-LO `presence` element. Empty if none is known.
+  std::optional<Time> expires;  // Nothing once it is over.
+};
+
 class Host {
  public:
   virtual ~Host() = default;
@@ -108,6 +134,19 @@ class Host {
   // Starts a look-up, to be answered later through `Engine::OnResolved`.
   virtual void Resolve(const NameQuery& /*query*/) {}
 
+  // Whether it can fetch over HTTP. If so, each `Fetch` is answered through `Engine::OnFetched`.
+  [[nodiscard]] virtual bool CanFetch() const { return false; }
+  virtual void Fetch(const FetchRequest& /*request*/) {}
+  // With several workers: passes the bytes to that worker's `Engine::OnPost`, in order.
+  virtual void Post(uint8_t /*worker*/, std::string_view /*letter*/) {}
+
+  // The time of day, for the dates in messages.
+  [[nodiscard]] virtual std::chrono::sys_seconds CalendarTime() const {
+    return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+  }
+
+  // A reference is new, has been extended, or is over. The host serves its location meanwhile.
+  virtual void OnReference(const ReferenceInfo& /*reference*/) {}
   virtual void OnDecision(const Decision& /*decision*/) {}
 
   // Wording each step costs time, so the engine asks once whether the host wants it.
@@ -133,6 +172,13 @@ class Engine {
   // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
   void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now);
   void OnResolved(const NameAnswer& answer, Time now);
+  // `body` is empty if the fetch failed.
+  void OnFetched(uint64_t id, std::string_view body, Time now);
+  void OnPost(std::string_view letter, Time now);
+
+  // Ends the calls of that Call-ID at that role: both parties get a BYE, or a call that is not yet
+  // answered is cancelled. Returns how many there were.
+  size_t Release(RoleKind role, std::string_view call_id, Time now);
 
   // Runs the emergency timers that are due, then at most `budget` ordinary ones.
   void RunTimers(Time now, size_t budget = SIZE_MAX);
@@ -141,6 +187,7 @@ class Engine {
 
   void ForEachCall(const std::function<void(const CallInfo&)>& visit);
   void ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit);
+  void ForEachReference(const std::function<void(const ReferenceInfo&)>& visit);
 
   // How many transactions, branches and call records are in use, finished ones included.
   [[nodiscard]] size_t records_in_use() const;

@@ -1,12 +1,9 @@
 // TS 24.229 5.11.2. `core` plays the P-CSCF.
 
-#include "tests/support/lab.h"
+#include "tests/support/ecscf_lab.h"
 
 namespace bluelight {
 namespace {
-
-const Lines kCharging = {R"(P-Charging-Vector: icid-value=c1;orig-ioi=home.example;eps-info="a;b")",
-                         "P-Charging-Function-Addresses: ccf=cdf.op.example"};
 
 class EcscfRole : public RunningLab {
  public:
@@ -49,9 +46,9 @@ TEST_F(EcscfRole, ThePsapReplacesOurRouteAndTheRequestUriStays) {
 
 // Steps 1C and 10.
 TEST_F(EcscfRole, KeepsTheChargingVectorAndWhatAReleaseWouldNeed) {
-  core.Request(kEcscf, {.headers = kCharging + Lines{"CSeq: 41 INVITE",
-                                                     "Contact: <sip:ue@198.51.100.10>;audio",
-                                                     "Record-Route: <sip:192.0.2.30;lr>"}});
+  core.Request(kEcscf, {.headers = kChargingHeaders + Lines{"CSeq: 41 INVITE",
+                                                            "Contact: <sip:ue@198.51.100.10>;audio",
+                                                            "Record-Route: <sip:192.0.2.30;lr>"}});
   fallback.Reply(fallback.Expect("INVITE"), 200);
   const Sip answer = core.Expect(200);
   core.Send(
@@ -74,14 +71,14 @@ TEST_F(EcscfRole, MakesAChargingIdentifierIfThereIsNone) {
 
 // Steps 2 and 3.
 TEST_F(EcscfRole, NoChargingHeaderReachesAPsapInAnyMessage) {
-  core.Request(kEcscf, {.headers = kCharging});
+  core.Request(kEcscf, {.headers = kChargingHeaders});
   const Sip invite = fallback.Expect("INVITE");
   fallback.Reply(invite, 200);
   const Sip answer = core.Expect(200);
-  core.InDialog(answer, "ACK", 1, kCharging);
-  core.InDialog(answer, "UPDATE", 2, kCharging);
+  core.InDialog(answer, "ACK", 1, kChargingHeaders);
+  core.InDialog(answer, "UPDATE", 2, kChargingHeaders);
   fallback.InDialog(invite, "BYE", 1);
-  core.Reply(core.Expect("BYE"), 200, kCharging);
+  core.Reply(core.Expect("BYE"), 200, kChargingHeaders);
   EXPECT_THAT(invite.raw + fallback.Expect("ACK").raw + fallback.Expect("UPDATE").raw +
                   fallback.Expect(200).raw,
               Not(HasSubstr("P-Charging")));

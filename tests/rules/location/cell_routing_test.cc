@@ -1,11 +1,11 @@
 // TS 24.229 5.11.2 steps 5 and 6; 7.2A.4.
 
-#include "tests/support/lab.h"
+#include "tests/support/routing_lab.h"
 
 namespace bluelight {
 namespace {
 
-class CellRouting : public Lab {
+class CellRouting : public RoutingLab {
  public:
   void SetUp() override {
     Start({.routing = R"(psap = [
@@ -21,17 +21,7 @@ class CellRouting : public Lab {
   Lines Tried(const Lines& values, const std::string& service = "sos") {
     Lines headers;
     for (const std::string& value : values) headers.push_back("P-Access-Network-Info: " + value);
-    core.Request(kEcscf, {.uri = "urn:service:" + service, .headers = headers});
-    Lines tried;
-    for (Peer* psap = &north; psap == &north; psap->Drain()) {
-      if (north.inbox.empty()) psap = &fallback;
-      while (!psap->inbox.empty() && psap->inbox.back().kind() == "INVITE") {
-        const Sip invite = psap->inbox.back();
-        tried.push_back(invite["Route"].substr(5, invite["Route"].find('@') - 5));
-        psap->Reply(invite, 486);
-      }
-    }
-    return tried;
+    return TriedFor({.uri = "urn:service:" + service, .headers = headers});
   }
   std::string First(const std::string& value) { return Tried({value}).at(0); }
 };

@@ -1,0 +1,65 @@
+// Fetches locations and LoST answers with libcurl. Every transfer has a deadline and a largest
+// size, and a redirection is followed only to a server that the configuration allows.
+
+#ifndef BLUELIGHT_DATAPLANE_CONTROL_FETCHER_H_
+#define BLUELIGHT_DATAPLANE_CONTROL_FETCHER_H_
+
+#include <poll.h>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "rules/config/config.h"
+
+namespace bluelight {
+
+// A `FetchRequest` that owns its texts, and can be queued between threads.
+struct FetchOrder {
+  static void Pack(const FetchRequest& request, Writer& out);
+  [[nodiscard]] static FetchOrder Unpack(std::string_view bytes);
+
+  uint64_t id = 0;
+  Duration timeout{};
+  bool get_will_do = false;
+  std::string url;
+  std::string accept;
+  std::string content_type;
+  std::string body;
+};
+
+class Fetcher {
+ public:
+  static constexpr size_t kMaxTransfers = 1024;
+
+  // The body is empty if the fetch failed.
+  using Callback = std::function<void(std::string_view body)>;
+
+  // Throws `StartError`.
+  explicit Fetcher(std::shared_ptr<const Config> config);
+  Fetcher(const Fetcher&) = delete;
+  Fetcher& operator=(const Fetcher&) = delete;
+  ~Fetcher();
+
+  // `done` is called once, from here or from `Process`.
+  void Start(FetchOrder fetch, Callback done);
+  // Sleeps until a transfer or one of `others` needs attention.
+  void Wait(std::span<pollfd> others, Duration longest);
+  void Process();
+
+ private:
+  struct Transfer;
+
+  void Launch(std::unique_ptr<Transfer> transfer);
+  void Finish(std::unique_ptr<Transfer> transfer, bool completed);
+  [[nodiscard]] bool MayFollow(const Transfer& transfer, std::string_view url) const;
+
+  std::shared_ptr<const Config> config_;
+  void* multi_;
+  std::map<void*, std::unique_ptr<Transfer>> transfers_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_CONTROL_FETCHER_H_

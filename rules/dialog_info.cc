@@ -1,0 +1,80 @@
+#include "rules/dialog_info.h"
+
+#include <array>
+
+namespace bluelight {
+namespace {
+
+// A call that is forgotten is not reported at all.
+constexpr auto kStates = std::to_array<std::string_view>(
+    {"<state>trying", "<state>early", "<state>confirmed", R"(<state event="rejected">terminated)",
+     R"(<state event="cancelled">terminated)", R"(<state event="local-bye">terminated)",
+     R"(<state event="remote-bye">terminated)", "<state>terminated",
+     R"(<state event="timeout">terminated)", "<state>confirmed"});
+
+constexpr size_t kLongestText = 1024;
+
+void WriteAttribute(Writer& out, std::string_view name, std::string_view value) {
+  if (!value.empty()) out.Add(" ", name, "=\"", XmlText{value.substr(0, kLongestText)}, "\"");
+}
+
+void WriteParty(Writer& out, std::string_view side, const Address& party) {
+  if (party.uri.text.empty()) return;
+  out.Add("<", side, "><identity>", XmlText{party.uri.text.substr(0, kLongestText)},
+          "</identity></", side, ">");
+}
+
+class DialogCounter final : public XmlHandler {
+ public:
+  explicit DialogCounter(std::string_view call_id) : call_id_(call_id) {}
+
+  void OnDocument() override { counts = {}; }
+  void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override {
+    if (depth == 1)
+      is_ours_ = name.local == "dialog" &&
+                 (attributes["call-id"].empty() || attributes["call-id"] == call_id_);
+  }
+  void OnEnd(const XmlName& name, std::string_view text, size_t depth) override {
+    if (depth == 2 && is_ours_ && name.local == "state")
+      ++(EqualsIgnoreCase(Trim(text), "terminated") ? counts.terminated : counts.alive);
+  }
+
+  DialogCounts counts;
+
+ private:
+  std::string_view call_id_;
+  bool is_ours_ = false;
+};
+
+}  // namespace
+
+void WriteDialogElement(Writer& out, uint64_t id, const CallInfo& call) {
+  Address caller;
+  Address callee;
+  if (!Parse(call.caller.identity, caller)) caller = {};
+  if (!Parse(call.callee.identity, callee)) callee = {};
+  out.Add("<dialog id=\"", Hex{id}, "\"");
+  WriteAttribute(out, "call-id", call.call_id);
+  WriteAttribute(out, "local-tag", caller.tag);
+  WriteAttribute(out, "remote-tag", callee.tag);
+  out.Add(R"( direction="initiator">)", kStates[static_cast<size_t>(call.state)], "</state>");
+  WriteParty(out, "local", caller);
+  WriteParty(out, "remote", callee);
+  out.Add("</dialog>\n");
+}
+
+void WriteDialogInfo(Writer& out, std::string_view entity, uint32_t version, bool is_full,
+                     std::string_view elements) {
+  out.Add("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
+          R"(<dialog-info xmlns="urn:ietf:params:xml:ns:dialog-info" version=")", version,
+          Verbatim{is_full ? R"(" state="full")" : R"(" state="partial")"});
+  WriteAttribute(out, "entity", entity);
+  out.Add(">\n", Verbatim{elements}, "</dialog-info>\n");
+}
+
+DialogCounts CountDialogs(XmlReader& xml, std::string_view document, std::string_view call_id) {
+  DialogCounter counter(call_id);
+  return xml.Read(document, counter).empty() ? counter.counts : DialogCounts();
+}
+
+}  // namespace bluelight

@@ -1,0 +1,32 @@
+// The documents of the dialog event package (RFC 4235 4).
+
+#ifndef BLUELIGHT_RULES_DIALOG_INFO_H_
+#define BLUELIGHT_RULES_DIALOG_INFO_H_
+
+#include "bluelight/engine.h"
+#include "bluelight/writer.h"
+#include "rules/xml.h"
+
+namespace bluelight {
+
+inline constexpr std::string_view kDialogInfoType = "application/dialog-info+xml";
+
+[[nodiscard]] constexpr bool HasEnded(CallState state) { return state > CallState::kAnswered; }
+
+// One `dialog` element, as the caller sees it, on a line of its own.
+void WriteDialogElement(Writer& out, uint64_t id, const CallInfo& call);
+void WriteDialogInfo(Writer& out, std::string_view entity, uint32_t version, bool is_full,
+                     std::string_view elements);
+
+struct DialogCounts {
+  size_t alive = 0;
+  size_t terminated = 0;
+};
+
+// Of the dialogs that have that Call-ID, or name none. Both are 0 if the document cannot be read.
+[[nodiscard]] DialogCounts CountDialogs(XmlReader& xml, std::string_view document,
+                                        std::string_view call_id);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_DIALOG_INFO_H_

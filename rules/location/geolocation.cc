@@ -1,0 +1,54 @@
+#include "rules/location/geolocation.h"
+
+#include "rules/state/byte_store.h"
+
+namespace bluelight {
+
+GeolocationValues ReadGeolocation(const Message& message) {
+  GeolocationValues values;
+  for (ValueReader<Address> reader(message, HeaderId::kGeolocation);
+       values.size() < values.capacity() && reader.Next();) {
+    const std::string_view inner = reader.text().substr(reader.text().find('<') + 1);
+    values.push_back(
+        {reader.well_formed() ? reader.value().uri.text : Trim(inner.substr(0, inner.find('>'))),
+         reader.text()});
+  }
+  return values;
+}
+
+bool IsPidf(const BodyPart& part) { return EqualsIgnoreCase(part.type.subtype, "pidf+xml"); }
+
+std::optional<BodyPart> FindBodyPart(const Message& message, std::string_view cid) {
+  const std::string_view wanted = cid.substr(4);
+  for (BodyReader reader(message); reader.Next();) {
+    const BodyPart& part = reader.part();
+    const std::string_view id = part.content_id;
+    const bool named = id.empty()
+                           ? part.depth == 0 && IsPidf(part)
+                           : EqualsIgnoreCase(wanted, id) || UnescapedEqualsIgnoreCase(wanted, id);
+    if (named) return part;
+  }
+  return std::nullopt;
+}
+
+std::optional<BodyPart> FindFirstPidf(const Message& message) {
+  for (BodyReader reader(message); reader.Next();) {
+    if (IsPidf(reader.part())) return reader.part();
+  }
+  return std::nullopt;
+}
+
+std::string_view PartHeader(const BodyPart& part, std::string_view name) {
+  for (std::string_view lines = part.headers; !lines.empty();) {
+    const std::string_view line = TakeLine(lines);
+    const size_t colon = line.find(':');
+    if (colon == std::string_view::npos || !EqualsIgnoreCase(Trim(line.substr(0, colon)), name))
+      continue;
+    const char* end = line.data() + line.size();
+    while (lines.starts_with(' ') || lines.starts_with('\t')) end = TakeLine(lines).end();
+    return Trim({line.data() + colon + 1, end});
+  }
+  return {};
+}
+
+}  // namespace bluelight

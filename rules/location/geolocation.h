@@ -1,0 +1,35 @@
+// The Geolocation headers, and the body parts that they point to (RFC 6442 4).
+
+#ifndef BLUELIGHT_RULES_LOCATION_GEOLOCATION_H_
+#define BLUELIGHT_RULES_LOCATION_GEOLOCATION_H_
+
+#include <boost/container/static_vector.hpp>
+
+#include "bluelight/multipart.h"
+
+namespace bluelight {
+
+struct GeolocationValue {
+  [[nodiscard]] bool by_value() const { return StartsWithIgnoreCase(uri, "cid:"); }
+
+  std::string_view uri;
+  std::string_view text;  // The whole value, with its parameters.
+};
+
+// More than these are not looked at.
+using GeolocationValues = boost::container::static_vector<GeolocationValue, 6>;
+
+// A malformed value is read as far as it goes.
+[[nodiscard]] GeolocationValues ReadGeolocation(const Message& message);
+
+[[nodiscard]] bool IsPidf(const BodyPart& part);
+// The part that a `cid:` URL names. A body that is one location object needs no Content-ID.
+[[nodiscard]] std::optional<BodyPart> FindBodyPart(const Message& message, std::string_view cid);
+[[nodiscard]] std::optional<BodyPart> FindFirstPidf(const Message& message);
+
+// The value of one of the part's own headers. Empty if it is absent.
+[[nodiscard]] std::string_view PartHeader(const BodyPart& part, std::string_view name);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_LOCATION_GEOLOCATION_H_

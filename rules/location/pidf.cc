@@ -1,0 +1,147 @@
+#include "rules/location/pidf.h"
+
+#include <algorithm>
+
+#include "bluelight/text.h"
+
+namespace bluelight {
+namespace {
+
+constexpr std::string_view kPidf = "urn:ietf:params:xml:ns:pidf";
+constexpr std::string_view kGeopriv = "urn:ietf:params:xml:ns:pidf:geopriv10";
+constexpr auto kHolders = std::to_array<std::string_view>({"device", "tuple", "person"});
+
+class PresenceCopier final : public XmlHandler {
+ public:
+  explicit PresenceCopier(Writer& out) : out_(out) {}
+
+  void OnDocument() override {
+    out_.Clear();
+    root_depth_.reset();
+    done = false;
+  }
+
+  // Each element names its own namespace, so that none depends on a prefix declared further out.
+  void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override {
+    if (!done && !root_depth_ && name.local == "presence") root_depth_ = depth;
+    if (!root_depth_) return;
+    out_.Add("<", name.local);
+    spaces_[depth] = std::hash<std::string_view>()(name.space);
+    if (depth == root_depth_ || spaces_[depth] != spaces_[depth - 1])
+      out_.Add(" xmlns=\"", XmlText{name.space}, "\"");
+    XmlName key;
+    std::string_view value;
+    for (unsigned index = 0; attributes.Take(key, value); ++index) {
+      if (key.space == "http://www.w3.org/XML/1998/namespace") {
+        out_.Add(" xml:");
+      } else if (!key.space.empty()) {
+        out_.Add(" xmlns:a", index, "=\"", XmlText{key.space}, "\" a", index, ":");
+      } else {
+        out_.Add(" ");
+      }
+      out_.Add(key.local, "=\"", XmlText{value}, "\"");
+    }
+    out_.Add(">");
+  }
+
+  void OnEnd(const XmlName& name, std::string_view text, size_t depth) override {
+    if (!root_depth_) return;
+    out_.Add(XmlText{Trim(text)}, "</", name.local, ">");
+    done = depth == root_depth_;
+    if (done) root_depth_.reset();
+  }
+
+  bool done = false;
+
+ private:
+  Writer& out_;
+  std::optional<size_t> root_depth_;
+  std::array<size_t, XmlReader::kMaxDepth> spaces_{};
+};
+
+}  // namespace
+
+std::string_view PidfReader::Read(XmlReader& xml, std::string_view document) {
+  const std::string_view fault = xml.Read(document, *this);
+  if (!fault.empty()) places_.clear();
+  if (!fault.empty() || !places_.empty()) return fault;
+  return saw_bad_shape_ ? "its shape gives no position on WGS 84" : "it holds no location";
+}
+
+void PidfReader::OnDocument() {
+  places_.clear();
+  holder_ = 1;
+  item_depth_.reset();
+  shape_.reset();
+  address_.reset();
+  saw_bad_shape_ = false;
+}
+
+// Only a child of location-info is a place. A shape further in may be relative to another (RFC
+// 7035).
+void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) {
+  if (shape_) {
+    shape_->OnStart(name, attributes);
+  } else if (!item_depth_) {
+    const auto* holder = std::ranges::find(kHolders, name.local);
+    if (holder != kHolders.end()) holder_ = holder - kHolders.begin();
+    if (name.local == "location-info" && name.space == kGeopriv) item_depth_ = depth + 1;
+  } else if (depth == item_depth_) {
+    if (name.local == "location") ++*item_depth_;  // RFC 4119 wraps a shape in it.
+    if (name.local == "civicAddress") address_.emplace();
+    shape_ = Shape::Begin(name, attributes);
+  }
+}
+
+void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth) {
+  if (!item_depth_) return;
+  if (depth < *item_depth_) {
+    item_depth_ = name.local == "location" ? std::optional(depth) : std::nullopt;
+  } else if (depth > *item_depth_) {
+    if (shape_) shape_->OnEnd(name, text);
+    if (address_ && name.space.starts_with(kGeopriv) && !Trim(text).empty())
+      address_->Add(name.local, Trim(text));
+  } else if (shape_) {
+    const std::optional<Position> point = shape_->Point();
+    if (point) Keep({shape_->form(), *point});
+    saw_bad_shape_ |= !point;
+    shape_.reset();
+  } else if (address_) {
+    if (!address_->lines().empty()) Keep({"civicAddress", *address_});
+    address_.reset();
+  }
+}
+
+void PidfReader::Keep(const Place& place) {
+  const auto rank = static_cast<unsigned>((2 * holder_) + place.where.index());
+  if (places_.size() == kMaxPlaces) {
+    if (places_.back().rank <= rank) return;
+    places_.pop_back();
+  }
+  places_.insert(std::ranges::upper_bound(places_, rank, {}, &Found::rank),
+                 {place, kHolders[holder_], rank});
+}
+
+bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out) {
+  PresenceCopier copier(out);
+  return xml.Read(document, copier).empty() && copier.done && !out.overflowed();
+}
+
+void WritePidf(Writer& out, const Site& site, std::string_view method, std::string_view domain) {
+  const std::string_view shape = site.radius > 0 ? "gs:Circle" : "gml:Point";
+  out.Add(
+      "<presence xmlns=\"", kPidf, "\" xmlns:gp=\"", kGeopriv,
+      R"(" xmlns:gml="http://www.opengis.net/gml" xmlns:gs="http://www.opengis.net/pidflo/1.0")",
+      R"( entity="pres:anonymous@)", XmlText{domain},
+      R"("><tuple id="site"><status><gp:geopriv><gp:location-info><)", shape,
+      R"( srsName="urn:ogc:def:crs:EPSG::4326"><gml:pos>)");
+  site.position.WriteTo(out);
+  out.Add("</gml:pos>");
+  if (site.radius > 0)
+    out.Add(R"(<gs:radius uom="urn:ogc:def:uom:EPSG::9001">)", Fixed{site.radius, 0},
+            "</gs:radius>");
+  out.Add("</", shape, "></gp:location-info><gp:usage-rules/><gp:method>", XmlText{method},
+          "</gp:method></gp:geopriv></status></tuple></presence>");
+}
+
+}  // namespace bluelight

@@ -1,0 +1,45 @@
+// HTTP URLs, and the list of servers that we may ask for a location.
+//
+// A handset writes these URLs. So they are read strictly: whatever an HTTP library might take for
+// another host than we do is refused.
+
+#ifndef BLUELIGHT_RULES_LOCATION_URL_H_
+#define BLUELIGHT_RULES_LOCATION_URL_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bluelight {
+
+struct HttpUrl {
+  [[nodiscard]] static std::optional<HttpUrl> Parse(std::string_view text);
+  [[nodiscard]] bool SameServer(const HttpUrl& other) const;
+
+  bool secure = false;
+  std::string_view host;
+  uint16_t port = 0;
+  std::string_view path;  // With the query.
+};
+
+class AllowList {
+ public:
+  // "https://lis.example", "http://192.0.2.5:8080", "https://*.lis.example", or a host alone for
+  // HTTPS. False if it is none of these.
+  [[nodiscard]] bool Add(std::string_view origin);
+  [[nodiscard]] bool Allows(std::string_view url) const;
+
+ private:
+  struct Entry {
+    std::string origin;
+    bool subdomains;  // Instead of the host itself.
+  };
+
+  std::vector<Entry> entries_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_LOCATION_URL_H_

@@ -1,0 +1,61 @@
+// A request whose role must hear from others first: a location server, an LRF, an EATF.
+
+#include "rules/proxy/proxy.h"
+
+namespace bluelight {
+
+// Acts on a plan. Returns the answer for a request that can go nowhere.
+std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
+                                   Transaction& transaction) {
+  transaction.stage = plan.stage;
+  if (!plan.inquiry.fetch) {
+    const std::optional<Reply> failure = TryNext(request, plan, transaction);
+    return failure && plan.stage != Stage::kDelivery ? Learn(request, {}, transaction) : failure;
+  }
+  FetchRequest fetch = *plan.inquiry.fetch;
+  if (transaction.give_up == Time()) transaction.give_up = context_.now + fetch.timeout;
+  fetch.id = transaction.key;
+  fetch.timeout = transaction.give_up - context_.now;
+  if (fetch.timeout <= Duration()) return Learn(request, {}, transaction);
+  transaction.fetching = true;
+  transaction.attempt = Transaction::kNoAttempt;
+  table_.transactions.timers().Schedule(transaction, transaction.give_up);
+  context_.host.Fetch(fetch);
+  return std::nullopt;
+}
+
+// An answer that there is no room for counts as none.
+std::optional<Reply> Proxy::Learn(const Request& request, std::string_view answer,
+                                  Transaction& transaction) {
+  Writer answers = scratch_.NewWriter();
+  answers.Add(Verbatim{table_.bytes.View(transaction.answers, answer_bytes_.data())});
+  const bool fits = answers.size() + answer.size() < kMaxStreamMessageSize - 1024;
+  Inquiry::Append(answers, fits ? answer : std::string_view());
+  table_.bytes.Assign(transaction.answers, answers.text(), request.priority);
+  ++transaction.answer_count;
+  transaction.tried.reset();
+  return Replan(request, transaction, false);
+}
+
+// It has been waiting for a name or for a fetch.
+void Proxy::Resume(Transaction& transaction, std::string_view fetched) {
+  transaction.CancelTimer();
+  const bool was_fetching = std::exchange(transaction.fetching, false);
+  if (transaction.attempt != Transaction::kNoAttempt) return;
+  WithOriginal(transaction, [&](const Request& request) {
+    const std::optional<Reply> failure =
+        was_fetching ? Learn(request, fetched, transaction) : Replan(request, transaction);
+    if (failure) GiveUp(request, *failure, transaction);
+  });
+}
+
+void Proxy::OnFetched(uint64_t id, std::string_view body) {
+  const Transaction* known = table_.transactions.Find(id);
+  if (known == nullptr) return;
+  table_.MakeRoom(known->priority, 0);
+  Transaction* waiting = table_.transactions.Find(id);
+  if (waiting == nullptr || !waiting->fetching || waiting->finished) return;
+  Resume(*waiting, body.size() <= context_.config->location.max_size ? body : std::string_view());
+}
+
+}  // namespace bluelight

@@ -1,0 +1,27 @@
+// Session timers at a proxy (RFC 4028 8). An interval that is too short is never refused with 422:
+// that would cost an emergency call a round trip.
+
+#ifndef BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_
+#define BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_
+
+#include <optional>
+
+#include "bluelight/editor.h"
+#include "bluelight/engine.h"
+
+namespace bluelight {
+
+// What a refresh went on with, to be remembered until its 2xx.
+struct SessionOffer {
+  uint32_t seconds = 0;  // 0 if we keep no timer.
+  bool sender_can_refresh = false;
+};
+
+// For an INVITE or an UPDATE. `wanted` is in seconds.
+[[nodiscard]] SessionOffer AskForSessionTimer(Editor& editor, uint32_t wanted);
+// For its 2xx. Returns how long the session lasts: nothing if neither side will refresh it.
+[[nodiscard]] std::optional<Duration> SettleSessionTimer(Editor& editor, const SessionOffer& offer);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_

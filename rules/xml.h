@@ -1,0 +1,60 @@
+// Reads XML with Expat, in memory of its own. So it never calls the allocator, and no document can
+// take more than that memory.
+
+#ifndef BLUELIGHT_RULES_XML_H_
+#define BLUELIGHT_RULES_XML_H_
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+namespace bluelight {
+
+struct XmlName {
+  std::string_view space;  // The namespace. Empty if there is none.
+  std::string_view local;
+};
+
+class XmlAttributes {
+ public:
+  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+
+  // The value of one that is in no namespace. Empty if it is absent.
+  [[nodiscard]] std::string_view operator[](std::string_view name) const;
+  // Takes off the first. False if none is left.
+  [[nodiscard]] bool Take(XmlName& name, std::string_view& value);
+
+ private:
+  const char** pairs_;
+};
+
+// All text is UTF-8, and lasts until the callback returns. The root has depth 0.
+class XmlHandler {
+ public:
+  virtual ~XmlHandler() = default;
+
+  // A document may be read again in another encoding, and then begins again.
+  virtual void OnDocument() = 0;
+  virtual void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) = 0;
+  // `text` is all that stands between this end tag and the tag before it.
+  virtual void OnEnd(const XmlName& name, std::string_view text, size_t depth) = 0;
+};
+
+class XmlReader {
+ public:
+  static constexpr size_t kMaxDepth = 64;
+  static constexpr size_t kMaxText = 65536;
+
+  // Returns why the document cannot be read, or nothing if it can. What follows the root element is
+  // ignored. A document that defines entities or any other DTD content is refused.
+  [[nodiscard]] std::string_view Read(std::string_view document, XmlHandler& handler);
+
+ private:
+  std::vector<std::max_align_t> memory_ =
+      std::vector<std::max_align_t>((size_t{2} << 20U) / sizeof(std::max_align_t));
+  std::vector<char> text_ = std::vector<char>(kMaxText);
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_XML_H_

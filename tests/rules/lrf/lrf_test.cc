@@ -1,0 +1,158 @@
+// TS 24.229 5.12.
+
+#include <absl/strings/str_replace.h>
+
+#include "tests/support/ecscf_lab.h"
+
+namespace bluelight {
+namespace {
+
+const std::string kOneNumber = "references = 'tel:+12025550100'\n";
+
+class LrfRole : public EcscfLab {
+ public:
+  void StartWith(const std::string& settings,
+                 const std::string& ecscf = "lrf = 'sip:192.0.2.1:5075'") {
+    Start(
+        {.ecscf = ecscf,
+         .routing = "cell_files = 'cells.csv'\npsap = [{ uri = 'sip:south@203.0.113.22', boundary "
+                    "= 'south.geojson' }]",
+         .tables = "[lrf]\nlisten = '192.0.2.1:5075'\n" + settings +
+                   "\n[location]\nservers = 'lis.op.example'",
+         .files = {{"cells.csv",
+                    "cell;psap;lat;lon;radius\n001-01-0A1B;sip:north@203.0.113.21;49,5;16,25;1500"},
+                   {"south.geojson", AreaFeature(kSouthSquare)}}});
+  }
+  Sip Ask(const Draft& draft = {}) {
+    const Sip query = core.Request(kLrf, draft);
+    Sip answer = core.Expect(300);
+    if (draft.method == "INVITE") core.AckFailure(kLrf, query, answer);
+    return answer;
+  }
+  std::string Number(const Draft& draft = {}) { return Ask(draft)["P-Asserted-Identity"]; }
+  void Notify(const Sip& subscribe, const std::string& dialogs) {
+    core.Request(
+        kLrf, {.uri = subscribe.Uris("Contact").at(0),
+               .method = "NOTIFY",
+               .headers = {"Route:", "To: " + subscribe["From"], "Call-ID: " + subscribe["Call-ID"],
+                           "Event: dialog", "Subscription-State: terminated"},
+               .body = "<dialog-info xmlns='urn:ietf:params:xml:ns:dialog-info'>" + dialogs +
+                       "</dialog-info>"});
+  }
+};
+
+// 5.12.2 steps 1 to 3.
+TEST_F(LrfRole, EveryRequestFromATrustedSourceGetsThePsapsBestFirst) {
+  StartWith("");
+  const Sip answer =
+      Ask({.headers = {kNorthCell, "Max-Forwards: 0",
+                       R"(P-Charging-Vector: icid-value=c1;orig-ioi="Type 3home";x=1)"}});
+  EXPECT_EQ(answer["Contact"], "<sip:north@203.0.113.21>;q=1.0, <sip:default@203.0.113.20>;q=0.9");
+  EXPECT_EQ(answer["P-Charging-Vector"] + answer["P-Asserted-Identity"],
+            R"(icid-value=c1;orig-ioi="Type 3home";term-ioi="Type 3op.example")");
+  EXPECT_THAT(Ask({.uri = "sip:anyone@op.example", .method = "MESSAGE"}).Uris("Contact"),
+              ElementsAre("sip:default@203.0.113.20"));
+  north.Request(kLrf);
+  north.Expect(403);
+  Advance(1s);
+  EXPECT_THAT(core.Drain(), IsEmpty());
+}
+
+TEST_F(LrfRole, ItWaitsForALocationByReference) {
+  StartWith("");
+  core.Request(kLrf, {.headers = {"Geolocation: <https://lis.op.example/1>"}});
+  Serve(PidfAt("48.2 16.4"));
+  EXPECT_EQ(core.Expect(300).Uris("Contact").at(0), "sip:south@203.0.113.22");
+}
+
+// Step 4.
+TEST_F(LrfRole, ANumberBelongsToOneCallAndAnEmptyPoolStopsNone) {
+  StartWith("references = 'tel:+12025550109..10'");
+  EXPECT_EQ(Number({.uri = "sip:anyone@op.example"}), "");
+  const Sip answer = Ask({.headers = {kNorthCell, "P-Asserted-Identity: <tel:+1-202-555-0109>"}});
+  EXPECT_EQ(answer["P-Asserted-Identity"], "<tel:+12025550110>");
+  EXPECT_THAT(answer.Uris("Contact"),
+              testing::Each(testing::EndsWith("?P-Asserted-Identity=%3Ctel%3A%2B12025550110%3E")));
+  EXPECT_EQ(Number({.headers = answer.Copy({"Call-ID"})}), "<tel:+12025550110>");
+  EXPECT_EQ(Number(), "<tel:+12025550109>");
+  EXPECT_EQ(Number(), "");
+  EXPECT_EQ(Count(Counter::kToleratedNoReference), 1);
+  Advance(61min);
+  EXPECT_NE(Number(), "");
+  EXPECT_EQ(Count(Counter::kReferenceExpired), 2);
+}
+
+// 5.12.3.1.
+TEST_F(LrfRole, OnlyTheWordTerminatedFreesANumberEarly) {
+  StartWith(kOneNumber);
+  const Sip answer = Ask({.headers = {kCallerIdentity}});
+  Advance(20ms);
+  const Sip subscribe = core.Expect("SUBSCRIBE");
+  EXPECT_EQ(subscribe.uri() + subscribe["Route"] + subscribe["Expires"],
+            "tel:+15555550142<sip:192.0.2.30:5060;lr>86400");
+  EXPECT_EQ(subscribe["Event"], "dialog;call-id=\"" + answer["Call-ID"] + "\";to-tag=" + core.tag);
+  core.Reply(subscribe, 200);
+  const std::string over = "<dialog id='1'><state>terminated</state></dialog>";
+  for (const std::string& dialogs :
+       Lines{"", "<broken", over + "<dialog id='2'><state>early</state></dialog>",
+             absl::StrReplaceAll(over, {{"id=", "call-id="}})}) {
+    Notify(subscribe, dialogs);
+    core.Expect(200);
+    EXPECT_EQ(Number(), "") << dialogs;
+  }
+  Notify(subscribe, over);
+  Notify(subscribe, over);
+  EXPECT_THAT(core.Drain(), ElementsAre("200", "481"));
+  EXPECT_EQ(Number(), "<tel:+12025550100>");
+}
+
+TEST_F(LrfRole, ANumberAndItsLocationLastAsLongAsTheCallThroughOurOwnEcscf) {
+  StartWith(kOneNumber + "location = 'reference'\nhttp_listen = '192.0.2.1:8080'");
+  const Established call = Establish();
+  EXPECT_EQ(call.invite["P-Asserted-Identity"], "<tel:+12025550100>");
+  Advance(5h);
+  ASSERT_THAT(published, SizeIs(1));
+  EXPECT_EQ(call.invite.Uris("Geolocation").at(0),
+            "http://192.0.2.1:8080/location/" + published.begin()->first);
+  EXPECT_THAT(published.begin()->first, SizeIs(32));
+  EXPECT_THAT(published.begin()->second,
+              testing::ContainsRegex("<gs:Circle.*49.500000 16.250000.*>1500<.*Cell"));
+  handset.InDialog(call.answer, "BYE", 2);
+  north.Reply(north.Expect("BYE"), 200);
+  Advance(20ms);
+  EXPECT_THAT(published, IsEmpty());
+  EXPECT_EQ(Count(Counter::kReferenceFreed), 1);
+  Advance(5min);
+  EXPECT_EQ(engine().records_in_use(), 0);
+}
+
+// Step 5; RFC 4483 5.
+TEST_F(LrfRole, TheLocationCanBeAnExternalBody) {
+  StartWith(
+      "location = 'external-body'\nhttp_listen = '0.0.0.0:8080'\nurl = 'https://lrf.op.example/l'");
+  EXPECT_EQ(Ask()["Content-Type"], "");
+  const Sip answer = Ask(Located(PidfAt("48.2 16.4")));
+  EXPECT_EQ(answer["Content-Type"],
+            R"(message/external-body;access-type="URL";URL="https://lrf.op.example/l/)" +
+                published.begin()->first + R"(";expiration="Tue, 01 Jan 2030 01:00:00 GMT")");
+  EXPECT_THAT(published.begin()->second, HasSubstr(">48.2 16.4<"));
+}
+
+// Step 6.
+TEST_F(LrfRole, TheLocationByValueReachesThePsapBesideTheOffer) {
+  StartWith("location = 'value'");
+  const Sip invite =
+      Routed(north, {.headers = {kNorthCell, "Content-Type: application/sdp"}, .body = kOffer});
+  EXPECT_THAT(invite["Content-Type"], StartsWith("multipart/mixed;boundary="));
+  EXPECT_THAT(invite.body(),
+              testing::AllOf(HasSubstr("application/sdp\r\n\r\n" + kOffer),
+                             HasSubstr("49.500000 16.250000"),
+                             HasSubstr("<" + invite.Uris("Geolocation").at(0).substr(4) + ">")));
+  const std::string large(30000, '\xFF');
+  EXPECT_EQ(
+      Routed(north, {.headers = {kNorthCell, "Content-Type: application/x"}, .body = large}).body(),
+      large);
+}
+
+}  // namespace
+}  // namespace bluelight
