@@ -123,14 +123,14 @@ void ByPosition(benchmark::State& state) {
 }
 BENCHMARK(ByPosition)->Name("position");
 
+size_t PsapOf(size_t cell) { return 1 + (cell % (size_t{kColumns} * kRows)); }
 size_t SomeCell(uint64_t bits) { return bits % kCells; }
 
 void ByCell(benchmark::State& state) {
   Matcher matcher(ScaleConfig(), kSos);
   OverQueries(state, SomeCell, [&matcher](size_t number) {
     Cell entry;
-    return matcher.Match(CellOf(number), entry) &&
-           matcher.matches()[0] == 1 + (number % (size_t{kColumns} * kRows));
+    return matcher.Match(CellOf(number), entry) && matcher.matches()[0] == PsapOf(number);
   });
 }
 BENCHMARK(ByCell)->Name("cell");
@@ -138,8 +138,10 @@ BENCHMARK(ByCell)->Name("cell");
 // One bare probe of the same table.
 void HashProbe(benchmark::State& state) {
   const auto& cells = ScaleConfig().routing.cells;
-  OverQueries(state, SomeCell,
-              [&cells](size_t number) { return cells.contains(CellKey(CellOf(number), kSos)); });
+  OverQueries(state, SomeCell, [&cells](size_t number) {
+    const auto found = cells.find(CellKey(CellOf(number), kSos));
+    return found != cells.end() && found->second.psap == PsapOf(number);
+  });
 }
 BENCHMARK(HashProbe)->Name("hash_probe");
 

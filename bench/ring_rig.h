@@ -6,10 +6,10 @@
 #include <functional>
 #include <string>
 
+#include "bench/support.h"
 #include "dataplane/dpdk/ring_wire.h"
 #include "dataplane/net/reassembler.h"
 #include "dataplane/worker.h"
-#include "bench/support.h"
 
 namespace bluelight {
 

@@ -17,21 +17,24 @@ inline void Verify(bool holds, std::string_view what) {
 }
 
 inline std::shared_ptr<const Config> ConfigFrom(const std::string& toml) {
-  const LoadedConfig loaded = LoadConfig("bench", [&toml](const std::string&, std::string&) { return toml; });
+  const LoadedConfig loaded =
+      LoadConfig("bench", [&toml](const std::string&, std::string&) { return toml; });
   if (!loaded.config) throw std::runtime_error(loaded.diagnostics.front().ToString());
   return loaded.config;
 }
 
 // Each number has an address of its own. Nothing is ever sent there.
 inline Endpoint HandsetAt(size_t number) {
-  const std::array<uint8_t, 4> address = {10, static_cast<uint8_t>(number / 64000), static_cast<uint8_t>(number / 250),
+  const std::array<uint8_t, 4> address = {10, static_cast<uint8_t>(number / 64000),
+                                          static_cast<uint8_t>(number / 250),
                                           static_cast<uint8_t>(1 + (number % 250))};
   return {IpAddress::FromOctets(address), 5060};
 }
 
 inline std::string LinesOf(const Message& message, HeaderId id) {
   std::string lines;
-  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) lines += message.Line(*field);
+  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field))
+    lines += message.Line(*field);
   return lines;
 }
 

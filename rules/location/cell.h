@@ -24,6 +24,8 @@ struct Cell {
                                                   const Parameter& parameter);
   [[nodiscard]] static bool IsCellParameter(std::string_view name);
 
+  // 0 for a cell, 1 for an area, 2 for a network.
+  [[nodiscard]] size_t breadth() const { return cell != kAnyCell ? 0 : area != kAnyArea ? 1 : 2; }
   // Drops the most specific part. False if only the network is left.
   bool Widen();
   // In the form that `Parse` takes.

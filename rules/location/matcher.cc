@@ -43,6 +43,7 @@ bool Matcher::Match(const Cell& cell, Cell& matched) {
   return ForServiceAndParents([&](ServiceId service) {
     Cell wider = cell;
     do {
+      if (!table_.cell_forms[wider.breadth()]) continue;
       const auto found = table_.cells.find(CellKey(wider, service));
       if (found != table_.cells.end() && AddListing(found->second, service) &&
           !std::exchange(any, true))

@@ -14,6 +14,7 @@
 #include "rules/geometry/boundaries.h"
 #include "rules/location/cell.h"
 #include "rules/next_hop.h"
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
@@ -66,7 +67,10 @@ struct RoutingTable {
   std::vector<Psap> psaps;
   absl::flat_hash_map<std::string, PsapId> ids;  // By URI.
 
-  absl::flat_hash_map<CellKey, Listing> cells;
+  absl::flat_hash_map<CellKey, Listing, absl::Hash<CellKey>, std::equal_to<>,
+                      SlabAllocator<std::pair<const CellKey, Listing>>>
+      cells;
+  std::bitset<3> cell_forms;                        // Which values of `Cell::breadth` occur.
   absl::flat_hash_map<std::string, Listing> lines;  // These two by `PlaceKey`.
   absl::flat_hash_map<std::string, Listing> civic;
   std::bitset<16> civic_forms;  // Which values of `CivicParts::given` occur.

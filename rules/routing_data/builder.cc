@@ -132,6 +132,7 @@ void RoutingBuilder::AddCell(const Cell& cell, const Assignment& assignment) {
     cell.WriteTo(text);
     return InQuotes(text.text());
   };
+  table_.cell_forms.set(cell.breadth());
   List(
       table_.cells, [&cell](ServiceId service) { return CellKey(cell, service); }, describe,
       assignment);

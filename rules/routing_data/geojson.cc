@@ -4,6 +4,7 @@
 #include <absl/strings/str_format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <nlohmann/json.hpp>
 #include <ranges>
 
@@ -55,6 +56,34 @@ std::string FaultOf(const Ring& ring) {
   if (std::ranges::adjacent_find(ring, spans_the_earth) != ring.end())
     return "a ring crosses the 180th meridian; cut it in two there";
   return "";
+}
+
+// Nearly all of a file is rings of plain positions, and the JSON parser is three times slower over
+// them than this. `text` follows the ring's opening bracket. Returns where its closing one is, or
+// null at anything unusual.
+const char* ReadPlainRing(std::string_view text, Ring& ring) {
+  const auto take = [&text](char wanted) {
+    while (!text.empty() && IsSpace(text.front())) text.remove_prefix(1);
+    const bool found = text.starts_with(wanted);
+    text.remove_prefix(found ? 1 : 0);
+    return found;
+  };
+  const auto number = [&](double& value) {
+    const bool negative = take('-');
+    if (text.empty() || !IsDigit(text.front())) return false;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+    text = {end, text.end()};
+    value = negative ? -value : value;
+    return error == std::errc();
+  };
+  do {
+    Vertex& vertex = ring.emplace_back();
+    double altitude = 0;
+    if (!take('[') || !number(vertex.x) || !take(',') || !number(vertex.y) ||
+        (take(',') && !number(altitude)) || !take(']'))
+      return nullptr;
+  } while (take(','));
+  return take(']') ? text.data() - 1 : nullptr;
 }
 
 // Members may come in any order, so an object is understood only at its end.
@@ -113,7 +142,16 @@ class Reader {
   bool start_array(size_t /*size*/) {
     const bool begins = !objects_.empty() && objects_.back().kind == Kind::kGeoJson &&
                         objects_.back().key == "coordinates";
-    if (level_ != 0 || begins) ++level_;
+    if (level_ == 0 && !begins) return true;
+    size_t& position_level = objects_.back().position_level;
+    if (++level_ + 1 != position_level && position_level != 0) return true;
+    const char* end = ReadPlainRing({at_, file_.text.data() + file_.text.size()}, ring_);
+    if (end == nullptr) {
+      ring_.clear();
+    } else {
+      at_ = end;
+      position_level = level_ + 1;
+    }
     return true;
   }
 

@@ -17,6 +17,10 @@ template <typename T>
 struct SlabAllocator {
   using value_type = T;
 
+  SlabAllocator() = default;
+  template <typename Other>
+  explicit SlabAllocator(const SlabAllocator<Other>& /*other*/) {}
+
   static constexpr size_t kHugePage = size_t{2} << 20U;
 
   static std::align_val_t AlignmentFor(size_t count) {

@@ -9,7 +9,8 @@ numbers = itertools.count()
 
 def request(method="INVITE", uri="urn:service:sos", transport="TCP", headers=(), body=b""):
     number = next(numbers)
-    lines = [f"{method} {uri} SIP/2.0", f"Via: SIP/2.0/{transport} ue.invalid;rport;branch=z9hG4bK{number}",
+    lines = [f"{method} {uri} SIP/2.0",
+             f"Via: SIP/2.0/{transport} ue.invalid;rport;branch=z9hG4bK{number}",
              "From: <sip:a@ue.invalid>;tag=1", f"To: <{uri}>", f"Call-ID: call{number}",
              f"CSeq: 1 {method}", "Contact: <sip:ue.invalid>", *headers,
              f"Content-Length: {len(body)}", "", ""]
@@ -21,7 +22,8 @@ def response(to, status=200, headers=()):
     copied = re.findall(r"^(?:Via|From|To|Call-ID|CSeq|Record-Route):[^\r]*", head, re.MULTILINE)
     lines = [line + ";tag=2" if line.startswith("To") and "tag=" not in line else line
              for line in copied]
-    return "\r\n".join([f"SIP/2.0 {status} Test", *lines, *headers, "Content-Length: 0", "", ""]).encode()
+    return "\r\n".join([f"SIP/2.0 {status} Test", *lines, *headers,
+                       "Content-Length: 0", "", ""]).encode()
 
 
 def read_message(stream):
@@ -58,7 +60,7 @@ def connect(test, source="127.0.1.10", node=("127.0.0.1", 5060)):
 
 
 def make_certificates(test):
-    """ca.pem, and NAME.pem with NAME.key for node, psap and handset. stranger.pem is self-signed."""
+    """ca.pem, and NAME.pem with NAME.key for node, psap, handset and a self-signed stranger."""
     new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
     signed = "-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE"
     lines = [f"cd {test.folder}"]

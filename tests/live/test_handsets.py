@@ -26,8 +26,8 @@ icscf = "sip:127.0.0.30"
 class Handsets(LiveTest):
     def register_call_and_dial_112(self, proxy):
         make_certificates(self)
-        kamailio = self.spawn("kamailio", "kamailio", "-DD", "-E", "-Y", self.folder, "-w", self.folder,
-                              "-f", Path(__file__).with_name("kamailio.cfg"))
+        kamailio = self.spawn("kamailio", "kamailio", "-DD", "-E", "-Y", self.folder,
+                              "-w", self.folder, "-f", Path(__file__).with_name("kamailio.cfg"))
         self.wait_for_port(kamailio, "127.0.0.30")
         node = self.start_node(CONFIG)
         alice = Baresip(self, "alice", "127.0.1.10", proxy)

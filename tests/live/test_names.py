@@ -15,22 +15,25 @@ routing.default = "sip:psap.op.example"
 
 class Names(LiveTest):
     def start_dnsmasq(self, *records):
-        dnsmasq = self.spawn("dnsmasq", "dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv",
-                             "--no-hosts", "--bind-interfaces", "--listen-address=127.0.0.53",
-                             "--local=/op.example/", "--local-ttl=1", *records)
+        dnsmasq = self.spawn("dnsmasq", "dnsmasq", "--no-daemon", "--conf-file=/dev/null",
+                             "--no-resolv", "--no-hosts", "--bind-interfaces", "--local-ttl=1",
+                             "--listen-address=127.0.0.53", "--local=/op.example/", *records)
         self.wait_for_port(dnsmasq, "127.0.0.53", 53)
         return dnsmasq
 
     def test_calls_follow_srv_records_and_go_on_when_dns_is_stopped(self):
         dnsmasq = self.start_dnsmasq(
-            "--srv-host=_sip._udp.ecscf.op.example,e.op.example,5070", "--host-record=e.op.example,127.0.0.2",
+            "--srv-host=_sip._udp.ecscf.op.example,e.op.example,5070",
+            "--host-record=e.op.example,127.0.0.2",
             "--naptr-record=psap.op.example,10,10,s,SIP+D2T,,_desks._tcp.op.example",
             "--srv-host=_desks._tcp.op.example,spare.op.example,5060,20",
             "--srv-host=_desks._tcp.op.example,north.op.example,5060,10",
-            "--host-record=north.op.example,127.0.0.21", "--host-record=spare.op.example,127.0.0.22")
+            "--host-record=north.op.example,127.0.0.21",
+            "--host-record=spare.op.example,127.0.0.22")
         psap = sipp.start_psap(self, "127.0.0.21", 500, "-t", "t1")
         node = self.start_node(CONFIG)
-        handset = sipp.start_handset(self, "invite-sos-cell", "127.0.1.10", 5061, "127.0.0.1:5060", 500)
+        handset = sipp.start_handset(self, "invite-sos-cell", "127.0.1.10", 5061,
+                                     "127.0.0.1:5060", 500)
         time.sleep(1)
         self.end(dnsmasq)
         sipp.expect_success(self, handset, psap)

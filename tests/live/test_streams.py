@@ -101,12 +101,14 @@ class Streams(StreamTest):
         self.start("connections = { total = 16, per_source = 4 }")
         caller = connect(self)
         self.call_over(caller)
-        for sources, bound in ((["127.0.1.10"] * 50, 4), ([f"127.0.2.{n}" for n in range(1, 99)], 16)):
+        for sources, bound in ((["127.0.1.10"] * 50, 4),
+                               ([f"127.0.2.{n}" for n in range(1, 99)], 16)):
             for source in sources:
                 last = connect(self, source)
             last.sendall(ping())
             read_message(last)
-            self.assertEqual(len(self.shell("ss -Htn state established sport = 5060").splitlines()), bound)
+            self.assertEqual(
+                len(self.shell("ss -Htn state established sport = 5060").splitlines()), bound)
         self.call_over(caller)
         self.call_over(connect(self, "127.0.1.11"))
 
@@ -147,7 +149,9 @@ class Tls(StreamTest):
     def handset(self, certificate=None):
         context = ssl.create_default_context(cafile=self.folder / "ca.pem")
         if certificate:
-            context.load_cert_chain(self.folder / f"{certificate}.pem", self.folder / f"{certificate}.key")
+            context.load_cert_chain(
+                self.folder / f"{certificate}.pem",
+                self.folder / f"{certificate}.key")
         plain = connect(self, node=("127.0.0.1", 5061))
         return self.enterContext(context.wrap_socket(plain, server_hostname="127.0.0.1"))
 
@@ -165,7 +169,8 @@ class Tls(StreamTest):
             with self.subTest(policy):
                 more = TLS % (f', client_certificates = "{policy}"' if policy else "")
                 self.start(more, pcscf=", tls_port = 5061")
-                self.assertEqual([self.is_served(name) for name in (None, "handset", "stranger")], served)
+                self.assertEqual([self.is_served(name)
+                                 for name in (None, "handset", "stranger")], served)
                 self.stop_node(self.node)
                 self.ecscf.close()
 
@@ -178,10 +183,12 @@ class Tls(StreamTest):
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             context.load_cert_chain(self.folder / f"{name}.pem", self.folder / f"{name}.key")
             if name != "psap":
-                self.assertRaises(OSError, context.wrap_socket, self.accept(server), server_side=True)
+                with self.assertRaises(OSError):
+                    context.wrap_socket(self.accept(server), server_side=True)
                 self.ecscf.sendto(response(self.ecscf.recv(65535)), NODE)
             else:
-                stream = self.enterContext(context.wrap_socket(self.accept(server), server_side=True))
+                stream = self.enterContext(
+                    context.wrap_socket(self.accept(server), server_side=True))
                 while (invite := read_message(stream)).startswith(b"OPTIONS"):
                     pass
                 self.assertIn(b"\r\nVia: SIP/2.0/TLS 127.0.0.1:5061", invite)

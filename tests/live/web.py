@@ -1,4 +1,4 @@
-"""A location or LoST server that answers well, late, wrongly or not at all, by the path asked for."""
+"""A location or LoST server that answers well, late, wrongly or not at all, by the path."""
 
 import ssl
 import threading

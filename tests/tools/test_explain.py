@@ -50,7 +50,8 @@ class Explain(CommandTest):
         for content, cause in ((sample("bye"), "no initial request"),
                                (sample("response-180"), "no initial request"),
                                (sample("invite-sos-cell")[:-9], "Content-Length"), (b"", "empty")):
-            self.assertIn(cause, self.bluelight("explain", EXAMPLE, "-", status=1, stdin=content)[1])
+            _, errors = self.bluelight("explain", EXAMPLE, "-", status=1, stdin=content)
+            self.assertIn(cause, errors)
 
     @needs_outside
     def test_routes_the_saved_ng911_calls(self):

@@ -26,7 +26,8 @@ class Parse(CommandTest):
         for saved in (unix, b"\xef\xbb\xbf\r\n" + original, original.decode().encode("utf-16"),
                       unix + b"\n", original.replace(b"\r\n", b"\r")):
             self.assertEqual(self.fields(saved), self.fields(original))
-        self.assertEqual(self.fields(unix.replace(b"Length: 1623", b"Length: 1569"))["body"]["size"],
+        recounted = unix.replace(b"Length: 1623", b"Length: 1569")
+        self.assertEqual(self.fields(recounted)["body"]["size"],
                          1569)
 
     def test_text_from_a_message_stays_text(self):

@@ -69,7 +69,8 @@ class Replay(CommandTest):
     def test_reports_what_it_skipped(self):
         whole = frames.udp(HANDSET, NODE, invite(1, "invite-sos-cell"), mtu=9000)
         packets = whole + whole + [whole[0][:100]] + frames.udp(HANDSET, NODE, invite(2))[:1]
-        packets += frames.udp(HANDSET, NODE, b"\x80\0 RTP") + frames.ip_packets(HANDSET, NODE, 1, b"x")
+        packets += frames.udp(HANDSET, NODE, b"\x80\0 RTP") + \
+            frames.ip_packets(HANDSET, NODE, 1, b"x")
         packets += frames.udp(HANDSET, NODE, sample("response-180"))
         causes = ["fragment_timeout", "other_protocol", "response", "retransmission",
                   "truncated_frame", "udp_not_sip"]
