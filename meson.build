@@ -10,9 +10,9 @@ cpp = meson.get_compiler('cpp')
 add_project_arguments('-Wshadow', '-Wnon-virtual-dtor', '-Wno-missing-field-initializers', language: 'cpp')
 
 # GCC 12 sees overlapping copies in plain joins of std::string, and takes a source file that a unit
-# includes for a header.
+# includes for a header. Clang refuses the enumerations of Boost 1.74.
 add_project_arguments(
-  cpp.get_supported_arguments('-Wno-restrict', '-Wno-subobject-linkage'),
+  cpp.get_supported_arguments('-Wno-restrict', '-Wno-subobject-linkage', '-Wno-enum-constexpr-conversion'),
   language: 'cpp',
 )
 

@@ -20,19 +20,17 @@ void SetHeader(std::string& text, std::string_view name, std::string_view lines)
 
 }  // namespace
 
-CallScript::CallScript(RingRig& rig) : rig_(rig) {
-  const std::array<std::string, 3> invites = {LoadSample("invite-sos-cell"),
-                                              LoadSample("invite-112-dialled"),
-                                              LoadSample("invite-sos-pidf")};
+CallScript::CallScript(RingRig& rig, const std::vector<std::string>& invites, size_t variants)
+    : rig_(rig) {
   std::array<std::string, 6> samples = {"",
                                         LoadSample("response-180"),
                                         LoadSample("response-200-invite"),
                                         LoadSample("ack"),
                                         LoadSample("bye"),
                                         LoadSample("response-200-bye")};
-  for (size_t i = 0; i < kTemplates; ++i) {
+  for (size_t i = 0; i < variants; ++i) {
     variator_.NewCall();
-    samples[0] = invites[i % invites.size()];
+    samples[0] = LoadSample(invites[i % invites.size()]);
     std::ranges::transform(samples, variants_.emplace_back().begin(),
                            [this](const std::string& sample) { return variator_.Vary(sample); });
   }
@@ -43,7 +41,7 @@ CallScript::CallScript(RingRig& rig) : rig_(rig) {
 void CallScript::Begin(Call& call) {
   const auto place = static_cast<size_t>(&call - calls_.data());
   call = {.number = (++started_ * kCallsAtOnce) + place,
-          .variant = variator_.Below(kTemplates),
+          .variant = variator_.Below(variants_.size()),
           .handset = HandsetAt(variator_.Below(50000))};
 }
 
@@ -66,7 +64,7 @@ void CallScript::SendNext(Call& call) {
               absl::StrCat("Call-ID: ", call.number, "-",
                            std::string(scratch_.Value(HeaderId::kCallId).substr(6)), "\r\n"));
     if (call.stage != Stage::kInvite)
-      SetHeader(text, "Route", absl::StrCat("Route: ", call.route, ",", kCoreRoute, "\r\n"));
+      SetHeader(text, "Route", absl::StrCat("Route: ", call.route, "\r\n"));
   }
   call.body_size = text.size() - text.find("\r\n\r\n") - 4;
   call.awaited = true;
@@ -86,14 +84,20 @@ void CallScript::Check(const Endpoint& to, const Message& message) {
   Verify(std::exchange(call.awaited, false) && message.body().size() == call.body_size &&
              message.bytes().starts_with(kStarts[static_cast<size_t>(call.stage)]),
          message.bytes());
-  const bool charged = call.stage == Stage::kInvite || call.stage == Stage::kBye;
+  // Behind an E-CSCF, the core is a PSAP.
+  const bool charged =
+      !rig_.config().ecscf && (call.stage == Stage::kInvite || call.stage == Stage::kBye);
   const bool two_vias = message.Next(*message.Find(HeaderId::kVia)) != nullptr;
   Verify((message.Find(HeaderId::kPChargingVector) != nullptr) == charged &&
              two_vias == message.is_request(),
          message.bytes());
   if (message.is_request()) call.last_request = message.bytes();
-  if (call.stage == Stage::kAnswer)
-    call.route = message.Value(*message.Next(*message.Find(HeaderId::kRecordRoute)));
+  if (call.stage == Stage::kInvite && rig_.config().ecscf)
+    Verify(!message.Value(HeaderId::kRoute).starts_with("<sip:default"), "a PSAP");
+  for (ValueReader<Address> route(message, HeaderId::kRecordRoute);
+       call.stage == Stage::kAnswer && route.Next();) {
+    call.route = std::string(route.text()) + (call.route.empty() ? "" : ",") + call.route;
+  }
   if (call.stage == Stage::kByeDone) {
     ++completed_;
     Begin(call);

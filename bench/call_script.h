@@ -16,7 +16,8 @@ class CallScript {
  public:
   static constexpr size_t kMessagesPerStep = 64;
 
-  explicit CallScript(RingRig& rig);
+  // `invites` names the samples that calls begin with.
+  CallScript(RingRig& rig, const std::vector<std::string>& invites, size_t variants = 4096);
 
   // Checks that each message sent so far has come out right.
   void CheckOutput();
@@ -26,7 +27,6 @@ class CallScript {
 
  private:
   static constexpr size_t kCallsAtOnce = 256;
-  static constexpr size_t kTemplates = 4096;
 
   enum class Stage : uint8_t { kInvite, kRinging, kAnswer, kAck, kBye, kByeDone };
 

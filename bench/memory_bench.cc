@@ -9,6 +9,7 @@
 #include <fstream>
 #include <map>
 
+#include "bench/guard.h"
 #include "bench/subscribers.h"
 
 namespace bluelight {
@@ -27,16 +28,6 @@ std::pair<std::unique_ptr<Subscribers>, double> Build(size_t registrations, size
   auto node = std::make_unique<Subscribers>(registrations, calls);
   node->Fill();
   return {std::move(node), ResidentBytes() - before};
-}
-
-// Runs `work`, and turns its failure into the benchmark's.
-template <typename Work>
-void Guard(benchmark::State& state, Work work) {
-  try {
-    work();
-  } catch (const std::exception& fault) {
-    state.SkipWithError(fault.what());
-  }
 }
 
 void Memory(benchmark::State& state, bool of_calls) {

@@ -46,13 +46,34 @@ executable(
 )
 
 if dpdk.found()
+  rig_library = static_library(
+    'rig',
+    'call_script.cc',
+    'ring_rig.cc',
+    dependencies: [dataplane, corpus, google_benchmark],
+    override_options: as_one_unit,
+  )
+  rig = declare_dependency(link_with: rig_library, dependencies: [dataplane, corpus])
+
   executable(
     'pipeline_bench',
-    'call_script.cc',
     'pipeline_bench.cc',
-    'ring_rig.cc',
     link_whole: sofia_library,
-    dependencies: [dataplane, corpus, google_benchmark, sofia],
+    dependencies: [rig, google_benchmark, sofia],
+  )
+  executable('instruction_count', 'instruction_count.cc', dependencies: [rig, highway])
+
+  # A library of its own, so that DPDK's compiler flags reach no other file.
+  port_wire = static_library('port-wire', 'load/port_wire.cc', dependencies: [dataplane, dpdk])
+  executable(
+    'load',
+    'load/generator.cc',
+    'load/main.cc',
+    'load/sockets_wire.cc',
+    'load/stencil.cc',
+    'load/stream_clients.cc',
+    link_with: port_wire,
+    dependencies: [rig, dependency('absl_flags'), dependency('absl_flags_parse')],
     override_options: as_one_unit,
   )
 endif

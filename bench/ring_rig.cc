@@ -6,25 +6,42 @@ namespace bluelight {
 
 RingRig::RingRig(const std::string& toml)
     : config_(ConfigFrom(toml)),
-      wire_(*config_),
+      wire_(*config_, config_->dataplane.workers),
       reassembler_(counters_, [](const IpPacket&) { return Priority::kOrdinary; }) {
-  inboxes_.emplace_back(1);
-  worker_ = std::make_unique<Worker>(config_, NewIdentity(*config_), wire_.port(0), inboxes_,
-                                     wire_.counters(0));
+  const size_t count = config_->dataplane.workers;
+  const SecretKey key = NewIdentity(*config_).key;
+  for (size_t i = 0; i < count; ++i) {
+    inboxes_.emplace_back(count);
+    workers_.emplace_back(config_, EngineIdentity{key, {i, i}, static_cast<uint8_t>(i)},
+                          wire_.port(i), inboxes_, wire_.counters(i));
+  }
 }
 
+// A NIC's hash knows nothing of who owns a call, so the queues simply take turns.
 void RingRig::Send(const Endpoint& from, std::string_view message) {
-  Verify(wire_.Send(from, config_->listeners.front().endpoint, message), "the ring is full");
+  Verify(wire_.Send(from, config_->listeners.front().endpoint, message,
+                    ++next_queue_ % workers_.size()),
+         "the ring is full");
 }
 
 // The node's clock runs only while the node does, so that the peers' own time causes no timeouts.
 void RingRig::Run() {
   const Duration offset = MonotonicNow() - now_;
-  while (worker_->Poll(now_)) now_ = MonotonicNow() - offset;
+  do {
+    second_has_work_ = workers_.size() > 1;
+    for (bool busy = true; busy || second_has_work_;) busy = workers_.front().Poll(now_);
+  } while (!std::ranges::all_of(inboxes_, &Inbox::empty));
+  now_ = MonotonicNow() - offset;
+}
+
+void RingRig::RunSecondWorker(const std::stop_token& stop) {
+  while (!stop.stop_requested()) {
+    if (second_has_work_ && !workers_.back().Poll(now_)) second_has_work_ = false;
+  }
 }
 
 void RingRig::Collect(const Taker& take) {
-  wire_.Collect([&](Octets bytes) {
+  const auto check = [&](Octets bytes) {
     LinkFrame frame;
     IpPacket packet;
     UdpDatagram datagram;
@@ -38,7 +55,8 @@ void RingRig::Collect(const Taker& take) {
     message_.Scan(AsText(datagram.payload));
     Verify(!CheckMessage(message_), message_.bytes());
     take(datagram.destination, message_);
-  });
+  };
+  for (size_t queue = 0; queue < workers_.size(); ++queue) wire_.Collect(check, queue);
 }
 
 }  // namespace bluelight

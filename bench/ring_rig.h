@@ -1,9 +1,10 @@
-// One worker on a DPDK ring port, driven by hand, with every frame that it sends verified.
+// One or two workers on a DPDK ring port, driven by hand, with every frame that they send verified.
 
 #ifndef BLUELIGHT_BENCH_RING_RIG_H_
 #define BLUELIGHT_BENCH_RING_RIG_H_
 
 #include <functional>
+#include <stop_token>
 #include <string>
 
 #include "bench/support.h"
@@ -20,18 +21,23 @@ class RingRig {
   explicit RingRig(const std::string& toml);
 
   void Send(const Endpoint& from, std::string_view message);
-  // Runs the worker until it is idle.
+  // Runs the workers until they are idle. A second one needs a thread that is in `RunSecondWorker`.
   void Run();
+  void RunSecondWorker(const std::stop_token& stop);
   // Gives out what the node has sent, once its checksums, fragments and grammar have been checked.
   void Collect(const Taker& take);
 
   [[nodiscard]] const Config& config() const { return *config_; }
+  [[nodiscard]] RingWire& wire() { return wire_; }
+  [[nodiscard]] Worker& worker() { return workers_.front(); }
 
  private:
   std::shared_ptr<const Config> config_;
   RingWire wire_;
   Inboxes inboxes_;
-  std::unique_ptr<Worker> worker_;
+  std::deque<Worker> workers_;
+  std::atomic<bool> second_has_work_ = false;
+  size_t next_queue_ = 0;
   Time now_{};
   Counters counters_;
   Reassembler reassembler_;

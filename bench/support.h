@@ -16,9 +16,14 @@ inline void Verify(bool holds, std::string_view what) {
   if (!holds) throw std::runtime_error("wrong output: " + std::string(what));
 }
 
+// Any file that it names is a boundary around the position in the samples.
 inline std::shared_ptr<const Config> ConfigFrom(const std::string& toml) {
   const LoadedConfig loaded =
-      LoadConfig("bench", [&toml](const std::string&, std::string&) { return toml; });
+      LoadConfig("bench", [&toml](const std::string& path, std::string& /*error*/) -> std::string {
+        return path == "bench"
+                   ? toml
+                   : R"({"type":"Polygon","coordinates":[[[16,48],[17,48],[17,49],[16,49],[16,48]]]})";
+      });
   if (!loaded.config) throw std::runtime_error(loaded.diagnostics.front().ToString());
   return loaded.config;
 }

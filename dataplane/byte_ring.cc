@@ -8,21 +8,23 @@ namespace bluelight {
 ByteRing::ByteRing(size_t capacity)
     : lines_(std::bit_ceil(capacity / kCacheLine)), mask_(lines_.size() - 1) {}
 
-char* ByteRing::Reserve(const Flow& flow, size_t size, Content content) {
+bool ByteRing::HasRoom(size_t size) {
   const size_t position = written_.load(std::memory_order_relaxed);
-  const size_t lines = LinesFor(size);
-  const size_t skipped = lines > LinesToEnd(position) ? LinesToEnd(position) : 0;
-  const size_t end = position + skipped + lines;
-  if (end - known_read_ > lines_.size()) {
-    known_read_ = read_.load(std::memory_order_acquire);
-    if (end - known_read_ > lines_.size()) return nullptr;
-  }
+  const size_t end = position + LinesSkipped(position, size) + LinesFor(size);
+  if (end - known_read_ > lines_.size()) known_read_ = read_.load(std::memory_order_acquire);
+  return end - known_read_ <= lines_.size();
+}
+
+char* ByteRing::Reserve(const Flow& flow, size_t size, Content content) {
+  if (!HasRoom(size)) return nullptr;
+  const size_t position = written_.load(std::memory_order_relaxed);
+  const size_t skipped = LinesSkipped(position, size);
   if (skipped != 0) At(position).size = kSkipToStart;
   Envelope& envelope = At(position + skipped);
   envelope.flow = flow;
   envelope.content = content;
   envelope.size = static_cast<uint32_t>(size);
-  reserved_ = end;
+  reserved_ = position + skipped + LinesFor(size);
   return reinterpret_cast<char*>(&envelope + 1);
 }
 

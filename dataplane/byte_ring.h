@@ -18,6 +18,8 @@ inline constexpr size_t kCacheLine = 64;
 
 enum class Content : uint8_t {
   kMessage,
+  kTriaged,        // A message, and after it the `Triage` that it has had.
+  kShed,           // A message that is only to be refused.
   kUndeliverable,  // A message of ours that its stream could not carry.
   kName,           // A `NameQuery` or its `NameAnswer`.
   kFetch,          // A packed `FetchOrder`, or its id and the body that came.
@@ -57,6 +59,7 @@ class ByteRing {
   // For the producer. `Reserve` returns null if the ring is full.
   [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Content content = Content::kMessage);
   void Commit() { written_.store(reserved_, std::memory_order_release); }
+  [[nodiscard]] bool HasRoom(size_t size);
   [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes,
                           Content content = Content::kMessage);
 
@@ -76,6 +79,11 @@ class ByteRing {
   [[nodiscard]] Envelope& At(size_t position) { return lines_[position & mask_]; }
   [[nodiscard]] size_t LinesToEnd(size_t position) const {
     return lines_.size() - (position & mask_);
+  }
+
+  // A message lies in one piece.
+  [[nodiscard]] size_t LinesSkipped(size_t position, size_t size) const {
+    return LinesFor(size) > LinesToEnd(position) ? LinesToEnd(position) : 0;
   }
 
   // Positions count cache lines, and never wrap.

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <bit>
 
+#include "rules/bytes.h"
+
 namespace bluelight {
 namespace {
 
 // Some thousands of messages for a lane: a few milliseconds of work.
 constexpr size_t kLaneBytes = size_t{4} << 20U;
+
+constexpr Duration kRefusalInterval = std::chrono::milliseconds(1);
 
 size_t RingBytes(Lane lane, size_t producers) {
   const size_t largest = lane == Lane::kEmergency ? kMaxStreamMessageSize : kMaxDatagramSize + 1;
@@ -18,39 +22,59 @@ size_t RingBytes(Lane lane, size_t producers) {
 
 Inbox::Inbox(size_t workers) {
   for (size_t lane = 0; lane < kLaneCount; ++lane) {
-    for (size_t i = 0; i < workers; ++i)
-      rings_[lane].emplace_back(RingBytes(static_cast<Lane>(lane), workers));
-    rings_[lane].emplace_back(kLaneBytes / 2);
+    const auto add = [&](size_t bytes) {
+      rings_[lane].push_back(std::make_unique<ByteRing>(bytes));
+    };
+    for (size_t i = 0; i < workers; ++i) add(RingBytes(static_cast<Lane>(lane), workers));
+    add(kLaneBytes / 2);
+    // What the control thread answers is always urgent.
+    if (static_cast<Lane>(lane) == Lane::kEmergency) add(kLaneBytes / 2);
+    producers_[lane] = rings_[lane].size();
   }
-  // What the control thread answers is always urgent.
-  rings_[static_cast<size_t>(Lane::kEmergency)].emplace_back(kLaneBytes / 2);
-}
-
-ByteRing* Inbox::NextFilled(Lane lane) {
-  std::deque<ByteRing>& rings = rings_[static_cast<size_t>(lane)];
-  size_t& turn = turn_[static_cast<size_t>(lane)];
-  const size_t count = rings.size();
-  for (size_t tried = 0; tried < count; ++tried) {
-    if (++turn == count) turn = 0;
-    if (rings[turn].Front() != nullptr) return &rings[turn];
-  }
-  return nullptr;
 }
 
 bool Inbox::empty() {
-  return NextFilled(Lane::kEmergency) == nullptr && NextFilled(Lane::kContinuing) == nullptr &&
-         NextFilled(Lane::kNew) == nullptr;
+  return std::ranges::all_of(
+      std::array{Lane::kEmergency, Lane::kContinuing, Lane::kNew, Lane::kExcess},
+      [this](Lane lane) { return NextFilled(lane) == nullptr; });
+}
+
+bool Steering::Push(Lane lane, size_t owner, const Flow& flow, std::string_view bytes,
+                    std::string_view tail, Content content) {
+  ByteRing& ring = inboxes_[owner].ring(lane, producer_);
+  char* room = ring.Reserve(flow, bytes.size() + tail.size(), content);
+  if (room == nullptr) return false;
+  CopyBytes(tail, CopyBytes(bytes, room));
+  ring.Commit();
+  if (owner != producer_) to_wake_ |= uint64_t{1} << owner;
+  return true;
+}
+
+void Steering::Steer(const Triage& triage, bool complete, const Flow& flow, std::string_view bytes,
+                     Time now) {
+  // The service is a view into the message, and would not survive the copy.
+  const bool carries = complete && !triage.emergency;
+  const size_t owner = OwnerOf(triage);
+  if (Push(triage.lane, owner, flow, bytes, carries ? BytesOf(triage) : "",
+           carries ? Content::kTriaged : Content::kMessage))
+    return;
+  if (triage.lane == Lane::kNew && MayRefuse(now)) {
+    next_refusal_ = now + kRefusalInterval;
+    if (Push(Lane::kContinuing, owner, flow, bytes, {}, Content::kShed)) return;
+  }
+  CountLoss(triage.lane);
 }
 
 void Steering::Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes,
                        Content content) {
-  const size_t owner = OwnerOf(triage);
-  if (!inboxes_[owner].ring(triage.lane, producer_).Push(flow, bytes, content)) {
-    counters_.Add(triage.lane == Lane::kEmergency ? Counter::kDroppedEmergencyLaneFull
-                                                  : Counter::kDroppedOrdinaryLaneFull);
-  } else if (owner != producer_) {
-    to_wake_ |= uint64_t{1} << owner;
-  }
+  if (!Push(triage.lane, OwnerOf(triage), flow, bytes, {}, content)) CountLoss(triage.lane);
+}
+
+void Steering::CountLoss(Lane lane) {
+  constexpr std::array kLosses = {
+      Counter::kDroppedEmergencyLaneFull, Counter::kDroppedOrdinaryLaneFull,
+      Counter::kDroppedOrdinaryLaneFull, Counter::kDroppedExcessLaneFull};
+  counters_.Add(kLosses[static_cast<size_t>(lane)]);
 }
 
 void Steering::WakeOwners() {

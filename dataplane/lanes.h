@@ -5,6 +5,8 @@
 
 #include <array>
 #include <deque>
+#include <memory>
+#include <vector>
 
 #include "dataplane/byte_ring.h"
 #include "dataplane/doorbell.h"
@@ -22,15 +24,23 @@ class Inbox {
   [[nodiscard]] static size_t ControlProducer(size_t workers) { return workers + 1; }
 
   [[nodiscard]] ByteRing& ring(Lane lane, size_t producer) {
-    return rings_[static_cast<size_t>(lane)][producer];
+    return *rings_[static_cast<size_t>(lane)][producer];
   }
   // A ring of that lane that is not empty, or null. Producers take turns.
-  [[nodiscard]] ByteRing* NextFilled(Lane lane);
+  [[nodiscard]] ByteRing* NextFilled(Lane lane) {
+    const auto index = static_cast<size_t>(lane);
+    for (size_t tried = 0; tried < producers_[index]; ++tried) {
+      if (++turn_[index] == producers_[index]) turn_[index] = 0;
+      if (ByteRing& next = ring(lane, turn_[index]); next.Front() != nullptr) return &next;
+    }
+    return nullptr;
+  }
   [[nodiscard]] bool empty();
   [[nodiscard]] Doorbell& doorbell() { return doorbell_; }
 
  private:
-  std::array<std::deque<ByteRing>, kLaneCount> rings_;
+  std::array<std::vector<std::unique_ptr<ByteRing>>, kLaneCount> rings_;
+  std::array<size_t, kLaneCount> producers_{};
   std::array<size_t, kLaneCount> turn_{};
   Doorbell doorbell_;
 };
@@ -46,17 +56,30 @@ class Steering {
   [[nodiscard]] size_t OwnerOf(const Triage& triage) const {
     return triage.worker < inboxes_.size() ? triage.worker : triage.worker % inboxes_.size();
   }
-  // Copies the message into its owner's lane, or counts it as dropped.
-  void Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes,
-               Content content = Content::kMessage);
+  [[nodiscard]] bool HasRoom(Lane lane, size_t owner, size_t size) {
+    return inboxes_[owner].ring(lane, producer_).HasRoom(size + sizeof(Triage));
+  }
+  // Whether the next new request that is shed gets a 503. One a millisecond does.
+  [[nodiscard]] bool MayRefuse(Time now) const { return now >= next_refusal_; }
+
+  // Copies a message into its owner's lane, or sheds it. `triage` goes with it if it is `complete`.
+  void Steer(const Triage& triage, bool complete, const Flow& flow, std::string_view bytes,
+             Time now);
+  // The same for anything else.
+  void Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes, Content content);
   // Wakes the workers that have been given something since the last call.
   void WakeOwners();
 
  private:
+  [[nodiscard]] bool Push(Lane lane, size_t owner, const Flow& flow, std::string_view bytes,
+                          std::string_view tail, Content content);
+  void CountLoss(Lane lane);
+
   Inboxes& inboxes_;
   size_t producer_;
   Counters& counters_;
   uint64_t to_wake_ = 0;
+  Time next_refusal_{};
 };
 
 }  // namespace bluelight

@@ -62,6 +62,7 @@ if dpdk.found()
     'dpdk/device.cc',
     'dpdk/dpdk_driver.cc',
     'dpdk/eal.cc',
+    'dpdk/open_port.cc',
     'dpdk/queue_port.cc',
     'dpdk/ring_wire.cc',
     dependencies: [dataplane_dependencies, dpdk, cpp.find_library('rte_net_ring')],

@@ -16,6 +16,10 @@ class Receiver {
  public:
   virtual ~Receiver() = default;
 
+  // Called before a datagram's checksum is verified. True if it has been shed, and counted.
+  [[nodiscard]] virtual bool Sheds(std::string_view /*datagram*/, const Flow& /*flow*/) {
+    return false;
+  }
   // The bytes last until it returns. It may send on the port meanwhile.
   virtual void Deliver(std::string_view datagram, const Flow& flow) = 0;
   // How urgent a datagram is, from its first fragment.
@@ -28,6 +32,9 @@ class Port {
   static constexpr size_t kBurst = 32;
 
   virtual ~Port() = default;
+
+  // How many ordinary messages to serve between two looks at it. An emergency waits for that many.
+  [[nodiscard]] virtual size_t batch() const { return 4; }
 
   // Takes in one burst. Returns its size: `kBurst` or more means that others may be waiting.
   virtual size_t Receive(Receiver& receiver, Time now) = 0;

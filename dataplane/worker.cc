@@ -8,9 +8,7 @@ namespace {
 // Far more is taken in than is served in a round. Under overload the loss is thus in our ordinary
 // lane, and not in the port or the kernel, which know no priority.
 constexpr size_t kBurstsPerRound = 8;
-constexpr size_t kEmergencyBatch = 256;
-constexpr size_t kOrdinaryBatch = 16;
-constexpr size_t kOrdinaryTimerBatch = 32;
+constexpr size_t kEmergencyBatch = 64;
 
 }  // namespace
 
@@ -27,24 +25,29 @@ Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& ident
       engine_(config_, identity, *this, counters) {}
 
 bool Worker::Poll(Time now) {
-  now_ = now;
   size_t handled = 0;
   size_t emergencies = 0;
   for (size_t burst = 0; burst < kBurstsPerRound; ++burst) {
-    const size_t received = port_.Receive(*this, now);
+    const size_t received = TakeIn(now);
     emergencies = Serve(Lane::kEmergency, kEmergencyBatch);
     Transmit();
     handled += received + emergencies;
     if (received < Port::kBurst) break;
   }
   const bool emergencies_wait = emergencies == kEmergencyBatch;
-  engine_.RunTimers(now, emergencies_wait ? 0 : kOrdinaryTimerBatch);
-  if (!emergencies_wait) {
-    const size_t continued = Serve(Lane::kContinuing, kOrdinaryBatch);
-    handled += continued + Serve(Lane::kNew, kOrdinaryBatch - continued);
-  }
+  engine_.RunTimers(now, emergencies_wait ? 0 : 2 * batch_);
+  if (!emergencies_wait) handled += ServeOrdinary();
   Transmit();
   return handled != 0;
+}
+
+// Work in progress comes first. New work and the excess take turns at what is left.
+size_t Worker::ServeOrdinary() {
+  size_t served = Serve(Lane::kContinuing, batch_);
+  if (served == batch_) return served;
+  excess_goes_first_ = !excess_goes_first_;
+  served += Serve(excess_goes_first_ ? Lane::kExcess : Lane::kNew, batch_ - served);
+  return served + Serve(excess_goes_first_ ? Lane::kNew : Lane::kExcess, batch_ - served);
 }
 
 void Worker::Run(const std::atomic<bool>& stop) {
@@ -65,8 +68,23 @@ void Worker::Transmit() {
 }
 
 Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
-  message.Scan(bytes, flow.reliable() ? Framing::kStream : Framing::kDatagram);
+  message.Scan(bytes, FramingOf(flow));
   return TriageMessage(*config_, signer_, message, flow);
+}
+
+// The cheap way to lose a message: without checksum, scan or MAC.
+bool Worker::Sheds(std::string_view datagram, const Flow& flow) {
+  const IpAddress& source = flow.remote.address;
+  const size_t owner = WorkerOfHandset(*config_, signer_, source);
+  if (!steering_.HasRoom(Lane::kNew, owner, datagram.size()) && !steering_.MayRefuse(now_) &&
+      IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
+    counters_.Add(Counter::kDroppedOrdinaryLaneFull);
+    return true;
+  }
+  const bool floods = !steering_.HasRoom(Lane::kExcess, owner, datagram.size()) &&
+                      throttle_.IsOverRate(source, now_) && !config_->Trusts(flow.remote);
+  if (floods) counters_.Add(Counter::kDroppedExcessLaneFull);
+  return floods;
 }
 
 void Worker::Deliver(std::string_view datagram, const Flow& flow) {
@@ -75,24 +93,45 @@ void Worker::Deliver(std::string_view datagram, const Flow& flow) {
     counters_.Add(Counter::kDroppedBadSource);
     return;
   }
-  const Triage triage = Examine(message_, datagram, flow);
+  if (config_->RoleAt(flow) == RoleKind::kPcscf &&
+      IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
+    steering_.Steer({.worker = WorkerOfHandset(*config_, signer_, flow.remote.address)}, false,
+                    flow, datagram, now_);
+    return;
+  }
+  Triage triage = Examine(message_, datagram, flow);
+  throttle_.Charge(*config_, flow, now_, triage);
   // An emergency message with none ahead of it is handled where it lies.
   if (triage.lane == Lane::kEmergency && steering_.OwnerOf(triage) == index_ &&
       inbox_.NextFilled(Lane::kEmergency) == nullptr) {
     engine_.Receive(message_, triage, flow, now_);
   } else {
-    steering_.Enqueue(triage, flow, datagram);
+    steering_.Steer(triage, true, flow, datagram, now_);
   }
 }
 
 Priority Worker::Appraise(std::string_view beginning, const Flow& flow) {
+  if (IsSurelyNewAndOrdinary(*config_, beginning, flow)) return Priority::kOrdinary;
   return Examine(message_, beginning, flow).priority();
 }
 
-void Worker::Open(const Envelope& envelope) {
+void Worker::Open(const Envelope& envelope, Lane lane) {
+  std::string_view bytes = envelope.bytes();
+  Triage triage;
   switch (envelope.content) {
     case Content::kMessage:
-      engine_.Receive(envelope.bytes(), envelope.flow, now_);
+      triage = Examine(message_, bytes, envelope.flow);
+      if (lane == Lane::kExcess) triage.lane = lane;
+      engine_.Receive(message_, triage, envelope.flow, now_);
+      break;
+    case Content::kTriaged:
+      bytes.remove_suffix(sizeof triage);
+      std::memcpy(&triage, bytes.end(), sizeof triage);
+      message_.Scan(bytes, FramingOf(envelope.flow));
+      engine_.Receive(message_, triage, envelope.flow, now_);
+      break;
+    case Content::kShed:
+      engine_.Shed(message_, Examine(message_, bytes, envelope.flow), envelope.flow, now_);
       break;
     case Content::kUndeliverable:
       engine_.OnUndeliverable(envelope.bytes(), envelope.flow, now_);
@@ -116,7 +155,7 @@ size_t Worker::Serve(Lane lane, size_t at_most) {
   for (; served < at_most; ++served) {
     ByteRing* ring = inbox_.NextFilled(lane);
     if (ring == nullptr) break;
-    Open(*ring->Front());
+    Open(*ring->Front(), lane);
     ring->Pop();
   }
   return served;
@@ -151,8 +190,8 @@ void Worker::Commit() {
       posted_to_streams_ = true;
       break;
     case Exit::kOwnRole:
-      steering_.Enqueue(Examine(handover_, handed_over, handover_flow_), handover_flow_,
-                        handed_over);
+      steering_.Steer(Examine(handover_, handed_over, handover_flow_), true, handover_flow_,
+                      handed_over, now_);
       break;
     case Exit::kNowhere:
       counters_.Add(Counter::kDroppedStreamQueueFull);

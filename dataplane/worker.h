@@ -11,6 +11,7 @@
 #include "dataplane/port.h"
 #include "dataplane/postbox.h"
 #include "rules/state/scratch.h"
+#include "rules/throttle.h"
 
 namespace bluelight {
 
@@ -28,6 +29,8 @@ class Worker final : private Host, private Receiver {
 
   // One round. Returns whether there was anything to do.
   bool Poll(Time now);
+  // The first step of a round: one burst from the port. Returns its size.
+  size_t TakeIn(Time now) { return port_.Receive(*this, now_ = now); }
   // Rounds on the real clock, with sleep between them when idle. To end it, set `stop` and ring
   // the doorbell.
   void Run(const std::atomic<bool>& stop);
@@ -35,6 +38,7 @@ class Worker final : private Host, private Receiver {
   [[nodiscard]] Engine& engine() { return engine_; }
 
  private:
+  bool Sheds(std::string_view datagram, const Flow& flow) override;
   void Deliver(std::string_view datagram, const Flow& flow) override;
   Priority Appraise(std::string_view beginning, const Flow& flow) override;
 
@@ -50,7 +54,8 @@ class Worker final : private Host, private Receiver {
   void PostToControl(std::string_view bytes, Content content, Priority priority);
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
-  void Open(const Envelope& envelope);
+  void Open(const Envelope& envelope, Lane lane);
+  size_t ServeOrdinary();
   size_t Serve(Lane lane, size_t at_most);
   void Transmit();
 
@@ -65,6 +70,9 @@ class Worker final : private Host, private Receiver {
   Engine engine_;
   Time now_{};
   Message message_;
+  Throttle throttle_;
+  size_t batch_ = port_.batch();
+  bool excess_goes_first_ = false;
 
   // Where the message between `Reserve` and `Commit` is going.
   enum class Exit : uint8_t { kPort, kStream, kOwnRole, kNowhere };

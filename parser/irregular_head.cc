@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "parser/scan.h"
 
@@ -71,7 +72,9 @@ void FindLines(std::string_view bytes, HeadIndex& index) {
 }  // namespace
 
 Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
+  const uint32_t scanned = index.size;
   FindLines(bytes, index);
+  index.mapped &= index.size == scanned;
   uint32_t count = 0;
   const size_t lines = std::min<size_t>(index.line_count, kMaxHeaderLines + 1);
   for (size_t line = 1; line < lines; ++line) {
@@ -85,6 +88,12 @@ Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
   for (Field& field : std::span(index.fields).first(count)) {
     const Fault flaw = NameField(bytes, field);
     if (!first_flaw) first_flaw = flaw;
+  }
+  index.first = {};
+  for (uint32_t link = count; link > 0; --link) {
+    Field& field = index.fields[link - 1];
+    field.next =
+        std::exchange(index.first[static_cast<size_t>(field.id)], static_cast<uint16_t>(link));
   }
   return first_flaw;
 }

@@ -3,23 +3,11 @@
 #include <optional>
 #include <utility>
 
+#include "parser/grammar/shortcuts.h"
 #include "parser/grammar/start_line.h"
 #include "parser/scan.h"
 
 namespace bluelight {
-namespace {
-
-// Goes backwards, so that each field can be linked to the next of its id as it is met.
-void LinkFields(HeadIndex& index) {
-  index.first = {};
-  for (uint32_t link = index.field_count; link > 0; --link) {
-    Field& field = index.fields[link - 1];
-    field.next =
-        std::exchange(index.first[static_cast<size_t>(field.id)], static_cast<uint16_t>(link));
-  }
-}
-
-}  // namespace
 
 ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
   // A message fresh from the wire is not in the cache. Ask for a usual head's lines all at once.
@@ -46,8 +34,11 @@ ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
 
 Fault Message::ScanHead(size_t limit) {
   const std::string_view window = bytes_.substr(0, limit);
-  flaw_ = ScanLines(window, index_) ? Fault() : IndexIrregularHead(window, index_);
-  LinkFields(index_);
+  const bool regular = ScanLines(window, index_);
+  flaw_ = regular ? Fault() : IndexIrregularHead(window, index_);
+
+  if (regular && ReadUsualStartLine(CursorOver({window.data(), index_.line_ends[0]}), start_))
+    return {};
 
   if (index_.line_count > 0) {
     Cursor cursor = CursorOver(window.substr(0, index_.line_ends[0]));
@@ -78,12 +69,12 @@ Fault Message::FindBody(Framing framing, size_t limit) {
   for (const Field* field = Find(kLength); field != nullptr; field = Next(*field)) {
     const std::string_view value = Value(*field);
     offset = Offset(value.data());
-    Number number;
-    if (!Parse(value, number)) return {FaultReason::kBadValue, kLength, offset};
-    if (length.value_or(number.value) != number.value) {
+    const std::optional<uint32_t> number = ParseDecimal(value);
+    if (!number) return {FaultReason::kBadValue, kLength, offset};
+    if (length.value_or(*number) != *number) {
       return {FaultReason::kConflictingLengths, kLength, offset};
     }
-    length = number.value;
+    length = *number;
   }
   if (!length && framing == Framing::kStream) return {FaultReason::kMissingHeader, kLength, offset};
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "parser/header_names.h"
 #include "parser/word_map.h"
@@ -28,44 +29,47 @@ HWY_INLINE uint64_t Bits(Tag tag, Mask mask) {
   return std::bit_cast<uint64_t>(bytes);
 }
 
-// A byte's class is what the entries for its two nibbles have in common. The word bits stand for
-// "-.", digits, A-O and a-o, P-Z and p-z, and "_". The control bits stand for 00-1F and 7F.
-constexpr uint8_t kWordBits = 0x1F;
-constexpr uint8_t kControlBits = 0x60;
-alignas(16) constexpr std::array<uint8_t, 16> kByHighNibble = {0x20, 0x20, 0x01, 0x02,
+// A byte's class is what the entries for its two nibbles have in common. The five low bits stand
+// for the word bytes: "-.", digits, A-O and a-o, P-Z and p-z, and "_". The two high ones stand for
+// the control bytes: 7F, and 00-1F.
+alignas(16) constexpr std::array<uint8_t, 16> kByHighNibble = {0x80, 0x80, 0x01, 0x02,
                                                                0x04, 0x18, 0x04, 0x48};
 alignas(16) constexpr std::array<uint8_t, 16> kByLowNibble = {
-    0x2A, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2E, 0x2C, 0x24, 0x24, 0x25, 0x25, 0x74};
+    0x8A, 0x8E, 0x8E, 0x8E, 0x8E, 0x8E, 0x8E, 0x8E, 0x8E, 0x8E, 0x8C, 0x84, 0x84, 0x85, 0x85, 0xD4};
 
+// x86 reads only the low nibble of an index, and gives 0 if its high bit is set.
 template <typename Tag>
-HWY_INLINE auto LookUp(Tag tag, const std::array<uint8_t, 16>& table, hn::Vec<Tag> nibbles) {
+HWY_INLINE auto LookUp(Tag tag, const std::array<uint8_t, 16>& table, hn::Vec<Tag> bytes) {
 #if HWY_TARGET == HWY_SCALAR
-  return hn::Set(tag, table[hn::GetLane(nibbles)]);
+  return hn::Set(tag, table[hn::GetLane(bytes) % 16]);
+#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+  return hn::TableLookupBytes(hn::LoadDup128(tag, table.data()), bytes);
 #else
-  return hn::TableLookupBytes(hn::LoadDup128(tag, table.data()), nibbles);
+  return hn::TableLookupBytes(hn::LoadDup128(tag, table.data()),
+                              hn::And(bytes, hn::Set(tag, 0x0F)));
 #endif
 }
 
 // One bit for each byte of a block.
 struct Classes {
   uint64_t line_feed = 0;
-  uint64_t printable = 0;
+  uint64_t control = 0;
   uint64_t breaks = 0;
 };
 
+// With 0x40 added, the class of a control byte is negative, and only that of a word byte is larger.
 HWY_INLINE Classes Classify(const char* block) {
   const hn::CappedTag<uint8_t, kBlock> tag;
+  const hn::RebindToSigned<decltype(tag)> signed_tag;
   Classes classes;
   for (size_t at = 0; at < kBlock; at += hn::Lanes(tag)) {
     const auto bytes = hn::LoadU(tag, reinterpret_cast<const uint8_t*>(block + at));
     const auto kind = hn::And(LookUp(tag, kByHighNibble, hn::ShiftRight<4>(bytes)),
-                              LookUp(tag, kByLowNibble, hn::And(bytes, hn::Set(tag, 0x0F))));
-    const auto lacks = [&](uint8_t bits) HWY_ATTR {
-      return Bits(tag, hn::Eq(hn::And(kind, hn::Set(tag, bits)), hn::Zero(tag))) << at;
-    };
+                              LookUp(tag, kByLowNibble, bytes));
+    const auto raised = hn::BitCast(signed_tag, hn::SaturatedAdd(kind, hn::Set(tag, 0x40)));
     classes.line_feed |= Bits(tag, hn::Eq(bytes, hn::Set(tag, '\n'))) << at;
-    classes.printable |= lacks(kControlBits);
-    classes.breaks |= lacks(kWordBits);
+    classes.control |= Bits(signed_tag, hn::Lt(raised, hn::Zero(signed_tag))) << at;
+    classes.breaks |= Bits(signed_tag, hn::Lt(raised, hn::Set(signed_tag, 0x41))) << at;
   }
   return classes;
 }
@@ -79,58 +83,59 @@ HWY_INLINE uint32_t LowestBit(uint64_t bits) {
 #endif
 }
 
-using LineFeeds = std::array<uint64_t, HeadIndex::kMappedBytes / kBlock>;
-
-// Maps the blocks up to the first two line feeds that have one byte between them. Returns how many
-// control bytes the head has. `size` is at least one block.
-HWY_INLINE size_t MapHead(const char* bytes, size_t size, LineFeeds& line_feeds, HeadIndex& index) {
-  const size_t limit = std::min(size, HeadIndex::kMappedBytes);
-  uint64_t previous = 0;
-  size_t printable = 0;
-  size_t at = 0;
-  for (; at < limit; at += kBlock) {
-    Classes classes;
-    if (HWY_LIKELY(at + kBlock <= size)) {
-      classes = Classify(bytes + at);
-    } else {  // The last block is loaded so that it ends with the input.
-      const size_t overlap = at + kBlock - size;
-      classes = Classify(bytes + size - kBlock);
-      classes = {classes.line_feed >> overlap, classes.printable >> overlap,
-                 classes.breaks >> overlap};
-    }
-    std::memcpy(&index.breaks[at / 8], &classes.breaks, sizeof classes.breaks);
-    const uint64_t empty_line = classes.line_feed & ((classes.line_feed << 2U) | (previous >> 62U));
-    if (empty_line != 0) {
-      const uint64_t in_head = (empty_line - 1) & ~empty_line;
-      line_feeds[at / kBlock] = classes.line_feed & in_head;
-      index.mapped = index.size = static_cast<uint32_t>(at) + LowestBit(empty_line) + 1;
-      return index.size - printable - std::popcount(classes.printable & in_head);
-    }
-    previous = line_feeds[at / kBlock] = classes.line_feed;
-    printable += std::popcount(classes.printable);
-  }
-  index.mapped = static_cast<uint32_t>(limit);
-  index.size = 0;
-  return 0;
+// Writes three offsets whether or not they exist: a loop would be mispredicted in most blocks.
+HWY_INLINE uint32_t* ListLineEnds(uint64_t line_feeds, uint32_t before_block, uint32_t* end) {
+  uint32_t* const next = end + std::popcount(line_feeds);
+  for (int i = 0; i < 3; ++i, line_feeds &= line_feeds - 1)
+    *end++ = before_block + LowestBit(line_feeds);
+  for (; HWY_UNLIKELY(line_feeds != 0); line_feeds &= line_feeds - 1)
+    *end++ = before_block + LowestBit(line_feeds);
+  return next;
 }
 
-// Writes four offsets a block whether or not they exist: a loop would be mispredicted in most.
-HWY_INLINE void ListLineEnds(const LineFeeds& line_feeds, HeadIndex& index) {
-  uint32_t count = 0;
-  const uint32_t size = index.size;
-  for (uint32_t at = 0; at < size && count <= kMaxHeaderLines + 1; at += kBlock) {
-    uint64_t bits = line_feeds[at / kBlock];
-    uint32_t* end = &index.line_ends[count];
-    count += std::popcount(bits);
-    for (int i = 0; i < 4; ++i, bits &= bits - 1) *end++ = at - 1 + LowestBit(bits);
-    for (; HWY_UNLIKELY(bits != 0); bits &= bits - 1) *end++ = at - 1 + LowestBit(bits);
+// Maps the blocks up to the first two line feeds that have one byte between them, and lists the
+// line ends before those. Returns how many control bytes the head has. `size` is at least one
+// block.
+HWY_INLINE size_t MapHead(const char* bytes, size_t size, HeadIndex& index) {
+  const size_t limit = std::min(size, HeadIndex::kMappedBytes);
+  uint32_t* end = index.line_ends.data();
+  uint8_t* breaks = index.breaks.data();
+  uint64_t previous = 0;
+  size_t controls = 0;
+  // Returns whether the head goes on.
+  const auto take = [&](const Classes& classes, size_t at) HWY_ATTR {
+    std::memcpy(std::exchange(breaks, breaks + sizeof classes.breaks), &classes.breaks,
+                sizeof classes.breaks);
+    const uint64_t empty_line = classes.line_feed & ((classes.line_feed << 2U) | (previous >> 62U));
+    const uint64_t in_head = (empty_line - 1) & ~empty_line;
+    previous = classes.line_feed;
+    if (HWY_LIKELY(empty_line == 0)) {
+      end = ListLineEnds(classes.line_feed, at - 1, end);
+      controls += std::popcount(classes.control);
+      return end <= &index.line_ends[kMaxHeaderLines];
+    }
+    index.line_count =
+        ListLineEnds(classes.line_feed & in_head, at - 1, end) - index.line_ends.data();
+    index.size = static_cast<uint32_t>(at) + LowestBit(empty_line) + 1;
+    controls += std::popcount(classes.control & in_head) + 1;
+    return false;
+  };
+  index.size = 0;
+  size_t at = 0;
+  for (; at + kBlock <= limit; at += kBlock) {
+    if (!take(Classify(bytes + at), at)) return controls;
   }
-  index.line_count = count;
+  if (at < limit) {  // The last block is loaded so that it ends with the input.
+    const size_t overlap = at + kBlock - size;
+    const Classes last = Classify(bytes + size - kBlock);
+    take({last.line_feed >> overlap, last.control >> overlap, last.breaks >> overlap}, at);
+  }
+  return controls;
 }
 
 // `name` is `length` word bytes and a colon, with a whole row's width readable. It compares without
 // a branch, because header order is the sender's and cannot be predicted.
-HWY_INLINE HeaderId Identify(const char* name, size_t length) {
+HWY_INLINE size_t Identify(const char* name, size_t length) {
   const NameRow& row = kNameTable.rows[kNameTable.Candidate(name[0], name[length - 1], length)];
   const hn::CappedTag<uint8_t, sizeof row> tag;
   uint64_t same = 0;
@@ -139,27 +144,40 @@ HWY_INLINE HeaderId Identify(const char* name, size_t length) {
     const auto known = hn::Load(tag, reinterpret_cast<const uint8_t*>(&row) + at);
     same |= Bits(tag, hn::Eq(hn::Or(actual, hn::Set(tag, 0x20)), known)) << at;
   }
-  const auto all_ones_if_matched = static_cast<int64_t>(length - LowestBit(~same)) >> 63;
-  return static_cast<HeaderId>(static_cast<int64_t>(row.id) & all_ones_if_matched);
+  // Adding 1 carries through the low bits that are set, and so past the colon if all of them are.
+  const uint64_t matched = ((same ^ (same + 1)) >> (length + 1)) % 2;
+  return static_cast<uint8_t>(row.id) * matched;
 }
 
+// Goes backwards, so that each field can be linked to the next of its id as it is met.
 HWY_INLINE bool NameFields(const char* bytes, size_t size, HeadIndex& index) {
-  const size_t count = index.field_count = index.line_count - 1;
-  const size_t last_whole_row = size - sizeof(NameRow);
-  size_t end = index.line_ends[0];
-  if (bytes[end] != '\r' || bytes[index.size - 2] != '\r') return false;
-  for (size_t i = 0; i < count; ++i) {
-    const size_t begin = end + 2;
+  size_t link = index.field_count = index.line_count - 1;
+  index.first = {};
+  // `readable` has the line's bytes, and a row's width of them at least.
+  const auto name_line = [&](size_t begin, const char* readable) HWY_ATTR {
     const size_t length = WordLength(index.breaks.data(), begin);
-    const char* name = bytes + begin;
-    end = index.line_ends[i + 1];
-    if (HWY_UNLIKELY(length == 0 || name[length] != ':' || bytes[end] != '\r')) return false;
-    Field& field = index.fields[i];
-    field.begin = static_cast<uint32_t>(begin);
-    field.colon = static_cast<uint32_t>(begin + length);
-    field.end = static_cast<uint32_t>(end);
-    field.id = HWY_LIKELY(begin <= last_whole_row) ? Identify(name, length)
-                                                   : IdentifyHeader({name, length});
+    if (HWY_UNLIKELY(length == 0 || bytes[begin + length] != ':' || bytes[begin - 2] != '\r'))
+      return false;
+    const size_t id = Identify(readable, length);
+    index.fields[link - 1] = {
+        static_cast<uint32_t>(begin), static_cast<uint32_t>(begin + length), index.line_ends[link],
+        std::exchange(index.first[id], static_cast<uint16_t>(link)), static_cast<HeaderId>(id)};
+    return true;
+  };
+  if (bytes[index.line_ends[link]] != '\r' || bytes[index.size - 2] != '\r') return false;
+
+  // A row's width from the last lines of a message with no body would reach past its end.
+  const size_t last_whole_row = size - sizeof(NameRow);
+  for (size_t begin = 0; link > 0 && (begin = index.line_ends[link - 1] + 2) > last_whole_row;
+       --link) {
+    std::array<char, 2 * sizeof(NameRow)> tail;
+    std::memcpy(tail.data(), bytes + last_whole_row, sizeof(NameRow));
+    std::memset(&tail[sizeof(NameRow)], 0, sizeof(NameRow));
+    if (!name_line(begin, &tail[begin - last_whole_row])) return false;
+  }
+  for (; link > 0; --link) {
+    const size_t begin = index.line_ends[link - 1] + size_t{2};
+    if (!name_line(begin, bytes + begin)) return false;
   }
   return true;
 }
@@ -174,10 +192,9 @@ bool ScanLines(const char* bytes, size_t size, HeadIndex& index) {
     bytes = static_cast<const char*>(std::memcpy(padded.data(), bytes, size));
     size = kBlock;
   }
-  LineFeeds line_feeds;
-  const size_t controls = MapHead(bytes, size, line_feeds, index);
-  if (index.size == 0 || bytes[0] == '\n') return false;
-  ListLineEnds(line_feeds, index);
+  const size_t controls = MapHead(bytes, size, index);
+  index.mapped = index.size != 0;
+  if (!index.mapped || bytes[0] == '\n') return false;
   // With a CR before each LF, that count leaves room for no other control byte.
   return controls == 2 * (index.line_count + size_t{1}) &&
          index.line_count <= kMaxHeaderLines + 1 && NameFields(bytes, size, index);

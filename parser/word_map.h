@@ -10,11 +10,14 @@
 
 namespace bluelight {
 
-// How many word bytes stand at `offset`, counting no further than 56.
+inline constexpr size_t kLongestWordStep = 56;
+
+// How many word bytes stand at `offset`, counting no further than that.
 inline size_t WordLength(const uint8_t* breaks, size_t offset) {
   uint64_t bits = 0;
   std::memcpy(&bits, breaks + (offset / 8), sizeof bits);
-  return static_cast<unsigned>(std::countr_zero((bits >> (offset % 8)) | (uint64_t{1} << 56U)));
+  return static_cast<unsigned>(
+      std::countr_zero((bits >> (offset % 8)) | (uint64_t{1} << kLongestWordStep)));
 }
 
 }  // namespace bluelight

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/pidf.h"
 
@@ -49,10 +50,7 @@ void RemoveBodyParts(Editor& editor, bool (*unwanted)(const BodyPart&)) {
   } else if (kept == 1) {
     Promote(editor, last_kept);
   } else {
-    const std::string_view boundary =
-        StripQuotes(FindParameter(message.Value(HeaderId::kContentType), "boundary")
-                        .value_or(Parameter())
-                        .value);
+    const std::string_view boundary = ValueOf(message.Value(HeaderId::kContentType), "boundary");
     const char* copied = message.body().data();
     for (BodyReader reader(message); reader.Next();) {
       if (unwanted(reader.part())) continue;

@@ -2,12 +2,14 @@
 
 #include <functional>
 
+#include "rules/header_values.h"
+
 namespace bluelight {
 
 bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentity& identity,
                        uint64_t serial) {
   const std::string_view received = request.Value(HeaderId::kPChargingVector);
-  const Parameter icid = FindParameter(received, "icid-value").value_or(Parameter());
+  const Parameter icid = ParameterOrEmpty(received, "icid-value");
   ParameterList list;
   const bool usable =
       !icid.value.empty() && Parse(std::string_view(icid.name.data(), icid.text.end()), list);
@@ -33,8 +35,8 @@ void AddOriginatingVector(Editor& editor, std::string_view vector, const Ioi& ou
 }
 
 void WriteTerminatingVector(Writer& out, std::string_view memo, const Ioi& ours) {
-  const std::string_view icid = FindParameter(memo, "icid-value").value_or(Parameter()).value;
-  const std::string_view theirs = FindParameter(memo, "orig-ioi").value_or(Parameter()).value;
+  const std::string_view icid = ParameterOrEmpty(memo, "icid-value").value;
+  const std::string_view theirs = ParameterOrEmpty(memo, "orig-ioi").value;
   out.Add("icid-value=", icid, std::string_view(theirs.empty() ? "" : ";orig-ioi="), theirs,
           ";term-ioi=", ours.text());
 }

@@ -58,7 +58,7 @@ void WriteDialogElement(Writer& out, uint64_t id, const CallInfo& call) {
   WriteAttribute(out, "local-tag", caller.tag);
   WriteAttribute(out, "remote-tag", callee.tag);
   out.Add(R"( direction="initiator">)", kStates[static_cast<size_t>(call.state)], "</state>");
-  WriteParty(out, "local", caller);
+  if (!call.is_private) WriteParty(out, "local", caller);  // A PSAP may subscribe too.
   WriteParty(out, "remote", callee);
   out.Add("</dialog>\n");
 }

@@ -4,8 +4,15 @@
 #include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
 #include "rules/proxy/proxy.h"
+#include "rules/throttle.h"
 
 namespace bluelight {
+
+namespace {
+
+constexpr size_t kEmergencyTimerBatch = 32;
+
+}  // namespace
 
 struct Engine::Parts {
   Parts(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,
@@ -25,6 +32,7 @@ struct Engine::Parts {
   std::optional<Pcscf> pcscf;
   std::optional<Ecscf> ecscf;
   std::optional<Lrf> lrf;
+  Throttle throttle;
   Message message;
 };
 
@@ -37,8 +45,15 @@ Engine::~Engine() = default;
 void Engine::Receive(std::string_view bytes, const Flow& flow, Time now) {
   const Context& context = parts_->context;
   Message& message = parts_->message;
-  message.Scan(bytes, flow.reliable() ? Framing::kStream : Framing::kDatagram);
-  Receive(message, TriageMessage(*context.config, context.signer, message, flow), flow, now);
+  message.Scan(bytes, FramingOf(flow));
+  Triage triage = TriageMessage(*context.config, context.signer, message, flow);
+  parts_->throttle.Charge(*context.config, flow, now, triage);
+  Receive(message, triage, flow, now);
+}
+
+void Engine::Shed(const Message& message, const Triage& triage, const Flow& flow, Time now) {
+  parts_->context.now = now;
+  parts_->proxy.Shed(message, triage, flow);
 }
 
 void Engine::Receive(const Message& message, const Triage& triage, const Flow& flow, Time now) {
@@ -75,7 +90,7 @@ size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {
 void Engine::RunTimers(Time now, size_t budget) {
   Parts& parts = *parts_;
   parts.context.now = now;
-  parts.proxy.RunTimers(Priority::kEmergency, SIZE_MAX);
+  parts.proxy.RunTimers(Priority::kEmergency, std::max(budget, kEmergencyTimerBatch));
   if (parts.ecscf) parts.ecscf->notifier().RunTimers();
   if (parts.lrf) parts.lrf->references().RunTimers();
   parts.proxy.RunTimers(Priority::kOrdinary, budget);

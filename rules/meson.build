@@ -100,6 +100,7 @@ rules_sources = {
     'engine.cc',
     'identities.cc',
     'next_hop.cc',
+    'throttle.cc',
     'triage.cc',
     'xml.cc',
   ),
@@ -130,7 +131,13 @@ foreach folder, sources : rules_sources
     override_options: as_one_unit,
   )
 endforeach
-rules_library = static_library('bluelight-rules', link_whole: rules_parts)
+# Highway includes marks.cc again for each instruction set, so it is compiled alone.
+rules_library = static_library(
+  'bluelight-rules',
+  'marks.cc',
+  link_whole: rules_parts,
+  dependencies: [parser, highway],
+)
 
 rules = declare_dependency(
   link_with: rules_library,

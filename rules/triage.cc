@@ -1,5 +1,7 @@
 #include "rules/triage.h"
 
+#include "rules/marks.h"
+
 namespace bluelight {
 namespace {
 
@@ -74,6 +76,20 @@ std::string_view TagOf(const Message& message, HeaderId id) {
   return tag ? tag->value : std::string_view();
 }
 
+uint8_t WorkerOfHandset(const Config& config, const Signer& signer, const IpAddress& source) {
+  const size_t workers = config.dataplane.workers;
+  return workers == 1 ? 0 : static_cast<uint8_t>((signer.Hash(source) >> 32U) % workers);
+}
+
+bool IsSurelyNewAndOrdinary(const Config& config, std::string_view bytes, const Flow& source) {
+  if (bytes.starts_with("REGISTER ")) return !MayHoldSosParameter(bytes);
+  const std::string_view rest = bytes.substr(bytes.find(' ') + 1);
+  return !bytes.starts_with("\r\n") && !StartsWithIgnoreCase(bytes, "SIP/") &&
+         !bytes.starts_with("ACK ") && !bytes.starts_with("CANCEL ") &&
+         !config.Trusts(source.remote) && !config.emergency.Match(rest.substr(0, rest.find(' '))) &&
+         !MayHoldDialogToken(bytes);
+}
+
 Triage TriageMessage(const Config& config, const Signer& signer, const Message& message,
                      const Flow& source) {
   Triage triage;
@@ -105,8 +121,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     // RFC 7090 4. Anyone can write it, so it counts only from the core.
     urgent = EqualsIgnoreCase(message.Value(HeaderId::kPriority), "psap-callback");
   } else {
-    // All of a handset's traffic meets its registration on one worker.
-    uint64_t hash = at_pcscf && workers > 1 ? signer.Hash(source.remote.address) : triage.call;
+    uint64_t hash = triage.call;
     if (method == Method::kRegister) {
       urgent = at_pcscf && RegistersForEmergency(message);
     } else {
@@ -116,7 +131,8 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
       urgent = (triage.emergency || triage.watches_dialogs) && (at_pcscf || trusted);
     }
     // The LRF has one pool of reference numbers, and so one worker.
-    if (role != RoleKind::kLrf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
+    if (role == RoleKind::kEcscf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
+    if (at_pcscf) triage.worker = WorkerOfHandset(config, signer, source.remote.address);
   }
   if (urgent) {
     triage.lane = Lane::kEmergency;

@@ -16,13 +16,15 @@ enum class Lane : uint8_t {
   kEmergency,
   kContinuing,  // Ordinary messages of work that has begun.
   kNew,
+  kExcess,  // Emergency messages of a source that sends too many. It takes turns with `kNew`.
 };
 
-inline constexpr size_t kLaneCount = 3;
+inline constexpr size_t kLaneCount = 4;
 
 struct Triage {
   [[nodiscard]] Priority priority() const {
-    return lane == Lane::kEmergency ? Priority::kEmergency : Priority::kOrdinary;
+    return lane == Lane::kEmergency || lane == Lane::kExcess ? Priority::kEmergency
+                                                             : Priority::kOrdinary;
   }
 
   Lane lane = Lane::kNew;
@@ -37,9 +39,22 @@ struct Triage {
   std::optional<EmergencyMatch> emergency;
 };
 
+[[nodiscard]] inline Framing FramingOf(const Flow& flow) {
+  return flow.reliable() ? Framing::kStream : Framing::kDatagram;
+}
+
 // `message` may be malformed.
 [[nodiscard]] Triage TriageMessage(const Config& config, const Signer& signer,
                                    const Message& message, const Flow& source);
+
+// The worker for a handset's messages that have no token. They meet its registration there.
+[[nodiscard]] uint8_t WorkerOfHandset(const Config& config, const Signer& signer,
+                                      const IpAddress& source);
+
+// A glance at bytes that have not been scanned, for a fraction of the cost. If it is true, the
+// message is a new ordinary request or no SIP at all. It is false for some of those too.
+[[nodiscard]] bool IsSurelyNewAndOrdinary(const Config& config, std::string_view bytes,
+                                          const Flow& source);
 
 // Verifies the token in the top Via. `call` is the keyed hash of the Call-ID.
 [[nodiscard]] bool ReadBranchToken(const Signer& signer, const Message& message, uint64_t call,

@@ -54,6 +54,7 @@ struct Pass {
   static void OnStart(void* self, const char* name, const char** attributes) {
     Pass& pass = Of(self);
     if (pass.depth == XmlReader::kMaxDepth) pass.Stop("it is nested too deeply");
+    if (++pass.elements > XmlReader::kMaxElements) pass.Stop("it has too many elements");
     if (pass.stopped) return;
     pass.text.Clear();
     pass.handler.OnStart(Split(name), XmlAttributes(attributes), pass.depth++);
@@ -69,6 +70,12 @@ struct Pass {
   static void OnText(void* self, const char* text, int size) {
     Of(self).text.Add(Verbatim{{text, static_cast<size_t>(size)}});
   }
+  // Expat copies a namespace into every name that is in it.
+  static void OnNamespace(void* self, const char* /*prefix*/, const char* name) {
+    if (name != nullptr && std::strlen(name) > XmlReader::kMaxNamespace)
+      Of(self).Stop("a namespace is too long");
+  }
+
   static void OnDoctype(void* self, const char* /*name*/, const char* /*system*/,
                         const char* /*id*/, int has_subset) {
     if (has_subset != 0) Of(self).Stop("it has a DTD");
@@ -83,6 +90,7 @@ struct Pass {
     XML_SetUserData(parser, this);
     XML_SetElementHandler(parser, OnStart, OnEnd);
     XML_SetCharacterDataHandler(parser, OnText);
+    XML_SetStartNamespaceDeclHandler(parser, OnNamespace);
     XML_SetStartDoctypeDeclHandler(parser, OnDoctype);
     handler.OnDocument();
     XML_Parse(parser, document.data(), static_cast<int>(document.size()), XML_TRUE);
@@ -96,6 +104,7 @@ struct Pass {
   Writer text;
   XML_Parser parser = nullptr;
   size_t depth = 0;
+  size_t elements = 0;
   bool stopped = false;
   std::string_view fault;
 };

@@ -43,6 +43,8 @@ class XmlHandler {
 class XmlReader {
  public:
   static constexpr size_t kMaxDepth = 64;
+  static constexpr size_t kMaxElements = 4096;
+  static constexpr size_t kMaxNamespace = 256;
   static constexpr size_t kMaxText = 65536;
 
   // Returns why the document cannot be read, or nothing if it can. What follows the root element is

@@ -95,6 +95,7 @@ test_sources = {
     ),
     'top': files(
       'dataplane/byte_ring_test.cc',
+      'dataplane/overload_test.cc',
       'dataplane/worker_test.cc',
     ),
   },

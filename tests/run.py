@@ -30,7 +30,8 @@ def run_program(program: Path) -> Counter[str]:
     print(f"{program.name}:", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "report.json"
-        done = subprocess.run([program, "--gtest_brief=1", f"--gtest_output=json:{path}"])
+        done = subprocess.run(["timeout", "300", program, "--gtest_brief=1",
+                               f"--gtest_output=json:{path}"])
         suites = json.loads(path.read_text())["testsuites"] if path.exists() else []
     totals = Counter(
         "failed" if "failures" in test else "skipped" if test["result"] == "SKIPPED" else "passed"

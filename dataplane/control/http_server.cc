@@ -1,6 +1,7 @@
 #include "dataplane/control/http_server.h"
 
 #include <httplib.h>
+#include <netinet/tcp.h>
 
 #include <future>
 
@@ -43,6 +44,9 @@ HttpServer::HttpServer(const Endpoint& address, const std::string& setting, cons
   server.set_socket_options([](int socket) {
     const int yes = 1;
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+    // A connection that says nothing stays in the kernel, and takes no thread.
+    const int seconds = 60;
+    setsockopt(socket, IPPROTO_TCP, TCP_DEFER_ACCEPT, &seconds, sizeof seconds);
   });
   const auto serve = [handler](const httplib::Request& request, httplib::Response& response) {
     const Response answer =

@@ -54,6 +54,16 @@ class Device {
   bool offloads_udp_checksum_ = false;
 };
 
+struct OpenedPort {
+  uint16_t id;
+  DeviceLayout layout;
+  bool is_virtual;
+};
+
+// Starts EAL and finds the configured port, filling in what the settings leave open. Throws
+// `StartError`.
+[[nodiscard]] OpenedPort OpenPort(DpdkConfig& dpdk, size_t queues, size_t more_megabytes = 0);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
+#include "rules/bytes.h"
 
 namespace bluelight {
 namespace {
@@ -130,7 +131,7 @@ size_t QueuePort::ServeOthers() {
       ByteRing& ring = relay->ring(priority);
       for (size_t i = 0; i < 2 * kBurst && ring.Front() != nullptr; ++i, ++served, ring.Pop()) {
         const Envelope& envelope = *ring.Front();
-        std::ranges::copy(envelope.bytes(), stack_.Reserve(envelope.flow, envelope.size, priority));
+        CopyBytes(envelope.bytes(), stack_.Reserve(envelope.flow, envelope.size, priority));
         stack_.Commit();
       }
     }

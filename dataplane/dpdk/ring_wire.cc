@@ -7,6 +7,7 @@
 #include "dataplane/dpdk/device.h"
 #include "dataplane/dpdk/dpdk_driver.h"
 #include "dataplane/net/encode.h"
+#include "rules/bytes.h"
 #include "rules/config/config.h"
 
 namespace bluelight {
@@ -66,7 +67,7 @@ struct RingWire::Parts {
 
 RingWire::RingWire(const Config& config, size_t queues) : parts_(std::make_unique<Parts>()) {
   const DpdkConfig& dpdk = config.dataplane.dpdk;
-  StartEal({.megabytes = 192});
+  StartEal({.megabytes = 256});
   std::vector<rte_ring*> inward;
   std::vector<rte_ring*> outward;
   for (size_t queue = 0; queue < queues; ++queue) {
@@ -92,11 +93,19 @@ Port& RingWire::port(size_t queue) { return parts_->driver->port(queue); }
 
 Counters& RingWire::counters(size_t queue) { return parts_->counters[queue]; }
 
+uint16_t RingWire::OpenFarEnd() {
+  rte_ring* from_node = parts_->cables.front().outward.get();
+  rte_ring* to_node = parts_->cables.front().inward.get();
+  const int port = rte_eth_from_rings(UniqueName("far").c_str(), &from_node, 1, &to_node, 1, 0);
+  if (port < 0) throw StartError("DPDK cannot create a ring port: " + DpdkError());
+  return port;
+}
+
 bool RingWire::Send(const Endpoint& from, const Endpoint& to, std::string_view payload,
                     size_t queue) {
   const std::span<uint8_t> datagram =
       std::span(parts_->datagram).first(kUdpHeader + payload.size());
-  std::ranges::copy(AsOctets(payload), datagram.data() + kUdpHeader);
+  CopyBytes(AsOctets(payload), datagram.data() + kUdpHeader);
   WriteUdpHeader(datagram, from, to, false);
   PacketHeaders& headers = parts_->headers;
   headers.source = from.address;

@@ -32,6 +32,9 @@ class RingWire {
   [[nodiscard]] Port& port(size_t queue);
   [[nodiscard]] Counters& counters(size_t queue);
 
+  // Our end as a port of its own, for a program on another core. Use it or the two below, not both.
+  [[nodiscard]] uint16_t OpenFarEnd();
+
   // Our end. Sends a datagram, in fragments if it is over the MTU. False if the ring is full.
   bool Send(const Endpoint& from, const Endpoint& to, std::string_view payload, size_t queue = 0);
   // Returns how many frames the node had sent.

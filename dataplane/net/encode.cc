@@ -2,6 +2,7 @@
 
 #include "dataplane/net/checksum.h"
 #include "dataplane/net/decode.h"
+#include "rules/bytes.h"
 
 namespace bluelight {
 namespace {
@@ -80,7 +81,7 @@ void SendPacket(FrameSink& sink, const PacketHeaders& headers, Octets payload, s
     piece.more = piece.offset + piece.size < payload.size();
     uint8_t* frame = sink.NewFrame(headers.size() + extension + piece.size, priority);
     if (frame == nullptr) return;
-    std::ranges::copy(payload.subspan(piece.offset, piece.size), WritePiece(frame, headers, piece));
+    CopyBytes(payload.subspan(piece.offset, piece.size), WritePiece(frame, headers, piece));
     sink.SendFrame(0);
     piece.offset += piece.size;
   } while (piece.more);

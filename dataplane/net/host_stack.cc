@@ -4,6 +4,8 @@
 
 #include <bit>
 
+#include "rules/bytes.h"
+
 namespace bluelight {
 namespace {
 
@@ -101,6 +103,7 @@ DropReason HostStack::OnUdp(const IpPacket& packet, bool verified) {
   if (const DropReason reason = DecodeUdp(packet, datagram)) return reason;
   const std::optional<Flow> flow = FlowOf(packet);
   if (!flow) return Counter::kDroppedNotForUs;
+  if (receiver_->Sheds(AsText(datagram.payload), *flow)) return std::nullopt;
   if (!verified && !HasRightChecksum(datagram, interface_.is_virtual))
     return Counter::kDroppedBadChecksum;
   receiver_->Deliver(AsText(datagram.payload), *flow);
@@ -187,7 +190,7 @@ void HostStack::SendFromKernel(const IpAddress& destination, Octets packet) {
   if (mac == nullptr) {
     neighbours_.Hold(next_hop, {{destination}, Transport::kTcp}, AsText(packet), priority, now_);
   } else if (uint8_t* room = FrameForPacket(*mac, destination, packet.size(), priority)) {
-    std::ranges::copy(packet, room);
+    CopyBytes(packet, room);
     link_.SendFrame(0);
   }
 }

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "rules/bytes.h"
+
 namespace bluelight {
 namespace {
 
@@ -80,7 +82,7 @@ Reassembler::Outcome Reassembler::Store(Slot& slot, const IpPacket& fragment) {
     received.erase(after);
   }
   if (!fragment.more_fragments) slot.total = range.end;
-  std::ranges::copy(fragment.payload, slot.bytes + range.begin);
+  CopyBytes(fragment.payload, slot.bytes + range.begin);
   return Outcome::kStored;
 }
 

@@ -65,6 +65,9 @@ class SocketsPort final : public Port {
       incoming_.Point(i, &incoming_.bytes[i * kSlotBytes], kSlotBytes);
   }
 
+  // Each look, and each flush, is a system call.
+  [[nodiscard]] size_t batch() const override { return kBurst; }
+
   size_t Receive(Receiver& receiver, Time /*now*/) override {
     size_t total = 0;
     for (size_t listener = 0; listener < sockets_.size(); ++listener) {
@@ -73,9 +76,10 @@ class SocketsPort final : public Port {
       for (int i = 0; i < count; ++i, ++total) {
         mmsghdr& header = incoming_.headers[i];
         header.msg_hdr.msg_namelen = SocketAddress::size();
-        receiver.Deliver({&incoming_.bytes[i * kSlotBytes], header.msg_len},
-                         {.remote = incoming_.addresses[i].ToEndpoint(),
-                          .listener = static_cast<uint8_t>(listener)});
+        const std::string_view datagram(&incoming_.bytes[i * kSlotBytes], header.msg_len);
+        const Flow flow = {.remote = incoming_.addresses[i].ToEndpoint(),
+                           .listener = static_cast<uint8_t>(listener)};
+        if (!receiver.Sheds(datagram, flow)) receiver.Deliver(datagram, flow);
       }
     }
     return total;

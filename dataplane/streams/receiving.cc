@@ -62,13 +62,15 @@ size_t StreamServer::CutMessages(Connection& connection, std::string_view bytes)
 }
 
 void StreamServer::Deliver(Connection& connection) {
-  const Triage triage = TriageMessage(*config_, signer_, message_, connection.flow);
+  Triage triage = TriageMessage(*config_, signer_, message_, connection.flow);
+  throttle_.Charge(*config_, connection.flow, now_, triage);
   const bool urgent = triage.lane == Lane::kEmergency;
   if (urgent && connection.rank < Rank::kEmergency)
     MarkUrgent(connection.channel.socket(), connection.flow.remote.address);
   if (!message_.fault())
     connections_.Touch(connection, urgent ? Rank::kEmergency : Rank::kOrdinary);
-  steering_.Enqueue(triage, connection.flow, message_.bytes().substr(0, kMaxStreamMessageSize));
+  steering_.Steer(triage, true, connection.flow, message_.bytes().substr(0, kMaxStreamMessageSize),
+                  now_);
 }
 
 }  // namespace bluelight

@@ -130,7 +130,7 @@ void StreamServer::Accept(const Acceptor& acceptor) {
     const bool trusted = config_->Trusts(flow.remote);
     TlsSession session = flow.transport == Transport::kTls ? tls_->Accept(socket.get()) : nullptr;
     if (config_->FindListener(flow.remote) || (flow.transport == Transport::kTls && !session) ||
-        !MakeRoom(trusted ? Rank::kCore : Rank::kEmergency)) {
+        !MakeRoom(Rank::kCore)) {
       counters_.Add(Counter::kConnectionRefused);
       continue;
     }

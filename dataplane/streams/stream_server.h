@@ -14,6 +14,7 @@
 #include "dataplane/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "dataplane/streams/tap_bridge.h"
+#include "rules/throttle.h"
 
 namespace bluelight {
 
@@ -65,6 +66,7 @@ class StreamServer {
   const ConnectionConfig& limits_;
   Signer signer_;
   Steering steering_;
+  Throttle throttle_;
   Postbox& postbox_;
   Counters& counters_;
   size_t capacity_;

@@ -13,6 +13,7 @@
 #include "dataplane/net/decode.h"
 #include "dataplane/net/encode.h"
 #include "dataplane/sockets/socket_address.h"
+#include "rules/bytes.h"
 
 namespace bluelight {
 namespace {
@@ -136,7 +137,7 @@ void TapBridge::Exchange() {
 void TapBridge::WriteToKernel(Octets packet) {
   uint8_t* payload = WriteEthernet(frame_.data(), {kKernelMac, kPortMac},
                                    packet[0] / 16 == 4 ? kEtherIpv4 : kEtherIpv6);
-  std::ranges::copy(packet, payload);
+  CopyBytes(packet, payload);
   FinishTcpChecksum({payload, packet.size()});
   if (write(tap_.get(), frame_.data(), kEthernetHeader + packet.size()) < 0)
     counters_.Add(Counter::kDroppedSendFailed);

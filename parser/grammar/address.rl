@@ -1,6 +1,7 @@
 // name-addr and addr-spec, with their header parameters (RFC 3261 20.10, 25.1).
 
 #include "parser/grammar/machine.h"
+#include "parser/grammar/shortcuts.h"
 
 namespace bluelight {
 namespace {
@@ -47,9 +48,7 @@ namespace {
   write data;
 }%%
 
-}  // namespace
-
-bool Read(Cursor& cursor, Address& address) {
+[[gnu::noinline]] bool RunMachine(Cursor& cursor, Address& address) {
   BLUELIGHT_MACHINE_OVER(cursor);
   const char* const begin = p;
   const char* parameters = nullptr;
@@ -70,6 +69,12 @@ accepted:
   cursor.at = p;
   address.parameters = {parameters, end};
   return true;
+}
+
+}  // namespace
+
+bool Read(Cursor& cursor, Address& address) {
+  return (cursor.breaks != nullptr && ReadUsual(cursor, address)) || RunMachine(cursor, address);
 }
 
 }  // namespace bluelight

@@ -1,6 +1,7 @@
 // Values made of a number or one word: Call-ID, CSeq, RAck, lengths, counts and intervals.
 
 #include "parser/grammar/machine.h"
+#include "parser/grammar/shortcuts.h"
 
 namespace bluelight {
 
@@ -45,6 +46,7 @@ bool Read(Cursor& cursor, Number& number) {
 }%%
 
 bool Read(Cursor& cursor, CSeq& cseq) {
+  if (cursor.breaks != nullptr && ReadUsual(cursor, cseq)) return true;
   BLUELIGHT_MACHINE_OVER(cursor);
   uint64_t sum = 0;
   %% write init;

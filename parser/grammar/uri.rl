@@ -1,6 +1,7 @@
 // sip and sips (RFC 3261 19.1), tel (RFC 3966) and urn (RFC 8141). Other schemes are opaque.
 
 #include "parser/grammar/machine.h"
+#include "parser/grammar/shortcuts.h"
 
 namespace bluelight {
 namespace {
@@ -65,6 +66,10 @@ namespace {
 
 // Besides the end of the text, it stops at the space or > that closes a URI inside a line.
 bool Read(Cursor& cursor, Uri& uri) {
+  if (WordWalker text(cursor); cursor.breaks != nullptr && TakeUsualUri(text, uri)) {
+    cursor.at = text.at;
+    return true;
+  }
   BLUELIGHT_MACHINE_OVER(cursor);
   const char* const begin = p;
   const char* body = nullptr;

@@ -1,6 +1,7 @@
 // One value of Via (RFC 3261 20.42; rport from RFC 3581).
 
 #include "parser/grammar/machine.h"
+#include "parser/grammar/shortcuts.h"
 
 namespace bluelight {
 namespace {
@@ -39,9 +40,7 @@ namespace {
   write data;
 }%%
 
-}  // namespace
-
-bool Read(Cursor& cursor, Via& via) {
+[[gnu::noinline]] bool RunMachine(Cursor& cursor, Via& via) {
   BLUELIGHT_MACHINE_OVER(cursor);
   const char* mark = nullptr;
   const char* parameters = nullptr;
@@ -62,6 +61,12 @@ accepted:
   cursor.at = p;
   via.parameters = {parameters, end};
   return true;
+}
+
+}  // namespace
+
+bool Read(Cursor& cursor, Via& via) {
+  return (cursor.breaks != nullptr && ReadUsual(cursor, via)) || RunMachine(cursor, via);
 }
 
 }  // namespace bluelight

@@ -60,6 +60,7 @@ struct Limits {
   size_t registrations = 131072;
   size_t subscriptions = 4096;
   size_t emergency_reserve_percent = 10;
+  size_t emergency_rate_per_source = 100;  // Messages a second.
 };
 
 enum class UnregisteredPolicy : uint8_t { kAlternativeService, kDrop, kForbid };

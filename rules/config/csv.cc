@@ -112,7 +112,10 @@ std::string_view CsvTable::ReadQuoted() {
   const std::string_view text = file_.text;
   std::string& field = unquoted_.emplace_back();
   for (++at_; at_ < text.size(); ++at_) {
-    if (text[at_] == '"' && (++at_ == text.size() || text[at_] != '"')) return field;
+    if (text[at_] == '"') {
+      ++at_;
+      if (!text.substr(at_).starts_with('"')) return field;
+    }
     line_ += text[at_] == '\n' ? 1 : 0;
     field += text[at_];
   }

@@ -81,6 +81,7 @@ void ReadLimits(Section& root, Limits& limits) {
   section.Read("registrations", limits.registrations, 16, 10'000'000);
   section.Read("subscriptions", limits.subscriptions, 16, 10'000'000);
   section.Read("emergency_reserve_percent", limits.emergency_reserve_percent, 1, 90);
+  section.Read("emergency_rate_per_source", limits.emergency_rate_per_source, 1, 10'000'000);
 }
 
 void ReadDocument(Load& load, const toml::table& document, Config& config) {

@@ -77,11 +77,6 @@ void ReadPsap(const Setting& setting, RoutingBuilder& builder) {
   if (psap && !has_place) builder.AddEverywhere({setting.origin(), known_as, services});
 }
 
-void ReadBoundaryFile(NamedFile file,
-                      RoutingBuilder& builder) {  // NOLINT(performance-*): as the tables take it.
-  ReadBoundaries(file, std::nullopt, builder);
-}
-
 }  // namespace
 
 void ReadRouting(Section& root, Config& config) {
@@ -99,8 +94,11 @@ void ReadRouting(Section& root, Config& config) {
     builder.AddPsap(*uri, via_ibcf, fallback->origin());
 
   for (const Setting& psap : section.Items("psap")) ReadPsap(psap, builder);
-  for (const auto& [key, read] : {std::pair("boundary_files", &ReadBoundaryFile),
-                                  {"cell_files", ReadCellTable},
+  for (const Setting& item : section.Items("boundary_files")) {
+    if (const std::optional<NamedFile> file = item.TextFile())
+      ReadBoundaries(*file, std::nullopt, builder);
+  }
+  for (const auto& [key, read] : {std::pair("cell_files", &ReadCellTable),
                                   {"line_files", ReadLineTable},
                                   {"civic_files", ReadCivicTable}}) {
     for (const Setting& item : section.Items(key)) {

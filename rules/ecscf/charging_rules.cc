@@ -1,5 +1,7 @@
 #include "rules/ecscf/charging_rules.h"
 
+#include "rules/header_values.h"
+
 namespace bluelight {
 namespace {
 
@@ -54,11 +56,10 @@ bool UpdateStoredVector(Writer& out, std::string_view stored, const Message& mes
     const bool is_wanted = message.is_request()
                                ? !IsIoi(parameter) && !StartsWithIgnoreCase(parameter.name, "icid-")
                                : EqualsIgnoreCase(parameter.name, "term-ioi");
-    return is_wanted &&
-           FindParameter(stored, parameter.name).value_or(Parameter()).value != parameter.value;
+    return is_wanted && ParameterOrEmpty(stored, parameter.name).value != parameter.value;
   });
   if (news.size() == 0 || news.overflowed() || stored.size() > kLongestStoredVector) return false;
-  const size_t icid_size = FindParameter(stored, "icid-value").value_or(Parameter()).text.size();
+  const size_t icid_size = ParameterOrEmpty(stored, "icid-value").text.size();
   out.Add(stored.substr(0, icid_size));
   WriteParameters(out, stored.substr(icid_size), [&news](const Parameter& parameter) {
     return !FindParameter(news.text(), parameter.name);

@@ -48,7 +48,8 @@ void MakeLocationOptional(Editor& editor) {
 
 void Ecscf::EditAttempt(const Request& /*request*/, const Plan& plan, const Target& target,
                         const Flow& next, Editor& editor) {
-  const CallTraits traits = {plan.traits.service, target.flags};
+  const CallTraits traits = {plan.traits.service,
+                             static_cast<uint8_t>(plan.traits.flags | target.flags)};
   RemoveOwnRoute(editor);
   ChargeRequest(context_, traits, Memo(plan.memo.text()).vector, true, editor);
   if (plan.stage != Stage::kDelivery) {
@@ -67,8 +68,10 @@ void Ecscf::EditAttempt(const Request& /*request*/, const Plan& plan, const Targ
 
   RouteToPsap(target, editor);
   if (!traits.has(CallTraits::kHidesIdentity)) {
-    EditAssertedIdentity(context_, {redirection_.ReferenceFor(target.candidate), true, true},
-                         editor);
+    // The reference number is the key to the caller's location.
+    const std::string_view reference =
+        traits.has(CallTraits::kHidesLocation) ? "" : redirection_.ReferenceFor(target.candidate);
+    EditAssertedIdentity(context_, {reference, true, true}, editor);
   }
   if (!traits.has(CallTraits::kHidesLocation)) {
     // The LRF's body would bring back the parts that name the caller.

@@ -4,6 +4,7 @@
 
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
+#include "rules/header_values.h"
 
 namespace bluelight {
 namespace {
@@ -55,9 +56,9 @@ Notifier::Notifier(Context& context, Agent& agent, CallTable& calls)
 
 std::optional<Reply> Notifier::Serve(const Request& request) {
   const Triage& triage = request.triage;
-  if (request.method != Method::kSubscribe ||
-      !(triage.watches_dialogs || (triage.has_token && triage.token.course == Course::kOwn)))
-    return std::nullopt;
+  const bool is_for_us =
+      triage.watches_dialogs || (triage.has_token && triage.token.course == Course::kOwn);
+  if (request.method != Method::kSubscribe || !is_for_us) return std::nullopt;
   if (!request.trusted) return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
   Token event;
   if (!request.message.ReadFirst(HeaderId::kEvent, event) ||
@@ -117,11 +118,10 @@ Reply Notifier::Subscribe(const Request& request, const Token& event, Duration l
 // RFC 4235 3.2 has `to-tag` name the notifier's own tag. We stand for the caller, so it is the From
 // tag of the INVITE. Subscribers differ on this, so either parameter may hold it.
 const Call* Notifier::FindWatchedCall(const Token& event) {
-  const auto value_of = [&event](std::string_view name) {
-    return FindParameter(event.parameters, name).value_or(Parameter()).value;
-  };
-  const uint64_t call_id = HashOfQuoted(context_.signer, value_of("call-id"));
-  const std::array tags = {StripQuotes(value_of("to-tag")), StripQuotes(value_of("from-tag"))};
+  const uint64_t call_id =
+      HashOfQuoted(context_.signer, ParameterOrEmpty(event.parameters, "call-id").value);
+  const std::array tags = {ValueOf(event.parameters, "to-tag"),
+                           ValueOf(event.parameters, "from-tag")};
   return calls_.FindNewest(
       {Worth::kActiveEmergency, Worth::kFinishedEmergency}, [&](const Call& call) {
         const auto is_callers = [&](std::string_view tag) {
@@ -278,8 +278,7 @@ bool Notifier::SendNotify(Subscription& subscription) {
                                       .count()));
   }
   out.Add("\r\nP-Charging-Vector: ",
-          dialog.vector.substr(
-              0, FindParameter(dialog.vector, "icid-value").value_or(Parameter()).text.size()),
+          dialog.vector.substr(0, ParameterOrEmpty(dialog.vector, "icid-value").text.size()),
           ";orig-ioi=", Ioi(IoiType::kType3, context_.config->network).text(),
           "\r\nContent-Type: ", kDialogInfoType, "\r\n");
   agent_.Send({Method::kNotify, dialog.way, dialog.local, dialog.remote, dialog.call_id,

@@ -9,6 +9,14 @@
 #include "rules/identities.h"
 
 namespace bluelight {
+namespace {
+
+// The last candidate has nobody after it, by whichever BGCF or IBCF it is reached.
+void MarkLastResort(Plan& plan) {
+  for (Target& target : plan.targets) target.last_resort = target.uri == plan.targets.back().uri;
+}
+
+}  // namespace
 
 std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
   if (!request.trusted) {
@@ -24,7 +32,8 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
                                      "this network does not handle this method in an emergency");
   }
   plan.traits.service = context_.config->emergency.Nearest(request.triage.emergency->service);
-  if (IsBackFromEatf(request)) plan.traits.flags = CallTraits::kBackFromDetour;
+  plan.traits.flags = PrivacyAskedFor(request.message, settings());
+  if (IsBackFromEatf(request)) plan.traits.flags |= CallTraits::kBackFromDetour;
   used_geolocation_ = {};
   redirection_.Read({});
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
@@ -58,6 +67,8 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
   for (const NextHop& eatf : settings().eatf) {
     Target& target = plan.targets.emplace_back(Target::At(eatf, settings().eatf_timeout));
     target.sign_of_life = SignOfLife::kTryingThenRinging;
+    // Time for the call to come back, to pass a silent PSAP, and to ring at the next.
+    target.patience_after_trying = settings().eatf_timeout + 2 * settings().psap_timeout;
     target.flags = CallTraits::kCalleeIsHelper;
   }
   return true;
@@ -73,7 +84,7 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
     for (const NextHop& lrf : settings().lrf) {
       Target& target = plan.targets.emplace_back(Target::At(lrf, settings().lrf_timeout));
       target.sign_of_life = SignOfLife::kFinalResponse;
-      target.flags = CallTraits::kCalleeIsHelper;
+      target.flags = CallTraits::kCalleeIsHelper | CallTraits::kCalleeRedirects;
     }
     return true;
   }
@@ -101,13 +112,12 @@ void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
   if (choice == nullptr) return;
   for (const PsapChoice::Candidate& candidate : choice->candidates)
     AddPsap(request, candidate.uri, candidate.configured, Redirection::kMaxContacts, plan);
-  plan.targets.back().last_resort = true;
+  MarkLastResort(plan);
   plan.located_by = choice->located_by;
   plan.reason = choice->reason;
   used_geolocation_ = choice->geolocation;
 }
 
-// The last candidate has nobody after it, and gets all the time there is.
 void Ecscf::AddDefault(const Request& request, Plan& plan) const {
   const Psap& fallback = context_.config->routing.psaps[RoutingTable::kDefault];
   Uri last;
@@ -115,7 +125,7 @@ void Ecscf::AddDefault(const Request& request, Plan& plan) const {
   const bool is_listed = !plan.targets.empty() && Parse(plan.targets.back().uri, last) &&
                          Parse(fallback.hop.uri, own) && SameIdentity(last, own);
   if (!is_listed) AddPsap(request, fallback.hop.uri, &fallback, Redirection::kMaxContacts, plan);
-  plan.targets.back().last_resort = true;
+  MarkLastResort(plan);
 }
 
 // Steps 6 and 8: the PSAP itself, or each BGCF or IBCF that leads to it.
@@ -125,7 +135,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
   Target target = {.uri = uri,
                    .patience = settings().psap_timeout,
                    .sign_of_life = SignOfLife::kRinging,
-                   .flags = PrivacyAskedFor(request.message, settings()),
+
                    .candidate = static_cast<uint8_t>(candidate)};
   bool in_pstn = configured != nullptr && configured->is_pstn();
   bool via_ibcf = configured != nullptr && configured->via_ibcf;
@@ -136,9 +146,10 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
              !(EndpointOf(parsed) && config.FindListener(*EndpointOf(parsed)))) {
     in_pstn = parsed.scheme == Scheme::kTel;
     where = Destination::Of(parsed);
-    via_ibcf = where && where->endpoint &&
-               !config.FlowTo(request.source.listener, *where->endpoint,
-                              where->transport.value_or(Transport::kUdp));
+    via_ibcf = config.routing.IsBehindIbcf(parsed) ||
+               (where && where->endpoint &&
+                !config.FlowTo(request.source.listener, *where->endpoint,
+                               where->transport.value_or(Transport::kUdp)));
   }
 
   const size_t before = plan.targets.size();
@@ -167,7 +178,7 @@ void Ecscf::WriteMemo(const Request& request, Plan& plan) const {
   if (!redirection_.term_ioi().empty())
     plan.memo.Add(";lrf-term-ioi=", Quoted{redirection_.term_ioi().substr(0, 300)});
   context_.Step("5.11.2 step 1C", "stored: ", plan.memo.text());
-  if ((PrivacyAskedFor(request.message, settings()) & CallTraits::kHidesIdentity) != 0)
+  if (plan.traits.has(CallTraits::kHidesIdentity))
     plan.memo.Add("\n", request.message.Value(HeaderId::kFrom));
 }
 

@@ -1,8 +1,10 @@
 #include "rules/ecscf/privacy_service.h"
 
 #include <algorithm>
+#include <span>
 
 #include "rules/bodies.h"
+#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
 #include "rules/privacy.h"
 #include "rules/triage.h"
@@ -20,6 +22,8 @@ constexpr auto kOtherIdentityHeaders = std::to_array<std::string_view>(
 constexpr std::array kLocationHeaders = {HeaderId::kGeolocation, HeaderId::kGeolocationRouting,
                                          HeaderId::kPAccessNetworkInfo,
                                          HeaderId::kCellularNetworkInfo};
+constexpr auto kOtherLocationHeaders =
+    std::to_array<std::string_view>({"P-Cellular-Network-Info", "P-Last-Access-Network-Info"});
 
 // RFC 7852 4.3, 4.4; RFC 8147.
 bool TellsIdentity(const BodyPart& part) {
@@ -50,21 +54,25 @@ void HideContact(Editor& editor) {
   Writer where(storage);
   where.Add(readable ? contact.uri.host : "anonymous.invalid");
   if (readable && contact.uri.port != 0) where.Add(":", contact.uri.port);
-  if (readable)
-    where.Add(FindParameter(contact.uri.parameters, "transport").value_or(Parameter()).text);
+  if (readable) where.Add(ParameterOrEmpty(contact.uri.parameters, "transport").text);
   editor.AddHeader(HeaderId::kContact, "<sip:anonymous@", where.text(), ">");
+}
+
+void RemoveByName(Editor& editor, std::span<const std::string_view> names) {
+  const Message& message = editor.message();
+  for (const Field& field : message.fields()) {
+    const auto is_it = [&](std::string_view name) {
+      return EqualsIgnoreCase(name, message.Name(field));
+    };
+    if (field.id == HeaderId::kOther && std::ranges::any_of(names, is_it))
+      editor.Remove(message.Line(field));
+  }
 }
 
 void HideIdentity(Editor& editor) {
   const Message& message = editor.message();
   for (const HeaderId id : kIdentityHeaders) editor.RemoveAll(id);
-  for (const Field& field : message.fields()) {
-    const auto is_it = [&](std::string_view name) {
-      return EqualsIgnoreCase(name, message.Name(field));
-    };
-    if (field.id == HeaderId::kOther && std::ranges::any_of(kOtherIdentityHeaders, is_it))
-      editor.Remove(message.Line(field));
-  }
+  RemoveByName(editor, kOtherIdentityHeaders);
   const HeaderId own = CallersHeader(message, true);
   const std::string_view tag = TagOf(message, own);
   editor.RemoveAll(own);
@@ -93,6 +101,7 @@ void HideCaller(CallTraits traits, Editor& editor) {
     return;
   }
   for (const HeaderId id : kLocationHeaders) editor.RemoveAll(id);
+  RemoveByName(editor, kOtherLocationHeaders);
   const auto tells_either = [](const BodyPart& part) {
     return TellsIdentity(part) || TellsLocation(part);
   };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rules/bodies.h"
+#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
 #include "rules/numbers.h"
 #include "rules/state/byte_store.h"
@@ -104,7 +105,10 @@ bool Redirection::TakeLocation(size_t contact, uint64_t serial, Editor& editor) 
     AddGeolocation(url, editor);
 
   const std::string_view routing = Embedded(contact, "Geolocation-Routing");
-  if ((by_value || by_reference) &&
+  // The caller's own "no" holds for as long as its own location is there (RFC 6442 4.2).
+  const bool caller_forbids =
+      EqualsIgnoreCase(editor.message().Value(HeaderId::kGeolocationRouting), "no");
+  if ((by_value || (by_reference && !caller_forbids)) &&
       (EqualsIgnoreCase(routing, "yes") || EqualsIgnoreCase(routing, "no"))) {
     editor.RemoveAll(HeaderId::kGeolocationRouting);
     editor.AppendHeader(HeaderId::kGeolocationRouting, routing);
@@ -155,13 +159,10 @@ bool Redirection::TakeBody(size_t contact, std::string_view cid, uint64_t serial
 std::string_view Redirection::ExternalBodyUrl() const {
   for (BodyReader reader(response_); reader.Next();) {
     const MediaType& type = reader.part().type;
-    const auto parameter = [&type](std::string_view name) {
-      return StripQuotes(FindParameter(type.parameters, name).value_or(Parameter()).value);
-    };
+    const std::string_view url = ValueOf(type.parameters, "URL");
     if (EqualsIgnoreCase(type.subtype, "external-body") &&
-        EqualsIgnoreCase(parameter("access-type"), "URL") && HttpUrl::Parse(parameter("URL"))) {
-      return parameter("URL");
-    }
+        EqualsIgnoreCase(ValueOf(type.parameters, "access-type"), "URL") && HttpUrl::Parse(url))
+      return url;
   }
   return {};
 }

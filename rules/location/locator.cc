@@ -40,6 +40,7 @@ const PsapChoice* Locator::Choose(const Message& request, std::string_view servi
   matcher_.emplace(config, config.emergency.Nearest(service));
   choice_ = {};
   fetches_ = 0;
+  tried_parts_.clear();
 
   const Outcome outcome = TrySources(request);
   if (outcome == Outcome::kWait) return nullptr;
@@ -82,12 +83,7 @@ Locator::Outcome Locator::TrySources(const Message& request) {
   // A location object that nothing points to may be somebody else's, so it only beats the default.
   const bool may_look = choice_.document.empty() && MayUseGeolocation(request);
   const std::optional<BodyPart> stray = may_look ? FindFirstPidf(request) : std::nullopt;
-  const auto names_it = [&](const GeolocationValue& value) {
-    return value.by_value() &&
-           FindBodyPart(request, value.uri).value_or(BodyPart()).content.data() ==
-               stray->content.data();
-  };
-  if (!stray || std::ranges::any_of(values, names_it)) return Outcome::kNoMatch;
+  if (!stray) return Outcome::kNoMatch;
   located_ = Counter::kLocatedByValue;
   return TryPart(*stray, "a body part that Geolocation does not name");
 }
@@ -109,6 +105,8 @@ Locator::Outcome Locator::TryValue(const Message& request, const GeolocationValu
 
 Locator::Outcome Locator::TryPart(const BodyPart& part, std::string_view name) {
   std::string_view document = part.content;
+  if (std::ranges::count(tried_parts_, document.data()) != 0) return Outcome::kNoMatch;
+  tried_parts_.push_back(document.data());
   size_t size = 0;
   if (choice_.document.data() != decoded_.data() &&
       EqualsIgnoreCase(PartHeader(part, "Content-Transfer-Encoding"), "base64") &&
@@ -270,7 +268,10 @@ std::optional<std::string_view> Locator::Fetch(FetchRequest request) {
     return std::string_view();
   }
   const std::optional<std::string_view> answer = inquiry_->NextAnswer();
-  request.timeout = context_.config->location.timeout;
+  // A location server that hangs must leave time to ask LoST about the cell's site.
+  const LocationConfig& settings = context_.config->location;
+  request.timeout =
+      settings.timeout / (settings.lost.empty() || request.url == settings.lost ? 1 : 2);
   if (!answer) inquiry_->fetch = request;
   if (answer && answer->empty())
     PassOver(request.url, "no answer came in time, or it was an error",

@@ -78,6 +78,7 @@ class Locator {
   PsapChoice choice_;
   Counter located_ = Counter::kLocatedByDefault;
   size_t fetches_ = 0;
+  boost::container::static_vector<const char*, GeolocationValues::static_capacity + 1> tried_parts_;
   std::array<char, 512> reason_storage_{};
   Writer reason_{reason_storage_};
 };

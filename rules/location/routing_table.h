@@ -10,8 +10,11 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/flat_hash_set.h"
+#include "bluelight/text.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/geometry/boundaries.h"
+#include "rules/identities.h"
 #include "rules/location/cell.h"
 #include "rules/next_hop.h"
 #include "rules/state/slab.h"
@@ -64,8 +67,22 @@ struct RoutingTable {
     return found != ids.end() ? &psaps[found->second] : nullptr;
   }
 
+  // An LRF or LoST may spell a configured PSAP otherwise, so this goes by host and port, or by
+  // number.
+  [[nodiscard]] bool IsBehindIbcf(const Uri& psap) const {
+    return behind_ibcf.contains(WhereaboutsOf(psap));
+  }
+  [[nodiscard]] static size_t WhereaboutsOf(const Uri& psap) {
+    size_t hash = psap.port != 0 ? psap.port : 5060;
+    for (const char c : psap.is_sip() ? psap.host : TelephoneNumber(psap)) {
+      if (psap.is_sip() || IsDigit(c)) hash = absl::HashOf(hash, ToLower(c));
+    }
+    return hash;
+  }
+
   std::vector<Psap> psaps;
   absl::flat_hash_map<std::string, PsapId> ids;  // By URI.
+  absl::flat_hash_set<size_t> behind_ibcf;
 
   absl::flat_hash_map<CellKey, Listing, absl::Hash<CellKey>, std::equal_to<>,
                       SlabAllocator<std::pair<const CellKey, Listing>>>

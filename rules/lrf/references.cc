@@ -45,7 +45,8 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
   const bool serves_it = !location.empty() && settings.http_listen;
   if (settings.references.empty() && !serves_it) return std::nullopt;
   const Message& message = request.message;
-  const uint64_t key = context_.signer.Hash(request.triage.call, request.from_tag);
+  const uint64_t identity = context_.signer.HashText(message.Value(HeaderId::kPAssertedIdentity));
+  const uint64_t key = context_.signer.Hash(request.triage.call, identity, request.from_tag);
   Reference* reference = references_.Find(key);
   if (reference == nullptr) {
     Reference* oldest = references_.available(Priority::kEmergency) == 0

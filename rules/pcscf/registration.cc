@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rules/header_values.h"
 #include "rules/identities.h"
 #include "rules/pcscf/trust_boundary.h"
 #include "rules/proxy/route_set.h"
@@ -10,17 +11,6 @@ namespace bluelight {
 namespace {
 
 constexpr uint32_t kUsualExpiry = 3600;  // RFC 3261 10.2.1.1.
-
-std::string_view ValueOf(std::string_view parameters, std::string_view name) {
-  return StripQuotes(FindParameter(parameters, name).value_or(Parameter()).value);
-}
-
-bool HasOption(const Message& message, HeaderId id, std::string_view option) {
-  for (ValueReader<Token> reader(message, id); reader.Next();) {
-    if (EqualsIgnoreCase(reader.text(), option)) return true;
-  }
-  return false;
-}
 
 // RFC 5626 4.2.
 bool AsksForOutbound(const Message& request) {

@@ -57,6 +57,7 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   Call* created = calls_.Create(key, request.priority);
   if (created == nullptr) return;
   Call& call = *created;
+  if (request.triage.lane == Lane::kExcess) calls_.MakeOldest(call);
   call.is_session = request.method == Method::kInvite;
   call.traits = plan.traits;
   call.serial = plan.serial;
@@ -88,7 +89,7 @@ Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
   return found != call.legs.end() ? found : nullptr;
 }
 
-Leg& CallTable::ClaimLeg(Call& call, std::string_view tag) {
+Leg& CallTable::ClaimLeg(Call& call, std::string_view tag) const {
   Leg& leg = SpareLeg(call);
   leg.tag = context_.signer.HashText(tag);
   leg.usages = call.is_session ? Leg::kSession : Leg::kSubscription;
@@ -247,6 +248,7 @@ CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   };
   std::string_view text = bytes_.View(call.text, call_bytes_.data());
   CallInfo info = {.role = call.role, .priority = call.priority, .state = call.state};
+  info.is_private = call.traits.has(CallTraits::kHidesIdentity);
   info.call_id = TakeLine(text);
   info.charging = TakeLine(text);
   info.caller = describe(call.caller, party_bytes_);

@@ -125,7 +125,7 @@ class CallTable {
 
  private:
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
-  [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag);
+  [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag) const;
   [[nodiscard]] static Leg& SpareLeg(Call& call);
   void SetState(Call& call, CallState state);
   void ReleaseTexts(Call& call);

@@ -1,6 +1,7 @@
 #include "rules/proxy/client_side.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace bluelight {
 namespace {
@@ -44,6 +45,7 @@ void ClientSide::Arm(Branch& branch, const Flow& flow, const Expectation& expect
         context_.now + expectation.patience;
   }
   branch.sign_of_life = expectation.sign_of_life;
+  branch.patience_after_trying = expectation.patience_after_trying;
   branch.is_probe = expectation.is_probe;
   MoveTo(branch, flow);
 }
@@ -80,14 +82,15 @@ bool ClientSide::OnResponse(Branch& branch, const Message& response) {
 
 void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
   const bool invite = branch.kind == BranchKind::kInvite;
-  branch.state = State::kProceeding;
+  const bool is_first = std::exchange(branch.state, State::kProceeding) == State::kCalling;
   if (invite) {
     branch.retransmit_at = Time::max();
   } else {
     branch.interval = TimersOf(branch).t2;
   }
   const SignOfLife sign = branch.sign_of_life;
-  if (sign == SignOfLife::kTryingThenRinging) branch.patience_ends = Time::max();
+  if (sign == SignOfLife::kTryingThenRinging && is_first && !branch.orphan)
+    branch.patience_ends = context_.now + branch.patience_after_trying;
   if (status > 100 ? sign != SignOfLife::kFinalResponse
                    : sign == SignOfLife::kAnyResponse && !branch.rang) {
     const TimerConfig& timers = context_.config->timers;
@@ -191,7 +194,7 @@ bool ClientSide::WriteCompanion(Writer& out, const Branch& invite, Method method
   const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());
   CSeq cseq;
 
-  sent_.Scan(bytes, invite.flow.reliable() ? Framing::kStream : Framing::kDatagram);
+  sent_.Scan(bytes, FramingOf(invite.flow));
   if (!sent_.ReadFirst(HeaderId::kCSeq, cseq) || sent_.Find(HeaderId::kVia) == nullptr)
     return false;
 

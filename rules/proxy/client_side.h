@@ -10,10 +10,11 @@
 
 namespace bluelight {
 
-// What is expected of the server that a request goes to. `Target` explains the first two.
+// What is expected of the server that a request goes to. `Target` explains the first three.
 struct Expectation {
   Duration patience{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
+  Duration patience_after_trying{};
   bool is_probe = false;  // It is given up when its patience ends.
 };
 

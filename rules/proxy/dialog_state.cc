@@ -113,9 +113,19 @@ void Proxy::TimeSession(const Request& request, Transaction& transaction) {
     return;
   const uint32_t wanted = context_.config->ecscf->session_expires;
   if (wanted == 0) return;
-  transaction.session = AskForSessionTimer(editor_, wanted);
+  transaction.session = AskForSessionTimer(editor_, std::max(wanted, transaction.least_interval));
   context_.Step("RFC 4028 8.1", "the session is to be refreshed within ",
                 transaction.session.seconds, " seconds");
+}
+
+// RFC 4028 6. Our own short interval must not cost a call its PSAP, so that one is tried once more.
+void Proxy::NoteIntervalTooSmall(const Message& failure, Transaction& transaction) {
+  Seconds least;
+  if (transaction.session.seconds == 0 || transaction.least_interval != 0 ||
+      !failure.ReadFirst(HeaderId::kMinSe, least) || least.value <= transaction.session.seconds)
+    return;
+  transaction.least_interval = least.value;
+  transaction.tried[transaction.last_tried] = false;
 }
 
 }  // namespace bluelight

@@ -68,18 +68,38 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
         return std::nullopt;
       }
       for (size_t server = 0; server < flows.size(); ++server) {
-        auto tried = transaction.tried[(index * NameAnswer::kMaxServers) + server];
-        if (tried || (!even_dead && destinations_.IsDead(flows[server]))) continue;
-        tried = true;
-        if (Attempt(request, plan, target, flows[server], server + 1 == flows.size(),
-                    transaction)) {
+        const size_t slot = (index * NameAnswer::kMaxServers) + server;
+        if (transaction.tried[slot] || (!even_dead && destinations_.IsDead(flows[server])))
+          continue;
+        transaction.tried[slot] = true;
+        transaction.last_tried = static_cast<uint8_t>(slot);
+        const bool is_last = target.last_resort && !HasLiveServerLeft(request, plan, transaction);
+        if (Attempt(request, plan, target, flows[server], is_last, transaction))
           return std::nullopt;
-        }
         failure = kTooLargeToForward;
       }
     }
   }
   return failure;
+}
+
+// Among the last resorts. One whose name is still being looked up may be alive.
+bool Proxy::HasLiveServerLeft(const Request& request, const Plan& plan,
+                              const Transaction& transaction) {
+  for (size_t index = 0; index < plan.targets.size(); ++index) {
+    Destinations::Flows flows;
+    const Target& target = plan.targets[index];
+    if (!target.last_resort) continue;
+    if (!destinations_.Find(target.destination, request.source.listener, request.priority,
+                            request.triage.call, flows))
+      return true;
+    for (size_t server = 0; server < flows.size(); ++server) {
+      if (!transaction.tried[(index * NameAnswer::kMaxServers) + server] &&
+          !destinations_.IsDead(flows[server]))
+        return true;
+    }
+  }
+  return false;
 }
 
 RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& branch,
@@ -93,7 +113,7 @@ RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& bran
 }
 
 bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
-                    const Flow& next, bool last_server, Transaction& transaction) {
+                    const Flow& next, bool is_last, Transaction& transaction) {
   editor_.Reset(request.message);
   RoleOf(request.role).EditAttempt(request, plan, target, next, editor_);
 
@@ -109,8 +129,8 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   }
   TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);
-  const Expectation expectation = {target.last_resort && last_server ? Duration() : target.patience,
-                                   target.sign_of_life};
+  const Expectation expectation = {is_last ? Duration() : target.patience, target.sign_of_life,
+                                   target.patience_after_trying};
   if (!client_.Start(token, request.method, editor_, expectation)) return false;
 
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
@@ -151,6 +171,8 @@ bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::stri
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);
     Branch* failed = client_.Current(transaction);
+    const bool goes_on =
+        transaction.stage == Stage::kDetour || role.TriesNextAfter(request, status);
     if (transaction.stage == Stage::kRedirect) {
       const std::optional<Reply> failure =
           status / 100 == 3 ? Learn(request, response, transaction) : Replan(request, transaction);
@@ -158,7 +180,7 @@ bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::stri
         transaction.attempt = Transaction::kNoAttempt;
         GiveUp(request, *failure, transaction);
       }
-    } else if (!role.TriesNextAfter(request, status) || Replan(request, transaction)) {
+    } else if (!goes_on || Replan(request, transaction)) {
       const std::optional<Reply> reply = role.Conclude(request, status);
       dealt_with = reply.has_value();
       if (!reply) return;

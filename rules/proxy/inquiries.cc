@@ -13,13 +13,14 @@ std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
     return failure && plan.stage != Stage::kDelivery ? Learn(request, {}, transaction) : failure;
   }
   FetchRequest fetch = *plan.inquiry.fetch;
-  if (transaction.give_up == Time()) transaction.give_up = context_.now + fetch.timeout;
+  if (!transaction.first_fetch) transaction.first_fetch = context_.now;
+  const Time deadline = *transaction.first_fetch + fetch.timeout;
   fetch.id = transaction.key;
-  fetch.timeout = transaction.give_up - context_.now;
+  fetch.timeout = deadline - context_.now;
   if (fetch.timeout <= Duration()) return Learn(request, {}, transaction);
   transaction.fetching = true;
   transaction.attempt = Transaction::kNoAttempt;
-  table_.transactions.timers().Schedule(transaction, transaction.give_up);
+  table_.transactions.timers().Schedule(transaction, deadline);
   context_.host.Fetch(fetch);
   return std::nullopt;
 }

@@ -39,8 +39,10 @@ class Inquiry {
   // Whether the last answer taken has only just come, so that it is counted once.
   [[nodiscard]] bool is_news() const { return !again && left_ == 0; }
 
-  bool again = false;                 // The role has been run with these same answers before.
-  std::optional<FetchRequest> fetch;  // Set by the role, for the request to wait for.
+  bool again = false;  // The role has been run with these same answers before.
+  // Set by the role, for the request to wait for. Its timeout counts from the request's first
+  // fetch.
+  std::optional<FetchRequest> fetch;
 
  private:
   std::string_view answers_;

@@ -50,7 +50,7 @@ NameCache::Name* NameCache::Create(uint64_t key, const Destination& destination,
 }
 
 const NameAnswer* NameCache::Find(const Destination& destination, Priority priority) {
-  static const NameAnswer kNoServers;
+  static constexpr NameAnswer kNoServers{};
   const uint64_t key = KeyOf(destination);
   Name* name = names_.Find(key);
   if (name == nullptr) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rules/bytes.h"
+
 namespace bluelight {
 namespace {
 
@@ -18,7 +20,7 @@ void SetViaTransport(std::span<char> request, Transport transport) {
   constexpr std::string_view kVia = "\r\nVia: SIP/2.0/";
   const size_t at = std::string_view(request.data(), request.size()).find(kVia);
   if (at != std::string_view::npos && at + kVia.size() + 3 <= request.size()) {
-    std::ranges::copy(TransportName(transport), &request[at + kVia.size()]);
+    CopyBytes(TransportName(transport), &request[at + kVia.size()]);
   }
 }
 
@@ -59,7 +61,7 @@ std::optional<Flow> Outbox::Send(const Flow& flow, Priority priority, const Writ
                                  Blob* keep) {
   const size_t size = text.overflowed() ? SIZE_MAX : text.size();
   return Emit(flow, TransportFor(flow, size), priority, size, keep,
-              [&text](char* out) { std::ranges::copy(text.text(), out); });
+              [&text](char* out) { CopyBytes(text.text(), out); });
 }
 
 std::optional<Flow> Outbox::FallBack(const Flow& failed, Priority priority,
@@ -71,7 +73,7 @@ std::optional<Flow> Outbox::FallBack(const Flow& failed, Priority priority,
     flow.remote.port = std::exchange(flow.reconnect_port, 0);
   }
   return Emit(flow, Transport::kUdp, priority, request.size(), keep,
-              [request](char* out) { std::ranges::copy(request, out); });
+              [request](char* out) { CopyBytes(request, out); });
 }
 
 void Outbox::Resend(const Flow& flow, Priority priority, const Blob& message) {

@@ -32,7 +32,8 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
     counters.Add(Counter::kDroppedNotSip);
     return;
   }
-  const bool emergency = triage.lane == Lane::kEmergency && triage.token.course != Course::kOwn;
+  const bool emergency =
+      triage.priority() == Priority::kEmergency && triage.token.course != Course::kOwn;
   counters.Add(emergency ? Counter::kReceivedEmergency : Counter::kReceivedOrdinary);
   if (message.is_request()) {
     if (triage.has_token) calls_.Prefetch(triage.token.id);
@@ -42,6 +43,18 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
   } else {
     OnResponse(message, triage, source);
   }
+}
+
+// With Retry-After, the sender would keep its emergency calls away from us too (RFC 3261 21.5.4).
+void Proxy::Shed(const Message& message, const Triage& triage, const Flow& source) {
+  if (message.is_request() && message.Find(HeaderId::kVia) != nullptr) {
+    const Request request(context_, message, triage, source);
+    if (!request.fatal && table_.transactions.Find(request.key) == nullptr) {
+      server_.Answer(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
+      return;
+    }
+  }
+  context_.counters.Add(Counter::kDroppedOrdinaryLaneFull);
 }
 
 void Proxy::RunTimers(Priority priority, size_t budget) {

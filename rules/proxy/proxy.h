@@ -15,6 +15,7 @@
 #include <array>
 #include <memory>
 
+#include "rules/alternative_service.h"
 #include "rules/proxy/agent.h"
 #include "rules/proxy/calls.h"
 #include "rules/proxy/client_side.h"
@@ -33,6 +34,7 @@ class Proxy {
   void Attach(RoleKind kind, Role& role) { roles_[static_cast<size_t>(kind)] = &role; }
 
   void Receive(const Message& message, const Triage& triage, const Flow& source);
+  void Shed(const Message& message, const Triage& triage, const Flow& source);
   void OnUndeliverable(const Message& message, const Flow& flow);
   void OnFetched(uint64_t id, std::string_view body);
   size_t Release(RoleKind role, std::string_view call_id);
@@ -96,6 +98,7 @@ class Proxy {
   void Answer(const Request& request, const Reply& reply);
   void Report(const Request& request, const Reply& reply);
   [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset);
+  [[nodiscard]] bool StemFlood(const Request& request);
   [[nodiscard]] RoutingToken BranchToken(const Request& request, const Flow& next) const;
   template <typename Use>
   void WithOriginal(const Transaction& transaction, Use use);
@@ -104,8 +107,10 @@ class Proxy {
   void OnInitialRequest(const Request& request);
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
                                              Transaction& transaction);
+  [[nodiscard]] bool HasLiveServerLeft(const Request& request, const Plan& plan,
+                                       const Transaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
-                             const Flow& next, bool last_server, Transaction& transaction);
+                             const Flow& next, bool is_last, Transaction& transaction);
   [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
                                          const Transaction& transaction) const;
   [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction,
@@ -137,10 +142,13 @@ class Proxy {
   Call* NoteResponse(const Response& response);
   void NoteResponseInDialog(Call& call, const Response& response);
   void TimeSession(const Request& request, Transaction& transaction);
+  static void NoteIntervalTooSmall(const Message& failure, Transaction& transaction);
 
   // responses.cc
   void OnResponse(const Message& message, const Triage& triage, const Flow& source);
+  void OnAcceptedByRedirector(const Response& response);
   void OnAnswer(const Response& response, bool from_orphan);
+  void OnOtherResponse(const Response& response, bool from_orphan);
   void Relay(const Response& response);
   void RestorePath(const Response& response);
   void EditForRole(const Response& response, Call* call);
@@ -163,6 +171,7 @@ class Proxy {
   Forwarder forwarder_;
   Agent agent_;
   Prober prober_;
+  AlternativeService alternative_service_{context_};
   Editor editor_;
   uint16_t epoch_;
   uint64_t serial_ = 0;
@@ -179,8 +188,7 @@ class Proxy {
 template <typename Use>
 void Proxy::WithOriginal(const Transaction& transaction, Use use) {
   table_.bytes.CopyTo(transaction.request, original_bytes_.data());
-  original_.Scan({original_bytes_.data(), transaction.request.size},
-                 transaction.source.reliable() ? Framing::kStream : Framing::kDatagram);
+  original_.Scan({original_bytes_.data(), transaction.request.size}, FramingOf(transaction.source));
   const Triage triage =
       TriageMessage(*context_.config, context_.signer, original_, transaction.source);
   Request request(context_, original_, triage, transaction.source);

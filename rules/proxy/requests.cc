@@ -30,6 +30,7 @@ void Proxy::OnRequest(Request& request) {
     server_.OnRepeat(*transaction, request);
     return;
   }
+  if (StemFlood(request)) return;
   if (IsProbe(request)) {
     const Reply alive = {.status = 200,
                          .headers =
@@ -130,6 +131,18 @@ void Proxy::Report(const Request& request, const Reply& reply) {
                             .located_by = reply.located_by,
                             .status = reply.status,
                             .reason = reason.text()});
+}
+
+// Those who send more than their share may have only so many requests in progress between them.
+bool Proxy::StemFlood(const Request& request) {
+  if (request.triage.lane != Lane::kExcess ||
+      table_.excess_in_progress < context_.config->limits.transactions / 8)
+    return false;
+  Reply reply = {503, Counter::kRefusedFlood, "too many emergency requests from this source"};
+  if (request.triage.emergency)
+    reply = alternative_service_.Make(request, Counter::kRefusedFlood, reply.cause);
+  server_.Answer(request, reply, nullptr);
+  return true;
 }
 
 // Opens the transaction of a request that will be forwarded, or refuses it.

@@ -54,25 +54,41 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   const bool is_noise = status == 100 || (status < 200 && transaction != nullptr &&
                                           transaction->stage == Stage::kRedirect);
   if (ends_here || is_noise) return;
-
-  if (response.method == Method::kInvite && status / 100 == 2) {
+  if (status / 100 == 2 && token.traits.has(CallTraits::kCalleeRedirects)) {
+    OnAcceptedByRedirector(response);
+  } else if (response.method == Method::kInvite && status / 100 == 2) {
     OnAnswer(response, from_orphan);
-    return;
+  } else if (is_news) {
+    OnOtherResponse(response, from_orphan);
+  } else {
+    counters.Add(Counter::kReceivedRetransmission);
   }
-  // With no transaction, as after a restart, only an emergency call's responses go on.
+}
+
+// With no transaction, as after a restart, only an emergency call's responses go on.
+void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
+  Transaction* transaction = response.transaction;
   const bool awaited = transaction != nullptr
                            ? transaction->state == Transaction::State::kProceeding &&
-                                 transaction->attempt == token.attempt
-                           : token.priority == Priority::kEmergency && !from_orphan;
-  if (!is_news || !awaited) {
-    counters.Add(is_news ? Counter::kDroppedLateResponse : Counter::kReceivedRetransmission);
-  } else if (status >= 300 && transaction != nullptr && transaction->cancelled &&
-             transaction->stage == Stage::kRedirect) {
+                                 transaction->attempt == response.token.attempt
+                           : response.token.priority == Priority::kEmergency && !from_orphan;
+  const bool has_failed = response.status() >= 300 && transaction != nullptr;
+  if (awaited && has_failed && response.status() == 422)
+    NoteIntervalTooSmall(response.message, *transaction);
+  if (!awaited) {
+    context_.counters.Add(Counter::kDroppedLateResponse);
+  } else if (has_failed && transaction->cancelled && transaction->stage == Stage::kRedirect) {
     OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
-  } else if (status < 300 || transaction == nullptr ||
-             !OnAttemptFailed(*transaction, status, message.bytes())) {
+  } else if (!has_failed ||
+             !OnAttemptFailed(*transaction, response.status(), response.message.bytes())) {
     Relay(response);
   }
+}
+
+// It is no PSAP, so the request has not arrived.
+void Proxy::OnAcceptedByRedirector(const Response& response) {
+  if (response.method == Method::kInvite) HangUp(response);
+  OnSilence({response.token.id, response.token.attempt, ClientSide::Verdict::kUndelivered});
 }
 
 // The first 2xx wins, even from an attempt that we had given up. So the caller gets exactly one

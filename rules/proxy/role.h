@@ -18,7 +18,7 @@ struct Call;
 // What shows that a server has taken a request on.
 enum class SignOfLife : uint8_t {
   kAnyResponse,
-  kTryingThenRinging,  // 100 Trying does, but only until timer B or F.
+  kTryingThenRinging,  // 100 Trying does, but only for a while.
   kRinging,            // Any response but 100 Trying.
   kFinalResponse,
 };
@@ -36,9 +36,10 @@ struct Target {
   // How long a server may be silent before the next is tried. Zero leaves it to timers B and F.
   Duration patience{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
-  bool last_resort = false;  // Its last server gets all the time there is.
-  uint8_t flags = 0;         // Added to the plan's traits.
-  uint8_t candidate = 0;     // For the role.
+  Duration patience_after_trying{};  // For `kTryingThenRinging`.
+  bool last_resort = false;          // With no live server after it, it gets all the time there is.
+  uint8_t flags = 0;                 // Added to the plan's traits.
+  uint8_t candidate = 0;             // For the role.
 };
 
 // What a plan's targets are for. When those of the first two kinds have failed, the role's inquiry

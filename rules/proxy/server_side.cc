@@ -14,6 +14,8 @@ Transaction* ServerSide::Open(const Request& request, bool from_handset) {
   if (!table_.HasRoom(request.priority, 1)) return nullptr;
   Transaction& transaction = *table_.transactions.Create(request.key, request.priority);
   transaction.method = request.method;
+  transaction.is_excess = request.triage.lane == Lane::kExcess;
+  table_.excess_in_progress += transaction.is_excess ? 1 : 0;
   transaction.from_handset = from_handset;
   transaction.source = request.source;
   transaction.reply_to = request.reply_to;
@@ -56,6 +58,7 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
   if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
     table_.bytes.Release(transaction.request);
   }
+  table_.excess_in_progress -= std::exchange(transaction.is_excess, false) ? 1 : 0;
   table_.bytes.Release(transaction.answers);
   table_.transactions.SetFinished(transaction, true);
 

@@ -2,17 +2,12 @@
 
 #include <algorithm>
 
+#include "rules/header_values.h"
+
 namespace bluelight {
 namespace {
 
 constexpr uint32_t kShortest = 90;
-
-bool Lists(const Message& message, HeaderId id, std::string_view tag) {
-  for (ValueReader<Token> option(message, id); option.Next();) {
-    if (EqualsIgnoreCase(option.text(), tag)) return true;
-  }
-  return false;
-}
 
 void SetSeconds(Editor& editor, HeaderId id, uint32_t seconds, std::string_view parameters) {
   editor.RemoveAll(id);
@@ -28,7 +23,7 @@ SessionOffer AskForSessionTimer(Editor& editor, uint32_t wanted) {
   if (!request.ReadFirst(HeaderId::kMinSe, least)) least = {};
   if (!request.ReadFirst(HeaderId::kSessionExpires, asked)) asked = {};
   SessionOffer offer = {std::max(wanted, least.value),
-                        Lists(request, HeaderId::kSupported, "timer")};
+                        HasOption(request, HeaderId::kSupported, "timer")};
   if (asked.value != 0) offer.seconds = std::min(offer.seconds, asked.value);
   if (offer.seconds < kShortest && !offer.sender_can_refresh) {
     offer.seconds = std::max(kShortest, least.value);
@@ -45,7 +40,7 @@ std::optional<Duration> SettleSessionTimer(Editor& editor, const SessionOffer& o
     if (!offer.sender_can_refresh) return std::nullopt;
     granted.value = offer.seconds;
     SetSeconds(editor, HeaderId::kSessionExpires, offer.seconds, ";refresher=uac");
-    if (!Lists(editor.message(), HeaderId::kRequire, "timer"))
+    if (!HasOption(editor.message(), HeaderId::kRequire, "timer"))
       editor.AddHeader(HeaderId::kRequire, "timer");
   }
   return std::chrono::seconds(std::max(granted.value, kShortest));

@@ -28,6 +28,7 @@ struct CallTraits {
     kBackFromDetour = 1U << 4U,
     kHidesIdentity = 1U << 5U,
     kHidesLocation = 1U << 6U,
+    kCalleeRedirects = 1U << 7U,  // An LRF.
   };
 
   [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }

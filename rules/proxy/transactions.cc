@@ -22,6 +22,7 @@ TransactionTable::TransactionTable(Context& context)
       counters_(context.counters) {}
 
 void TransactionTable::Destroy(Transaction& transaction) {
+  excess_in_progress -= transaction.is_excess ? 1 : 0;
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
   bytes.Release(transaction.memo);

@@ -24,14 +24,17 @@ struct Transaction : Record {
   Method method = Method::kOther;
   uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
   uint8_t attempts = 0;
+  uint8_t last_tried = 0;  // Its bit in `tried`.
   bool initial = false;
   bool cancelled = false;
   bool from_handset = false;
   bool to_handset = false;
   bool fetching = false;
+  bool is_excess = false;  // Until it is finished.
   Stage stage = Stage::kDelivery;
   uint8_t answer_count = 0;
   SessionOffer session;
+  uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
   Flow source;
   Flow reply_to;
   Blob request;   // As received, while a response may need it.
@@ -41,7 +44,8 @@ struct Transaction : Record {
   std::bitset<Plan::kMaxTargets * NameAnswer::kMaxServers> tried;  // Each server of each target.
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
-  Time give_up{};     // While it is proceeding, the deadline for all that is fetched.
+  std::optional<Time> first_fetch;
+  Time give_up{};
   Duration interval{};
 };
 
@@ -74,6 +78,7 @@ struct Branch : Record {
   uint64_t transaction = 0;
   Time retransmit_at = Time::max();
   Time patience_ends = Time::max();
+  Duration patience_after_trying{};
   Time give_up = Time::max();
   Duration interval{};
 };
@@ -104,6 +109,7 @@ class TransactionTable {
   RecordTable<Transaction> transactions;
   RecordTable<Branch> branches;
   ByteStore bytes;
+  size_t excess_in_progress = 0;
 
  private:
   // A failover sends a CANCEL and a new attempt, and a request is kept as received and as sent.

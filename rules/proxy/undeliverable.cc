@@ -18,7 +18,7 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow) {
           : nullptr;
   const bool wanted =
       method == Method::kAck || (branch != nullptr && branch->state == Branch::State::kCalling &&
-                                 !(branch->orphan && branch->kind == BranchKind::kInvite));
+                                 (!branch->orphan || branch->kind != BranchKind::kInvite));
   if (wanted && flow.udp_or_tcp) {
     const std::optional<Flow> datagram = outbox_.FallBack(
         flow, token.priority, message.bytes(), branch != nullptr ? &branch->message : nullptr);

@@ -208,6 +208,8 @@ void RoutingBuilder::CheckReach() {
       refuse("is in the PSTN, and so needs ecscf.bgcf");
     if (psap.via_ibcf && !has_ibcf) refuse("has via_ibcf, and so needs ecscf.ibcf");
     if (!psap_faults_[id].empty() && !has_ibcf) refuse(psap_faults_[id]);
+    if (Uri uri; psap.via_ibcf && Parse(psap.hop.uri, uri))
+      table_.behind_ibcf.insert(RoutingTable::WhereaboutsOf(uri));
     psap.via_ibcf |= !psap_faults_[id].empty();
   }
 }

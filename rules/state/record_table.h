@@ -73,6 +73,12 @@ class RecordTable {
     by_age_[(finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_back(record);
   }
 
+  // Makes it the first of its worth to go.
+  void MakeOldest(T& record) {
+    record.Linked<ByAge>::unlink();
+    by_age_[(record.finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_front(record);
+  }
+
   // Its timer must be set again afterwards, on the other wheel.
   void Promote(T& record) {
     emergency_count_ += record.priority == Priority::kOrdinary ? 1 : 0;

@@ -8,7 +8,8 @@ namespace bluelight {
 namespace {
 
 std::string Numbered(size_t number) {
-  return std::string(number * 37 % 1900, static_cast<char>(number));
+  std::string text(number * 37 % 1900, static_cast<char>(number));
+  return text;
 }
 
 TEST(ByteRing, RefusesWhatDoesNotFitAndLosesNothingItTook) {

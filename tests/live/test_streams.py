@@ -127,6 +127,18 @@ class Streams(StreamTest):
             time.sleep(0.2)
         self.assertEqual(self.stop_node(self.node)["connection_opened"], 2)
 
+    def test_an_emergency_does_not_wait_behind_ordinary_bytes_to_the_same_server(self):
+        hop = '"sip:127.0.0.21;transport=tcp"'
+        self.start(ecscf=hop, pcscf=f", icscf = {hop}")
+        server, handset = self.listener("127.0.0.21"), datagram_socket(self, "127.0.1.10")
+        for _ in range(100):
+            handset.sendto(request("REGISTER", "sip:op.example", "UDP", body=b"x" * 60000), NODE)
+            time.sleep(0.002)
+        self.accept(server)  # It is never read.
+        handset.sendto(request(transport="UDP"), NODE)
+        self.assertTrue(read_message(self.accept(server)).startswith(b"INVITE urn:service:sos "))
+        self.assertGreater(self.stop_node(self.node)["dropped_stream_queue_full"], 0)
+
     def test_a_large_request_falls_back_to_udp_if_tcp_is_refused_or_never_answered(self):
         self.start(ecscf='"sip:127.0.0.20", "sip:127.0.0.21"')
         # With its backlog full, a listener ignores further SYNs.

@@ -66,13 +66,13 @@ class EachWidth : public testing::TestWithParam<int64_t> {
         expected.line_ends)
         << text;
     size_t wrong_bits = 0;
-    for (size_t at = 0; at < std::min<size_t>(index_->mapped, text.size()); ++at) {
+    for (size_t at = 0; index_->mapped && at < index_->size; ++at) {
       wrong_bits += ((index_->breaks[at / 8] >> (at % 8)) % 2 == 0) != IsWordByte(text[at]) ? 1 : 0;
     }
     EXPECT_EQ(wrong_bits, 0) << text;
     if (!regular) return false;
 
-    EXPECT_EQ(index_->mapped, expected.head_size);
+    EXPECT_TRUE(index_->mapped);
     EXPECT_FALSE(expected.has_odd_byte) << text;
     EXPECT_FALSE(IndexIrregularHead(text, *index_)) << text;
     EXPECT_EQ(fields, FieldsOf(*index_)) << text;

@@ -165,11 +165,11 @@ void ExpectSameWithoutSkipping(const Message& message, const Field& field, Field
 TEST_F(Values, SkippingWordsChangesNoResult) {
   Variator random;
   for (const std::string& text : MixedCorpus()) {
-    message_->Scan(guarded_.AtEnd(Mutate(text, random, 12)));
+    message_->Scan(guarded_.AtEnd(Mutate(text, random, random.Below(13))));
     for (const Field& field : message_->fields()) {
       ExpectSameWithoutSkipping<Address>(*message_, field, [](const Address& v) {
         return std::tie(v.display_name, v.tag, v.parameters, v.uri.text, v.uri.user, v.uri.host,
-                        v.uri.port, v.uri.parameters, v.uri.headers);
+                        v.uri.port, v.uri.parameters, v.uri.headers, v.uri.scheme, v.bracketed);
       });
       ExpectSameWithoutSkipping<Via>(*message_, field, [](const Via& v) {
         return std::tie(v.transport, v.host, v.port, v.parameters, v.branch, v.rport, v.received);
@@ -183,11 +183,30 @@ TEST_F(Values, SkippingWordsChangesNoResult) {
                                                [](const ParameterList& v) { return v.parameters; });
       ExpectSameWithoutSkipping<Seconds>(*message_, field,
                                          [](const Seconds& v) { return v.parameters; });
-      ExpectSameWithoutSkipping<CSeq>(*message_, field, [](const CSeq& v) { return v.method; });
+      ExpectSameWithoutSkipping<CSeq>(*message_, field,
+                                      [](const CSeq& v) { return std::tie(v.number, v.method); });
       ExpectSameWithoutSkipping<Credentials>(*message_, field,
                                              [](const Credentials& v) { return v.parameters; });
     }
     if (HasFailure()) return;
+  }
+}
+
+// A folded line makes the head irregular, and then the machine reads the start line.
+TEST_F(Values, TheShortcutThroughAStartLineChangesNoResult) {
+  const auto read = [this](const std::string& line, const std::string& header) {
+    const std::string text = line + "\r\n" + header + "\r\n\r\n";
+    message_->Scan(guarded_.AtEnd(text));
+    const StartLine& start = message_->start();
+    const Uri uri = start.uri_well_formed ? start.uri : Uri();
+    return testing::PrintToString(std::tuple(
+        message_->fault().reason, start.method, start.method_name, start.target, start.status,
+        start.reason, uri.user, uri.host, uri.port, uri.parameters, uri.scheme));
+  };
+  Variator random;
+  for (const std::string& text : MixedCorpus()) {
+    const std::string line = Mutate(text.substr(0, text.find('\r')), random, random.Below(3));
+    ASSERT_EQ(read(line, "a: b"), read(line, "a:\r\n b")) << line;
   }
 }
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tests/support/lab.h"
+#include "tests/support/mutate.h"
 
 namespace bluelight {
 namespace {
@@ -16,6 +17,10 @@ class Triaging : public RunningLab {
     return TriageMessage(
         *config_, Signer(key), *message_,
         {.remote = from.address, .listener = config_->FindListener(to).value_or(0)});
+  }
+
+  bool IsShedAtAGlance(const std::string& raw, const Peer& from) {
+    return IsSurelyNewAndOrdinary(*config_, raw, {.remote = from.address});
   }
 
  private:
@@ -76,6 +81,32 @@ TEST_F(Triaging, OwnersGoBySourceAtThePcscfAndByCallElsewhere) {
   EXPECT_THAT(by_source, SizeIs(1));
   EXPECT_THAT(by_call, SizeIs(8));
   EXPECT_THAT(of_handsets, SizeIs(8));
+}
+
+TEST_F(Triaging, AGlanceNeverShedsWhatTriageWouldKeep) {
+  const Established call = Establish();
+  const auto registering = [this](const std::string& parameter) {
+    return handset.Compose(kPcscf, {"sip:op.example", "REGISTER", {"m: <sip:h;" + parameter + ">"}})
+        .raw;
+  };
+  const Lines ordinary = {registering("lr"), handset.Compose(kPcscf, {.uri = "tel:5"}).raw};
+  const Lines urgent = {registering("sos"),
+                        registering("%53Os"),
+                        registering("s%6fs"),
+                        handset.Compose(kPcscf, {.uri = "sip:1-1%32@h"}).raw,
+                        "\r\n" + handset.Compose(kPcscf, {}).raw,
+                        handset.ComposeInDialog(call.answer, "BYE", 2).raw,
+                        north.Response(call.invite, 180)};
+  for (const std::string& raw : ordinary) EXPECT_TRUE(IsShedAtAGlance(raw, handset)) << raw;
+  Variator random;
+  for (const std::string& raw : urgent + ordinary) {
+    for (size_t round = 0; round < 5000; ++round) {
+      const std::string changed = Mutate(raw, random, round % 4);
+      ASSERT_TRUE(!IsShedAtAGlance(changed, handset) ||
+                  Of(changed, handset, kPcscf).lane == Lane::kNew)
+          << changed;
+    }
+  }
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ $2
 listen = ["192.0.2.1:5070", "[2001:db8:c::1]:5070"]
 $3
 [routing]
-default = "sip:default@203.0.113.20"
+default = "$8"
 $4
 [limits]
 $5
@@ -29,7 +29,8 @@ $5
 $7
 $6
 )",
-                          top, emergency, pcscf, ecscf, routing, limits, tables, probes);
+                          top, emergency, pcscf, ecscf, routing, limits, tables, probes,
+                          default_psap);
 }
 
 LoadedConfig LoadText(const std::string& toml, Files files, Scrutiny scrutiny) {

@@ -28,6 +28,7 @@ struct NodeSetup {
   std::string limits = "transactions = 256\ncalls = 256\nregistrations = 256";
   std::string probes = "enabled = false";
   Files files;
+  std::string default_psap = "sip:default@203.0.113.20";
 };
 
 // The text is "node.toml".

@@ -83,8 +83,8 @@ struct HeadIndex {
   std::array<uint16_t, 64> first;  // Like `Field::next`, for each id.
   uint32_t line_count;             // The start line and the header lines.
   uint32_t field_count;
-  uint32_t mapped;  // How many bytes `breaks` covers.
-  uint32_t size;    // Up to and including the empty line, or 0 if there is none.
+  bool mapped;    // Whether `breaks` covers the whole head.
+  uint32_t size;  // Up to and including the empty line, or 0 if there is none.
   std::array<uint8_t, (kMappedBytes / 8) + 16> breaks;
   std::array<uint32_t, kMaxHeaderLines + 64> line_ends;
   std::array<Field, kMaxHeaderLines> fields;
@@ -149,7 +149,7 @@ class Message {
   [[nodiscard]] Cursor CursorOver(std::string_view part) const {
     Cursor cursor(part);
     cursor.origin = bytes_.data();
-    if (Offset(cursor.end) < index_.mapped) cursor.breaks = index_.breaks.data();
+    if (index_.mapped) cursor.breaks = index_.breaks.data();
     return cursor;
   }
   [[nodiscard]] uint32_t Offset(const char* at) const {

@@ -91,6 +91,7 @@ struct CallInfo {
   RoleKind role = RoleKind::kPcscf;
   Priority priority = Priority::kOrdinary;
   CallState state = CallState::kTrying;
+  bool is_private = false;  // The caller is hidden from the callee.
   std::string_view call_id;
   std::string_view charging;  // A P-Charging-Vector value, with the IOIs that responses brought.
   Party caller;
@@ -169,6 +170,9 @@ class Engine {
   // The same, for a host that has already scanned and triaged the message.
   void Receive(const Message& message, const Triage& triage, const Flow& flow, Time now);
 
+  // For a new ordinary message that there is no time for. A request gets 503, and nothing is kept.
+  void Shed(const Message& message, const Triage& triage, const Flow& flow, Time now);
+
   // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
   void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now);
   void OnResolved(const NameAnswer& answer, Time now);
@@ -180,7 +184,8 @@ class Engine {
   // answered is cancelled. Returns how many there were.
   size_t Release(RoleKind role, std::string_view call_id, Time now);
 
-  // Runs the emergency timers that are due, then at most `budget` ordinary ones.
+  // Runs emergency timers that are due, and then ordinary ones: of each at most about `budget`,
+  // though always a few of the first.
   void RunTimers(Time now, size_t budget = SIZE_MAX);
   // When to call `RunTimers` next: `Time::max()` if nothing waits. Any other call may change it.
   [[nodiscard]] Time NextDeadline() const;

@@ -65,7 +65,7 @@ class HostOnALink : public testing::Test {
     them = std::make_unique<Station>(2, theirs);
   }
   // Returns what we sent.
-  Frames Exchange() {
+  Frames Exchange() const {  // NOLINT(modernize-use-nodiscard): some tests only let it happen.
     Frames sent;
     while (!us->frames.empty() || !them->frames.empty()) {
       for (const std::string& frame : std::exchange(us->frames, {}))

@@ -22,15 +22,14 @@ class Reassembly : public testing::Test {
                        .more_fragments = !last,
                        .fragment_offset = static_cast<uint16_t>(begin),
                        .fragment_id = id};
-    return reassembler->Add(packet, Time()) ? std::string(AsText(packet.payload)) : "";
+    return reassembler.Add(packet, Time()) ? std::string(AsText(packet.payload)) : "";
   }
 
   std::string text = std::string(70000, ' ');
   Counters counters;
-  std::unique_ptr<Reassembler> reassembler =
-      std::make_unique<Reassembler>(counters, [](const IpPacket& start) {
-        return start.payload[0] == '!' ? Priority::kEmergency : Priority::kOrdinary;
-      });
+  Reassembler reassembler = Reassembler(counters, [](const IpPacket& start) {
+    return start.payload[0] == '!' ? Priority::kEmergency : Priority::kOrdinary;
+  });
 };
 
 TEST_F(Reassembly, TakesFragmentsInAnyOrderWithDuplicates) {
@@ -75,7 +74,7 @@ TEST_F(Reassembly, SourcesDoNotMix) {
 
 TEST_F(Reassembly, AnUnfinishedDatagramExpires) {
   Add(0, 8, false);
-  reassembler->Expire(Reassembler::kTimeout + std::chrono::seconds(1));
+  reassembler.Expire(Reassembler::kTimeout + std::chrono::seconds(1));
   EXPECT_EQ(counters[Counter::kDroppedFragmentTimeout], 1);
   EXPECT_EQ(Add(8, 16, true), "");
 }

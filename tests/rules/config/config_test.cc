@@ -56,7 +56,7 @@ TEST(Configuration, EachWrongValueIsRefusedWithItsCause) {
       {{.pcscf = "ecscf = 'sip:192.0.2.1'"}, "loop"},
       {{.ecscf = "psap_timeout = '4 weeks'"}, "is not a time"},
       {{.ecscf = "psap_timeout = '0s'"}, "is not a time"},
-      {psap("uri = \"sip:a@192.0.2.9\\r\\nTo: b\""), "is not a SIP URI"},
+      {psap(R"(uri = "sip:a@192.0.2.9\r\nTo: b")"), "is not a SIP URI"},
       {psap("uri = 'sip:192.0.2.9'\nservices = ['fire']"), "sub-services"},
       {psap("uri = 'sip:192.0.2.9'\ncells = ['001-1']"), "MCC-MNC"},
       {psap("uri = 'sip:192.0.2.9'\ncells = ['001-01-']"), "MCC-MNC"},

@@ -84,7 +84,7 @@ TEST_F(RoutingData, ABrokenTableIsNamedWithLineAndCause) {
            {"cell,psap\n001-01,", "data:2: error: it has neither"},
            {"cell,psap\n001-01,\"north", "data:2: error: a quote"},
            {"cell,psap\n001-01,north,x", "data:2: error: the row has more"},
-           {"cell,psap,services\n001-01,north,fire", "data:2: error: \"fire\" is not \"sos\""},
+           {"cell,psap,services\n001-01,north,fire", R"(data:2: error: "fire" is not "sos")"},
            {"cell,lat,lon\n001-01,151,-33",
             "data:2: error: the position \"151 -33\" looks swapped"},
            {"cell,lat,lon\n001-01,1,2",

@@ -45,6 +45,7 @@ class Privacy : public EcscfLab {
                          kCallerIdentity,
                          "P-Preferred-Identity: <tel:+15555550142>",
                          "Remote-Party-ID: <tel:+15555550142>",
+                         "P-Last-Access-Network-Info: 3GPP-GERAN;cgi-3gpp=001010A1B0002",
                          "Geolocation-Routing: yes",
                          "Cellular-Network-Info: 3GPP-GERAN;cgi-3gpp=001010A1B0001"};
   const Draft call = Located(PidfAt("48.2 16.4"), telling + Lines{"From: " + from, "Privacy: id"});
@@ -126,6 +127,24 @@ TEST_F(Privacy, TheLrfSeesEverythingAndItsReferenceAndLocationStayBehind) {
   const Sip invite = south.Expect("INVITE");
   ExpectHidden(invite);
   EXPECT_EQ(invite["P-Asserted-Identity"], "");
+}
+
+TEST_F(Privacy, NoReferenceLeadsToALocationThatIsHidden) {
+  Start({.ecscf = kAllowed + std::string("privacy_hides = 'location'\nlrf = 'sip:192.0.2.31'")});
+  hop.Reply(Routed(hop, call), 300,
+            {"Contact: <sip:203.0.113.22>", "P-Asserted-Identity: <tel:+12025550100>"});
+  EXPECT_EQ(south.Expect("INVITE")["P-Asserted-Identity"], "<tel:+15555550142>");
+}
+
+TEST_F(Privacy, ADialogEventDoesNotNameAHiddenCaller) {
+  Start({.ecscf = kAllowed});
+  const Sip invite = Routed(north, call);
+  hop.Request(kEcscf,
+              {.uri = "sip:192.0.2.1:5070", .method = "SUBSCRIBE", .headers = {"Event: dialog"}});
+  Advance(20ms);
+  const Sip notify = hop.Expect("NOTIFY");
+  EXPECT_THAT(notify.body(), HasSubstr(invite["Call-ID"]));
+  ExpectHidden(notify);
 }
 
 }  // namespace

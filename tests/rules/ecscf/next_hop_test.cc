@@ -113,7 +113,7 @@ TEST_F(Eatf, ACallWithAnImeiMakesTheDetourAndThenCarriesOn) {
   EXPECT_EQ(invite["P-Asserted-Identity"], "<tel:+15555550142;cpc=emergency>");
   north.Reply(invite, 200);
   twin.Expect(200);
-  Advance(20s);
+  Advance(8s);
   hop.Reply(out, 200);
   core.InDialog(core.Expect(200), "BYE", 2);
   EXPECT_THAT(hop.Drain(), ElementsAre("BYE"));
@@ -131,7 +131,7 @@ TEST_F(Eatf, OnlyAnInviteFromADeviceThatIsNotComingBackGoesThere) {
 }
 
 TEST_F(Eatf, TheCallGoesOnWithoutAnEatfThatFails) {
-  hop.Reply(Routed(hop, call), 500);
+  hop.Reply(Routed(hop, call), 603);
   EXPECT_THAT(north.Expect("INVITE").raw, Not(HasSubstr("from-eatf")));
   north.Drain();
   Start({.ecscf = "eatf = 'sip:192.0.2.31'"});
@@ -140,7 +140,7 @@ TEST_F(Eatf, TheCallGoesOnWithoutAnEatfThatFails) {
   north.Reply(north.Expect("INVITE"), 180);
   hop.Drain();
   hop.Reply(Routed(hop, call), 100);
-  Advance(31s);
+  Advance(8s);
   EXPECT_THAT(north.Drain(), IsEmpty());
   Advance(1010ms);
   north.Expect("INVITE");

@@ -25,6 +25,14 @@ TEST_F(SessionTimers, TheIntervalIsInsertedLoweredOrRaisedButNeverRefused) {
   EXPECT_EQ(Offered({}), "/");
 }
 
+TEST_F(SessionTimers, APsapThatWantsALongerIntervalIsTriedOnceMore) {
+  north.Reply(Routed(north, {.headers = {kNorthCell, "Supported: timer"}}), 422, {"Min-SE: 1800"});
+  const Sip again = north.Expect("INVITE");
+  EXPECT_EQ(again["Session-Expires"], "1800");
+  north.Reply(again, 422, {"Min-SE: 3600"});
+  fallback.Expect("INVITE");
+}
+
 TEST_F(SessionTimers, ExpiryFreesTheCallAndSendsNoBye) {
   const Sip invite = Routed(fallback, {.headers = {"Supported: timer"}});
   for (int copy = 0; copy < 2; ++copy) fallback.Reply(invite, 200);

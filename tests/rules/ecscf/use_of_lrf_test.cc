@@ -92,6 +92,22 @@ TEST_F(UseOfLrf, AnLrfThatFailsInAnyWayMeansTheDefault) {
   EXPECT_EQ(Count(Counter::kToleratedLrfFailure), 5);
 }
 
+TEST_F(UseOfLrf, AnLrfCannotTakeTheRequestForItself) {
+  hop.Reply(Routed(hop, {.method = "MESSAGE"}), 202);
+  fallback.Expect("MESSAGE");
+  hop.Reply(Routed(hop, {}), 200);
+  fallback.Expect("INVITE");
+  EXPECT_THAT(hop.Drain(), ElementsAre("ACK", "BYE"));
+  EXPECT_THAT(core.Drain(), ElementsAre("100"));
+}
+
+TEST_F(UseOfLrf, APsapBehindTheIbcfStaysThereHoweverTheLrfSpellsIt) {
+  Start({.ecscf = "lrf = 'sip:192.0.2.31'\nibcf = 'sip:192.0.2.32'",
+         .routing = "psap = [{ uri = 'sip:psap.example', cells = '001-01', via_ibcf = true }]"});
+  Redirect({"Contact: <sip:PSAP.example:5060;lr>"});
+  EXPECT_EQ(other_hop.Expect("INVITE")["Route"], "<sip:192.0.2.32;lr>, <sip:PSAP.example:5060;lr>");
+}
+
 TEST_F(UseOfLrf, ASecondLrfAndThenOurOwnTableCanStandIn) {
   Start({.ecscf = "lrf = ['sip:192.0.2.31', 'sip:192.0.2.32']\nlrf_fallback = 'routing'"});
   hop.Reply(Routed(hop, {.method = "MESSAGE", .headers = {kNorthCell}}), 500);
@@ -145,6 +161,9 @@ TEST_F(UseOfLrf, ItsLocationByReferenceIsAddedLast) {
                                Located(PidfAt("1 2")));
   EXPECT_EQ(invite["Geolocation"] + invite["Geolocation-Routing"],
             "<cid:loc@ue.example>, <https://lrf.example/1>;loc-src=op.exampleyes");
+  EXPECT_EQ(Embedding("Geolocation=%3Chttps://lrf.example/1%3E&Geolocation-Routing=yes",
+                      Located(PidfAt("1 2"), {"Geolocation-Routing: no"}))["Geolocation-Routing"],
+            "no");
   const Lines external = {
       "Contact: <sip:203.0.113.22>",
       R"(Content-Type: message/external-body;access-type="URL";URL="https://lrf.example/2")"};

@@ -89,8 +89,9 @@ TEST(BoundaryIndexing, AgreesWithAPlainRayOnAJaggedRing) {
     const Vertex point = {3.8 + (2.4 * unit(random)), 3.8 + (2.4 * unit(random))};
     bool inside = false;
     for (const Vertex* a = ring.data(); a != &ring.back(); ++a) {
-      inside ^= (a[0].y > point.y) != (a[1].y > point.y) &&
-                point.x < a[0].x + ((a[1].x - a[0].x) * (point.y - a[0].y) / (a[1].y - a[0].y));
+      if ((a[0].y > point.y) != (a[1].y > point.y) &&
+          point.x < a[0].x + ((a[1].x - a[0].x) * (point.y - a[0].y) / (a[1].y - a[0].y)))
+        inside = !inside;
     }
     BoundaryIndex::Hits hits;
     index.Find({point.y, point.x}, hits);

@@ -164,6 +164,10 @@ TEST_F(Pidf, NoDtdIsProcessedAndNoDocumentCanTakeMuch) {
   }
   EXPECT_EQ(Read(deep), "it is nested too deeply");
   EXPECT_EQ(Read(wide + "/>"), "out of memory");
+  EXPECT_EQ(Read("<a xmlns='" + std::string(257, 'x') + "'/>"), "a namespace is too long");
+  std::string many;
+  for (size_t i = 0; i < XmlReader::kMaxElements; ++i) many += "<b/>";
+  EXPECT_EQ(Read("<a>" + many + "</a>"), "it has too many elements");
 }
 
 TEST_F(Pidf, ACopyStandsOnItsOwnAndKeepsTextAsText) {

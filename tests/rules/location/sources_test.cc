@@ -216,5 +216,22 @@ TEST_F(LocationSources, WhenLostFailsTheBoundariesDecide) {
   EXPECT_EQ(Count(Counter::kToleratedFetchFailure), 6);
 }
 
+TEST_F(LocationSources, APartIsReadOnceHoweverOftenItIsNamed) {
+  core.Request(kEcscf,
+               Located("<broken", {"Geolocation: <cid:loc@ue.example>, <cid:loc%40ue.example>"}));
+  EXPECT_EQ(Count(Counter::kToleratedBadLocation), 1);
+}
+
+TEST_F(LocationSources, AServerThatHangsLeavesTimeForLost) {
+  Start({.routing = "cell_files = 'cells.csv'",
+         .tables = "[location]\nservers = 'lis.op.example'\nlost = 'https://ecrf.op.example/lost'",
+         .files = {{"cells.csv", "cell,lat,lon\n001-01-0A1B,48.2,16.4"}}});
+  core.Request(kEcscf, {.headers = {kLis, kLis, kNorthCell}});
+  Advance(700ms);
+  fetches.pop_front();
+  Serve(Mapping("<mapping><uri>sip:a@203.0.113.21</uri></mapping>"));
+  EXPECT_THAT(Refused(), ElementsAre("a", "default"));
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -69,12 +69,14 @@ TEST_F(LrfRole, ItWaitsForALocationByReference) {
 TEST_F(LrfRole, ANumberBelongsToOneCallAndAnEmptyPoolStopsNone) {
   StartWith("references = 'tel:+12025550109..10'");
   EXPECT_EQ(Number({.uri = "sip:anyone@op.example"}), "");
-  const Sip answer = Ask({.headers = {kNorthCell, "P-Asserted-Identity: <tel:+1-202-555-0109>"}});
+  const std::string caller = "P-Asserted-Identity: <tel:+1-202-555-0109>";
+  const Sip answer = Ask({.headers = {kNorthCell, caller}});
   EXPECT_EQ(answer["P-Asserted-Identity"], "<tel:+12025550110>");
   EXPECT_THAT(answer.Uris("Contact"),
               testing::Each(testing::EndsWith("?P-Asserted-Identity=%3Ctel%3A%2B12025550110%3E")));
-  EXPECT_EQ(Number({.headers = answer.Copy({"Call-ID"})}), "<tel:+12025550110>");
-  EXPECT_EQ(Number(), "<tel:+12025550109>");
+  EXPECT_EQ(Number({.headers = answer.Copy({"Call-ID"}) + Lines{caller}}), "<tel:+12025550110>");
+  EXPECT_EQ(Number({.headers = answer.Copy({"Call-ID"}) + Lines{kCallerIdentity}}),
+            "<tel:+12025550109>");
   EXPECT_EQ(Number(), "");
   EXPECT_EQ(Count(Counter::kToleratedNoReference), 1);
   Advance(61min);

@@ -122,5 +122,35 @@ TEST_F(NextHops, APsapThatIgnoresProbesKeepsItsCallsUntilItFailsOne) {
   EXPECT_EQ(first_tried(kNorthCell), "its own");
 }
 
+TEST_F(NextHops, TheDefaultGetsAllOfTimerBByItsLastLiveWay) {
+  Start({.ecscf = "bgcf = ['sip:192.0.2.31', 'sip:192.0.2.40']",
+         .routing = "",
+         .probes = "",
+         .default_psap = "tel:+15555550199"});
+  Live(30s, {&second_core, &ecscf});
+  Live(30s, {&second_core});
+  core.Request(kEcscf);
+  const Sip invite = second_core.Expect("INVITE");
+  second_core.Reply(invite, 100);
+  Advance(6s);
+  EXPECT_THAT(second_core.Drain(), Not(testing::Contains("CANCEL")));
+  second_core.Reply(invite, 200);
+  core.Expect(200);
+}
+
+TEST_F(NextHops, NamesThatOrdinaryCallsBringCannotPushOutAConfiguredOne) {
+  Answer("ecscf.op.example", {{ecscf.address}});
+  for (int i = 0; i < 2500; ++i) {
+    Register(handset,
+             {.response = {"Service-Route: <sip:s" + std::to_string(i) + ".op.example;lr>"}});
+    handset.Request(kPcscf, {.uri = "tel:5", .method = "MESSAGE"});
+    Advance(1100ms);
+    DrainAll();
+  }
+  EXPECT_GT(queries.size(), 2500);
+  handset.Request(kPcscf);
+  ecscf.Expect("INVITE");
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -26,7 +26,8 @@ TEST(TimerWheel, FiresEachTimerOnceNeverEarlyAndAtMostATickLate) {
   wheel->Schedule(timers[1], now + milliseconds(1));
   size_t fired = 0;
   while ((now = wheel->NextDeadline()) != Time::max()) {
-    for (; const Timer* timer = wheel->PopDue(now, budget); ++fired) {
+    while (const Timer* timer = wheel->PopDue(now, budget)) {
+      ++fired;
       ASSERT_GE(now, timer->due);
       ASSERT_LT(now, timer->due + milliseconds(9));
     }
