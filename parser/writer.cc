@@ -24,7 +24,19 @@ bool IsUnreserved(char c) {
 void Writer::Put(std::string_view text) {
   char* room = Claim(text.size());
   if (room == nullptr) return;
-  std::ranges::transform(text, room, [](char c) { return c == '\r' || c == '\n' ? ' ' : c; });
+  using Bytes [[gnu::vector_size(16)]] = char;
+  if (text.size() < sizeof(Bytes)) {
+    std::ranges::transform(text, room, [](char c) { return c == '\r' || c == '\n' ? ' ' : c; });
+    return;
+  }
+  const auto copy = [&](size_t at) {
+    Bytes bytes;
+    std::memcpy(&bytes, &text[at], sizeof bytes);
+    bytes = (bytes == '\r') | (bytes == '\n') ? ' ' : bytes;
+    std::memcpy(room + at, &bytes, sizeof bytes);
+  };
+  for (size_t at = 0; at + sizeof(Bytes) < text.size(); at += sizeof(Bytes)) copy(at);
+  copy(text.size() - sizeof(Bytes));
 }
 
 void Writer::Put(Quoted part) {
@@ -82,9 +94,10 @@ void Writer::Put(Hex part) {
 }
 
 void Writer::PutDecimal(uint64_t number) {
-  std::array<char, 20> digits{};
-  const char* end = std::to_chars(digits.begin(), digits.end(), number).ptr;
-  Put(Verbatim{{digits.cbegin(), end}});
+  const auto [end, error] =
+      std::to_chars(buffer_.data() + size_, buffer_.data() + buffer_.size(), number);
+  overflowed_ |= error != std::errc();
+  if (error == std::errc()) size_ = end - buffer_.data();
 }
 
 void Writer::Put(Fixed part) {

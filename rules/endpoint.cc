@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
+#include <bit>
 #include <charconv>
 
 #include "bluelight/text.h"
@@ -113,10 +114,14 @@ std::optional<Subnet> Subnet::Parse(std::string_view text) {
 }
 
 bool Subnet::Contains(const IpAddress& address) const {
-  const size_t whole = bits / 8;
-  if (address.is_v4() != base.is_v4()) return false;
-  if (std::memcmp(address.bytes.data(), base.bytes.data(), whole) != 0) return false;
-  return bits % 8 == 0 || (address.bytes[whole] ^ base.bytes[whole]) >> (8 - (bits % 8)) == 0;
+  const auto ours = std::bit_cast<std::array<uint64_t, 2>>(base.bytes);
+  const auto theirs = std::bit_cast<std::array<uint64_t, 2>>(address.bytes);
+  const auto leading_zeros = [](uint64_t word) {
+    return std::countl_zero(__builtin_bswap64(word));
+  };
+  const int same = ours[0] != theirs[0] ? leading_zeros(ours[0] ^ theirs[0])
+                                        : 64 + leading_zeros(ours[1] ^ theirs[1]);
+  return same >= bits && address.is_v4() == base.is_v4();
 }
 
 std::optional<Endpoint> Endpoint::Parse(std::string_view text, uint16_t default_port) {

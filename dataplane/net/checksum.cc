@@ -17,13 +17,22 @@ namespace hn = hwy::HWY_NAMESPACE;
 uint64_t SumWords(const uint8_t* bytes, size_t size) {
   const hn::ScalableTag<uint32_t> tag;
   const size_t step = hn::Lanes(tag) * sizeof(uint32_t);
-  auto sums = hn::Zero(tag);
+  // The plain sum wraps, but with that of the high halves it still gives that of the low ones.
+  auto both = hn::Zero(tag);
+  auto high = hn::Zero(tag);
   size_t at = 0;
-  for (; at + step <= size; at += step) {
+  const auto add_vector = [&]() HWY_ATTR {
     const auto words = hn::LoadU(tag, reinterpret_cast<const uint32_t*>(bytes + at));
-    sums = hn::Add(sums, hn::Add(hn::And(words, hn::Set(tag, 0xFFFF)), hn::ShiftRight<16>(words)));
+    both = hn::Add(both, words);
+    high = hn::Add(high, hn::ShiftRight<16>(words));
+    at += step;
+  };
+  while (at + (4 * step) <= size) {
+    for (int i = 0; i < 4; ++i) add_vector();
   }
-  uint64_t sum = hn::GetLane(hn::SumOfLanes(tag, sums));
+  while (at + step <= size) add_vector();
+  uint64_t sum =
+      hn::GetLane(hn::SumOfLanes(tag, hn::Add(high, hn::Sub(both, hn::ShiftLeft<16>(high)))));
   for (; at + sizeof(uint32_t) <= size; at += sizeof(uint32_t)) {
     uint32_t words = 0;
     std::memcpy(&words, bytes + at, sizeof words);

@@ -13,8 +13,9 @@ DropReason DecodeIpv4(Octets bytes, IpPacket& packet) {
   const size_t total = Load16(bytes, 2);
   if (header < kIpv4Header || total < header) return Counter::kDroppedMalformedFrame;
   if (total > bytes.size()) return Counter::kDroppedTruncatedFrame;
-  uint32_t sum = 0;
-  for (size_t at = 0; at < header; at += 2) sum += Load16(bytes, at);
+  uint64_t sum = 0;
+  for (size_t at = 0; at < kIpv4Header; at += 4) sum += Load32(bytes, at);
+  for (size_t at = kIpv4Header; at < header; at += 4) sum += Load32(bytes, at);
   const uint16_t fragment = Load16(bytes, 6);
   packet = {.source = IpAddress::FromOctets(bytes.subspan(12, 4)),
             .destination = IpAddress::FromOctets(bytes.subspan(16, 4)),

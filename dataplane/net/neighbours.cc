@@ -11,7 +11,7 @@ constexpr Duration kFreshFor = std::chrono::seconds(30);
 // So that a dead PSAP's retransmissions do not take the room from calls to a live one.
 constexpr size_t kMaxWaitingForOne = 128;
 
-uint64_t KeyOf(const IpAddress& address) { return absl::HashOf(AsText(address.bytes)); }
+uint64_t KeyOf(const IpAddress& address) { return absl::HashOf(address.bytes); }
 
 }  // namespace
 

@@ -28,7 +28,7 @@ bool Reassembler::Add(IpPacket& packet, Time now) {
     counters_.Add(Counter::kDroppedBadFragment);
     return false;
   }
-  const uint64_t key = absl::HashOf(AsText(packet.source.bytes), AsText(packet.destination.bytes),
+  const uint64_t key = absl::HashOf(packet.source.bytes, packet.destination.bytes,
                                     packet.fragment_id, packet.protocol);
   Slot* known = slots_.Find(key);
   Slot& slot = known != nullptr ? *known : Open(key, packet, now);
@@ -120,7 +120,7 @@ bool Reassembler::Protect(Slot& slot) {
 }
 
 uint8_t& Reassembler::ProtectedCount(const IpAddress& source) {
-  return protected_by_source_[absl::HashOf(AsText(source.bytes)) % protected_by_source_.size()];
+  return protected_by_source_[absl::HashOf(source.bytes) % protected_by_source_.size()];
 }
 
 void Reassembler::Close(Slot& slot) {

@@ -1,5 +1,9 @@
 // Lists of parameters: the charging headers (RFC 7315 5.5, 5.6), and taking any list apart.
 
+#include <array>
+#include <bit>
+#include <cstring>
+
 #include "parser/grammar/machine.h"
 
 namespace bluelight {
@@ -67,7 +71,32 @@ accepted:
   return true;
 }
 
+// Most searches are for a name that is absent. This tells so from the name's two ends, 16 places at
+// a time. An escape could stand for anything.
+static bool MayHold(std::string_view text, std::string_view name) {
+  using Bytes [[gnu::vector_size(16)]] = char;
+  if (text.size() < name.size()) return false;
+  if (name.empty() || text.size() < name.size() - 1 + sizeof(Bytes)) return true;
+  const auto load = [&text](size_t at) {
+    Bytes bytes;
+    std::memcpy(&bytes, &text[at], sizeof bytes);
+    return bytes;
+  };
+  const auto test = [&](size_t at) {
+    const Bytes first = load(at);
+    const Bytes last = load(at + name.size() - 1);
+    return ((first | 0x20) == static_cast<char>(name.front() | 0x20)) &
+           ((last | 0x20) == static_cast<char>(name.back() | 0x20));
+  };
+  const size_t end = text.size() - (name.size() - 1) - sizeof(Bytes);
+  auto found = test(end);
+  for (size_t at = 0; at < end; at += sizeof(Bytes)) found |= test(at);
+  const auto halves = std::bit_cast<std::array<uint64_t, 2>>(found);
+  return (halves[0] | halves[1]) != 0 || text.find('%') != std::string_view::npos;
+}
+
 std::optional<Parameter> FindParameter(std::string_view parameters, std::string_view name) {
+  if (!MayHold(parameters, name)) return std::nullopt;
   for (Parameter parameter; TakeParameter(parameters, parameter);) {
     if (UnescapedEqualsIgnoreCase(parameter.name, name)) return parameter;
   }

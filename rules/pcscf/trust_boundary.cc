@@ -46,6 +46,10 @@ void RemoveAuthParameters(Editor& editor, HeaderId id,
     const std::string_view value = message.Value(*field);
     std::string_view parameters =
         Trim(value.substr(std::min(value.find_first_of(" \t\r"), value.size())));
+    if (std::ranges::none_of(names, [&](std::string_view name) {
+          return FindParameter(parameters, name).has_value();
+        }))
+      continue;
     bool one_stays = false;
     for (Parameter parameter; TakeParameter(parameters, parameter);) {
       const auto is_it = [&parameter](std::string_view name) {

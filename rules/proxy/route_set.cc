@@ -21,6 +21,14 @@ std::string_view WithoutHeaders(const Uri& uri) {
   return uri.text.substr(0, uri.text.size() - uri.headers.size());
 }
 
+// What follows the user part of the first route, if that is plainly a SIP URI in brackets. A stored
+// route has been checked, and its user part is often a long token that is slow to read again.
+std::string_view HostAndParameters(std::string_view routes) {
+  if (!routes.starts_with("<sip:")) return {};
+  const std::string_view uri = routes.substr(5, routes.find('>') - 5);
+  return uri.find('?') == std::string_view::npos ? uri.substr(uri.find('@') + 1) : "";
+}
+
 }  // namespace
 
 std::string_view ContactUri(const Message& message) {
@@ -67,6 +75,18 @@ Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
 }
 
 std::optional<Destination> FirstHop(const Way& way) {
+  if (const std::string_view tail = HostAndParameters(way.routes);
+      !tail.empty() && tail[0] != '[') {
+    const std::string_view where = tail.substr(0, tail.find(';'));
+    Uri uri;
+    uri.scheme = Scheme::kSip;
+    uri.host = where.substr(0, where.find(':'));
+    uri.parameters = tail.substr(where.size());
+    uri.port = uri.host.size() < where.size()
+                   ? ParseDecimal(where.substr(uri.host.size() + 1), UINT16_MAX).value_or(0)
+                   : 0;
+    return Destination::Of(uri);
+  }
   Address first;
   Cursor routes(way.routes);
   const bool readable = way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first);
@@ -74,6 +94,7 @@ std::optional<Destination> FirstHop(const Way& way) {
 }
 
 Addressing::Addressing(const Way& way) : request_uri(way.target), routes(way.routes) {
+  if (HostAndParameters(way.routes).ends_with(";lr")) return;
   Address first;
   Cursor cursor(way.routes);
   // Some routers put `lr` outside the brackets.

@@ -90,27 +90,39 @@ TokenText Encode(const Bytes& bytes) {
   return text;
 }
 
-bool Decode(std::string_view text, Bytes& bytes) {
-  if (!text.starts_with(kVersion)) return false;
-  text.remove_prefix(1);
-  bytes.size = text.size() * 3 / 4;
-  if (bytes.size < kFixedSize + kMacSize || bytes.size > kMaxSize || text.size() % 4 == 1) {
-    return false;
-  }
-  const auto sextet = [text](size_t at) -> int32_t {
-    return at < text.size() ? kSextets[static_cast<uint8_t>(text[at])] : 0;
-  };
+// Four characters make three bytes. False if one is not of the alphabet.
+bool DecodeGroups(std::string_view text, uint8_t* out) {
   int32_t invalid = 0;
-  for (size_t at = 0, out = 0; at < text.size(); at += 4, out += 3) {
-    const int32_t group =
-        (sextet(at) << 18) | (sextet(at + 1) << 12) | (sextet(at + 2) << 6) | sextet(at + 3);
+  for (const char* in = text.begin(); in != text.end(); in += 4, out += 3) {
+    const auto sextet = [in](size_t at) -> int32_t {
+      return kSextets[static_cast<uint8_t>(in[at])];
+    };
+    const int32_t group = (sextet(0) << 18) | (sextet(1) << 12) | (sextet(2) << 6) | sextet(3);
     invalid |= group;
-    bytes.data[out] = static_cast<uint8_t>(group >> 16);
-    bytes.data[out + 1] = static_cast<uint8_t>(group >> 8);
-    bytes.data[out + 2] = static_cast<uint8_t>(group);
+    const uint32_t in_order = __builtin_bswap32(static_cast<uint32_t>(group) << 8U);
+    std::memcpy(out, &in_order, sizeof in_order);
   }
+  return invalid >= 0;
+}
+
+// How many bytes a text stands for, or 0 if it cannot be a token.
+size_t DecodedSize(std::string_view text) {
+  const size_t size = (text.size() - 1) * 3 / 4;
+  const bool fits = size >= kFixedSize + kMacSize && size <= kMaxSize && text.size() % 4 != 2;
+  return fits && text.starts_with(kVersion) ? size : 0;
+}
+
+bool Decode(std::string_view text, Bytes& bytes) {
+  bytes.size = DecodedSize(text);
+  if (bytes.size == 0) return false;
+  text.remove_prefix(1);
+  const size_t whole = text.size() / 4;
+  std::array last = {'A', 'A', 'A', 'A'};
+  for (size_t at = 0; at < text.size() % 4; ++at) last[at] = text[(4 * whole) + at];
   // Spare bits in the last character must be zero, so that a token has one spelling.
-  return invalid >= 0 && bytes.data[bytes.size] == 0;
+  return DecodeGroups(text.substr(0, 4 * whole), bytes.data.data()) &&
+         DecodeGroups({last.data(), last.size()}, &bytes.data[3 * whole]) &&
+         bytes.data[bytes.size] == 0;
 }
 
 }  // namespace
@@ -173,7 +185,9 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
 
 std::optional<uint64_t> Signer::ClaimedId(std::string_view text) {
   Bytes bytes;
-  if (!Decode(text, bytes)) return std::nullopt;
+  if (DecodedSize(text) == 0 ||
+      !DecodeGroups(text.substr(1, kFixedSize * 4 / 3), bytes.data.data()))
+    return std::nullopt;
   bytes.size = kIdOffset;
   return bytes.Take<uint64_t>();
 }

@@ -129,7 +129,7 @@ class Streams(StreamTest):
 
     def test_an_emergency_does_not_wait_behind_ordinary_bytes_to_the_same_server(self):
         hop = '"sip:127.0.0.21;transport=tcp"'
-        self.start(ecscf=hop, pcscf=f", icscf = {hop}")
+        self.start("probes.enabled = false", hop, f", icscf = {hop}")
         server, handset = self.listener("127.0.0.21"), datagram_socket(self, "127.0.1.10")
         for _ in range(100):
             handset.sendto(request("REGISTER", "sip:op.example", "UDP", body=b"x" * 60000), NODE)

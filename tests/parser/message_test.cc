@@ -143,5 +143,11 @@ TEST_F(Messages, TheStatedLimitsAreExact) {
   }
 }
 
+TEST_F(Messages, TheValueOfAnAbsentHeaderCanBeGivenToAReader) {
+  ASSERT_EQ(message.Scan("OPTIONS sip:a SIP/2.0\r\nCall-ID: 1\r\n\r\n"), ScanStatus::kComplete);
+  Address from;
+  EXPECT_FALSE(Parse(message.CursorOver(message.Value(HeaderId::kFrom)), from));
+}
+
 }  // namespace
 }  // namespace bluelight

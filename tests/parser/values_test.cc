@@ -147,6 +147,10 @@ TEST(Parameters, AreFoundByWholeNameInAnyCaseAndNeverInsideQuotes) {
   EXPECT_EQ(FindParameter(list, "b").value_or(none).name, "b");
   EXPECT_FALSE(FindParameter(list, "x"));
   EXPECT_FALSE(FindParameter(";;= ;", "x"));
+  for (size_t before = 0; before < 40; ++before) {
+    for (const char* last : {";Name", ";n%41m%65"})
+      EXPECT_TRUE(FindParameter(std::string(before, 'x') + last, "name")) << before;
+  }
 }
 
 template <typename T, typename Fields>

@@ -149,7 +149,7 @@ class Message {
   [[nodiscard]] Cursor CursorOver(std::string_view part) const {
     Cursor cursor(part);
     cursor.origin = bytes_.data();
-    if (index_.mapped) cursor.breaks = index_.breaks.data();
+    if (index_.mapped && !part.empty()) cursor.breaks = index_.breaks.data();
     return cursor;
   }
   [[nodiscard]] uint32_t Offset(const char* at) const {

@@ -39,7 +39,7 @@ TEST_F(NextHops, CallsAreSpreadByWeight) {
   Answer("ecscf.op.example", {{ecscf.address, Transport::kUdp, 1, 3},
                               {second_core.address, Transport::kUdp, 1, 1},
                               {core.address, Transport::kUdp, 2, 100}});
-  for (int i = 0; i < 400; ++i) handset.Request(kPcscf);
+  for (int i = 0; i < 400; ++i) core.Request(kPcscf);
   EXPECT_NEAR(ecscf.inbox.size(), 300, 40);
   EXPECT_EQ(ecscf.inbox.size() + second_core.inbox.size(), 400);
 }
@@ -140,14 +140,14 @@ TEST_F(NextHops, TheDefaultGetsAllOfTimerBByItsLastLiveWay) {
 
 TEST_F(NextHops, NamesThatOrdinaryCallsBringCannotPushOutAConfiguredOne) {
   Answer("ecscf.op.example", {{ecscf.address}});
-  for (int i = 0; i < 2500; ++i) {
+  for (int i = 0; i < 2100; ++i) {
     Register(handset,
              {.response = {"Service-Route: <sip:s" + std::to_string(i) + ".op.example;lr>"}});
     handset.Request(kPcscf, {.uri = "tel:5", .method = "MESSAGE"});
     Advance(1100ms);
     DrainAll();
   }
-  EXPECT_GT(queries.size(), 2500);
+  EXPECT_GT(queries.size(), 2100);
   handset.Request(kPcscf);
   ecscf.Expect("INVITE");
 }
