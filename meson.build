@@ -27,6 +27,9 @@ add_project_arguments(
   language: 'cpp',
 )
 
+# The libraries are position-independent. Without this, GCC would inline none of their functions.
+add_project_arguments('-fno-semantic-interposition', '-fvisibility-inlines-hidden', language: 'cpp')
+
 # Private headers are included by their path from here, as in "parser/scan.h".
 project_root = include_directories('.')
 

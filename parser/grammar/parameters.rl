@@ -1,5 +1,6 @@
 // Lists of parameters: the charging headers (RFC 7315 5.5, 5.6), and taking any list apart.
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
@@ -72,7 +73,7 @@ accepted:
 }
 
 // Most searches are for a name that is absent. This tells so from the name's two ends, 16 places at
-// a time. An escape could stand for anything.
+// a time. One of its letters may also be escaped.
 static bool MayHold(std::string_view text, std::string_view name) {
   using Bytes [[gnu::vector_size(16)]] = char;
   if (text.size() < name.size()) return false;
@@ -92,7 +93,13 @@ static bool MayHold(std::string_view text, std::string_view name) {
   auto found = test(end);
   for (size_t at = 0; at < end; at += sizeof(Bytes)) found |= test(at);
   const auto halves = std::bit_cast<std::array<uint64_t, 2>>(found);
-  return (halves[0] | halves[1]) != 0 || text.find('%') != std::string_view::npos;
+  if ((halves[0] | halves[1]) != 0) return true;
+  for (size_t at = text.find('%'); at != std::string_view::npos; at = text.find('%', at + 1)) {
+    std::string_view escape = text.substr(at);
+    const char meant = ToLower(TakeUnescaped(escape));
+    if (std::ranges::any_of(name, [meant](char c) { return ToLower(c) == meant; })) return true;
+  }
+  return false;
 }
 
 std::optional<Parameter> FindParameter(std::string_view parameters, std::string_view name) {
