@@ -1,5 +1,6 @@
 project(
   'bluelight',
+  'c',
   'cpp',
   version: '0.1.0',
   meson_version: '>= 1.0',
@@ -39,9 +40,17 @@ as_one_unit = get_option('by_folder') ? ['unity=on', 'unity_size=1000'] : []
 
 abseil = [dependency('absl_strings'), dependency('absl_str_format')]
 
+# The rest is for the node, which a project that only wants the libraries need not build.
+with_node = get_option('node').enabled() or (get_option('node').auto() and not meson.is_subproject())
+version_flag = '-DBLUELIGHT_VERSION="@0@"'.format(meson.project_version())
+
 subdir('parser')
 subdir('rules')
 subdir('dataplane')
-subdir('tools')
-subdir('bench')
-subdir('tests')
+subdir('packaging')
+if with_node
+  subdir('tools')
+  subdir('examples')
+  subdir('bench')
+  subdir('tests')
+endif

@@ -15,7 +15,7 @@ bool ByteRing::HasRoom(size_t size) {
   return end - known_read_ <= lines_.size();
 }
 
-char* ByteRing::Reserve(const Flow& flow, size_t size, Content content) {
+char* ByteRing::Reserve(const Flow& flow, size_t size, Content content, Time time) {
   if (!HasRoom(size)) return nullptr;
   const size_t position = written_.load(std::memory_order_relaxed);
   const size_t skipped = LinesSkipped(position, size);
@@ -23,13 +23,14 @@ char* ByteRing::Reserve(const Flow& flow, size_t size, Content content) {
   Envelope& envelope = At(position + skipped);
   envelope.flow = flow;
   envelope.content = content;
+  envelope.time = time;
   envelope.size = static_cast<uint32_t>(size);
   reserved_ = position + skipped + LinesFor(size);
   return reinterpret_cast<char*>(&envelope + 1);
 }
 
-bool ByteRing::Push(const Flow& flow, std::string_view bytes, Content content) {
-  char* room = Reserve(flow, bytes.size(), content);
+bool ByteRing::Push(const Flow& flow, std::string_view bytes, Content content, Time time) {
+  char* room = Reserve(flow, bytes.size(), content, time);
   if (room == nullptr) return false;
   if (!bytes.empty()) std::memcpy(room, bytes.data(), bytes.size());
   Commit();

@@ -25,6 +25,7 @@ enum class Content : uint8_t {
   kFetch,          // A packed `FetchOrder`, or its id and the body that came.
   kLocation,       // A location's secret on a line, and then the document to serve, if any.
   kPost,           // From one engine to another.
+  kSent,           // For the trace, in which `kMessage` is one that was received.
 };
 
 template <typename T>
@@ -49,6 +50,7 @@ struct alignas(kCacheLine) Envelope {
   Flow flow;
   Content content = Content::kMessage;
   uint32_t size = 0;
+  Time time{};  // When it was queued, where that matters.
 };
 
 class ByteRing {
@@ -57,11 +59,12 @@ class ByteRing {
   explicit ByteRing(size_t capacity);
 
   // For the producer. `Reserve` returns null if the ring is full.
-  [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Content content = Content::kMessage);
+  [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Content content = Content::kMessage,
+                              Time time = {});
   void Commit() { written_.store(reserved_, std::memory_order_release); }
   [[nodiscard]] bool HasRoom(size_t size);
   [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes,
-                          Content content = Content::kMessage);
+                          Content content = Content::kMessage, Time time = {});
 
   // For the consumer. The envelope is null if the ring is empty, and lasts until `Pop`.
   [[nodiscard]] const Envelope* Front() {
@@ -71,6 +74,10 @@ class ByteRing {
     return front.size != kSkipToStart ? &front : lines_.data();
   }
   void Pop();
+  [[nodiscard]] size_t bytes_waiting() const {
+    return (written_.load(std::memory_order_acquire) - read_.load(std::memory_order_relaxed)) *
+           kCacheLine;
+  }
 
  private:
   static constexpr uint32_t kSkipToStart = UINT32_MAX;

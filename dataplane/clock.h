@@ -26,6 +26,12 @@ namespace bluelight {
   return {seconds.count(), (duration - seconds).count()};
 }
 
+// The time of day at a moment of the monotonic clock, since 1970.
+[[nodiscard]] inline std::chrono::microseconds CalendarTimeOf(Time moment) {
+  return std::chrono::floor<std::chrono::microseconds>(
+      std::chrono::system_clock::now().time_since_epoch() - (MonotonicNow() - moment));
+}
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_DATAPLANE_CLOCK_H_

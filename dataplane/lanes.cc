@@ -34,15 +34,22 @@ Inbox::Inbox(size_t workers) {
 }
 
 bool Inbox::empty() {
-  return std::ranges::all_of(
-      std::array{Lane::kEmergency, Lane::kContinuing, Lane::kNew, Lane::kExcess},
-      [this](Lane lane) { return NextFilled(lane) == nullptr; });
+  return !errand_.is_waiting() &&
+         std::ranges::all_of(
+             std::array{Lane::kEmergency, Lane::kContinuing, Lane::kNew, Lane::kExcess},
+             [this](Lane lane) { return NextFilled(lane) == nullptr; });
+}
+
+size_t Inbox::BytesWaiting(Lane lane) const {
+  size_t bytes = 0;
+  for (const auto& ring : rings_[static_cast<size_t>(lane)]) bytes += ring->bytes_waiting();
+  return bytes;
 }
 
 bool Steering::Push(Lane lane, size_t owner, const Flow& flow, std::string_view bytes,
-                    std::string_view tail, Content content) {
+                    std::string_view tail, Content content, Time now) {
   ByteRing& ring = inboxes_[owner].ring(lane, producer_);
-  char* room = ring.Reserve(flow, bytes.size() + tail.size(), content);
+  char* room = ring.Reserve(flow, bytes.size() + tail.size(), content, now);
   if (room == nullptr) return false;
   CopyBytes(tail, CopyBytes(bytes, room));
   ring.Commit();
@@ -56,18 +63,18 @@ void Steering::Steer(const Triage& triage, bool complete, const Flow& flow, std:
   const bool carries = complete && !triage.emergency;
   const size_t owner = OwnerOf(triage);
   if (Push(triage.lane, owner, flow, bytes, carries ? BytesOf(triage) : "",
-           carries ? Content::kTriaged : Content::kMessage))
+           carries ? Content::kTriaged : Content::kMessage, now))
     return;
   if (triage.lane == Lane::kNew && MayRefuse(now)) {
     next_refusal_ = now + kRefusalInterval;
-    if (Push(Lane::kContinuing, owner, flow, bytes, {}, Content::kShed)) return;
+    if (Push(Lane::kContinuing, owner, flow, bytes, {}, Content::kShed, now)) return;
   }
   CountLoss(triage.lane);
 }
 
 void Steering::Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes,
                        Content content) {
-  if (!Push(triage.lane, OwnerOf(triage), flow, bytes, {}, content)) CountLoss(triage.lane);
+  if (!Push(triage.lane, OwnerOf(triage), flow, bytes, {}, content, {})) CountLoss(triage.lane);
 }
 
 void Steering::CountLoss(Lane lane) {

@@ -10,6 +10,7 @@
 
 #include "dataplane/byte_ring.h"
 #include "dataplane/doorbell.h"
+#include "dataplane/errand.h"
 #include "rules/triage.h"
 
 namespace bluelight {
@@ -37,12 +38,15 @@ class Inbox {
   }
   [[nodiscard]] bool empty();
   [[nodiscard]] Doorbell& doorbell() { return doorbell_; }
+  [[nodiscard]] size_t BytesWaiting(Lane lane) const;
+  [[nodiscard]] ErrandSlot& errand() { return errand_; }
 
  private:
   std::array<std::vector<std::unique_ptr<ByteRing>>, kLaneCount> rings_;
   std::array<size_t, kLaneCount> producers_{};
   std::array<size_t, kLaneCount> turn_{};
   Doorbell doorbell_;
+  ErrandSlot errand_;
 };
 
 using Inboxes = std::deque<Inbox>;
@@ -72,7 +76,7 @@ class Steering {
 
  private:
   [[nodiscard]] bool Push(Lane lane, size_t owner, const Flow& flow, std::string_view bytes,
-                          std::string_view tail, Content content);
+                          std::string_view tail, Content content, Time now);
   void CountLoss(Lane lane);
 
   Inboxes& inboxes_;

@@ -20,6 +20,18 @@ dataplane_sources = {
     'net/neighbours.cc',
     'net/reassembler.cc',
   ),
+  'operations': files(
+    'operations/call_log.cc',
+    'operations/call_records.cc',
+    'operations/commands.cc',
+    'operations/control_socket.cc',
+    'operations/line_file.cc',
+    'operations/metrics.cc',
+    'operations/operations.cc',
+    'operations/snapshot.cc',
+    'operations/trace_formats.cc',
+    'operations/tracer.cc',
+  ),
   'sockets': files(
     'sockets/socket_address.cc',
     'sockets/sockets_driver.cc',
@@ -36,61 +48,83 @@ dataplane_sources = {
   ),
   'top': files(
     'byte_ring.cc',
+    'fetch_order.cc',
     'lanes.cc',
-    'node.cc',
+    'reporter.cc',
     'worker.cc',
   ),
 }
 
+dataplane_includes = include_directories('include')
 dataplane_dependencies = [rules, dependency('threads')]
-private_dependencies = [
-  highway,
+dpdk = dependency('libdpdk', required: get_option('dpdk'), include_type: 'system')
+dpdk_flag = dpdk.found() ? ['-DBLUELIGHT_WITH_DPDK'] : []
+
+# These folders are all that the pipeline needs. The others are the node's.
+pipeline_folders = ['net', 'top']
+private_dependencies = [highway, dependency('libsodium')]
+node_dependencies = not with_node ? [] : [
   dependency('cpp-httplib', include_type: 'system'),
   dependency('libcares'),
   dependency('libcurl'),
   dependency('libpcap'),
-  dependency('libsodium'),
+  dependency('nlohmann_json'),
   dependency('openssl'),
 ]
 
-dpdk = dependency('libdpdk', required: get_option('dpdk'), include_type: 'system')
-dpdk_libraries = []
+pipeline_parts = []
+node_parts = []
+foreach folder, sources : dataplane_sources
+  for_pipeline = folder in pipeline_folders
+  if with_node or (for_pipeline and dpdk.found())
+    part = static_library(
+      'dataplane-' + folder,
+      sources,
+      dependencies: [dataplane_dependencies, private_dependencies, for_pipeline ? [] : node_dependencies],
+      override_options: as_one_unit,
+    )
+    pipeline_parts += for_pipeline ? [part] : []
+    node_parts += for_pipeline ? [] : [part]
+  endif
+endforeach
+# Highway includes checksum.cc again for each instruction set, so it is compiled alone.
+pipeline_parts += static_library('checksum', 'net/checksum.cc', dependencies: [rules, highway])
+
+# Libraries of their own, so that DPDK's compiler flags reach no other file.
 if dpdk.found()
-  # A library of its own, so that DPDK's compiler flags reach no other file.
-  dpdk_libraries += static_library(
-    'bluelight-dpdk',
+  pipeline_parts += static_library(
+    'dpdk-pipeline',
+    'dpdk/pipeline_api.cc',
+    'dpdk/queue_port.cc',
+    include_directories: dataplane_includes,
+    dependencies: [dataplane_dependencies, dpdk],
+    override_options: as_one_unit,
+  )
+endif
+if dpdk.found() and with_node
+  node_parts += static_library(
+    'dpdk-driver',
     'dpdk/device.cc',
     'dpdk/dpdk_driver.cc',
     'dpdk/eal.cc',
     'dpdk/open_port.cc',
-    'dpdk/queue_port.cc',
     'dpdk/ring_wire.cc',
     dependencies: [dataplane_dependencies, dpdk, cpp.find_library('rte_net_ring')],
     override_options: as_one_unit,
   )
 endif
-dpdk_flag = dpdk.found() ? ['-DBLUELIGHT_WITH_DPDK'] : []
 
-dataplane_parts = []
-foreach folder, sources : dataplane_sources
-  dataplane_parts += static_library(
-    'dataplane-' + folder,
-    sources,
-    cpp_args: dpdk_flag,
-    dependencies: [dataplane_dependencies, private_dependencies],
-    override_options: as_one_unit,
+if with_node
+  dataplane = declare_dependency(
+    link_with: static_library(
+      'bluelight-dataplane',
+      'node.cc',
+      cpp_args: dpdk_flag,
+      link_whole: [pipeline_parts, node_parts],
+      dependencies: [dataplane_dependencies, node_dependencies],
+    ),
+    compile_args: dpdk_flag,
+    include_directories: dataplane_includes,
+    dependencies: dataplane_dependencies,
   )
-endforeach
-# Highway includes checksum.cc again for each instruction set, so it is compiled alone.
-dataplane_library = static_library(
-  'bluelight-dataplane',
-  'net/checksum.cc',
-  link_whole: dataplane_parts,
-  dependencies: [dataplane_dependencies, highway],
-)
-
-dataplane = declare_dependency(
-  link_with: [dataplane_library, dpdk_libraries],
-  compile_args: dpdk_flag,
-  dependencies: dataplane_dependencies,
-)
+endif

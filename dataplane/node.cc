@@ -1,7 +1,6 @@
 #include "dataplane/node.h"
 
 #include <pthread.h>
-#include <sodium/randombytes.h>
 
 #include <future>
 
@@ -11,7 +10,9 @@
 #include "dataplane/streams/stream_server.h"
 
 #ifdef BLUELIGHT_WITH_DPDK
+#include "bluelight/config.h"
 #include "dataplane/dpdk/dpdk_driver.h"
+#include "dataplane/operations/call_log.h"
 #endif
 
 namespace bluelight {
@@ -28,16 +29,10 @@ std::unique_ptr<Driver> OpenDriver(const Config& config, WorkerCounters& counter
 
 }  // namespace
 
-EngineIdentity NewIdentity(const Config& config) {
-  EngineIdentity identity;
-  randombytes_buf(identity.key.data(), sizeof identity.key);
-  randombytes_buf(identity.instance.data(), sizeof identity.instance);
-  identity.key = config.key.value_or(identity.key);
-  return identity;
-}
-
 Node::Node(const std::shared_ptr<const Config>& config)
-    : counters_(config->dataplane.workers),
+    : live_(config),
+      counters_(config->dataplane.workers),
+      outputs_(config->dataplane.workers),
       stream_post_(config->dataplane.workers, 8 * kMaxStreamMessageSize),
       control_post_(config->dataplane.workers, 4 * kMaxStreamMessageSize),
       driver_(OpenDriver(*config, counters_)) {
@@ -48,6 +43,8 @@ Node::Node(const std::shared_ptr<const Config>& config)
     throw;
   }
 }
+
+Node::~Node() { Stop(); }
 
 // The loop is built on its own thread, and a failure to build it is thrown on this one.
 template <typename MakeLoop>
@@ -76,13 +73,17 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
     if (!dataplane.cores.empty()) ScopedAffinity::MoveTo(dataplane.cores[worker]);
     work();
   };
+  call_log_ = std::make_unique<CallLog>(live_, outputs_.calls, log_counters_);
+  tracer_ = std::make_unique<Tracer>(config->listeners, outputs_, trace_counters_);
+  if (const std::string fault = OpenOutputs(*config, true); !fault.empty()) throw StartError(fault);
   const SecretKey key = NewIdentity(*config).key;
   const bool has_streams = dataplane.driver == DriverKind::kSockets || dataplane.dpdk.streams;
   for (size_t i = 0; i < dataplane.workers; ++i) {
     on_core_of(i, [&] {
       inboxes_.emplace_back(dataplane.workers);
       const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
-      const Worker::Helpers helpers = {has_streams ? &stream_post_ : nullptr, &control_post_};
+      const Worker::Helpers helpers = {
+          has_streams ? &stream_post_ : nullptr, &control_post_, {}, &outputs_};
       workers_.push_back(std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_,
                                                   counters_[i], helpers));
     });
@@ -95,17 +96,51 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
   }
   if (has_streams) {
     StartThread("streams", [&] {
-      return std::make_unique<StreamServer>(config, key, inboxes_, stream_post_, bridge,
+      return std::make_unique<StreamServer>(live_, key, inboxes_, stream_post_, bridge,
                                             stream_counters_);
     });
   }
   StartThread("control", [&] {
-    return std::make_unique<ControlLoop>(config, inboxes_, control_post_, control_counters_);
+    return std::make_unique<ControlLoop>(live_, inboxes_, control_post_, control_counters_);
   });
   for (size_t i = 0; i < dataplane.workers; ++i) {
     on_core_of(
         i, [&] { StartThread("worker-" + std::to_string(i), [&] { return workers_[i].get(); }); });
   }
+}
+
+std::string Node::OpenOutputs(const Config& config, bool trace_too) {
+  const std::string& log = config.call_log.file;
+  if (const std::string fault = log.empty() ? "" : LineFile::Try(log); !fault.empty())
+    return "call_log.file: " + fault;
+  if (const std::string fault = trace_too ? tracer_->Change(config.trace) : ""; !fault.empty())
+    return "trace: " + fault;
+  outputs_.logs_calls = !log.empty();
+  return {};
+}
+
+std::string Node::Reconfigure(std::shared_ptr<const Config> next) {
+  const std::shared_ptr<const Config> old = live_.Get();
+  std::string fault = next ? NeedsRestart(*old, *next) : "the configuration has errors";
+  // A trace that was begun by hand goes on, unless the file has changed its own.
+  if (fault.empty()) fault = OpenOutputs(*next, next->trace != old->trace);
+  reload_counters_.Add(fault.empty() ? Counter::kReloadDone : Counter::kReloadRefused);
+  if (!fault.empty()) return fault;
+
+  live_.Set(next);
+  for (size_t index = 0; index < workers_.size(); ++index) {
+    while (!RunOnWorker(index, [&next](Worker& worker, Time now) {
+      worker.Reconfigure(next, now);
+    }) && !stop_) {
+    }
+  }
+  // Freeing large tables takes long, so this thread is to be the last that holds them.
+  for (int tries = 0; old.use_count() > 1 && tries < 1000; ++tries) {
+    stream_post_.doorbell().Ring();
+    control_post_.doorbell().Ring();
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return {};
 }
 
 void Node::Stop() {
@@ -115,10 +150,15 @@ void Node::Stop() {
   control_post_.doorbell().Ring();
   for (std::thread& thread : threads_) thread.join();
   threads_.clear();
+  call_log_.reset();
+  tracer_.reset();
 }
 
 uint64_t Node::Total(Counter counter) const {
-  uint64_t total = driver_->Lost(counter) + stream_counters_[counter] + control_counters_[counter];
+  uint64_t total = driver_->Lost(counter);
+  for (const Counters* counters :
+       {&stream_counters_, &control_counters_, &log_counters_, &trace_counters_, &reload_counters_})
+    total += (*counters)[counter];
   for (const Counters& counters : counters_) total += counters[counter];
   return total;
 }

@@ -1,4 +1,5 @@
-// A running node: a driver, a thread for each worker, one for streams and one for control.
+// A running node: a driver, a thread for each worker, and one each for streams, look-ups, the call
+// log and the trace.
 //
 //   Node node(config);  // Throws StartError.
 //   WaitForSignal();
@@ -11,32 +12,55 @@
 #include <thread>
 #include <vector>
 
+#include "dataplane/live_config.h"
+#include "dataplane/operations/tracer.h"
 #include "dataplane/worker.h"
 
 namespace bluelight {
 
-// For worker 0: the configured key or a random one, and a random instance.
-[[nodiscard]] EngineIdentity NewIdentity(const Config& config);
+class CallLog;
 
 class Node {
  public:
   explicit Node(const std::shared_ptr<const Config>& config);
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
-  ~Node() { Stop(); }
+  ~Node();
 
   void Stop();
-  // Over all workers. Any thread may ask.
+  // Any thread may call the rest.
+
+  // Over all workers.
   [[nodiscard]] uint64_t Total(Counter counter) const;
+  [[nodiscard]] std::shared_ptr<const Config> config() const { return live_.Get(); }
+  [[nodiscard]] size_t workers() const { return workers_.size(); }
+  [[nodiscard]] Tracer& tracer() { return *tracer_; }
+
+  // False if that worker has not found time for it within a second.
+  [[nodiscard]] bool RunOnWorker(size_t index, const Errand& errand) {
+    return inboxes_[index].errand().Submit(errand, inboxes_[index].doorbell(),
+                                           std::chrono::seconds(1));
+  }
+
+  // One thread at a time. Returns why the old configuration stays, or nothing. `next` is null if it
+  // could not be loaded.
+  [[nodiscard]] std::string Reconfigure(std::shared_ptr<const Config> next);
 
  private:
   void Start(const std::shared_ptr<const Config>& config);
   template <typename MakeLoop>
   void StartThread(const std::string& name, MakeLoop make_loop);
 
+  [[nodiscard]] std::string OpenOutputs(const Config& config, bool trace_too);
+
+  LiveConfig live_;
   WorkerCounters counters_;
   Counters stream_counters_;
   Counters control_counters_;
+  Counters log_counters_;
+  Counters trace_counters_;
+  Counters reload_counters_;
+  Outputs outputs_;
   Inboxes inboxes_;
   Postbox stream_post_;
   Postbox control_post_;
@@ -44,6 +68,8 @@ class Node {
   std::vector<std::unique_ptr<Worker>> workers_;
   std::atomic<bool> stop_ = false;
   std::vector<std::thread> threads_;
+  std::unique_ptr<CallLog> call_log_;
+  std::unique_ptr<Tracer> tracer_;
 };
 
 }  // namespace bluelight

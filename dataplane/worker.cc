@@ -1,6 +1,6 @@
 #include "dataplane/worker.h"
 
-#include "dataplane/control/fetcher.h"
+#include "dataplane/fetch_order.h"
 
 namespace bluelight {
 namespace {
@@ -37,6 +37,7 @@ bool Worker::Poll(Time now) {
   const bool emergencies_wait = emergencies == kEmergencyBatch;
   engine_.RunTimers(now, emergencies_wait ? 0 : 2 * batch_);
   if (!emergencies_wait) handled += ServeOrdinary();
+  inbox_.errand().RunIfWaiting(*this, now);
   Transmit();
   return handled != 0;
 }
@@ -64,6 +65,7 @@ void Worker::Run(const std::atomic<bool>& stop) {
 void Worker::Transmit() {
   port_.Flush();
   steering_.WakeOwners();
+  reporter_.WakeReaders();
   if (std::exchange(posted_to_streams_, false)) helpers_.streams->doorbell().Ring();
 }
 
@@ -75,7 +77,7 @@ Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flo
 // The cheap way to lose a message: without checksum, scan or MAC.
 bool Worker::Sheds(std::string_view datagram, const Flow& flow) {
   const IpAddress& source = flow.remote.address;
-  const size_t owner = WorkerOfHandset(*config_, signer_, source);
+  const size_t owner = WorkerOfHandset(config_->dataplane.workers, signer_, source);
   if (!steering_.HasRoom(Lane::kNew, owner, datagram.size()) && !steering_.MayRefuse(now_) &&
       IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
     counters_.Add(Counter::kDroppedOrdinaryLaneFull);
@@ -88,15 +90,15 @@ bool Worker::Sheds(std::string_view datagram, const Flow& flow) {
 }
 
 void Worker::Deliver(std::string_view datagram, const Flow& flow) {
-  // Our roles trust each other, so nothing from the wire may pass for one of them.
-  if (config_->FindListener(flow.remote) || flow.remote.port == 0) {
+  if (!config_->MayComeFromTheWire(flow.remote)) {
     counters_.Add(Counter::kDroppedBadSource);
     return;
   }
   if (config_->RoleAt(flow) == RoleKind::kPcscf &&
       IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
-    steering_.Steer({.worker = WorkerOfHandset(*config_, signer_, flow.remote.address)}, false,
-                    flow, datagram, now_);
+    steering_.Steer(
+        {.worker = WorkerOfHandset(config_->dataplane.workers, signer_, flow.remote.address)},
+        false, flow, datagram, now_);
     return;
   }
   Triage triage = Examine(message_, datagram, flow);
@@ -104,7 +106,7 @@ void Worker::Deliver(std::string_view datagram, const Flow& flow) {
   // An emergency message with none ahead of it is handled where it lies.
   if (triage.lane == Lane::kEmergency && steering_.OwnerOf(triage) == index_ &&
       inbox_.NextFilled(Lane::kEmergency) == nullptr) {
-    engine_.Receive(message_, triage, flow, now_);
+    Handle(triage, flow, now_);
   } else {
     steering_.Steer(triage, true, flow, datagram, now_);
   }
@@ -115,6 +117,11 @@ Priority Worker::Appraise(std::string_view beginning, const Flow& flow) {
   return Examine(message_, beginning, flow).priority();
 }
 
+void Worker::Handle(const Triage& triage, const Flow& flow, Time arrived) {
+  reporter_.OnReceived(config_->RoleAt(flow), message_, triage, flow, now_ - arrived, now_);
+  engine_.Receive(message_, triage, flow, now_);
+}
+
 void Worker::Open(const Envelope& envelope, Lane lane) {
   std::string_view bytes = envelope.bytes();
   Triage triage;
@@ -122,13 +129,13 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
     case Content::kMessage:
       triage = Examine(message_, bytes, envelope.flow);
       if (lane == Lane::kExcess) triage.lane = lane;
-      engine_.Receive(message_, triage, envelope.flow, now_);
+      Handle(triage, envelope.flow, envelope.time);
       break;
     case Content::kTriaged:
       bytes.remove_suffix(sizeof triage);
       std::memcpy(&triage, bytes.end(), sizeof triage);
       message_.Scan(bytes, FramingOf(envelope.flow));
-      engine_.Receive(message_, triage, envelope.flow, now_);
+      Handle(triage, envelope.flow, envelope.time);
       break;
     case Content::kShed:
       engine_.Shed(message_, Examine(message_, bytes, envelope.flow), envelope.flow, now_);
@@ -146,6 +153,7 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
       engine_.OnPost(envelope.bytes(), now_);
       break;
     case Content::kLocation:
+    case Content::kSent:
       break;
   }
 }
@@ -162,12 +170,23 @@ size_t Worker::Serve(Lane lane, size_t at_most) {
 }
 
 char* Worker::Reserve(const Flow& flow, size_t size, Priority priority) {
+  char* room = ReserveAtExit(flow, size, priority);
+  sending_ = {room, size};
+  sending_flow_ = flow;
+  sending_priority_ = priority;
+  return room;
+}
+
+char* Worker::ReserveAtExit(const Flow& flow, size_t size, Priority priority) {
   constexpr size_t kLargestUdpPayload = 65507;
-  if (const std::optional<uint8_t> own = config_->FindListener(flow.remote)) {
+  if (const std::optional<Flow> arrival = config_->ArrivalAtOwnRole(flow)) {
     exit_ = Exit::kOwnRole;
-    handover_flow_ = {config_->listeners[flow.listener].endpoint, flow.transport, *own};
-    handover_size_ = size;
+    handover_flow_ = *arrival;
     return handover_bytes_.data();
+  }
+  if (helpers_.outer != nullptr && (flow.association != 0 || (flow.reliable() && HasStreams()))) {
+    exit_ = Exit::kOuter;
+    return helpers_.outer->Reserve(flow, size, priority);
   }
   if (!flow.reliable() || (!HasStreams() && size <= kLargestUdpPayload)) {
     exit_ = Exit::kPort;
@@ -180,7 +199,10 @@ char* Worker::Reserve(const Flow& flow, size_t size, Priority priority) {
 }
 
 void Worker::Commit() {
-  const std::string_view handed_over(handover_bytes_.data(), handover_size_);
+  reporter_.OnSending(config_->RoleAt(sending_flow_), sending_priority_);
+  // What goes to another of our roles is traced as it arrives there.
+  if (exit_ != Exit::kOwnRole)
+    reporter_.Trace(Content::kSent, sending_flow_, sending_, sending_priority_, now_);
   switch (exit_) {
     case Exit::kPort:
       port_.Commit();
@@ -190,8 +212,11 @@ void Worker::Commit() {
       posted_to_streams_ = true;
       break;
     case Exit::kOwnRole:
-      steering_.Steer(Examine(handover_, handed_over, handover_flow_), true, handover_flow_,
-                      handed_over, now_);
+      steering_.Steer(Examine(handover_, sending_, handover_flow_), true, handover_flow_, sending_,
+                      now_);
+      break;
+    case Exit::kOuter:
+      helpers_.outer->Commit();
       break;
     case Exit::kNowhere:
       counters_.Add(Counter::kDroppedStreamQueueFull);
@@ -207,10 +232,12 @@ void Worker::PostToControl(std::string_view bytes, Content content, Priority pri
 }
 
 void Worker::Resolve(const NameQuery& query) {
+  if (helpers_.outer != nullptr) helpers_.outer->Resolve(query);
   PostToControl(BytesOf(query), Content::kName, Priority::kOrdinary);
 }
 
 void Worker::Fetch(const FetchRequest& request) {
+  if (helpers_.outer != nullptr) helpers_.outer->Fetch(request);
   Writer letter = handover_bytes_.NewWriter();
   FetchOrder::Pack(request, letter);
   PostToControl(letter.text(), Content::kFetch, Priority::kEmergency);
@@ -221,6 +248,7 @@ void Worker::Post(uint8_t worker, std::string_view letter) {
 }
 
 void Worker::OnReference(const ReferenceInfo& reference) {
+  if (helpers_.outer != nullptr) helpers_.outer->OnReference(reference);
   if (!config_->lrf->http_listen) return;
   Writer letter = handover_bytes_.NewWriter();
   letter.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
@@ -228,6 +256,8 @@ void Worker::OnReference(const ReferenceInfo& reference) {
 }
 
 void Worker::OnDecision(const Decision& decision) {
+  reporter_.OnDecision(decision, now_);
+  if (helpers_.outer != nullptr) helpers_.outer->OnDecision(decision);
   if (helpers_.on_decision) helpers_.on_decision(decision);
 }
 

@@ -10,6 +10,7 @@
 #include "dataplane/lanes.h"
 #include "dataplane/port.h"
 #include "dataplane/postbox.h"
+#include "dataplane/reporter.h"
 #include "rules/state/scratch.h"
 #include "rules/throttle.h"
 
@@ -22,6 +23,10 @@ class Worker final : private Host, private Receiver {
     Postbox* streams;  // Without it, every message leaves through the port.
     Postbox* control;
     std::function<void(const Decision&)> on_decision;  // Called on the worker's thread.
+    Outputs* outputs;
+    // A program that embeds us. It stands in for the first two, and sends over security
+    // associations.
+    Host* outer;
   };
 
   Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
@@ -36,6 +41,18 @@ class Worker final : private Host, private Receiver {
   void Run(const std::atomic<bool>& stop);
 
   [[nodiscard]] Engine& engine() { return engine_; }
+  [[nodiscard]] const Inbox& inbox() const { return inbox_; }
+  [[nodiscard]] const Tallies& tallies() const { return reporter_.tallies(); }
+
+  // On the worker's thread, between rounds. `Inject` takes a message that has come by another way
+  // than the port.
+  void SetTime(Time now) { now_ = now; }
+  void Inject(std::string_view bytes, const Flow& flow) { Deliver(bytes, flow); }
+  // Likewise on its thread, as `Engine::Reconfigure`.
+  void Reconfigure(const std::shared_ptr<const Config>& config, Time now) {
+    config_ = config;
+    engine_.Reconfigure(config, now);
+  }
 
  private:
   bool Sheds(std::string_view datagram, const Flow& flow) override;
@@ -45,15 +62,29 @@ class Worker final : private Host, private Receiver {
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
   void OnDecision(const Decision& decision) override;
-  [[nodiscard]] bool HasStreams() const override { return helpers_.streams != nullptr; }
+  [[nodiscard]] bool HasStreams() const override {
+    return helpers_.outer != nullptr ? helpers_.outer->HasStreams() : helpers_.streams != nullptr;
+  }
+  [[nodiscard]] bool HasRegistrations() const override {
+    return helpers_.outer != nullptr && helpers_.outer->HasRegistrations();
+  }
+  [[nodiscard]] bool WatchesCalls() const override { return reporter_.logs_calls(); }
+  void OnCallChange(const CallInfo& call) override { reporter_.OnCallChange(call, now_); }
+  void OnOutcome(uint64_t transaction, uint16_t status) override {
+    reporter_.OnOutcome(transaction, status, now_);
+  }
   void Resolve(const NameQuery& query) override;
-  [[nodiscard]] bool CanFetch() const override { return helpers_.control != nullptr; }
+  [[nodiscard]] bool CanFetch() const override {
+    return helpers_.outer != nullptr ? helpers_.outer->CanFetch() : helpers_.control != nullptr;
+  }
   void Fetch(const FetchRequest& request) override;
   void Post(uint8_t worker, std::string_view letter) override;
   void OnReference(const ReferenceInfo& reference) override;
   void PostToControl(std::string_view bytes, Content content, Priority priority);
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
+  void Handle(const Triage& triage, const Flow& flow, Time arrived);
+  [[nodiscard]] char* ReserveAtExit(const Flow& flow, size_t size, Priority priority);
   void Open(const Envelope& envelope, Lane lane);
   size_t ServeOrdinary();
   size_t Serve(Lane lane, size_t at_most);
@@ -67,6 +98,7 @@ class Worker final : private Host, private Receiver {
   Steering steering_;
   Counters& counters_;
   Helpers helpers_;
+  Reporter reporter_{helpers_.outputs, index_, counters_};
   Engine engine_;
   Time now_{};
   Message message_;
@@ -75,12 +107,14 @@ class Worker final : private Host, private Receiver {
   bool excess_goes_first_ = false;
 
   // Where the message between `Reserve` and `Commit` is going.
-  enum class Exit : uint8_t { kPort, kStream, kOwnRole, kNowhere };
+  enum class Exit : uint8_t { kPort, kStream, kOwnRole, kOuter, kNowhere };
   Exit exit_ = Exit::kPort;
   ByteRing* stream_ring_ = nullptr;
   bool posted_to_streams_ = false;
+  Flow sending_flow_;
+  Priority sending_priority_ = Priority::kOrdinary;
+  std::string_view sending_;
   Flow handover_flow_;
-  size_t handover_size_ = 0;
   Scratch handover_bytes_;
   Message handover_;
 };

@@ -39,6 +39,8 @@ struct Context {
   Counters& counters;
   bool explaining;
   Time now{};
+  uint32_t generation = 0;  // How often the configuration has been replaced.
+  bool draining = false;
 
  private:
   template <typename... Parts>

@@ -1,5 +1,9 @@
 #include "bluelight/engine.h"
 
+#include <unistd.h>
+
+#include <system_error>
+
 #include "rules/ecscf/ecscf.h"
 #include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
@@ -13,6 +17,15 @@ namespace {
 constexpr size_t kEmergencyTimerBatch = 32;
 
 }  // namespace
+
+EngineIdentity NewIdentity(const Config& config) {
+  EngineIdentity identity;
+  if (getentropy(identity.key.data(), sizeof identity.key) != 0 ||
+      getentropy(identity.instance.data(), sizeof identity.instance) != 0)
+    throw std::system_error(errno, std::generic_category(), "getentropy");
+  identity.key = config.key.value_or(identity.key);
+  return identity;
+}
 
 struct Engine::Parts {
   Parts(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,
@@ -87,6 +100,11 @@ size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {
   return parts_->proxy.Release(role, call_id);
 }
 
+bool Engine::Release(uint64_t key, Time now) {
+  parts_->context.now = now;
+  return parts_->proxy.Release(key);
+}
+
 void Engine::RunTimers(Time now, size_t budget) {
   Parts& parts = *parts_;
   parts.context.now = now;
@@ -105,12 +123,49 @@ Time Engine::NextDeadline() const {
                    parts.lrf ? parts.lrf->references().NextDeadline() : Time::max()});
 }
 
-void Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit) {
-  parts_->proxy.calls().ForEach(visit);
+void Engine::Reconfigure(std::shared_ptr<const Config> config, Time now) {
+  Context& context = parts_->context;
+  context.now = now;
+  context.config.swap(config);
+  ++context.generation;
+  parts_->destinations.names().PinConfigured();
+  parts_->proxy.prober().WatchConfigured();
 }
 
-void Engine::ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit) {
-  if (parts_->pcscf) parts_->pcscf->bindings().ForEach(visit);
+void Engine::SetDraining(bool draining) { parts_->context.draining = draining; }
+
+std::string_view Engine::Register(const RegistrationInfo& registration, Time now) {
+  parts_->context.now = now;
+  return parts_->pcscf ? parts_->pcscf->registration().Supply(registration) : "";
+}
+
+size_t Engine::Unregister(const Flow& flow, Time now) {
+  parts_->context.now = now;
+  return parts_->pcscf ? parts_->pcscf->registration().Withdraw(flow) : 0;
+}
+
+Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page) {
+  parts_->proxy.calls().ForEach(visit, page);
+  return page;
+}
+
+Page Engine::ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit,
+                                 Page page) {
+  page.was_last = true;
+  if (parts_->pcscf) parts_->pcscf->bindings().ForEach(visit, page);
+  return page;
+}
+
+Page Engine::ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit, Time now,
+                            Page page) {
+  parts_->context.now = now;
+  parts_->destinations.ForEach(visit, page);
+  return page;
+}
+
+void Engine::ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
+  parts_->proxy.ForEachPool(visit);
+  if (parts_->pcscf) visit(parts_->pcscf->bindings().usage());
 }
 
 void Engine::ForEachReference(const std::function<void(const ReferenceInfo&)>& visit) {

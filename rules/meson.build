@@ -1,4 +1,10 @@
 rules_sources = {
+  'api': files(
+    'api/callback_host.cc',
+    'api/config_api.cc',
+    'api/engine_api.cc',
+    'api/message_api.cc',
+  ),
   'config': files(
     'config/config.cc',
     'config/csv.cc',
@@ -8,6 +14,8 @@ rules_sources = {
     'config/load.cc',
     'config/location_section.cc',
     'config/lrf_section.cc',
+    'config/operations_sections.cc',
+    'config/reload.cc',
     'config/role_sections.cc',
     'config/routing_section.cc',
     'config/section.cc',
@@ -126,18 +134,15 @@ foreach folder, sources : rules_sources
   rules_parts += static_library(
     'rules-' + folder,
     sources,
+    cpp_args: folder == 'api' ? [version_flag] : [],
     include_directories: rules_includes,
     dependencies: [rules_dependencies, rules_private_dependencies],
     override_options: as_one_unit,
   )
 endforeach
 # Highway includes marks.cc again for each instruction set, so it is compiled alone.
-rules_library = static_library(
-  'bluelight-rules',
-  'marks.cc',
-  link_whole: rules_parts,
-  dependencies: [parser, highway],
-)
+rules_parts += static_library('marks', 'marks.cc', dependencies: [parser, highway])
+rules_library = static_library('bluelight-rules', link_whole: rules_parts)
 
 rules = declare_dependency(
   link_with: rules_library,

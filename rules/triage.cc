@@ -76,8 +76,7 @@ std::string_view TagOf(const Message& message, HeaderId id) {
   return tag ? tag->value : std::string_view();
 }
 
-uint8_t WorkerOfHandset(const Config& config, const Signer& signer, const IpAddress& source) {
-  const size_t workers = config.dataplane.workers;
+uint8_t WorkerOfHandset(size_t workers, const Signer& signer, const IpAddress& source) {
   return workers == 1 ? 0 : static_cast<uint8_t>((signer.Hash(source) >> 32U) % workers);
 }
 
@@ -132,7 +131,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     }
     // The LRF has one pool of reference numbers, and so one worker.
     if (role == RoleKind::kEcscf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
-    if (at_pcscf) triage.worker = WorkerOfHandset(config, signer, source.remote.address);
+    if (at_pcscf) triage.worker = WorkerOfHandset(workers, signer, source.remote.address);
   }
   if (urgent) {
     triage.lane = Lane::kEmergency;

@@ -48,7 +48,7 @@ struct Triage {
                                    const Message& message, const Flow& source);
 
 // The worker for a handset's messages that have no token. They meet its registration there.
-[[nodiscard]] uint8_t WorkerOfHandset(const Config& config, const Signer& signer,
+[[nodiscard]] uint8_t WorkerOfHandset(size_t workers, const Signer& signer,
                                       const IpAddress& source);
 
 // A glance at bytes that have not been scanned, for a fraction of the cost. If it is true, the

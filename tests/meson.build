@@ -82,6 +82,11 @@ test_sources = {
       'rules/triage_test.cc',
     ),
   },
+  'api': {
+    'api': files(
+      'rules/api/embedding_test.cc',
+    ),
+  },
   'allocation': {
     'top': files(
       'rules/allocation_test.cc',
@@ -110,20 +115,23 @@ suites = {
   'parser': [highway],
   'rules': [],
   'allocation': [],
+  'api': [installed['bluelight'], gtest],
   'dataplane': [dataplane, highway],
   'dpdk': [dpdk.found() ? dataplane : disabler()],
 }
 
-foreach name, dependencies : suites
+foreach name, own : suites
+  # The interface is tested as users have it: through the shared library alone.
+  dependencies = name == 'api' ? own : [support, own]
   parts = []
   foreach folder, sources : test_sources[name]
     parts += static_library(
       'test-@0@-@1@'.format(name, folder),
       sources,
-      dependencies: [support, dependencies],
+      dependencies: dependencies,
       override_options: quick,
     )
   endforeach
-  program = executable(name + '_test', link_whole: parts, dependencies: [support, dependencies])
+  program = executable(name + '_test', link_whole: parts, dependencies: dependencies)
   test(name, program, protocol: 'gtest', timeout: 600)
 endforeach

@@ -41,7 +41,19 @@ struct ReplayOptions {
   bool json = false;
 };
 
+struct CtlOptions {
+  std::string socket;
+  std::string command;
+  std::string call_id;
+  std::string file;
+  std::string hep;
+  bool emergency_only = false;
+  bool stop = false;
+  bool json = false;
+};
+
 [[nodiscard]] ExitCode RunCommand(const RunOptions& options);
+[[nodiscard]] ExitCode CtlCommand(const CtlOptions& options);
 [[nodiscard]] ExitCode CheckCommand(const CheckOptions& options);
 [[nodiscard]] ExitCode ParseCommand(const ParseOptions& options);
 [[nodiscard]] ExitCode ExplainCommand(const ExplainOptions& options);

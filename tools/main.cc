@@ -28,6 +28,40 @@ std::string CheckEndpoint(const std::string& text) {
   return Endpoint::Parse(text) ? "" : '"' + text + "\" is not an IP address with an optional port";
 }
 
+void AddCtl(CLI::App& app, ExitCode& result) {
+  const auto [ctl, options] = Add(app, "ctl", "Control a running node", CtlCommand, result);
+  ctl->add_option("-s,--socket", options->socket,
+                  "The node's control.socket, if it is not in the usual place")
+      ->type_name("PATH");
+  ctl->require_subcommand(1)->fallthrough();
+  const auto add = [ctl, options](const std::string& name, const std::string& purpose) {
+    return ctl->add_subcommand(name, purpose)->callback([options, name] {
+      options->command = name;
+    });
+  };
+  add("status", "Show its state, pools, next hops and counters");
+  add("calls", "List the calls in progress");
+  add("registrations", "List the registered handsets");
+  add("release", "End a call, with a BYE to both sides")
+      ->add_option("CALL-ID", options->call_id, "As `calls` shows it")
+      ->required();
+  add("reload", "Read the configuration and the routing data again");
+
+  CLI::App* trace = add("trace", "Begin or end a trace of what it receives and sends");
+  CLI::App* where = trace->add_option_group("Where")->require_option();
+  CLI::Option* file =
+      where->add_option("--file", options->file, "Add to this pcapng file")->type_name("FILE");
+  CLI::Option* hep =
+      where->add_option("--hep", options->hep, "Send to this collector of HEP version 3")
+          ->type_name("ADDRESS[:PORT]")
+          ->check(CheckEndpoint);
+  where->add_flag("--stop", options->stop, "End the trace")->excludes(file, hep);
+  trace->add_flag("--emergency-only", options->emergency_only, "Leave ordinary messages out");
+
+  add("drain", "Refuse new ordinary work and probes. Emergency calls are still served")
+      ->add_flag("--stop", options->stop, "Serve everything again");
+}
+
 ExitCode Main(int argc, char** argv) {
   CLI::App app("Bluelight: a SIP engine for IMS emergency calls.", "bluelight");
   app.set_version_flag("--version", "bluelight " BLUELIGHT_VERSION);
@@ -73,6 +107,8 @@ ExitCode Main(int argc, char** argv) {
                    "Write what would be sent, as a pcap file")
       ->type_name("FILE");
 #endif
+
+  AddCtl(app, result);
 
   try {
     app.parse(argc, argv);

@@ -12,6 +12,7 @@ cli = declare_dependency(link_with: cli_library, dependencies: dataplane)
 commands_library = static_library(
   'commands',
   'check.cc',
+  'ctl.cc',
   'explain.cc',
   'parse.cc',
   'run.cc',
@@ -24,7 +25,7 @@ bluelight = executable(
   'bluelight',
   'main.cc',
   link_with: commands_library,
-  cpp_args: '-DBLUELIGHT_VERSION="@0@"'.format(meson.project_version()),
+  cpp_args: version_flag,
   dependencies: [cli, dependency('CLI11')],
   install: true,
 )

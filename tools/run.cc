@@ -5,12 +5,15 @@
 #include <iostream>
 
 #include "dataplane/node.h"
+#include "dataplane/operations/operations.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"
 
 namespace bluelight {
 namespace {
+
+void Log(const std::string& line) { std::cerr << "bluelight: " + Printable(line) + "\n"; }
 
 void PrintCounters(const Node& node, bool json) {
   Json counters = Json::object();
@@ -28,7 +31,8 @@ void PrintCounters(const Node& node, bool json) {
 ExitCode RunCommand(const RunOptions& options) {
   // Blocked before any thread starts, so that they all come to `sigwait`.
   sigset_t signals{};
-  for (const int signal : {SIGTERM, SIGINT, SIGUSR1, SIGPIPE}) sigaddset(&signals, signal);
+  for (const int signal : {SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGPIPE, SIGXFSZ})
+    sigaddset(&signals, signal);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
   // Each connection is a file, and the usual soft limit is far below the hard one.
@@ -37,18 +41,21 @@ ExitCode RunCommand(const RunOptions& options) {
     setrlimit(RLIMIT_NOFILE, &files);
   }
 
-  const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
+  std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
   if (!config) return kBadInput;
   Node node(config);
-  for (const Listener& listener : config->listeners) {
-    std::cerr << "bluelight: " << RoleTitle(listener.role) << " listening on " << listener.host_port
-              << "\n";
-  }
-  std::cerr << "bluelight: ready\n";
-
-  for (int signal = 0; signal != SIGTERM && signal != SIGINT;) {
-    sigwait(&signals, &signal);
-    if (signal == SIGUSR1) PrintCounters(node, options.json);
+  for (const Listener& listener : config->listeners)
+    Log(std::string(RoleTitle(listener.role)) + " listening on " + listener.host_port);
+  config.reset();  // So that a reload can free it.
+  {
+    Operations operations(
+        node, [&options] { return LoadConfigFile(options.config, Scrutiny::kQuick); }, Log);
+    Log("ready");
+    for (int signal = 0; signal != SIGTERM && signal != SIGINT;) {
+      sigwait(&signals, &signal);
+      if (signal == SIGUSR1) PrintCounters(node, options.json);
+      if (signal == SIGHUP) operations.Reload();
+    }
   }
   node.Stop();
   PrintCounters(node, options.json);

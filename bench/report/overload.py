@@ -63,7 +63,7 @@ class Bench:
                 repeats: int = REPEATS) -> list[Outcome]:
         path = self.build / "bench" / "ring.toml"
         path.write_text((config or (LOAD / "node.toml").read_text())
-                        + "\n[dataplane.dpdk]\nport = 'net_ring0'\nbusy_poll = true\n")
+                        + "\n[dataplane.dpdk]\nbusy_poll = true\n")
         return self.offer(rates, f"--ring={path}", f"--node_cpu={self.node_core}", *options,
                           repeats=repeats)
 

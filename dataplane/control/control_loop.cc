@@ -4,13 +4,14 @@
 
 namespace bluelight {
 
-ControlLoop::ControlLoop(const std::shared_ptr<const Config>& config, Inboxes& inboxes,
-                         Postbox& postbox, Counters& counters)
-    : steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
+ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox,
+                         Counters& counters)
+    : live_(live),
+      steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
       postbox_(postbox),
-      resolver_(config->dataplane.name_servers, config->dataplane.tls.has_value()),
-      fetcher_(config) {
-  if (config->lrf && config->lrf->http_listen) location_server_.emplace(*config);
+      resolver_(config_->dataplane.name_servers, config_->dataplane.tls.has_value()),
+      fetcher_(config_) {
+  if (config_->lrf && config_->lrf->http_listen) location_server_.emplace(*config_);
 }
 
 void ControlLoop::Run(const std::atomic<bool>& stop) {
@@ -19,6 +20,7 @@ void ControlLoop::Run(const std::atomic<bool>& stop) {
     const Duration longest = resolver_.Watch(watched);
     postbox_.doorbell().SleepUnless([&] { return stop || !postbox_.empty(); },
                                     [&](int /*doorbell*/) { fetcher_.Wait(watched, longest); });
+    if (live_.Refresh(config_)) fetcher_.Reconfigure(config_);
     resolver_.Process(std::span(watched).subspan(1));
     postbox_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
       Take(envelope, worker);

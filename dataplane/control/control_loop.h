@@ -9,6 +9,7 @@
 #include "dataplane/control/location_server.h"
 #include "dataplane/control/resolver.h"
 #include "dataplane/lanes.h"
+#include "dataplane/live_config.h"
 #include "dataplane/postbox.h"
 
 namespace bluelight {
@@ -16,8 +17,7 @@ namespace bluelight {
 class ControlLoop {
  public:
   // Throws `StartError`.
-  ControlLoop(const std::shared_ptr<const Config>& config, Inboxes& inboxes, Postbox& postbox,
-              Counters& counters);
+  ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox, Counters& counters);
 
   // To end it, set `stop` and ring the postbox's doorbell.
   void Run(const std::atomic<bool>& stop);
@@ -26,6 +26,8 @@ class ControlLoop {
   void Take(const Envelope& envelope, size_t worker);
   void Answer(size_t worker, std::string_view bytes, Content content);
 
+  const LiveConfig& live_;
+  std::shared_ptr<const Config> config_ = live_.Get();
   Steering steering_;
   Postbox& postbox_;
   Resolver resolver_;

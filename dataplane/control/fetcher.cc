@@ -6,7 +6,6 @@
 
 #include "dataplane/clock.h"
 #include "dataplane/descriptor.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 namespace {
@@ -15,35 +14,12 @@ using Status = long;  // NOLINT(google-runtime-int): libcurl's.
 
 constexpr size_t kMaxRedirections = 3;
 
-struct Heading {
-  uint64_t id;
-  Duration timeout;
-  bool get_will_do;
-};
-
 void SetPem(CURL* easy, CURLoption option, const std::string& pem) {
-  curl_blob blob = {const_cast<char*>(pem.data()), pem.size(), CURL_BLOB_NOCOPY};
+  curl_blob blob = {const_cast<char*>(pem.data()), pem.size(), CURL_BLOB_COPY};
   if (!pem.empty()) curl_easy_setopt(easy, option, &blob);
 }
 
 }  // namespace
-
-void FetchOrder::Pack(const FetchRequest& request, Writer& out) {
-  const Heading heading = {request.id, request.timeout, request.get_will_do};
-  out.Add(Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}}, request.url, "\n",
-          request.accept, "\n", request.content_type, "\n", Verbatim{request.body});
-}
-
-FetchOrder FetchOrder::Unpack(std::string_view bytes) {
-  Heading heading{};
-  std::memcpy(&heading, bytes.data(), sizeof heading);
-  bytes.remove_prefix(sizeof heading);
-  FetchOrder fetch = {heading.id, heading.timeout, heading.get_will_do};
-  for (std::string* line : {&fetch.url, &fetch.accept, &fetch.content_type})
-    *line = TakeLine(bytes);
-  fetch.body = bytes;
-  return fetch;
-}
 
 struct Fetcher::Transfer {
   static size_t Receive(char* bytes, size_t /*one*/, size_t size, void* self) {

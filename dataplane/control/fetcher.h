@@ -11,23 +11,10 @@
 #include <memory>
 #include <string>
 
+#include "dataplane/fetch_order.h"
 #include "rules/config/config.h"
 
 namespace bluelight {
-
-// A `FetchRequest` that owns its texts, and can be queued between threads.
-struct FetchOrder {
-  static void Pack(const FetchRequest& request, Writer& out);
-  [[nodiscard]] static FetchOrder Unpack(std::string_view bytes);
-
-  uint64_t id = 0;
-  Duration timeout{};
-  bool get_will_do = false;
-  std::string url;
-  std::string accept;
-  std::string content_type;
-  std::string body;
-};
 
 class Fetcher {
  public:
@@ -41,6 +28,8 @@ class Fetcher {
   Fetcher(const Fetcher&) = delete;
   Fetcher& operator=(const Fetcher&) = delete;
   ~Fetcher();
+
+  void Reconfigure(std::shared_ptr<const Config> config) { config_ = std::move(config); }
 
   // `done` is called once, from here or from `Process`.
   void Start(FetchOrder fetch, Callback done);

@@ -6,6 +6,7 @@
 #include <future>
 
 #include "dataplane/descriptor.h"
+#include "dataplane/sockets/socket_address.h"
 #include "dataplane/streams/tls.h"
 
 namespace bluelight {
@@ -58,7 +59,7 @@ HttpServer::HttpServer(const Endpoint& address, const std::string& setting, cons
   server.Get(".{0,300}", serve).Post(".{0,300}", serve);
   if (!server.bind_to_port(std::string(address.address.Text().view()), address.port)) {
     throw StartError(setting + ": cannot listen on " + address.ToString() + ": " +
-                     ErrorText(errno));
+                     BindFailure(errno));
   }
   parts_->listening =
       std::async(std::launch::async, [&server] { return server.listen_after_bind(); });

@@ -31,11 +31,6 @@ rte_eth_conf Settings(const rte_eth_dev_info& info, const DpdkConfig& config, si
 
 }  // namespace
 
-size_t Device::FrameSize(const DpdkConfig& config) {
-  constexpr size_t kOverhead = kEthernetHeader + (2 * kVlanTag) + RTE_ETHER_CRC_LEN;
-  return RTE_ALIGN_CEIL(std::max<size_t>(config.mtu + kOverhead, 2048), 1024);
-}
-
 Device::Device(uint16_t id, const DpdkConfig& config, const DeviceLayout& layout) : id_(id) {
   rte_eth_dev_info info{};
   Check(rte_eth_dev_info_get(id, &info), "describe itself");
@@ -47,15 +42,13 @@ Device::Device(uint16_t id, const DpdkConfig& config, const DeviceLayout& layout
         "take " + std::to_string(queues) + " queues and an MTU of " + std::to_string(config.mtu));
 
   auto receive_slots = static_cast<uint16_t>(layout.receive_buffers / 2);
-  uint16_t transmit_slots = kTransmitBuffers / 2;
+  uint16_t transmit_slots = FrameQueue::kTransmitBuffers / 2;
   Check(rte_eth_dev_adjust_nb_rx_tx_desc(id, &receive_slots, &transmit_slots), "size its queues");
   const int socket = rte_eth_dev_socket_id(id);
   for (uint16_t queue = 0; queue < queues; ++queue) {
-    pools_.emplace_back(new QueuePools{{layout.receive_buffers, layout.receive_frame, socket},
-                                       {kTransmitBuffers, FrameSize(config), socket},
-                                       {kEmergencyBuffers, FrameSize(config), socket}});
+    queues_.emplace_back(id, queue, layout, FrameSizeFor(config.mtu), socket);
     Check(rte_eth_rx_queue_setup(id, queue, receive_slots, socket, nullptr,
-                                 pools(queue).receive.get()),
+                                 queues_.back().receive_buffers.get()),
           "set up a receive queue");
     Check(rte_eth_tx_queue_setup(id, queue, transmit_slots, socket, nullptr),
           "set up a transmit queue");

@@ -3,10 +3,12 @@
 #ifndef BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_
 #define BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_
 
+#include <rte_ethdev.h>
+
 #include <deque>
 #include <memory>
 
-#include "dataplane/dpdk/mbuf_pool.h"
+#include "dataplane/dpdk/frame_queue.h"
 #include "rules/config/dataplane_config.h"
 
 namespace bluelight {
@@ -17,29 +19,40 @@ struct DeviceLayout {
   size_t receive_buffers = 4096;  // For each queue.
 };
 
-// The buffers for one queue.
-struct QueuePools {
-  MbufPool receive;
-  MbufPool transmit;
-  MbufPool emergency;  // For when ordinary frames have taken all of `transmit`.
+class DeviceQueue final : public FrameQueue {
+ public:
+  DeviceQueue(uint16_t device, uint16_t queue, const DeviceLayout& layout, size_t frame_size,
+              int socket)
+      : FrameQueue(frame_size, socket),
+        receive_buffers(layout.receive_buffers, layout.receive_frame, socket),
+        device_(device),
+        queue_(queue) {}
+
+  size_t Receive(rte_mbuf** frames, size_t room) override {
+    return rte_eth_rx_burst(device_, queue_, frames, room);
+  }
+  size_t Transmit(rte_mbuf** frames, size_t count) override {
+    return rte_eth_tx_burst(device_, queue_, frames, count);
+  }
+
+  MbufPool receive_buffers;
+
+ private:
+  uint16_t device_;
+  uint16_t queue_;
 };
 
 class Device {
  public:
-  static constexpr size_t kTransmitBuffers = 2048;
-  static constexpr size_t kEmergencyBuffers = 1024;
-
   // Throws `StartError`.
   Device(uint16_t id, const DpdkConfig& config, const DeviceLayout& layout);
   Device(const Device&) = delete;
   Device& operator=(const Device&) = delete;
   ~Device();
 
-  [[nodiscard]] static size_t FrameSize(const DpdkConfig& config);
-
   [[nodiscard]] uint16_t id() const { return id_; }
-  [[nodiscard]] size_t queues() const { return pools_.size(); }
-  [[nodiscard]] QueuePools& pools(size_t queue) { return *pools_[queue]; }
+  [[nodiscard]] size_t queues() const { return queues_.size(); }
+  [[nodiscard]] DeviceQueue& queue(size_t index) { return queues_[index]; }
   [[nodiscard]] const MacAddress& mac() const { return mac_; }
   [[nodiscard]] bool offloads_udp_checksum() const { return offloads_udp_checksum_; }
   // Frames that were missed, damaged or found no buffer.
@@ -49,7 +62,7 @@ class Device {
   void SetUpAddress(const DpdkConfig& config);
 
   uint16_t id_;
-  std::deque<std::unique_ptr<QueuePools>> pools_;
+  std::deque<DeviceQueue> queues_;
   MacAddress mac_{};
   bool offloads_udp_checksum_ = false;
 };

@@ -1,5 +1,6 @@
 #include "dataplane/dpdk/dpdk_driver.h"
 
+#include "dataplane/dpdk/device.h"
 #include "dataplane/dpdk/queue_port.h"
 
 namespace bluelight {
@@ -20,7 +21,8 @@ class DpdkDriver final : public Driver {
     interface_.only_neighbour = traits.only_neighbour;
     for (size_t worker = 0; worker < counters.size(); ++worker) {
       if (worker < device_.queues()) {
-        queues_.emplace_back(device_, worker, interface_, counters[worker], dpdk.busy_poll);
+        queues_.emplace_back(device_.queue(worker), worker, device_.queues(), interface_,
+                             counters[worker], dpdk.busy_poll);
       } else {
         queues_[worker % queues_.size()].TransmitFor(
             relays_.emplace_back(counters[worker], dpdk.busy_poll));
@@ -66,7 +68,7 @@ std::unique_ptr<Driver> OpenDpdkDriver(const Config& config, WorkerCounters& cou
 std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,
                                       const Config& config, WorkerCounters& counters) {
   const DpdkConfig& dpdk = config.dataplane.dpdk;
-  const DeviceLayout layout = {counters.size(), Device::FrameSize(dpdk), 64};
+  const DeviceLayout layout = {counters.size(), FrameSizeFor(dpdk.mtu), 64};
   return std::make_unique<DpdkDriver>(port, layout, DpdkDriver::Traits{false, only_neighbour},
                                       config, dpdk, counters);
 }

@@ -4,10 +4,10 @@
 #include <rte_errno.h>
 #include <rte_log.h>
 
-#include <atomic>
 #include <cstdio>
 
 #include "dataplane/affinity.h"
+#include "dataplane/dpdk/names.h"
 
 namespace bluelight {
 
@@ -39,13 +39,6 @@ void StartEal(const EalOptions& options) {
                           : ""));
   }
   started = true;
-}
-
-std::string DpdkError() { return rte_strerror(rte_errno); }
-
-std::string UniqueName(const std::string& kind) {
-  static std::atomic<unsigned> count = 0;
-  return "bl_" + kind + std::to_string(count++);
 }
 
 }  // namespace bluelight

@@ -18,12 +18,6 @@ struct EalOptions {
 // Does nothing if it has been started before. Throws `StartError`.
 void StartEal(const EalOptions& options);
 
-// The text of DPDK's last error on this thread.
-[[nodiscard]] std::string DpdkError();
-
-// A name for a ring, pool or port that nothing else in this process has.
-[[nodiscard]] std::string UniqueName(const std::string& kind);
-
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_DATAPLANE_DPDK_EAL_H_

@@ -8,7 +8,7 @@
 #include <array>
 
 #include "dataplane/descriptor.h"
-#include "dataplane/dpdk/eal.h"
+#include "dataplane/dpdk/names.h"
 
 namespace bluelight {
 

@@ -9,6 +9,7 @@
 #include "bluelight/text.h"
 #include "bluelight/values.h"
 #include "dataplane/dpdk/device.h"
+#include "dataplane/dpdk/eal.h"
 
 namespace bluelight {
 namespace {
@@ -76,15 +77,15 @@ uint16_t FindPort(const std::string& device, bool is_virtual) {
 
 OpenedPort OpenPort(DpdkConfig& dpdk, size_t queues, size_t more_megabytes) {
   const bool is_virtual = dpdk.port.find(':') >= dpdk.port.find(',');
-  DeviceLayout layout = {.queues = queues, .receive_frame = Device::FrameSize(dpdk)};
+  DeviceLayout layout = {.queues = queues, .receive_frame = FrameSizeFor(dpdk.mtu)};
   if (dpdk.port.starts_with("net_af_packet")) TuneAfPacket(dpdk.port, layout);
   if (dpdk.port.starts_with("net_af_xdp")) layout.receive_buffers *= 2;
   // A TAP device's own address is that of the kernel's end.
   if (dpdk.port.starts_with("net_tap") && !dpdk.mac) dpdk.mac = {{2, 0x62, 0x6C, 0x75, 0x65, 1}};
 
-  const size_t queue_bytes =
-      (layout.receive_buffers * (layout.receive_frame + 1024)) +
-      ((Device::kTransmitBuffers + Device::kEmergencyBuffers) * (Device::FrameSize(dpdk) + 1024));
+  const size_t queue_bytes = (layout.receive_buffers * (layout.receive_frame + 1024)) +
+                             ((FrameQueue::kTransmitBuffers + FrameQueue::kEmergencyBuffers) *
+                              (FrameSizeFor(dpdk.mtu) + 1024));
   StartEal({.pci_device = is_virtual ? "" : dpdk.port,
             .huge_pages = dpdk.huge_pages.value_or(!is_virtual),
             .megabytes = 32 + more_megabytes + ((2 * layout.queues * queue_bytes) >> 20U),

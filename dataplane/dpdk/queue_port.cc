@@ -1,7 +1,6 @@
 #include "dataplane/dpdk/queue_port.h"
 
 #include <poll.h>
-#include <rte_ethdev.h>
 
 #include <algorithm>
 
@@ -46,14 +45,13 @@ void RelayPort::Wait(int doorbell, Duration longest) {
   if (!busy_poll_) Sleep(doorbell, longest);
 }
 
-QueuePort::QueuePort(Device& device, uint16_t queue, const Interface& interface, Counters& counters,
-                     bool busy_poll)
-    : device_(device.id()),
+QueuePort::QueuePort(FrameQueue& frames, size_t queue, size_t queues, const Interface& interface,
+                     Counters& counters, bool busy_poll)
+    : frames_(frames),
       queue_(queue),
-      pools_(device.pools(queue)),
       counters_(counters),
       link_header_(PacketHeaders{.vlan = interface.vlan}.link_size()),
-      stack_(interface, *this, counters, queue, device.queues()),
+      stack_(interface, *this, counters, queue, queues),
       napper_(busy_poll) {}
 
 QueuePort::~QueuePort() {
@@ -86,7 +84,7 @@ size_t QueuePort::Receive(Receiver& receiver, Time now) {
   stack_.Tick(now);
   const size_t served = ServeOthers();
   std::array<rte_mbuf*, kBurst> frames;
-  const size_t count = rte_eth_rx_burst(device_, queue_, frames.data(), kBurst);
+  const size_t count = frames_.Receive(frames.data(), kBurst);
   for (size_t i = 0; i < count; ++i) {
     if (i + 2 < count) rte_prefetch0(frames[i + 2]);
     if (i + 1 < count) {
@@ -146,8 +144,9 @@ uint8_t* QueuePort::NewFrame(size_t size, Priority priority) {
     counters_.Add(Counter::kDroppedSendFailed);
     return nullptr;
   }
-  building_ = pools_.transmit.Take();
-  if (building_ == nullptr && priority == Priority::kEmergency) building_ = pools_.emergency.Take();
+  building_ = frames_.buffers.Take();
+  if (building_ == nullptr && priority == Priority::kEmergency)
+    building_ = frames_.emergency_buffers.Take();
   if (building_ == nullptr) {
     counters_.Add(Counter::kDroppedNoBuffer);
     return nullptr;
@@ -178,7 +177,7 @@ void QueuePort::Flush() {
 bool QueuePort::Drain(Backlog& backlog) const {
   if (backlog.count == 0) return true;
   rte_mbuf** frames = backlog.frames.data();
-  const size_t sent = rte_eth_tx_burst(device_, queue_, frames, backlog.count);
+  const size_t sent = frames_.Transmit(frames, backlog.count);
   if (sent != 0) std::copy(frames + sent, frames + backlog.count, frames);
   backlog.count -= sent;
   return backlog.count == 0;

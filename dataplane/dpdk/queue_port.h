@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "dataplane/byte_ring.h"
-#include "dataplane/dpdk/device.h"
+#include "dataplane/dpdk/frame_queue.h"
 #include "dataplane/net/host_stack.h"
 #include "dataplane/streams/kernel_link.h"
 #include "rules/state/scratch.h"
@@ -55,11 +55,11 @@ class RelayPort final : public Port {
   bool busy_poll_;
 };
 
-// One receive and one transmit queue of the device.
+// One of the `queues` pairs of a receive and a transmit queue.
 class QueuePort final : public Port, private Link {
  public:
-  QueuePort(Device& device, uint16_t queue, const Interface& interface, Counters& counters,
-            bool busy_poll);
+  QueuePort(FrameQueue& frames, size_t queue, size_t queues, const Interface& interface,
+            Counters& counters, bool busy_poll);
   ~QueuePort() override;
 
   // Before the workers start.
@@ -91,9 +91,8 @@ class QueuePort final : public Port, private Link {
   size_t ServeOthers();
   bool Drain(Backlog& backlog) const;
 
-  uint16_t device_;
-  uint16_t queue_;
-  QueuePools& pools_;
+  FrameQueue& frames_;
+  size_t queue_;
   Counters& counters_;
   size_t link_header_;
   HostStack stack_;

@@ -6,6 +6,7 @@
 
 #include "dataplane/dpdk/device.h"
 #include "dataplane/dpdk/dpdk_driver.h"
+#include "dataplane/dpdk/eal.h"
 #include "dataplane/net/encode.h"
 #include "rules/bytes.h"
 #include "rules/config/config.h"
@@ -71,7 +72,7 @@ RingWire::RingWire(const Config& config, size_t queues) : parts_(std::make_uniqu
   std::vector<rte_ring*> inward;
   std::vector<rte_ring*> outward;
   for (size_t queue = 0; queue < queues; ++queue) {
-    const Cable& cable = parts_->cables.emplace_back(Device::FrameSize(dpdk));
+    const Cable& cable = parts_->cables.emplace_back(FrameSizeFor(dpdk.mtu));
     inward.push_back(cable.inward.get());
     outward.push_back(cable.outward.get());
     parts_->counters.emplace_back();

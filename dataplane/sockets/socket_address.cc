@@ -52,6 +52,8 @@ void MarkUrgent(const Descriptor& socket, const IpAddress& peer) {
             kUrgentTrafficClass);
 }
 
+std::string BindFailure(int error) { return ErrorText(error) + Advice(error); }
+
 Descriptor BindSocket(const Endpoint& endpoint, int type, int shared_by) {
   SocketAddress address(endpoint);
   Descriptor bound =
@@ -60,8 +62,7 @@ Descriptor BindSocket(const Endpoint& endpoint, int type, int shared_by) {
   if (shared_by != 0) SetOption(bound, SOL_SOCKET, shared_by, 1);
   if (bind(bound.get(), address.get(), SocketAddress::size()) != 0) {
     const int error = errno;
-    throw StartError("cannot listen on " + endpoint.ToString() + ": " + ErrorText(error) +
-                     Advice(error));
+    throw StartError("cannot listen on " + endpoint.ToString() + ": " + BindFailure(error));
   }
   return bound;
 }

@@ -31,6 +31,9 @@ bool SetOption(const Descriptor& socket, int level, int option, int value);
 // Gives the socket's packets `kUrgentTrafficClass`.
 void MarkUrgent(const Descriptor& socket, const IpAddress& peer);
 
+// What an error of `bind` means, and what to do about it.
+[[nodiscard]] std::string BindFailure(int error);
+
 // A non-blocking socket of that type, bound to a listener's address. `shared_by` is the socket
 // option that lets it share the address, or 0. Throws `StartError`.
 [[nodiscard]] Descriptor BindSocket(const Endpoint& endpoint, int type, int shared_by);

@@ -30,10 +30,9 @@ size_t Capacity(const Config& config) {
 
 }  // namespace
 
-StreamServer::StreamServer(std::shared_ptr<const Config> config, const SecretKey& key,
-                           Inboxes& inboxes, Postbox& postbox, KernelLink* bridge,
-                           Counters& counters)
-    : config_(std::move(config)),
+StreamServer::StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes,
+                           Postbox& postbox, KernelLink* bridge, Counters& counters)
+    : live_(live),
       limits_(config_->dataplane.connections),
       signer_(key),
       steering_(inboxes, Inbox::StreamProducer(inboxes.size()), counters),
@@ -82,6 +81,8 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
         [&](int /*doorbell*/) { look(MillisecondsUntil(timers_.NextDeadline())); });
     if (count < 0) look(0);
     now_ = MonotonicNow();
+    // Open connections keep their own hold on the old certificates.
+    if (live_.Refresh(config_) && tls_) tls_.emplace(*config_->dataplane.tls);
     postbox_.Collect([this](const Envelope& envelope, Priority priority, size_t worker) {
       Send({std::string(envelope.bytes()), envelope.flow, priority, worker});
     });

@@ -11,6 +11,7 @@
 #include <atomic>
 
 #include "dataplane/lanes.h"
+#include "dataplane/live_config.h"
 #include "dataplane/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "dataplane/streams/tap_bridge.h"
@@ -22,8 +23,8 @@ class StreamServer {
  public:
   // Build it on the thread that will run it: with `bridge`, that thread moves to a network
   // namespace of its own. Throws `StartError`.
-  StreamServer(std::shared_ptr<const Config> config, const SecretKey& key, Inboxes& inboxes,
-               Postbox& postbox, KernelLink* bridge, Counters& counters);
+  StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes, Postbox& postbox,
+               KernelLink* bridge, Counters& counters);
 
   // To end it, set `stop` and ring the postbox's doorbell.
   void Run(const std::atomic<bool>& stop);
@@ -62,8 +63,9 @@ class StreamServer {
   [[nodiscard]] Connection* Open(const Flow& flow, const Letter& letter);
   void GiveBack(const Letter& letter);
 
-  std::shared_ptr<const Config> config_;
-  const ConnectionConfig& limits_;
+  const LiveConfig& live_;
+  std::shared_ptr<const Config> config_ = live_.Get();
+  ConnectionConfig limits_;
   Signer signer_;
   Steering steering_;
   Throttle throttle_;

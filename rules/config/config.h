@@ -10,6 +10,7 @@
 
 #include "bluelight/engine.h"
 #include "rules/config/dataplane_config.h"
+#include "rules/config/operations_config.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/location/routing_table.h"
 #include "rules/location/url.h"
@@ -125,6 +126,18 @@ struct Config {
   [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
   // Whether a source counts as the core network. Our own roles always do.
   [[nodiscard]] bool Trusts(const Endpoint& source) const;
+  // Our roles trust each other, so nothing from the wire may pass for one of them.
+  [[nodiscard]] bool MayComeFromTheWire(const Endpoint& source) const {
+    return source.port != 0 && !FindListener(source);
+  }
+
+  // If a flow leads to one of our own roles, that flow as the role sees it.
+  [[nodiscard]] std::optional<Flow> ArrivalAtOwnRole(const Flow& flow) const {
+    const std::optional<uint8_t> own = FindListener(flow.remote);
+    if (!own) return std::nullopt;
+    return Flow{listeners[flow.listener].endpoint, flow.transport, *own};
+  }
+
   // Whether a URI names a listener of that role.
   [[nodiscard]] bool IsOwnUri(const Uri& uri, RoleKind role) const;
   // The flow by which the role of listener `from` reaches a peer, if it has an address of that
@@ -154,6 +167,10 @@ struct Config {
   ProbeConfig probes;
   Limits limits;
   DataplaneConfig dataplane;
+  MetricsConfig metrics;
+  ControlConfig control;
+  CallLogConfig call_log;
+  TraceConfig trace;
 };
 
 }  // namespace bluelight

@@ -18,6 +18,8 @@ using MacAddress = std::array<uint8_t, 6>;
 enum class DriverKind : uint8_t { kSockets, kDpdk };
 
 struct DpdkConfig {
+  bool operator==(const DpdkConfig&) const = default;
+
   std::string port;  // A PCI address or a virtual device, with its arguments.
   std::vector<std::string> eal;
   std::optional<bool> huge_pages;  // By default only for a PCI port.
@@ -31,6 +33,8 @@ struct DpdkConfig {
 };
 
 struct ConnectionConfig {
+  bool operator==(const ConnectionConfig&) const = default;
+
   size_t total = 16384;
   size_t per_source = 64;
   std::chrono::nanoseconds connect_timeout = std::chrono::seconds(3);

@@ -32,9 +32,13 @@ void ReadGateways(Section& section, DpdkConfig& dpdk) {
   }
 }
 
-void ReadDpdk(Section& section, DpdkConfig& dpdk) {
+// A program that embeds the pipeline has a port of its own, and needs only the rest.
+void ReadDpdk(Section& section, bool needs_port, DpdkConfig& dpdk) {
   const auto port =
-      section.Require("port", R"(a PCI address, or a device such as "net_af_packet0,iface=eth1")");
+      !needs_port
+          ? section.Find("port")
+          : section.Require("port",
+                            R"(a PCI address, or a device such as "net_af_packet0,iface=eth1")");
   if (port) dpdk.port = port->String().value_or("");
   for (const Setting& item : section.Items("eal")) dpdk.eal.push_back(item.String().value_or(""));
   if (const std::optional<Setting> huge = section.Find("huge_pages"))
@@ -117,7 +121,7 @@ void ReadDataplane(Section& root, Config& config) {
   Section dpdk(dataplane.driver == DriverKind::kDpdk
                    ? section.Require("dpdk", "a [dataplane.dpdk] table that names the port")
                    : section.Find("dpdk"));
-  ReadDpdk(dpdk, dataplane.dpdk);
+  ReadDpdk(dpdk, dataplane.driver == DriverKind::kDpdk, dataplane.dpdk);
 }
 
 }  // namespace bluelight

@@ -95,6 +95,7 @@ void ReadDocument(Load& load, const toml::table& document, Config& config) {
   ReadProbes(root, config.probes);
   ReadLimits(root, config.limits);
   ReadDataplane(root, config);
+  ReadOperations(root, config);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ void ReadRoles(Section& root, Config& config);
 void ReadRouting(Section& root, Config& config);
 void ReadLocation(Section& root, Config& config);
 void ReadDataplane(Section& root, Config& config);
+void ReadOperations(Section& root, Config& config);
 
 [[nodiscard]] EcscfConfig ReadEcscf(Section& section, const Config& config);
 [[nodiscard]] LrfConfig ReadLrf(Section& section, const Config& config);

@@ -114,6 +114,7 @@ void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
     AddPsap(request, candidate.uri, candidate.configured, Redirection::kMaxContacts, plan);
   MarkLastResort(plan);
   plan.located_by = choice->located_by;
+  if (choice->position) plan.position = {choice->position->latitude, choice->position->longitude};
   plan.reason = choice->reason;
   used_geolocation_ = choice->geolocation;
 }

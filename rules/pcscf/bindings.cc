@@ -17,10 +17,11 @@ constexpr std::array kFields = {&BindingText::identities,
                                 &BindingText::charging_addresses,
                                 &BindingText::term_ioi};
 
-// Without an I-CSCF nobody can register.
-Capacity Share(const Config& config, size_t each, size_t headroom) {
-  const size_t count =
-      config.pcscf && !config.pcscf->icscf.empty() ? config.limits.registrations : 1;
+// Without an I-CSCF nobody can register, unless the host sees to that itself.
+Capacity Share(const Context& context, size_t each, size_t headroom) {
+  const Config& config = *context.config;
+  const bool is_used = !config.pcscf->icscf.empty() || context.host.HasRegistrations();
+  const size_t count = is_used ? config.limits.registrations : 1;
   return Capacity::Split(count * each, config.limits.emergency_reserve_percent, headroom);
 }
 
@@ -28,11 +29,12 @@ Capacity Share(const Config& config, size_t each, size_t headroom) {
 
 BindingTable::BindingTable(Context& context)
     : context_(context),
-      bindings_(Share(*context.config, 1, 0)),
-      bytes_(Share(*context.config, kBytesPerBinding, kHeadroom), kChunkSize) {}
+      bindings_(Share(context, 1, 0)),
+      bytes_(Share(context, kBytesPerBinding, kHeadroom), kChunkSize) {}
 
 // The transport is left out, so that a handset that registered over UDP may call over TCP.
 uint64_t BindingTable::KeyOfSender(const Request& request) const {
+  if (request.source.association != 0) return KeyOfFlow(request.source);
   const uint16_t port =
       request.via.port != 0 ? request.via.port : DefaultPort(request.source.transport);
   // What was granted over TLS is not to be had without it.
@@ -41,6 +43,7 @@ uint64_t BindingTable::KeyOfSender(const Request& request) const {
 }
 
 uint64_t BindingTable::KeyOfFlow(const Flow& flow) const {
+  if (flow.association != 0) return context_.signer.Hash(flow.association);
   return context_.signer.Hash(flow.remote.address, flow.remote.port, flow.transport);
 }
 
@@ -56,7 +59,7 @@ BindingTable::List BindingTable::OfSender(const Request& request) const {
   if (bindings_.in_use() == 0) return list;
   const uint64_t by_flow = KeyOfFlow(request.source);
   bindings_.Prefetch(by_flow);
-  Collect(KeyOfSender(request), list);
+  if (request.source.association == 0) Collect(KeyOfSender(request), list);
   if (list.size() < List::capacity()) Collect(by_flow, list);
   return list;
 }
@@ -65,7 +68,7 @@ bool BindingTable::HasRoom(Priority priority) const {
   return bindings_.available(priority) != 0 && bytes_.available(priority) >= kHeadroom;
 }
 
-void BindingTable::Put(const Binding& identity, const BindingText& text, Duration lifetime) {
+bool BindingTable::Put(const Binding& identity, const BindingText& text, Duration lifetime) {
   const bool emergency = identity.priority == Priority::kEmergency;
   List siblings;
   Collect(identity.key, siblings);
@@ -95,13 +98,14 @@ void BindingTable::Put(const Binding& identity, const BindingText& text, Duratio
   if (binding == nullptr || !bytes_.Assign(binding->text, lines.text(), claim)) {
     if (binding != nullptr) Destroy(*binding);
     context_.counters.Add(Counter::kDroppedRegistration);
-    return;
+    return false;
   }
   binding->address_of_record = identity.address_of_record;
   binding->contact = identity.contact;
   binding->flow = identity.flow;
   bindings_.timers().Schedule(*binding, context_.now + lifetime);
   context_.counters.Add(Counter::kRegistrationMade);
+  return true;
 }
 
 void BindingTable::Remove(Binding& binding) {
@@ -127,15 +131,13 @@ void BindingTable::RunTimers(size_t budget) {
   }
 }
 
-void BindingTable::ForEach(const std::function<void(const RegistrationInfo&)>& visit) {
-  for (const Worth worth : {Worth::kActiveEmergency, Worth::kActiveOrdinary}) {
-    for (const Binding& binding : bindings_.OfWorth(worth)) {
-      const BindingText text = TextOf(binding);
-      visit({binding.priority == Priority::kEmergency, binding.flow, binding.due, text.contact,
-             text.identities, text.service_route, text.charging_addresses, text.term_ioi,
-             text.public_gruu, text.temporary_gruu});
-    }
-  }
+void BindingTable::ForEach(const std::function<void(const RegistrationInfo&)>& visit, Page& page) {
+  bindings_.ForEach(page, [&](const Binding& binding) {
+    const BindingText text = TextOf(binding);
+    visit({binding.priority == Priority::kEmergency, binding.flow, binding.due, text.contact,
+           text.identities, text.service_route, text.charging_addresses, text.term_ioi,
+           text.public_gruu, text.temporary_gruu});
+  });
 }
 
 }  // namespace bluelight

@@ -40,7 +40,8 @@ class BindingTable {
 
   explicit BindingTable(Context& context);
 
-  // The two kinds of owner: the source's address with the Via sent-by, and a flow (RFC 5626).
+  // The two kinds of owner: the source's address with the Via sent-by, and a flow (RFC 5626). A
+  // security association stands in for both.
   [[nodiscard]] uint64_t KeyOfSender(const Request& request) const;
   [[nodiscard]] uint64_t KeyOfFlow(const Flow& flow) const;
 
@@ -51,8 +52,8 @@ class BindingTable {
 
   [[nodiscard]] bool HasRoom(Priority priority) const;
   // Replaces the binding of the same owner, kind, address of record and contact. An emergency
-  // registration also replaces that owner's earlier one.
-  void Put(const Binding& identity, const BindingText& text, Duration lifetime);
+  // registration also replaces that owner's earlier one. False if there is no room.
+  bool Put(const Binding& identity, const BindingText& text, Duration lifetime);
   void Remove(Binding& binding);
 
   // The views last until the next call.
@@ -60,7 +61,8 @@ class BindingTable {
 
   void RunTimers(size_t budget);
   [[nodiscard]] Time NextDeadline() const { return bindings_.timers().NextDeadline(); }
-  void ForEach(const std::function<void(const RegistrationInfo&)>& visit);
+  void ForEach(const std::function<void(const RegistrationInfo&)>& visit, Page& page);
+  [[nodiscard]] PoolUsage usage() const { return bindings_.Usage("registrations"); }
 
  private:
   void Destroy(Binding& binding);

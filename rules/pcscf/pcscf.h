@@ -35,6 +35,7 @@ class Pcscf final : public Role {
   void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
   void EditResponse(const Passage& passage, Editor& editor) override;
 
+  [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
   [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
 
  private:

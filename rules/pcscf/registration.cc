@@ -68,8 +68,14 @@ std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& 
 // The same at each refresh. Its token leads requests from the core to this handset's worker.
 std::string_view RegistrationProcedure::PathUri(const Request& request, const Flow& next) {
   const bool outbound = AsksForOutbound(request.message);
-  const RoutingToken token = {.id = parts.bindings.KeyOfSender(request),
-                              .upstream = outbound ? request.source : Flow(),
+  return PathUri(parts.bindings.KeyOfSender(request), outbound ? request.source : Flow(), next);
+}
+
+std::string_view RegistrationProcedure::PathUri(uint64_t owner, const Flow& own_flow,
+                                                const Flow& next) {
+  const bool outbound = own_flow.remote.port != 0;
+  const RoutingToken token = {.id = owner,
+                              .upstream = own_flow,
                               .kind = TokenKind::kPath,
                               .worker = context.identity.worker};
   Writer uri(path_);
@@ -87,6 +93,9 @@ void RegistrationProcedure::EditAttempt(const Request& request, const Plan& plan
   editor.AddHeader(HeaderId::kPath, "<", Verbatim{PathUri(request, next)}, ">");
   if (!HasOption(request.message, HeaderId::kRequire, "path"))
     editor.AddHeader(HeaderId::kRequire, "path");
+  if (const std::string_view credentials = request.message.Value(HeaderId::kAuthorization);
+      request.source.association != 0 && !credentials.empty())
+    editor.InsertAfter(credentials, R"(,integrity-protected="yes")");  // 5.2.2.2.
   editor.AddHeader(HeaderId::kPVisitedNetworkId, Verbatim{context.config->network});
   parts.AddChargingVector(editor, request.source, plan.serial, true);
   if (request.is_emergency()) parts.AddEmergencyPriority(editor);
@@ -172,6 +181,29 @@ void RegistrationProcedure::Unbind(const Request& request, const Binding& like, 
       parts.bindings.Remove(*binding);
     }
   }
+}
+
+std::string_view RegistrationProcedure::Supply(const RegistrationInfo& given) {
+  Binding binding;
+  binding.key = parts.bindings.KeyOfFlow(given.flow);
+  binding.priority = given.emergency ? Priority::kEmergency : Priority::kOrdinary;
+  binding.flow = given.flow;
+  const BindingText text = {given.identities,
+                            given.service_route,
+                            PathUri(binding.key, {}, {.listener = given.flow.listener}),
+                            given.contact,
+                            given.public_gruu,
+                            given.temporary_gruu,
+                            given.charging_addresses,
+                            given.term_ioi};
+  return parts.bindings.Put(binding, text, given.expires - context.now) ? text.path : "";
+}
+
+size_t RegistrationProcedure::Withdraw(const Flow& flow) {
+  BindingTable::List owned;
+  parts.bindings.Collect(parts.bindings.KeyOfFlow(flow), owned);
+  for (Binding* binding : owned) parts.bindings.Remove(*binding);
+  return owned.size();
 }
 
 }  // namespace bluelight

@@ -18,7 +18,13 @@ class RegistrationProcedure final : public Procedure {
 
   void OnRegistered(const Request& request, const Message& response, const Flow& next);
 
+  // As `Engine::Register` and `Engine::Unregister`.
+  [[nodiscard]] std::string_view Supply(const RegistrationInfo& given);
+  size_t Withdraw(const Flow& flow);
+
  private:
+  // `own_flow` has no port unless RFC 5626 is used.
+  [[nodiscard]] std::string_view PathUri(uint64_t owner, const Flow& own_flow, const Flow& next);
   [[nodiscard]] std::string_view PathUri(const Request& request, const Flow& next);
   [[nodiscard]] uint64_t HashOf(const Uri& uri) const;
   void Bind(const Request& request, const Address& granted, const Message& response,

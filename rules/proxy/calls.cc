@@ -187,7 +187,9 @@ void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller)
 
 void CallTable::SetState(Call& call, CallState state) {
   call.state = state;
-  if (call.priority == Priority::kEmergency) on_change_(call);
+  if (call.priority != Priority::kEmergency) return;
+  on_change_(call);
+  if (context_.host.WatchesCalls()) context_.host.OnCallChange(Describe(call));
 }
 
 // `memo` may be in any scratch but ours.
@@ -248,6 +250,10 @@ CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   };
   std::string_view text = bytes_.View(call.text, call_bytes_.data());
   CallInfo info = {.role = call.role, .priority = call.priority, .state = call.state};
+  info.key = call.key;
+  info.transaction = call.transaction;
+  if (call.priority == Priority::kEmergency && !call.traits.has(CallTraits::kCalleeIsHandset))
+    info.service = context_.config->emergency.Name(call.traits.service);
   info.is_private = call.traits.has(CallTraits::kHidesIdentity);
   info.call_id = TakeLine(text);
   info.charging = TakeLine(text);
@@ -259,10 +265,10 @@ CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   return info;
 }
 
-void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit) {
-  for (const Worth worth : {Worth::kActiveEmergency, Worth::kActiveOrdinary}) {
-    for (const Call& call : calls_.OfWorth(worth)) visit(Describe(call));
-  }
+void CallTable::ForEach(const std::function<void(const CallInfo&)>& visit, Page& page) {
+  calls_.ForEach(page, [&](const Call& call) {
+    if (!call.finished) visit(Describe(call));
+  });
 }
 
 }  // namespace bluelight

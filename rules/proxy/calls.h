@@ -118,7 +118,8 @@ class CallTable {
 
   void RunTimers(Priority priority, size_t& budget);
   [[nodiscard]] Time NextDeadline() const { return calls_.timers().NextDeadline(); }
-  void ForEach(const std::function<void(const CallInfo&)>& visit);
+  void ForEach(const std::function<void(const CallInfo&)>& visit, Page& page);
+  [[nodiscard]] PoolUsage usage() const { return calls_.Usage("calls"); }
   // Whether the record of an emergency call has ever been given up before that call was over.
   [[nodiscard]] bool has_forgotten_emergency() const { return forgot_emergency_; }
   [[nodiscard]] size_t in_use() const { return calls_.in_use(); }

@@ -91,6 +91,7 @@ Health& Destinations::Track(const Flow& flow) {
       health_.Destroy(health_.OfWorth(Worth::kFinishedOrdinary).front());
     }
     health = health_.Create(KeyOf(flow), Priority::kOrdinary);
+    health->flow = flow;
   }
   health_.SetFinished(*health, true);
   return *health;

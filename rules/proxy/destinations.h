@@ -10,6 +10,7 @@
 namespace bluelight {
 
 struct Health : Record {
+  Flow flow;
   bool answers_probes = false;
   Time last_heard = Time::min();
   Time call_failed = Time::min();  // When a real request last met silence.
@@ -37,6 +38,12 @@ class Destinations {
   [[nodiscard]] bool IsDead(const Flow& flow) const {
     const Health* health = HealthOf(flow);
     return health != nullptr && context_.now < health->dead_until;
+  }
+
+  void ForEach(const std::function<void(const NextHopInfo&)>& visit, Page& page) {
+    health_.ForEach(page, [&](const Health& health) {
+      visit({context_.config->RoleAt(health.flow), health.flow, context_.now >= health.dead_until});
+    });
   }
 
   [[nodiscard]] NameCache& names() { return names_; }

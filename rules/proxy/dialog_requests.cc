@@ -7,8 +7,6 @@
 namespace bluelight {
 namespace {
 
-bool SameHost(const Flow& a, const Flow& b) { return a.remote.address == b.remote.address; }
-
 // A GRUU names a handset that only we can reach (5.2.10.3 step 2). And a handset that called over
 // TCP for size alone can be reached by UDP once that connection is gone.
 void AimAtHandset(Writer& scratch, Method method, Way& way, Flow& flow) {
@@ -59,7 +57,7 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
     if (token.course == Course::kOwn) return false;
     const bool same_tags = request.from_tag == request.to_tag;
     if (key_if_caller_is(request.from_tag, token.upstream) == token.id &&
-        (!same_tags || SameHost(request.source, token.upstream))) {
+        (!same_tags || ComesFrom(request.source, token.upstream))) {
       token.course = Course::kFromCaller;
     } else if (key_if_caller_is(request.to_tag, token.upstream) == token.id) {
       token.course = Course::kFromCallee;
@@ -88,18 +86,17 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   return true;
 }
 
-// Ports are not compared: a NAT may have moved the caller to another in mid-call.
 bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool from_caller = token.course == Course::kFromCaller;
-  if (SameHost(request.source, from_caller ? token.upstream : token.downstream)) return true;
+  if (ComesFrom(request.source, from_caller ? token.upstream : token.downstream)) return true;
   if (token.upstream_is_handset()) return false;
   // The hop before us is trusted, but only to speak for the caller.
   if (request.trusted) return from_caller || request.source.remote != token.upstream.remote;
   // The next hop may have handed the call to a server that it named in its answer.
   if (from_caller || match.leg == nullptr) return false;
-  return SameHost(request.source, agent_.FlowAlong(calls_.View(match.leg->callee).way,
-                                                   token.downstream, token.priority));
+  return ComesFrom(request.source, agent_.FlowAlong(calls_.View(match.leg->callee).way,
+                                                    token.downstream, token.priority));
 }
 
 // A call passes by its token alone if its record was never here: it was set up by a sibling, or

@@ -1,5 +1,7 @@
 // Calls that we end ourselves: a late answer, and a release by the operator (TS 24.229 4.1).
 
+#include <algorithm>
+
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -52,22 +54,24 @@ size_t Proxy::Release(RoleKind role, std::string_view call_id) {
     if (call.call_id == hash && call.role == role && call.is_session) keys.push_back(call.key);
     return keys.size() == keys.capacity();
   });
-  for (const uint64_t key : keys) {
-    Call* call = calls_.Find(key);
-    if (call == nullptr || call->finished) continue;
-    context_.counters.Add(Counter::kCallReleased);
-    if (call->answered) {
-      for (const Leg& leg : call->legs) {
-        if (leg.state != Leg::State::kConfirmed) continue;
-        SendBye(*call, leg, Course::kFromCaller);
-        SendBye(*call, leg, Course::kFromCallee);
-      }
+  return std::ranges::count_if(keys, [this](uint64_t key) { return Release(key); });
+}
+
+bool Proxy::Release(uint64_t key) {
+  Call* call = calls_.Find(key);
+  if (call == nullptr || call->finished || !call->is_session) return false;
+  context_.counters.Add(Counter::kCallReleased);
+  if (call->answered) {
+    for (const Leg& leg : call->legs) {
+      if (leg.state != Leg::State::kConfirmed) continue;
+      SendBye(*call, leg, Course::kFromCaller);
+      SendBye(*call, leg, Course::kFromCallee);
     }
-    const uint64_t unanswered = call->answered ? 0 : call->transaction;
-    calls_.End(*call, CallState::kReleased);
-    Withdraw(unanswered);
   }
-  return keys.size();
+  const uint64_t unanswered = call->answered ? 0 : call->transaction;
+  calls_.End(*call, CallState::kReleased);
+  Withdraw(unanswered);
+  return true;
 }
 
 // As TS 24.229 5.2.8.1.2: each party gets what the other would have sent, edited as that would be.

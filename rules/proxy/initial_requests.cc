@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <utility>
 
+#include "rules/charging.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -21,6 +23,11 @@ void RemoveToTag(Editor& editor) {
 }  // namespace
 
 void Proxy::OnInitialRequest(const Request& request) {
+  // A call to a handset that is registered here has no other way.
+  if (context_.draining && !request.is_emergency() && !request.triage.has_path) {
+    Answer(request, kDraining);
+    return;
+  }
   Plan plan(memo_bytes_.NewWriter());
   plan.serial = ++serial_;
   if (const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan)) {
@@ -138,18 +145,38 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   context_.counters.Add(Counter::kSentRequest);
   const bool is_failover = token.attempt != 0 && transaction.tried.count() > 1;
   if (is_failover) context_.counters.Add(Counter::kFailover);
-  context_.host.OnDecision({.role = request.role,
-                            .priority = request.priority,
-                            .request = &request.message,
-                            .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
-                            .next_hop = target.uri,
-                            .located_by = plan.located_by,
-                            .reason = is_failover ? "the attempt before it failed" : plan.reason});
+  ReportAttempt(request, plan, target, is_failover);
   return true;
+}
+
+void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target& target,
+                          bool is_failover) {
+  std::string_view memo = plan.memo.text();
+  Writer charging = scratch_.NewWriter();
+  if (memo.empty() && context_.host.WatchesCalls())
+    charging.Add("icid-value=", Icid(context_.identity, plan.serial).text());
+  context_.host.OnDecision(
+      {.role = request.role,
+       .priority = request.priority,
+       .request = &request.message,
+       .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+       .next_hop = target.uri,
+       .located_by = plan.located_by,
+       .reason = is_failover ? "the attempt before it failed" : plan.reason,
+       .transaction = request.key,
+       .to_psap = request.role == RoleKind::kEcscf && plan.stage == Stage::kDelivery,
+       .charging = memo.empty() ? charging.text() : TakeLine(memo),
+       .position = plan.position});
 }
 
 // Makes the plan again from the original, and goes on with it.
 std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction, bool again) {
+  if (std::exchange(transaction.generation, context_.generation) != context_.generation) {
+    transaction.tried.reset();
+    transaction.answer_count = 0;
+    transaction.first_fetch.reset();
+    table_.bytes.Release(transaction.answers);
+  }
   Plan plan(memo_bytes_.NewWriter());
   plan.inquiry = {table_.bytes.View(transaction.answers, answer_bytes_.data()),
                   transaction.answer_count};

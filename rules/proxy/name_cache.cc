@@ -22,12 +22,22 @@ Capacity NameCapacity(const Config& config) {
 }  // namespace
 
 NameCache::NameCache(Context& context) : context_(context), names_(NameCapacity(*context.config)) {
-  context.config->ForEachNextHop([this](const NextHop& hop) {
+  PinConfigured();
+}
+
+void NameCache::PinConfigured() {
+  for (auto& pinned = names_.OfWorth(Worth::kActiveEmergency); !pinned.empty();)
+    names_.SetFinished(pinned.front(), true);
+  context_.config->ForEachNextHop([this](const NextHop& hop) {
+    if (hop.endpoint) return;
     const uint64_t key = KeyOf(hop.destination());
-    if (hop.endpoint || names_.Find(key) != nullptr) return;
-    Name& name = *Create(key, hop.destination(), Priority::kEmergency);
-    name.patience_ends = Time::max();  // It has not been asked for yet.
-    names_.timers().Schedule(name, Time());
+    Name* name = names_.Find(key);
+    if (name == nullptr) name = Create(key, hop.destination(), Priority::kEmergency);
+    if (name == nullptr) return;
+    names_.Promote(*name);
+    names_.SetFinished(*name, false);
+    if (name->patience_ends == Time::max()) name->due = Time();
+    names_.timers().Schedule(*name, name->due);
   });
 }
 
@@ -56,8 +66,7 @@ const NameAnswer* NameCache::Find(const Destination& destination, Priority prior
   if (name == nullptr) {
     name = Create(key, destination, priority);
     if (name == nullptr) return &kNoServers;
-    name->finished = true;
-    name->patience_ends = Time::max();
+    names_.SetFinished(*name, true);
   }
   if (name->finished) names_.SetFinished(*name, true);
   name->last_used = context_.now;

@@ -13,6 +13,9 @@ class NameCache {
  public:
   explicit NameCache(Context& context);
 
+  // Keeps the names of the present configuration for good, and asks for those that are new.
+  void PinConfigured();
+
   // Starts a look-up if the name is new. Null while its first answer is worth waiting for. The
   // answer has no servers if there is none.
   [[nodiscard]] const NameAnswer* Find(const Destination& destination, Priority priority);
@@ -26,7 +29,7 @@ class NameCache {
   struct Name : Record {
     NameQuery query;
     NameAnswer answer;
-    Time patience_ends{};
+    Time patience_ends = Time::max();  // Until it is first asked for.
     Time last_used{};
   };
 

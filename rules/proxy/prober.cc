@@ -9,7 +9,12 @@ Prober::Prober(Context& context, TransactionTable& table, Destinations& destinat
       destinations_(destinations),
       client_(client),
       agent_(agent) {
-  const Config& config = *context.config;
+  WatchConfigured();
+}
+
+void Prober::WatchConfigured() {
+  const Config& config = *context_.config;
+  watches_.clear();
   config.ForEachNextHop([&](const NextHop& hop) {
     const bool is_own = hop.endpoint && config.FindListener(*hop.endpoint);
     if (config.probes.enabled && !is_own) watches_.emplace_back().hop = &hop;

@@ -20,6 +20,9 @@ class Prober {
   // A request to it has met silence or could not be delivered.
   void OnFailure(const Flow& flow, bool was_probe);
 
+  // Begins again with the next hops of the present configuration.
+  void WatchConfigured();
+
   // The first call sets the schedule going.
   void RunTimers();
   [[nodiscard]] Time NextDeadline() const { return started_ ? timers_.NextDeadline() : Time(); }

@@ -38,11 +38,18 @@ class Proxy {
   void OnUndeliverable(const Message& message, const Flow& flow);
   void OnFetched(uint64_t id, std::string_view body);
   size_t Release(RoleKind role, std::string_view call_id);
+  bool Release(uint64_t key);
   void RunTimers(Priority priority, size_t budget);
   [[nodiscard]] Time NextDeadline() const;
 
   [[nodiscard]] CallTable& calls() { return calls_; }
   [[nodiscard]] Agent& agent() { return agent_; }
+  [[nodiscard]] Prober& prober() { return prober_; }
+  void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
+    for (const PoolUsage& pool : {table_.transactions.Usage("transactions"),
+                                  table_.branches.Usage("branches"), calls_.usage()})
+      visit(pool);
+  }
   [[nodiscard]] size_t records_in_use() const;
 
  private:
@@ -87,6 +94,7 @@ class Proxy {
 
   static constexpr Reply kTooLargeToForward = {513, Counter::kRefusedTooLarge,
                                                "the request would be too large for the next hop"};
+  static constexpr Reply kDraining = {503, Counter::kRefusedDraining, "the node is draining"};
 
   [[nodiscard]] Role& RoleOf(RoleKind kind) { return *roles_[static_cast<size_t>(kind)]; }
 
@@ -111,6 +119,8 @@ class Proxy {
                                        const Transaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
                              const Flow& next, bool is_last, Transaction& transaction);
+  void ReportAttempt(const Request& request, const Plan& plan, const Target& target,
+                     bool is_failover);
   [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
                                          const Transaction& transaction) const;
   [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction,

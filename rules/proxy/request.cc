@@ -101,7 +101,7 @@ uint64_t Request::TransactionKey(const Signer& signer) const {
   const bool of_invite = method == Method::kAck || method == Method::kCancel;
   const uint64_t by_branch =
       signer.Hash(triage.call, cseq.number, role, of_invite ? Method::kInvite : method,
-                  source.remote.address, via.port, via.host, via.branch);
+                  source.remote.address, source.association, via.port, via.host, via.branch);
   if (via.branch.size() > kBranchCookie.size() && via.branch.starts_with(kBranchCookie)) {
     return by_branch;
   }

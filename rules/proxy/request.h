@@ -20,6 +20,12 @@ namespace bluelight {
   return MakesDialog(method) || method == Method::kUpdate || method == Method::kNotify;
 }
 
+// Whether a message is from that peer. Ports are not compared: a NAT may have moved it to another.
+[[nodiscard]] inline bool ComesFrom(const Flow& source, const Flow& peer) {
+  return source.remote.address == peer.remote.address &&
+         (peer.association == 0 || source.association == peer.association);
+}
+
 struct Request {
   // The message has a Via, and may be malformed in any other way.
   Request(const Context& context, const Message& received, const Triage& its_triage,

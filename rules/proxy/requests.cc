@@ -36,8 +36,9 @@ void Proxy::OnRequest(Request& request) {
                          .headers =
                              "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, MESSAGE, "
                              "OPTIONS, INFO\r\n"};
-    Report(request, alive);
-    server_.Answer(request, alive, nullptr);
+    const Reply& reply = context_.draining ? kDraining : alive;
+    Report(request, reply);
+    server_.Answer(request, reply, nullptr);
     return;
   }
   if (const std::optional<Reply> reply = RoleOf(request.role).Serve(request)) {
@@ -130,7 +131,8 @@ void Proxy::Report(const Request& request, const Reply& reply) {
                             .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
                             .located_by = reply.located_by,
                             .status = reply.status,
-                            .reason = reason.text()});
+                            .reason = reason.text(),
+                            .transaction = request.key});
 }
 
 // Those who send more than their share may have only so many requests in progress between them.

@@ -16,7 +16,7 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   Counters& counters = context_.counters;
   const RoutingToken& token = triage.token;
   if (!triage.has_token ||
-      (source.remote.address != token.downstream.remote.address &&
+      (!ComesFrom(source, token.downstream) &&
        (token.downstream_is_handset() || !context_.config->Trusts(source.remote)))) {
     counters.Add(Counter::kDroppedStrayResponse);
     return;

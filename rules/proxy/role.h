@@ -64,6 +64,7 @@ struct Plan {
   CallTraits traits;
   Writer memo;  // Kept with the transaction and the call, and shown to the role again.
   std::string_view located_by;
+  std::optional<std::array<double, 2>> position;  // As in `Decision`.
   std::string_view reason;
 };
 

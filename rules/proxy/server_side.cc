@@ -14,6 +14,7 @@ Transaction* ServerSide::Open(const Request& request, bool from_handset) {
   if (!table_.HasRoom(request.priority, 1)) return nullptr;
   Transaction& transaction = *table_.transactions.Create(request.key, request.priority);
   transaction.method = request.method;
+  transaction.generation = context_.generation;
   transaction.is_excess = request.triage.lane == Lane::kExcess;
   table_.excess_in_progress += transaction.is_excess ? 1 : 0;
   transaction.from_handset = from_handset;
@@ -54,6 +55,9 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
   if (status < 200 || transaction.state != Transaction::State::kProceeding) return;
   const SideTimers& timers = TimersOf(transaction);
   const bool reliable = transaction.reply_to.reliable();
+  if (transaction.initial && transaction.priority == Priority::kEmergency &&
+      context_.host.WatchesCalls())
+    context_.host.OnOutcome(transaction.key, status);
   // Each 2xx from a handset is checked against the request.
   if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
     table_.bytes.Release(transaction.request);

@@ -12,10 +12,11 @@ constexpr char kVersion = '1';
 constexpr size_t kIdOffset = 7;
 constexpr size_t kFixedSize = 15;
 constexpr size_t kMacSize = sizeof(uint64_t);
-constexpr size_t kMaxSize = kFixedSize + size_t{2} * 22 + kMacSize;
+constexpr size_t kMaxSize = kFixedSize + size_t{2} * 26 + kMacSize;
 
 constexpr uint8_t kV6 = 4;
 constexpr uint8_t kReconnects = 8;
+constexpr uint8_t kProtected = 16;
 
 // Base64url. The libraries' versions allocate or run in constant time, and this is on every path.
 constexpr std::string_view kAlphabet =
@@ -51,12 +52,13 @@ struct Bytes {
 
 void PutFlow(Bytes& bytes, const Flow& flow) {
   const IpAddress& address = flow.remote.address;
-  bytes.Put(static_cast<uint8_t>(static_cast<uint8_t>(flow.transport) |
-                                 (address.is_v4() ? 0 : kV6) |
-                                 (flow.reconnect_port != 0 ? kReconnects : 0)));
+  bytes.Put(static_cast<uint8_t>(
+      static_cast<uint8_t>(flow.transport) | (address.is_v4() ? 0 : kV6) |
+      (flow.reconnect_port != 0 ? kReconnects : 0) | (flow.association != 0 ? kProtected : 0)));
   bytes.Put(flow.listener);
   bytes.Put(flow.remote.port);
   if (flow.reconnect_port != 0) bytes.Put(flow.reconnect_port);
+  if (flow.association != 0) bytes.Put(flow.association);
   if (address.is_v4()) {
     bytes.Put(
         std::array{address.bytes[12], address.bytes[13], address.bytes[14], address.bytes[15]});
@@ -71,6 +73,7 @@ void TakeFlow(Bytes& bytes, Flow& flow) {
   flow.listener = bytes.Take<uint8_t>();
   flow.remote.port = bytes.Take<uint16_t>();
   flow.reconnect_port = (shape & kReconnects) != 0 ? bytes.Take<uint16_t>() : 0;
+  flow.association = (shape & kProtected) != 0 ? bytes.Take<uint32_t>() : 0;
   flow.remote.address = (shape & kV6) != 0
                             ? bytes.Take<IpAddress>()
                             : IpAddress::FromOctets(bytes.Take<std::array<uint8_t, 4>>());

@@ -70,7 +70,7 @@ struct RoutingToken {
 struct TokenText {
   [[nodiscard]] std::string_view view() const { return {chars.data(), size}; }
 
-  std::array<char, 96> chars;
+  std::array<char, 104> chars;
   size_t size;
 };
 

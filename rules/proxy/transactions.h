@@ -35,6 +35,7 @@ struct Transaction : Record {
   uint8_t answer_count = 0;
   SessionOffer session;
   uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
+  uint32_t generation = 0;      // Of the configuration that `tried` and `answers` belong to.
   Flow source;
   Flow reply_to;
   Blob request;   // As received, while a response may need it.

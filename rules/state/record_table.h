@@ -4,6 +4,7 @@
 #ifndef BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
 #define BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
 
+#include <algorithm>
 #include <array>
 
 #include "rules/state/hash_index.h"
@@ -68,6 +69,7 @@ class RecordTable {
 
   // Also makes it the youngest of its worth.
   void SetFinished(T& record, bool finished) {
+    finished_count_ += static_cast<size_t>(finished) - static_cast<size_t>(record.finished);
     record.finished = finished;
     record.Linked<ByAge>::unlink();
     by_age_[(finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_back(record);
@@ -88,6 +90,7 @@ class RecordTable {
 
   void Destroy(T& record) {
     emergency_count_ -= static_cast<size_t>(record.priority);
+    finished_count_ -= record.finished ? 1 : 0;
     index_.Erase(record);
     pool_.Release(record);
   }
@@ -114,6 +117,21 @@ class RecordTable {
     return &list.front();
   }
 
+  template <typename Visit>
+  void ForEach(Page& page, Visit visit) {
+    const size_t end = page.first + std::min(page.slots, pool_.size() - page.first);
+    for (; page.first < end; ++page.first) {
+      if (const T& record = pool_.data()[page.first]; record.Linked<ByAge>::is_linked())
+        visit(record);
+    }
+    page.was_last = end == pool_.size();
+  }
+
+  // Finished records give way when room is needed, so they do not count.
+  [[nodiscard]] PoolUsage Usage(std::string_view name) const {
+    return {name, in_use() - finished_count_, pool_.size(), reserve_};
+  }
+
   [[nodiscard]] size_t available(Priority priority) const { return pool_.available(priority); }
   [[nodiscard]] size_t emergency_count() const { return emergency_count_; }
   [[nodiscard]] size_t in_use() const { return pool_.in_use(); }
@@ -123,6 +141,7 @@ class RecordTable {
  private:
   size_t reserve_;
   size_t emergency_count_ = 0;
+  size_t finished_count_ = 0;
   Pool<T> pool_;
   HashIndex<T> index_;
   std::array<LinkedList<T, ByAge>, kWorths.size()> by_age_;

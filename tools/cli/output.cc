@@ -7,8 +7,6 @@
 namespace bluelight {
 namespace {
 
-Json TextOrNull(std::string_view text) { return text.empty() ? Json() : Json(text); }
-
 std::string_view ActionOf(const Decision& decision) {
   if (!decision.next_hop.empty()) return "forward";
   return decision.status != 0 ? "answer" : "drop";
@@ -31,10 +29,6 @@ std::string Printable(std::string_view text) {
     }
   }
   return result;
-}
-
-std::string JsonText(const Json& value, int indent) {
-  return value.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
 Json ToJson(const Diagnostic& diagnostic) {

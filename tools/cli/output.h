@@ -3,22 +3,17 @@
 #ifndef BLUELIGHT_TOOLS_CLI_OUTPUT_H_
 #define BLUELIGHT_TOOLS_CLI_OUTPUT_H_
 
-#include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>
 
 #include "bluelight/config.h"
 #include "bluelight/engine.h"
+#include "dataplane/operations/json.h"
 
 namespace bluelight {
 
-using Json = nlohmann::ordered_json;
-
 // For a terminal or a log: control characters and broken UTF-8 become \xNN.
 [[nodiscard]] std::string Printable(std::string_view text);
-
-// Broken UTF-8 becomes U+FFFD. With `indent` below 0 it is one line.
-[[nodiscard]] std::string JsonText(const Json& value, int indent = 2);
 
 [[nodiscard]] Json ToJson(const Diagnostic& diagnostic);
 [[nodiscard]] Json ToJson(const Decision& decision);

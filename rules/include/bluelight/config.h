@@ -49,6 +49,9 @@ enum class Scrutiny : uint8_t {
 [[nodiscard]] LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file,
                                       Scrutiny scrutiny = Scrutiny::kQuick);
 
+// Says why a running engine or node cannot change to `next`. Empty if it can.
+[[nodiscard]] std::string NeedsRestart(const Config& running, const Config& next);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_CONFIG_H_

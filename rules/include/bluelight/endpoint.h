@@ -62,6 +62,7 @@ struct Subnet {
   // "192.0.2.0/24", "2001:db8::/32", or a single address.
   [[nodiscard]] static std::optional<Subnet> Parse(std::string_view text);
   [[nodiscard]] bool Contains(const IpAddress& address) const;
+  bool operator==(const Subnet&) const = default;
 
   IpAddress base;
   uint8_t bits = 128;  // Of the 16-byte form.
@@ -98,6 +99,8 @@ struct Flow {
   uint16_t reconnect_port = 0;
   // For a request: the peer has named no transport, so either of these two will do.
   bool udp_or_tcp = false;
+  // What an embedding host calls the security association that protects it. 0 for none.
+  uint32_t association = 0;
 };
 
 }  // namespace bluelight

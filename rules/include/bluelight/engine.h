@@ -53,6 +53,10 @@ struct EngineIdentity {
   uint8_t worker = 0;
 };
 
+// For worker 0: the configured key or a random one, and a random instance. Throws
+// `std::system_error`.
+[[nodiscard]] EngineIdentity NewIdentity(const Config& config);
+
 // What a role did with an initial request. The views last until the callback returns.
 struct Decision {
   RoleKind role = RoleKind::kPcscf;
@@ -63,6 +67,10 @@ struct Decision {
   std::string_view located_by;  // At the E-CSCF and the LRF, such as "access" or "default".
   uint16_t status = 0;          // Of our own answer. 0 if it was forwarded or dropped.
   std::string_view reason;
+  uint64_t transaction = 0;
+  bool to_psap = false;
+  std::string_view charging;  // A P-Charging-Vector value, for a host that watches calls.
+  std::optional<std::array<double, 2>> position;  // Latitude and longitude, if one decided.
 };
 
 enum class CallState : uint8_t {
@@ -91,7 +99,10 @@ struct CallInfo {
   RoleKind role = RoleKind::kPcscf;
   Priority priority = Priority::kOrdinary;
   CallState state = CallState::kTrying;
-  bool is_private = false;  // The caller is hidden from the callee.
+  uint64_t key = 0;
+  uint64_t transaction = 0;  // That of its `Decision`.
+  std::string_view service;  // The nearest that is configured. Empty unless it is a call for help.
+  bool is_private = false;   // The caller is hidden from the callee.
   std::string_view call_id;
   std::string_view charging;  // A P-Charging-Vector value, with the IOIs that responses brought.
   Party caller;
@@ -119,6 +130,28 @@ struct ReferenceInfo {
   std::string_view secret;      // The last part of its location's URL.
   std::string_view location;    // A PIDF-LO `presence` element. Empty if none is known.
   std::optional<Time> expires;  // Nothing once it is over.
+};
+
+// A server that is probed, or has failed a request.
+struct NextHopInfo {
+  RoleKind role = RoleKind::kPcscf;
+  Flow flow;
+  bool up = true;
+};
+
+struct PoolUsage {
+  std::string_view name;
+  size_t in_use = 0;
+  size_t capacity = 0;
+  size_t reserve = 0;  // The part of the capacity that only emergencies may use.
+};
+
+// A stretch of a table, so that a long one can be listed between messages. Each listing moves on to
+// the next.
+struct Page {
+  size_t slots = SIZE_MAX;
+  size_t first = 0;
+  bool was_last = false;
 };
 
 class Host {
@@ -149,6 +182,15 @@ class Host {
   // A reference is new, has been extended, or is over. The host serves its location meanwhile.
   virtual void OnReference(const ReferenceInfo& /*reference*/) {}
   virtual void OnDecision(const Decision& /*decision*/) {}
+
+  // The next two are called only while this is true.
+  [[nodiscard]] virtual bool WatchesCalls() const { return false; }
+  virtual void OnCallChange(const CallInfo& /*emergency_call*/) {}
+  // The final response that an initial emergency request has had from us.
+  virtual void OnOutcome(uint64_t /*transaction*/, uint16_t /*status*/) {}
+
+  // Whether it will call `Engine::Register`. The engine asks once.
+  [[nodiscard]] virtual bool HasRegistrations() const { return false; }
 
   // Wording each step costs time, so the engine asks once whether the host wants it.
   [[nodiscard]] virtual bool WantsSteps() const { return false; }
@@ -183,6 +225,8 @@ class Engine {
   // Ends the calls of that Call-ID at that role: both parties get a BYE, or a call that is not yet
   // answered is cancelled. Returns how many there were.
   size_t Release(RoleKind role, std::string_view call_id, Time now);
+  // The same for one call, by its `CallInfo::key`. That takes no search.
+  bool Release(uint64_t key, Time now);
 
   // Runs emergency timers that are due, and then ordinary ones: of each at most about `budget`,
   // though always a few of the first.
@@ -190,8 +234,28 @@ class Engine {
   // When to call `RunTimers` next: `Time::max()` if nothing waits. Any other call may change it.
   [[nodiscard]] Time NextDeadline() const;
 
-  void ForEachCall(const std::function<void(const CallInfo&)>& visit);
-  void ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit);
+  // Takes over a configuration that `NeedsRestart` has nothing against. A request in progress is
+  // planned afresh if it needs another attempt.
+  void Reconfigure(std::shared_ptr<const Config> config, Time now);
+
+  // While it drains, new ordinary work from handsets and probes get 503. Emergencies are served as
+  // ever.
+  void SetDraining(bool draining);
+
+  // Makes or replaces the one binding of that kind for a flow, or for its security association.
+  // Returns the Path URI by which the core reaches it, which lasts until the next call. That is
+  // empty if there is no room, or no P-CSCF.
+  [[nodiscard]] std::string_view Register(const RegistrationInfo& registration, Time now);
+  // Returns how many bindings it has ended.
+  size_t Unregister(const Flow& flow, Time now);
+
+  // These return the next page.
+  Page ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page = {});
+  Page ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit,
+                           Page page = {});
+  Page ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit, Time now,
+                      Page page = {});
+  void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const;
   void ForEachReference(const std::function<void(const ReferenceInfo&)>& visit);
 
   // How many transactions, branches and call records are in use, finished ones included.

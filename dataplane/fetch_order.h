@@ -1,0 +1,29 @@
+// A fetch on its way from a worker to the control thread.
+
+#ifndef BLUELIGHT_DATAPLANE_FETCH_ORDER_H_
+#define BLUELIGHT_DATAPLANE_FETCH_ORDER_H_
+
+#include <string>
+
+#include "bluelight/engine.h"
+#include "bluelight/writer.h"
+
+namespace bluelight {
+
+// A `FetchRequest` that owns its texts, and can be queued between threads.
+struct FetchOrder {
+  static void Pack(const FetchRequest& request, Writer& out);
+  [[nodiscard]] static FetchOrder Unpack(std::string_view bytes);
+
+  uint64_t id = 0;
+  Duration timeout{};
+  bool get_will_do = false;
+  std::string url;
+  std::string accept;
+  std::string content_type;
+  std::string body;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_FETCH_ORDER_H_

@@ -1,0 +1,43 @@
+// The configuration in force, for the threads that are no workers.
+
+#ifndef BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_
+#define BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+
+#include "rules/config/config.h"
+
+namespace bluelight {
+
+class LiveConfig {
+ public:
+  explicit LiveConfig(std::shared_ptr<const Config> first)
+      : address_(first.get()), config_(std::move(first)) {}
+
+  [[nodiscard]] std::shared_ptr<const Config> Get() const {
+    const std::lock_guard lock(mutex_);
+    return config_;
+  }
+  void Set(std::shared_ptr<const Config> next) {
+    const std::lock_guard lock(mutex_);
+    config_.swap(next);
+    address_ = config_.get();
+  }
+  // Brings a thread's own copy up to date. Returns whether that has changed it.
+  bool Refresh(std::shared_ptr<const Config>& own) const {
+    const bool is_old = own.get() != address_;
+    if (is_old) own = Get();
+    return is_old;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::atomic<const Config*> address_;
+  std::shared_ptr<const Config> config_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_

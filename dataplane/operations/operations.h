@@ -1,0 +1,58 @@
+// What an operator reaches a running node by: metrics, health, and the commands of `bluelight ctl`.
+
+#ifndef BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_
+#define BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_
+
+#include <mutex>
+#include <optional>
+
+#include "bluelight/config.h"
+#include "dataplane/control/http_server.h"
+#include "dataplane/operations/control_socket.h"
+#include "dataplane/operations/json.h"
+#include "dataplane/operations/snapshot.h"
+
+namespace bluelight {
+
+class Operations {
+ public:
+  // Reads the configuration again.
+  using Loader = std::function<LoadedConfig()>;
+  // Takes a line for the node's own log.
+  using Logger = std::function<void(const std::string& line)>;
+
+  // Throws `StartError`. If an address or a path that is only a default is taken, it says so and
+  // does without.
+  Operations(Node& node, Loader load, Logger log);
+
+  // Any thread may call it. The result has `error` if the old configuration stays in force.
+  Json Reload();
+
+ private:
+  using Sender = ControlSocket::Sender;
+
+  [[nodiscard]] HttpServer::Response OnHttp(const HttpServer::Request& request);
+  [[nodiscard]] Json OnCommand(const Json& request, const Sender& send);
+  [[nodiscard]] Json Status();
+  [[nodiscard]] Json ListCalls(const Sender& send);
+  [[nodiscard]] Json ListRegistrations(const Sender& send);
+  [[nodiscard]] Json Release(const std::string& call_id);
+  [[nodiscard]] Json Trace(const Json& request);
+  [[nodiscard]] Json Drain(bool draining);
+  [[nodiscard]] Snapshot Look(bool with_next_hops);
+
+  Node& node_;
+  Loader load_;
+  Logger log_;
+  Time started_ = MonotonicNow();
+  std::atomic<bool> draining_ = false;
+  std::mutex reloading_;
+  std::mutex looking_;
+  Snapshot snapshot_;
+  std::optional<HttpServer> http_;
+  std::optional<ControlSocket> control_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_

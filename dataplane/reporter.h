@@ -1,0 +1,128 @@
+// What a worker tells operators: its tallies, and what it posts for the call log and the trace. It
+// never waits. What finds no room is dropped and counted.
+
+#ifndef BLUELIGHT_DATAPLANE_REPORTER_H_
+#define BLUELIGHT_DATAPLANE_REPORTER_H_
+
+#include <array>
+#include <atomic>
+#include <utility>
+
+#include "dataplane/postbox.h"
+#include "rules/state/scratch.h"
+#include "rules/triage.h"
+
+namespace bluelight {
+
+enum class TraceScope : uint8_t { kNothing, kEmergency, kAll };
+
+// The log has rings of its own, and the trace one for each priority, so a flood of ordinary
+// messages costs no emergency record.
+struct Outputs {
+  explicit Outputs(size_t workers)
+      : calls(workers, size_t{1} << 20U), trace(workers, size_t{4} << 20U) {}
+
+  Postbox calls;
+  Postbox trace;
+  std::atomic<bool> logs_calls = false;
+  std::atomic<TraceScope> traces = TraceScope::kNothing;
+};
+
+// An event of an emergency call. Its texts follow it in the ring, a line each.
+struct CallNote {
+  enum class Kind : uint8_t { kDecision, kChange, kOutcome };
+  enum Text : uint8_t {
+    kCallId,
+    kFromTag,
+    kMethod,
+    kService,
+    kNextHop,
+    kLocatedBy,
+    kCharging,
+    kIdentity,
+    kTexts
+  };
+
+  Kind kind = Kind::kDecision;
+  RoleKind role = RoleKind::kPcscf;
+  CallState state = CallState::kTrying;
+  bool to_psap = false;
+  uint16_t status = 0;
+  uint64_t transaction = 0;
+  std::optional<std::array<double, 2>> position;
+};
+
+struct Tallies {
+  // The upper ends of all buckets but the last.
+  static constexpr auto kDelayMicroseconds =
+      std::to_array<int64_t>({10, 100, 1000, 10'000, 100'000});
+
+  struct Delays {
+    std::array<uint64_t, kDelayMicroseconds.size() + 1> buckets{};
+    Duration sum{};
+  };
+  using ByRoleAndPriority = std::array<std::array<uint64_t, 2>, kRoleCount>;
+
+  ByRoleAndPriority received{};
+  ByRoleAndPriority sent{};
+  std::array<Delays, kLaneCount> delays{};
+};
+
+class Reporter {
+ public:
+  // `outputs` may be null.
+  Reporter(Outputs* outputs, size_t worker, Counters& counters)
+      : outputs_(outputs), worker_(worker), counters_(counters) {}
+
+  void OnReceived(RoleKind role, const Message& message, const Triage& triage, const Flow& flow,
+                  Duration waited, Time now);
+  void OnSending(RoleKind role, Priority priority) {
+    ++tallies_.sent[static_cast<size_t>(role)][static_cast<size_t>(priority)];
+  }
+  void Trace(Content direction, const Flow& flow, std::string_view bytes, Priority priority,
+             Time now) {
+    const TraceScope scope = outputs_ != nullptr ? outputs_->traces.load(std::memory_order_relaxed)
+                                                 : TraceScope::kNothing;
+    if (scope == TraceScope::kNothing) return;
+    // Our probes have priority, and are no part of a call.
+    if (scope == TraceScope::kEmergency &&
+        (priority != Priority::kEmergency ||
+         bytes.find("\r\nCall-ID: probe-") != std::string_view::npos))
+      return;
+    if (!outputs_->trace.ring(worker_, priority)
+             .Push(flow, bytes.substr(0, kMaxDatagramSize), direction, now))
+      counters_.Add(Counter::kDroppedTrace);
+    traced_ = true;
+  }
+
+  [[nodiscard]] bool logs_calls() const {
+    return outputs_ != nullptr && outputs_->logs_calls.load(std::memory_order_relaxed);
+  }
+  void OnDecision(const Decision& decision, Time now);
+  void OnCallChange(const CallInfo& call, Time now);
+  void OnOutcome(uint64_t transaction, uint16_t status, Time now) {
+    Post({.kind = CallNote::Kind::kOutcome, .status = status, .transaction = transaction}, {}, now);
+  }
+
+  void WakeReaders() {
+    if (std::exchange(traced_, false)) outputs_->trace.doorbell().Ring();
+    if (std::exchange(noted_, false)) outputs_->calls.doorbell().Ring();
+  }
+  [[nodiscard]] const Tallies& tallies() const { return tallies_; }
+
+ private:
+  void Post(const CallNote& note, const std::array<std::string_view, CallNote::kTexts>& texts,
+            Time now);
+
+  Outputs* outputs_;
+  size_t worker_;
+  Counters& counters_;
+  Tallies tallies_;
+  bool traced_ = false;
+  bool noted_ = false;
+  Scratch note_{8192};
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_REPORTER_H_

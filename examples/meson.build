@@ -1,0 +1,4 @@
+executable('embed', 'embed.c', dependencies: installed['bluelight'])
+if dpdk.found()
+  executable('embed_dpdk', 'embed_dpdk.c', dependencies: installed['bluelight-dpdk'])
+endif

@@ -1,0 +1,62 @@
+// What the opaque types of the C interface are.
+
+#ifndef BLUELIGHT_RULES_API_HANDLES_H_
+#define BLUELIGHT_RULES_API_HANDLES_H_
+
+#include <memory>
+#include <utility>
+
+#include "bluelight/editor.h"
+#include "bluelight/engine.h"
+#include "rules/api/boundary.h"
+
+// NOLINTBEGIN(readability-identifier-naming): the C interface's names.
+struct bluelight_config {
+  std::shared_ptr<const bluelight::Config> config;
+  bluelight::SecretKey key;  // The configured one, or a random one for all that is made from it.
+};
+
+struct bluelight_message {
+  bluelight::Message message;
+  bluelight::Editor editor;
+  bluelight::Fault fault;
+};
+
+// An engine of its own, or a worker's in a pipeline.
+struct bluelight_engine {
+  explicit bluelight_engine(std::shared_ptr<const bluelight::Config> first)
+      : config(std::move(first)) {}
+  virtual ~bluelight_engine() = default;
+
+  [[nodiscard]] virtual bluelight::Engine& engine() = 0;
+  virtual void Receive(std::string_view bytes, const bluelight::Flow& flow) = 0;
+  virtual void Reconfigure() = 0;
+  // These two come before and after each call to the engine.
+  virtual void Prepare() {}
+  virtual void Settle() {}
+
+  // Runs `work`, unless the call has come from inside another.
+  template <typename Work>
+  bluelight_result Enter(bluelight_time time, Work work) {
+    if (time < 0) return BLUELIGHT_BAD_ARGUMENT;
+    if (std::exchange(busy, true)) return BLUELIGHT_BUSY;
+    now = std::max(now, bluelight::Time(time));
+    const bluelight_result result = bluelight::Guarded([&] {
+      Prepare();
+      const bluelight_result own = work();
+      Settle();
+      return own;
+    });
+    busy = false;
+    return result;
+  }
+
+  std::shared_ptr<const bluelight::Config> config;
+  bluelight::Counters counters;
+  bluelight::Time now{};
+  bool busy = false;
+  bool is_borrowed = false;
+};
+// NOLINTEND(readability-identifier-naming)
+
+#endif  // BLUELIGHT_RULES_API_HANDLES_H_
