@@ -58,6 +58,7 @@ LoadResult Generator::Run(const LoadPhase& phase) {
   calls_.clear();
   first_register_ = next_register_;
   result_ = {};
+  const uint64_t unsent_before = wire_.unsent_call_frames();
   const LoadWire::Taker take = [this](const Endpoint& from, const Endpoint& to,
                                       std::string_view datagram) {
     OnDatagram(from, to, datagram);
@@ -77,6 +78,7 @@ LoadResult Generator::Run(const LoadPhase& phase) {
     wire_.Poll(take);
     if (result_.registers_completed_ever + result_.delays.size() != before) last_heard_ = now;
   }
+  result_.unsent_call_frames = wire_.unsent_call_frames() - unsent_before;
   std::ranges::sort(result_.delays);
   std::ranges::sort(result_.transits);
   return result_;

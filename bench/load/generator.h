@@ -15,15 +15,6 @@
 
 namespace bluelight {
 
-// The ports that it sends from. Emergency calls have their own, so that it cannot lose one itself.
-inline constexpr uint16_t kHandsetPort = 6060;
-inline constexpr uint16_t kCallerPort = 6062;
-inline constexpr uint16_t kFlooderPort = 6064;
-inline constexpr uint16_t kRegistrarPort = 6070;
-inline constexpr uint16_t kAnsweringPort = 6072;
-inline constexpr std::array kLoadPorts = {kAnsweringPort, kCallerPort, kRegistrarPort, kHandsetPort,
-                                          kFlooderPort};
-
 struct LoadSetting {
   Endpoint node;       // Where REGISTERs and floods go.
   Endpoint calls_to;   // Where emergency calls go.
@@ -54,6 +45,7 @@ struct LoadResult {
   uint64_t flood_sent = 0;
   uint64_t calls_sent = 0;
   uint64_t calls_completed = 0;
+  uint64_t unsent_call_frames = 0;
   // For each INVITE that reached the core, shortest first: since it was due, and since it was sent.
   std::vector<Duration> delays;
   std::vector<Duration> transits;

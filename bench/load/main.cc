@@ -105,13 +105,13 @@ void Report(const LoadResult& result, double seconds, double capacity, double ra
   std::cout
       << absl::StrFormat(
              R"({"capacity": %.0f, "intended": %.0f, "offered": %.0f, "completed": %.0f, "unanswered": %d, "refused": %d, )"
-             R"("calls": %d, "calls_lost": %d, "calls_completed": %d, "p50_us": %s, "p99_us": %s, "max_us": %s, "transit_p99_us": %s})",
+             R"("calls": %d, "calls_lost": %d, "calls_completed": %d, "port_full": %d, "p50_us": %s, "p99_us": %s, "max_us": %s, "transit_p99_us": %s})",
              capacity, rate, each_second(result.registers_sent + result.flood_sent),
              each_second(result.registers_completed),
              static_cast<int64_t>(result.registers_sent - result.registers_completed_ever -
                                   result.registers_refused),
              result.registers_refused, result.calls_sent, result.calls_sent - result.delays.size(),
-             result.calls_completed, Microseconds(result.delays, 50),
+             result.calls_completed, result.unsent_call_frames, Microseconds(result.delays, 50),
              Microseconds(result.delays, 99), Microseconds(result.delays, 100),
              Microseconds(result.transits, 99))
       << "\n"

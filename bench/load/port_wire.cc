@@ -47,8 +47,11 @@ class PortWire final : public LoadWire, private FrameSink {
 
   void Flush() override {
     const size_t sent = rte_eth_tx_burst(device_.id(), 0, frames_.data(), count_);
+    for (size_t i = sent; i < count_; ++i) unsent_call_frames_ += of_call_[i] ? 1 : 0;
     rte_pktmbuf_free_bulk(frames_.data() + sent, std::exchange(count_, 0) - sent);
   }
+
+  [[nodiscard]] uint64_t unsent_call_frames() const override { return unsent_call_frames_; }
 
   void SendFragment(const Endpoint& from, const Endpoint& to, std::string_view beginning) override {
     Address(from, to);
@@ -94,6 +97,7 @@ class PortWire final : public LoadWire, private FrameSink {
     rte_mbuf* frame = frames_allowed_ != 0 ? pool_.Take() : nullptr;
     if (frame == nullptr) return nullptr;
     --frames_allowed_;
+    of_call_[count_] = from_.port == kCallerPort;
     frames_[count_++] = frame;
     frame->pkt_len = frame->data_len = static_cast<uint16_t>(size);
     return rte_pktmbuf_mtod(frame, uint8_t*);
@@ -135,6 +139,8 @@ class PortWire final : public LoadWire, private FrameSink {
   Reassembler reassembler_{counters_, [](const IpPacket&) { return Priority::kOrdinary; }};
   std::array<rte_mbuf*, kBurst> frames_{};
   size_t count_ = 0;
+  std::array<bool, kBurst> of_call_{};
+  uint64_t unsent_call_frames_ = 0;
   size_t frames_allowed_ = SIZE_MAX;
   Endpoint from_;
   Endpoint to_;

@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_BENCH_LOAD_WIRE_H_
 #define BLUELIGHT_BENCH_LOAD_WIRE_H_
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <string>
@@ -11,6 +12,16 @@
 #include "rules/bytes.h"
 
 namespace bluelight {
+
+// The ports that the generator sends from. Emergency calls have their own, so that it cannot lose
+// one itself.
+inline constexpr uint16_t kHandsetPort = 6060;
+inline constexpr uint16_t kCallerPort = 6062;
+inline constexpr uint16_t kFlooderPort = 6064;
+inline constexpr uint16_t kRegistrarPort = 6070;
+inline constexpr uint16_t kAnsweringPort = 6072;
+inline constexpr std::array kLoadPorts = {kAnsweringPort, kCallerPort, kRegistrarPort, kHandsetPort,
+                                          kFlooderPort};
 
 class LoadWire {
  public:
@@ -30,6 +41,10 @@ class LoadWire {
 
   // Takes in a bounded number of datagrams. `take` may send.
   virtual void Poll(const Taker& take) = 0;
+
+  // How many frames of emergency calls the port itself has had no room for. The node never saw
+  // them.
+  [[nodiscard]] virtual uint64_t unsent_call_frames() const { return 0; }
 
   void Send(const Endpoint& from, const Endpoint& to, std::string_view datagram) {
     CopyBytes(datagram, Reserve(from, to, datagram.size()));

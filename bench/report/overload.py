@@ -41,7 +41,8 @@ class Outcome:
         return statistics.median(line[key] or 0 for line in self.lines)
 
     def lost(self) -> str:
-        return f"{self.total('calls_lost'):,.0f} of {self.total('calls'):,.0f}"
+        full = " (the port was full)" if self.total("calls_lost") and self.total("port_full") else ""
+        return f"{self.total('calls_lost'):,.0f} of {self.total('calls'):,.0f}{full}"
 
 
 class Bench:
