@@ -22,7 +22,9 @@ dataplane.workers = 2
 
 
 def header(message, name):
-    return ", ".join(re.findall(rf"^{name}: ([^\r]*)", message.decode(errors="replace"), re.MULTILINE))
+    return ", ".join(
+        re.findall(rf"^{name}: ([^\r]*)", message.decode(errors="replace"), re.MULTILINE)
+    )
 
 
 def expect(udp, start):
@@ -44,7 +46,8 @@ class OperatedTest(LiveTest):
     def fetch(self, path):
         try:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-                    f"http://127.0.0.1:9112{path}", timeout=10) as answer:
+                f"http://127.0.0.1:9112{path}", timeout=10
+            ) as answer:
                 return answer.status, answer.read().decode()
         except urllib.error.HTTPError as answer:
             return answer.code, answer.read().decode()
@@ -53,8 +56,10 @@ class OperatedTest(LiveTest):
         """Sends a request from the handset, and returns the status of the next final response."""
         sent = request(*arguments, transport="UDP", **options)
         self.handset.sendto(sent, PCSCF)
-        while header(answer := self.handset.recv(65535), "Call-ID") != header(sent, "Call-ID") \
-                or status(answer) < 200:
+        while (
+            header(answer := self.handset.recv(65535), "Call-ID") != header(sent, "Call-ID")
+            or status(answer) < 200
+        ):
             pass
         return status(answer)
 
@@ -68,8 +73,9 @@ class OperatedTest(LiveTest):
         routes = ", ".join(reversed(header(answer, "Record-Route").split(", ")))
         bye = request("BYE", "sip:psap", "UDP", [f"Route: {routes}"])
         for name in ("To", "Call-ID"):
-            bye = bye.replace(f"{name}: {header(bye, name)}".encode(),
-                              f"{name}: {header(answer, name)}".encode())
+            bye = bye.replace(
+                f"{name}: {header(bye, name)}".encode(), f"{name}: {header(answer, name)}".encode()
+            )
         self.handset.sendto(bye, PCSCF)
         psap.sendto(response(expect(psap, b"BYE")), ECSCF)
         expect(self.handset, b"SIP/2.0 200")

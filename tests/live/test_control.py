@@ -29,9 +29,13 @@ class Control(OperatedTest):
     def test_calls_are_listed_and_released(self):
         self.start()
         call_id = header(self.call(self.north), "Call-ID")
-        self.assertEqual(sorted((each["role"], each["call_id"], each["state"], each["service"])
-                                for each in self.ctl("calls")["calls"]),
-                         [(role, call_id, "answered", "sos") for role in ("ecscf", "pcscf")])
+        self.assertEqual(
+            sorted(
+                (each["role"], each["call_id"], each["state"], each["service"])
+                for each in self.ctl("calls")["calls"]
+            ),
+            [(role, call_id, "answered", "sos") for role in ("ecscf", "pcscf")],
+        )
         self.assertIn("no call has", self.ctl("release", "other", status=1)["error"])
         self.assertEqual(self.ctl("release", call_id), {"released": 1})
         expect(self.north, b"BYE")
@@ -44,13 +48,18 @@ class Control(OperatedTest):
         for number in range(300):
             handset = datagram_socket(self, f"127.0.{2 + number // 200}.{1 + number % 200}")
             handset.sendto(request("REGISTER", "sip:op.example", "UDP"), PCSCF)
-            granted = ["Contact: <sip:ue.invalid>", f'P-Associated-URI: "\\\x1b[2J" <sip:{number}@a>']
+            granted = [
+                "Contact: <sip:ue.invalid>",
+                f'P-Associated-URI: "\\\x1b[2J" <sip:{number}@a>',
+            ]
             registrar.sendto(response(expect(registrar, b"REGISTER"), 200, granted), PCSCF)
             handset.recv(65535)
         listed = self.ctl("registrations")["registrations"]
         self.assertEqual(len({each["identities"] for each in listed}), 300)
         self.assertEqual(self.ctl("status")["pools"]["registrations"]["in_use"], 300)
-        self.assertNotIn("\x1b", self.bluelight("ctl", "-s", self.folder / "control", "registrations")[0])
+        self.assertNotIn(
+            "\x1b", self.bluelight("ctl", "-s", self.folder / "control", "registrations")[0]
+        )
 
 
 class Reload(OperatedTest):
@@ -76,16 +85,31 @@ class Reload(OperatedTest):
 
     def test_under_load_no_message_is_lost(self):
         inside = self.second_host()
-        self.shell("ip route add local 192.0.2.0/24 dev lo; ip route add local 198.18.0.0/15 dev lo", inside)
+        self.shell(
+            "ip route add local 192.0.2.0/24 dev lo; ip route add local 198.18.0.0/15 dev lo",
+            inside,
+        )
         config = (ROOT / "bench" / "load" / "node.toml").read_text()
-        self.node = self.start_node(config + '[control]\nsocket = "control"\n[dataplane]\nworkers = 2', inside)
-        load = self.spawn("load", *inside, BLUELIGHT.parents[1] / "bench" / "load", "--node=192.0.2.1:5060",
-                          "--rates=1000", "--calls=200", "--seconds=3")
+        self.node = self.start_node(
+            config + '[control]\nsocket = "control"\n[dataplane]\nworkers = 2', inside
+        )
+        load = self.spawn(
+            "load",
+            *inside,
+            BLUELIGHT.parents[1] / "bench" / "load",
+            "--node=192.0.2.1:5060",
+            "--rates=1000",
+            "--calls=200",
+            "--seconds=3",
+        )
         while load.poll() is None:
             self.ctl("reload")
             time.sleep(0.02)
         report = json.loads(load.log())
-        self.assertEqual((report["unanswered"], report["refused"], report["calls_completed"]), (0, 0, report["calls"]))
+        self.assertEqual(
+            (report["unanswered"], report["refused"], report["calls_completed"]),
+            (0, 0, report["calls"]),
+        )
         self.assertGreater(self.stop_node(self.node)["reload_done"], 5)
 
 
@@ -99,17 +123,28 @@ class Trace(OperatedTest):
         self.ctl("trace", "--file", self.folder / "urgent.pcapng", "--emergency-only")
         self.ask("MESSAGE", "tel:5")
         self.call(self.default, ())
-        self.assertIn("no pcapng file", self.ctl("trace", "--file", self.folder / "node.toml", status=1)["error"])
+        self.assertIn(
+            "no pcapng file",
+            self.ctl("trace", "--file", self.folder / "node.toml", status=1)["error"],
+        )
         self.assertEqual(self.ctl("trace", "--stop"), {"trace": None})
         self.call(self.north)
 
         path = self.folder / "all.pcapng"
         self.assertEqual(tshark(path, DAMAGED), [])
-        self.assertCountEqual(tshark(path, "sip.Method", "sip.Method", "ip.src", "ip.dst", "frame.comment"),
-                              ["INVITE\t127.0.1.10\t127.0.0.1\t", "INVITE\t127.0.0.1\t127.0.0.1\t",
-                               "INVITE\t127.0.0.1\t127.0.0.21\t", "MESSAGE\t127.0.1.10\t127.0.0.1\tTCP"])
+        self.assertCountEqual(
+            tshark(path, "sip.Method", "sip.Method", "ip.src", "ip.dst", "frame.comment"),
+            [
+                "INVITE\t127.0.1.10\t127.0.0.1\t",
+                "INVITE\t127.0.0.1\t127.0.0.1\t",
+                "INVITE\t127.0.0.1\t127.0.0.21\t",
+                "MESSAGE\t127.0.1.10\t127.0.0.1\tTCP",
+            ],
+        )
         self.assertLess(abs(float(tshark(path, "sip", "frame.time_epoch")[0]) - time.time()), 60)
-        self.assertEqual(tshark(self.folder / "urgent.pcapng", "sip", "sip.CSeq.method"), ["INVITE"] * 8)
+        self.assertEqual(
+            tshark(self.folder / "urgent.pcapng", "sip", "sip.CSeq.method"), ["INVITE"] * 8
+        )
 
     def test_a_collector_gets_hep_version_3(self):
         self.start("trace.hep_id = 77")
@@ -124,14 +159,21 @@ class Trace(OperatedTest):
         while at < len(packet):
             kind, size = struct.unpack_from(">IH", packet, at)
             chunks[kind], at = packet[at + 6:at + size], at + size
-        self.assertEqual([chunks[kind] for kind in (3, 4, 12, 15)],
-                         [bytes([127, 0, 1, 10]), bytes([127, 0, 0, 1]), bytes([0, 0, 0, 77]), sent])
+        self.assertEqual(
+            [chunks[kind] for kind in (3, 4, 12, 15)],
+            [bytes([127, 0, 1, 10]), bytes([127, 0, 0, 1]), bytes([0, 0, 0, 77]), sent],
+        )
 
         # sngrep takes the messages out of the collector's packets, and writes them as a capture.
         only_hep, found = self.folder / "hep.pcap", self.folder / "found.pcap"
         self.shell(f"tshark -r {finish()} -Y 'udp.port == 9060' -F pcap -w {only_hep}")
-        subprocess.run(["sngrep", "-F", "-N", "-q", "-E", "-I", only_hep, "-O", found], check=True,
-                       timeout=30, env=os.environ | {"HOME": str(self.folder)}, capture_output=True)
+        subprocess.run(
+            ["sngrep", "-F", "-N", "-q", "-E", "-I", only_hep, "-O", found],
+            check=True,
+            timeout=30,
+            env=os.environ | {"HOME": str(self.folder)},
+            capture_output=True,
+        )
         self.assertIn(b"MESSAGE tel:5 SIP/2.0", found.read_bytes())
 
     def test_a_file_that_fills_up_keeps_room_for_emergencies(self):
@@ -141,4 +183,6 @@ class Trace(OperatedTest):
         wait_until(lambda: self.ctl("status")["counters"]["dropped_trace"], "the file to fill")
         self.call(self.north)
         self.stop_node(self.node)
-        self.assertEqual(len(tshark(self.folder / "small.pcapng", 'sip.CSeq.method == "INVITE"')), 8)
+        self.assertEqual(
+            len(tshark(self.folder / "small.pcapng", 'sip.CSeq.method == "INVITE"')), 8
+        )

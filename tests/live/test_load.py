@@ -11,19 +11,28 @@ CONFIG = ROOT / "bench" / "load" / "node.toml"
 class LoadGenerator(LiveTest):
     def offer(self, options, inside=()):
         program = BLUELIGHT.parents[1] / "bench" / "load"
-        return json.loads(self.shell(
-            f"{program} --node 192.0.2.1:5060 --seconds 0.5 --rates 400 --calls 40 {options}", inside))
+        return json.loads(
+            self.shell(
+                f"{program} --node 192.0.2.1:5060 --seconds 0.5 --rates 400 --calls 40"
+                f" {options}",
+                inside,
+            )
+        )
 
     def assert_all_carried(self, report):
         self.assertGreater(report["calls"], 10)
         self.assertGreater(report["completed"], 100)
-        self.assertEqual([report[key] for key in ("calls_lost", "unanswered", "calls_completed")],
-                         [0, 0, report["calls"]])
+        self.assertEqual(
+            [report[key] for key in ("calls_lost", "unanswered", "calls_completed")],
+            [0, 0, report["calls"]],
+        )
 
     def test_over_sockets_it_counts_what_is_carried_and_what_is_lost(self):
         inside = self.second_host()
-        self.shell("ip route add local 192.0.2.0/24 dev lo; ip route add local 198.18.0.0/15 dev lo",
-                   inside)
+        self.shell(
+            "ip route add local 192.0.2.0/24 dev lo; ip route add local 198.18.0.0/15 dev lo",
+            inside,
+        )
         report = self.offer("", inside)
         self.assertEqual((report["calls_lost"], report["p99_us"]), (report["calls"], None))
         node = self.start_node(CONFIG.read_text(), inside)
@@ -34,8 +43,11 @@ class LoadGenerator(LiveTest):
     def test_over_a_dpdk_port_from_a_second_host(self):
         inside = self.second_host()
         self.shell("ip link set near up")
-        self.start_node(CONFIG.read_text() + '[dataplane]\ndriver = "dpdk"\n'
-                        'dpdk = { port = "net_af_packet0,iface=near", gateway = "192.0.2.2", tcp = false }')
+        self.start_node(
+            CONFIG.read_text() + '[dataplane]\ndriver = "dpdk"\n'
+            'dpdk = { port = "net_af_packet0,iface=near",'
+            ' gateway = "192.0.2.2", tcp = false }'
+        )
         self.assert_all_carried(self.offer("--port net_af_packet0,iface=far", inside))
 
     def test_on_a_ring_port_no_flood_costs_a_call(self):

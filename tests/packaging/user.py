@@ -17,8 +17,14 @@ class UserTest(LiveTest):
             shutil.copy(path, self.folder)
 
     def sh(self, script):
-        done = subprocess.run(["sh", "-ec", script], cwd=self.folder, env=self.environment,
-                              capture_output=True, text=True, timeout=1500)
+        done = subprocess.run(
+            ["sh", "-ec", script],
+            cwd=self.folder,
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            timeout=1500,
+        )
         self.assertEqual(done.returncode, 0, script + done.stdout[-4000:] + done.stderr[-4000:])
         return done.stdout
 
@@ -27,7 +33,10 @@ class UserTest(LiveTest):
         for described in prefix.rglob("bluelight*.pc"):
             described.write_text(re.sub("^prefix=.*", f"prefix={prefix}", described.read_text()))
         self.libraries = described.parents[1]
-        self.environment |= {"PKG_CONFIG_PATH": str(described.parent), "LD_LIBRARY_PATH": str(self.libraries)}
+        self.environment |= {
+            "PKG_CONFIG_PATH": str(described.parent),
+            "LD_LIBRARY_PATH": str(self.libraries),
+        }
 
     def assert_routes(self, program):
         sent = self.sh(f"{program} node.toml invite-112-dialled.sip")
@@ -36,5 +45,7 @@ class UserTest(LiveTest):
 
     def copy_sources(self, name):
         """As git would give them."""
-        self.sh(f"mkdir {name}; git -C {ROOT} ls-files -z --cached --others --exclude-standard"
-                f" | tar -C {ROOT} --null --ignore-failed-read -T - -c | tar -C {name} -x")
+        self.sh(
+            f"mkdir {name}; git -C {ROOT} ls-files -z --cached --others --exclude-standard"
+            f" | tar -C {ROOT} --null --ignore-failed-read -T - -c | tar -C {name} -x"
+        )
