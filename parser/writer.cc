@@ -32,7 +32,7 @@ void Writer::Put(std::string_view text) {
   const auto copy = [&](size_t at) {
     Bytes bytes;
     std::memcpy(&bytes, &text[at], sizeof bytes);
-    bytes = (bytes == '\r') | (bytes == '\n') ? ' ' : bytes;
+    bytes = ((bytes == '\r') | (bytes == '\n')) ? ' ' : bytes;
     std::memcpy(room + at, &bytes, sizeof bytes);
   };
   for (size_t at = 0; at + sizeof(Bytes) < text.size(); at += sizeof(Bytes)) copy(at);

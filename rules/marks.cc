@@ -12,7 +12,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // `matches` takes three vectors, each one byte on from the last. Too few bytes count as a match.
 template <typename Matches>
-HWY_INLINE bool AnyTriple(const uint8_t* bytes, size_t size, Matches matches) {
+static HWY_INLINE bool AnyTriple(const uint8_t* bytes, size_t size, Matches matches) {
   const hn::ScalableTag<uint8_t> tag;
   const size_t lanes = hn::Lanes(tag);
   if (size < lanes + 2) return true;

@@ -6,6 +6,7 @@
 #include <absl/strings/numbers.h>
 #include <absl/strings/str_format.h>
 
+#include <cmath>
 #include <fstream>
 #include <iostream>
 #include <map>
@@ -127,7 +128,7 @@ void RunPhases(Generator& generator) {
                                                {"sos", Flood::kSos}};
   const auto flood = floods.find(absl::GetFlag(FLAGS_flood));
   const double seconds = absl::GetFlag(FLAGS_seconds);
-  if (flood == floods.end() || !(seconds > 0 && seconds <= 3600))
+  if (flood == floods.end() || std::isnan(seconds) || seconds <= 0 || seconds > 3600)
     throw std::invalid_argument("--flood or --seconds is wrong; see --help");
   bool is_warm = false;
   for (std::string text : absl::GetFlag(FLAGS_rates)) {
@@ -146,7 +147,7 @@ void RunPhases(Generator& generator) {
             "no REGISTER was answered; check the node's icscf and the addresses");
     }
     double rate = 0;
-    if (!absl::SimpleAtod(text, &rate) || !(rate >= 0 && rate < 1e9))
+    if (!absl::SimpleAtod(text, &rate) || std::isnan(rate) || rate < 0 || rate >= 1e9)
       throw std::invalid_argument("--rates is wrong; see --help");
     rate *= std::max(capacity, 1.0);
     LoadPhase phase = {.length = Duration(std::llround(seconds * 1e9)),

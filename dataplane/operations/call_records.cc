@@ -25,7 +25,7 @@ Json Timestamp(std::optional<Time> moment) {
   const int64_t microseconds = CalendarTimeOf(*moment).count();
   const time_t seconds = microseconds / 1'000'000;
   tm date{};
-  gmtime_r(&seconds, &date);
+  if (gmtime_r(&seconds, &date) == nullptr) return {};
   return absl::StrFormat("%04d-%02d-%02dT%02d:%02d:%02d.%03dZ", date.tm_year + 1900,
                          date.tm_mon + 1, date.tm_mday, date.tm_hour, date.tm_min, date.tm_sec,
                          microseconds / 1000 % 1000);

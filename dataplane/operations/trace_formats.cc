@@ -72,17 +72,17 @@ void AppendPcapngPacket(std::string& out, const TracedMessage& message) {
 std::string HepPacket(const TracedMessage& message, uint32_t agent) {
   enum Chunk : uint8_t {
     kFamily = 1,
-    kProtocol,
-    kSourceV4,
-    kDestinationV4,
-    kSourceV6,
-    kDestinationV6,
-    kSourcePort,
-    kDestinationPort,
-    kSeconds,
-    kMicroseconds,
-    kKind,
-    kAgent,
+    kProtocol = 2,
+    kSourceV4 = 3,
+    kDestinationV4 = 4,
+    kSourceV6 = 5,
+    kDestinationV6 = 6,
+    kSourcePort = 7,
+    kDestinationPort = 8,
+    kSeconds = 9,
+    kMicroseconds = 10,
+    kKind = 11,
+    kAgent = 12,
     kPayload = 15
   };
   constexpr size_t kHeading = 6;

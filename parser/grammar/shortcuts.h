@@ -171,6 +171,7 @@ class WordWalker {
 
 // For a line that the scan has found free of control bytes.
 [[gnu::always_inline]] inline bool ReadUsualStartLine(const Cursor& cursor, StartLine& line) {
+  if (cursor.breaks == nullptr) return false;
   WordWalker text(cursor);
   if (text.Take("SIP/2.0 ")) {
     uint32_t status = 0;

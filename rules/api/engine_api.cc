@@ -157,8 +157,8 @@ bluelight_result bluelight_engine_resolved(bluelight_engine* engine, uint64_t id
                                       server.priority, server.weight};
   }
   return WithEngine(engine, now, [&](Engine& inner) {
-    std::ranges::stable_sort(std::span(answer.servers).first(answer.count), {},
-                             &NameAnswer::Server::priority);
+    std::ranges::sort(std::span(answer.servers).first(answer.count), {},
+                      &NameAnswer::Server::priority);
     inner.OnResolved(answer, engine->now);
     return BLUELIGHT_OK;
   });

@@ -110,7 +110,8 @@ bluelight_result bluelight_message_header(const bluelight_message* message, cons
 bluelight_result bluelight_message_address(const bluelight_message* message, const char* name,
                                            size_t index, bluelight_address* address) {
   if (message == nullptr || name == nullptr) return BLUELIGHT_BAD_ARGUMENT;
-  for (size_t line = 0; const Field* field = FindLine(message->message, name, line); ++line) {
+  size_t line = 0;
+  while (const Field* field = FindLine(message->message, name, line++)) {
     for (std::string_view rest = message->message.Value(*field); !rest.empty(); --index) {
       const std::string_view item = rest.substr(0, ListItemLength(rest));
       rest.remove_prefix(std::min(item.size() + 1, rest.size()));
@@ -147,7 +148,8 @@ bluelight_result bluelight_message_add_header(bluelight_message* message, const 
 
 bluelight_result bluelight_message_remove_header(bluelight_message* message, const char* name) {
   if (!IsEditable(message) || !MayEditHeader(name)) return BLUELIGHT_BAD_ARGUMENT;
-  for (size_t line = 0; const Field* field = FindLine(message->message, name, line); ++line)
+  size_t line = 0;
+  while (const Field* field = FindLine(message->message, name, line++))
     message->editor.Remove(message->message.Line(*field));
   return BLUELIGHT_OK;
 }

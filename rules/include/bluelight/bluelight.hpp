@@ -21,7 +21,7 @@
 #include <vector>
 
 // The inner name keeps these apart from the library's own classes when it is linked statically.
-namespace bluelight {
+namespace bluelight {  // NOLINT(modernize-concat-nested-namespaces): that needs C++20.
 inline namespace v1 {
 
 using Time = std::chrono::nanoseconds;
@@ -235,8 +235,8 @@ class Engine {
 
   void Reconfigure(const Config& config, Time now) {
     std::string cause;
-    const bluelight_result result =
-        bluelight_engine_reconfigure(get(), config.get(), detail::AddLine, &cause, now.count());
+    const bluelight_result result = bluelight_engine_reconfigure(
+        engine_.get(), config.get(), detail::AddLine, &cause, now.count());
     detail::Require(result, cause);
   }
   [[nodiscard]] uint64_t Counter(const char* name) const {

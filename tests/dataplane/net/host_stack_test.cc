@@ -74,7 +74,8 @@ class HostOnALink : public testing::Test {
     }
     return sent;
   }
-  std::string FrameTo(const std::string& to) {
+  // NOLINTNEXTLINE(modernize-use-nodiscard): likewise.
+  std::string FrameTo(const std::string& to) const {
     us->Send(to, "payload");
     return Exchange().back();
   }
