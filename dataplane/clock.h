@@ -26,10 +26,10 @@ namespace bluelight {
   return {seconds.count(), (duration - seconds).count()};
 }
 
-// The time of day at a moment of the monotonic clock, since 1970.
-[[nodiscard]] inline std::chrono::microseconds CalendarTimeOf(Time moment) {
-  return std::chrono::floor<std::chrono::microseconds>(
-      std::chrono::system_clock::now().time_since_epoch() - (MonotonicNow() - moment));
+// What to add to the monotonic clock for the time since 1970. It varies by microseconds from call
+// to call.
+[[nodiscard]] inline Duration CalendarOffset() {
+  return std::chrono::system_clock::now().time_since_epoch() - MonotonicNow();
 }
 
 }  // namespace bluelight

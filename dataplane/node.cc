@@ -4,15 +4,15 @@
 
 #include <future>
 
+#include "bluelight/config.h"
 #include "dataplane/affinity.h"
 #include "dataplane/control/control_loop.h"
+#include "dataplane/operations/call_log.h"
 #include "dataplane/sockets/sockets_driver.h"
 #include "dataplane/streams/stream_server.h"
 
 #ifdef BLUELIGHT_WITH_DPDK
-#include "bluelight/config.h"
 #include "dataplane/dpdk/dpdk_driver.h"
-#include "dataplane/operations/call_log.h"
 #endif
 
 namespace bluelight {

@@ -6,7 +6,8 @@ namespace {
 constexpr auto kCounters = std::to_array<CounterInfo>({
     {Counter::kReceivedEmergency, "received_emergency",
      "Messages of emergency calls that reached a role"},
-    {Counter::kReceivedOrdinary, "received_ordinary", "Other messages that reached a role"},
+    {Counter::kReceivedOrdinary, "received_ordinary",
+     "Other messages that reached a role, those of our own probes and subscriptions among them"},
     {Counter::kReceivedKeepAlive, "received_keep_alive", "Datagrams of nothing but line ends"},
     {Counter::kReceivedRetransmission, "received_retransmission",
      "Repeated requests and responses that a transaction absorbed"},

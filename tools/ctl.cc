@@ -34,6 +34,21 @@ void PrintResult(const Json& result) {
   }
 }
 
+// Returns the result, and puts the lines ahead of it in `items`.
+Json Ask(const std::string& socket, const Json& request, Json& items) {
+  try {
+    std::istringstream lines(AskOverControlSocket(socket, JsonText(request, -1)));
+    for (std::string line; std::getline(lines, line);) {
+      Json item = Json::parse(line, nullptr, false);
+      if (item.contains("result")) return item["result"];
+      if (item.is_object()) items.push_back(std::move(item));
+    }
+  } catch (const std::runtime_error& fault) {
+    return {{"error", fault.what()}};
+  }
+  return {{"error", "the node's answer broke off"}};
+}
+
 }  // namespace
 
 ExitCode CtlCommand(const CtlOptions& options) {
@@ -44,16 +59,8 @@ ExitCode CtlCommand(const CtlOptions& options) {
       {"hep", options.hep},
       {"emergency_only", options.emergency_only},
       {"draining", !options.stop}};
-  std::istringstream lines(AskOverControlSocket(
-      options.socket.empty() ? UsualControlSocket() : options.socket, JsonText(request, -1)));
   Json items = Json::array();
-  for (std::string line; std::getline(lines, line);)
-    items.push_back(Json::parse(line, nullptr, false));
-  Json result = items.empty() ? Json() : items.back();
-  if (!result.is_object() || !result.contains("result"))
-    throw std::runtime_error("the node's answer broke off");
-  result = Json(result["result"]);
-  items.erase(items.size() - 1);
+  Json result = Ask(options.socket.empty() ? UsualControlSocket() : options.socket, request, items);
 
   for (const Json& diagnostic : result.value("diagnostics", Json::array()))
     std::cerr << Plain(diagnostic) << "\n";

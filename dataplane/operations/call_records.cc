@@ -20,9 +20,9 @@ constexpr size_t kMaxEntries = 64;
 constexpr Duration kWaitForOthers = std::chrono::milliseconds(200);
 
 // RFC 3339.
-Json Timestamp(std::optional<Time> moment) {
+Json Timestamp(std::optional<Time> moment, Duration calendar_offset) {
   if (!moment) return {};
-  const int64_t microseconds = CalendarTimeOf(*moment).count();
+  const int64_t microseconds = (*moment + calendar_offset) / std::chrono::microseconds(1);
   const time_t seconds = microseconds / 1'000'000;
   tm date{};
   if (gmtime_r(&seconds, &date) == nullptr) return {};
@@ -48,6 +48,12 @@ bool CallRecords::Note(const Envelope& envelope) {
                                            .append("\n")
                                            .append(texts[CallNote::kFromTag]))
                           .first;
+    // A caller that tries again after a refusal may keep its Call-ID.
+    if (call->second.ended &&
+        std::ranges::count(call->second.passes, note.role, &Pass::role) != 0) {
+      for (const Pass& pass : call->second.passes) by_transaction_.erase(pass.transaction);
+      superseded_.push_back(std::exchange(call->second, {}));
+    }
     if (call->second.passes.size() == kMaxEntries) return false;
     known = by_transaction_.emplace(note.transaction, call).first;
   }
@@ -97,7 +103,7 @@ void CallRecords::Advance(Call& call, Pass& pass, const CallNote& note, Time tim
   pass.is_over = pass.state ? pass.state > CallState::kAnswered : pass.status != 0;
 }
 
-// The result is the one that the caller has seen: that of the last try at the role nearest to it.
+// The result is the one that the caller has seen: that of the role nearest to it.
 std::string CallRecords::Line(const Call& call, const CallLogConfig& settings) {
   const Pass* outermost = &call.passes.front();
   for (const Pass& pass : call.passes) {
@@ -109,10 +115,11 @@ std::string CallRecords::Line(const Call& call, const CallLogConfig& settings) {
                                      : outermost->status < 300  ? "answered"
                                      : outermost->status == 300 ? "redirected"
                                                                 : "failed";
+  const Duration offset = CalendarOffset();
   Json attempts = Json::array();
   Json psaps = Json::array();
   for (const Attempt& attempt : call.attempts) {
-    attempts.push_back({{"time", Timestamp(attempt.time)},
+    attempts.push_back({{"time", Timestamp(attempt.time, offset)},
                         {"role", RoleName(attempt.role)},
                         {"uri", attempt.uri}});
     if (attempt.to_psap) psaps.push_back(attempt.uri);
@@ -123,10 +130,10 @@ std::string CallRecords::Line(const Call& call, const CallLogConfig& settings) {
       {"call_id", text(CallNote::kCallId)},
       {"method", call.texts[CallNote::kMethod].empty() ? Json("INVITE") : text(CallNote::kMethod)},
       {"service", text(CallNote::kService)},
-      {"received", Timestamp(call.received)},
-      {"ringing", Timestamp(call.ringing)},
-      {"answered", Timestamp(call.answered)},
-      {"ended", Timestamp(call.ended)},
+      {"received", Timestamp(call.received, offset)},
+      {"ringing", Timestamp(call.ringing, offset)},
+      {"answered", Timestamp(call.answered, offset)},
+      {"ended", Timestamp(call.ended, offset)},
       {"located_by", text(CallNote::kLocatedBy)},
       {"psaps_tried", psaps},
       {"attempts", attempts},
@@ -151,6 +158,7 @@ CallRecords::Calls::iterator CallRecords::Take(Calls::iterator call, const CallL
 }
 
 void CallRecords::TakeDue(Time now, const CallLogConfig& settings, const Taker& take) {
+  for (const Call& call : std::exchange(superseded_, {})) take(Line(call, settings));
   for (; !ending_.empty() && ending_.front().first <= now; ending_.pop_front()) {
     const auto call = calls_.find(ending_.front().second);
     if (call != calls_.end() && call->second.ended.value_or(now) + kWaitForOthers <= now)
@@ -159,6 +167,7 @@ void CallRecords::TakeDue(Time now, const CallLogConfig& settings, const Taker& 
 }
 
 void CallRecords::TakeOlderThan(Time limit, const CallLogConfig& settings, const Taker& take) {
+  TakeDue(Time::min(), settings, take);
   for (auto call = calls_.begin(); call != calls_.end();)
     call = call->second.received < limit ? Take(call, settings, take) : std::next(call);
 }

@@ -69,6 +69,7 @@ class CallRecords {
   Calls calls_;  // By Call-ID and From tag.
   std::unordered_map<uint64_t, Calls::iterator> by_transaction_;
   std::deque<std::pair<Time, std::string>> ending_;
+  std::vector<Call> superseded_;
 };
 
 }  // namespace bluelight

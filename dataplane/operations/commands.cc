@@ -122,10 +122,11 @@ Json Operations::ListRegistrations(const Sender& send) {
   return ListInPages(node_, list, take) ? Json::object() : NoResponse();
 }
 
-// One role ends it for all. The E-CSCF is nearer to the PSAP, so it is the first choice.
+// One role ends it for all. The P-CSCF goes first: it could take the E-CSCF's 487 for a failure,
+// and answer 380.
 Json Operations::Release(const std::string& call_id) {
   size_t released = 0;
-  for (const RoleKind role : {RoleKind::kEcscf, RoleKind::kPcscf}) {
+  for (const RoleKind role : {RoleKind::kPcscf, RoleKind::kEcscf}) {
     std::vector<uint64_t> found;
     const auto list = [&](Engine& engine, Page page, Time now) {
       found.clear();

@@ -61,6 +61,9 @@ std::string Tracer::Change(const TraceConfig& settings) {
 }
 
 void Tracer::WriteSome() {
+  // It follows only a real step of the clock, so that times keep their order.
+  if (std::chrono::abs(CalendarOffset() - calendar_offset_) > std::chrono::milliseconds(100))
+    calendar_offset_ = CalendarOffset();
   outputs_.trace.Collect([this](const Envelope& envelope, Priority priority, size_t /*worker*/) {
     Write(envelope, priority);
   });
@@ -69,8 +72,10 @@ void Tracer::WriteSome() {
 void Tracer::Write(const Envelope& envelope, Priority priority) {
   const Flow& flow = envelope.flow;
   const Listener& listener = listeners_[flow.listener];
-  TracedMessage message = {flow.remote, listener.endpoint, flow.transport,
-                           CalendarTimeOf(envelope.time), envelope.bytes()};
+  TracedMessage message = {
+      flow.remote, listener.endpoint, flow.transport,
+      std::chrono::floor<std::chrono::microseconds>(envelope.time + calendar_offset_),
+      envelope.bytes()};
   if (flow.transport == Transport::kTls) message.destination.port = listener.tls_port;
   if (envelope.content == Content::kSent) std::swap(message.source, message.destination);
   bool written = !file_ || WriteToFile(message, priority);

@@ -39,6 +39,7 @@ class Tracer {
   Descriptor file_;
   Descriptor collector_;
   size_t file_size_ = 0;
+  Duration calendar_offset_ = CalendarOffset();
   PostboxReader reader_;
 };
 

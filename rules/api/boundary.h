@@ -14,6 +14,9 @@
 
 namespace bluelight {
 
+[[nodiscard]] inline bool IsValid(bluelight_text text) {
+  return text.data != nullptr || text.size == 0;
+}
 [[nodiscard]] inline std::string_view FromC(bluelight_text text) {
   return text.data != nullptr ? std::string_view(text.data, text.size) : "";
 }

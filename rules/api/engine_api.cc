@@ -113,6 +113,7 @@ void bluelight_engine_free(bluelight_engine* engine) {
 
 bluelight_result bluelight_engine_receive(bluelight_engine* engine, bluelight_text bytes,
                                           const bluelight_flow* flow, bluelight_time now) {
+  if (!IsValid(bytes)) return BLUELIGHT_BAD_ARGUMENT;
   return WithFlow(engine, flow, now, [&](const Flow& source) {
     engine->Receive(FromC(bytes).substr(0, kMaxStreamMessageSize),
                     {.remote = source.remote,
@@ -207,7 +208,7 @@ bluelight_result bluelight_engine_release(bluelight_engine* engine, bluelight_te
     const auto ends_it = [&](RoleKind role) {
       return inner.Release(role, FromC(call_id), engine->now) != 0;
     };
-    return ends_it(RoleKind::kEcscf) || ends_it(RoleKind::kPcscf) ? BLUELIGHT_OK
+    return ends_it(RoleKind::kPcscf) || ends_it(RoleKind::kEcscf) ? BLUELIGHT_OK
                                                                   : BLUELIGHT_NOT_FOUND;
   });
 }

@@ -20,6 +20,8 @@ struct bluelight_message {
   bluelight::Message message;
   bluelight::Editor editor;
   bluelight::Fault fault;
+  bool has_new_uri = false;
+  bool has_new_body = false;
 };
 
 // An engine of its own, or a worker's in a pipeline.

@@ -48,14 +48,16 @@ void bluelight_message_free(bluelight_message* message) { delete message; }
 
 bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_text bytes,
                                          bool from_stream, size_t* used) {
-  if (message == nullptr) return BLUELIGHT_BAD_ARGUMENT;
+  if (message == nullptr || !IsValid(bytes)) return BLUELIGHT_BAD_ARGUMENT;
+  message->has_new_uri = message->has_new_body = false;
   const std::string_view text = FromC(bytes);
   const ScanStatus status =
       message->message.Scan(text, from_stream ? Framing::kStream : Framing::kDatagram);
   message->fault = message->message.fault();
   message->editor.Reset(message->message);
+  const std::string_view found = message->message.bytes();
   const bool may_go_on = status == ScanStatus::kIncomplete && from_stream;
-  if (used != nullptr) *used = may_go_on ? 0 : message->message.bytes().end() - text.begin();
+  if (used != nullptr) *used = (may_go_on ? found.begin() : found.end()) - text.begin();
   if (status == ScanStatus::kComplete) return BLUELIGHT_OK;
   return may_go_on ? BLUELIGHT_INCOMPLETE : BLUELIGHT_MALFORMED;
 }
@@ -128,8 +130,8 @@ bluelight_result bluelight_message_address(const bluelight_message* message, con
 }
 
 bluelight_result bluelight_message_set_uri(bluelight_message* message, bluelight_text uri) {
-  if (Uri parsed;
-      !IsEditable(message) || !message->message.is_request() || !Parse(FromC(uri), parsed))
+  if (Uri parsed; !IsEditable(message) || !message->message.is_request() ||
+                  !Parse(FromC(uri), parsed) || std::exchange(message->has_new_uri, true))
     return BLUELIGHT_BAD_ARGUMENT;
   message->editor.Replace(message->message.start().target, FromC(uri));
   return BLUELIGHT_OK;
@@ -156,7 +158,9 @@ bluelight_result bluelight_message_remove_header(bluelight_message* message, con
 
 bluelight_result bluelight_message_set_body(bluelight_message* message, bluelight_text content_type,
                                             bluelight_text body) {
-  if (MediaType type; !IsEditable(message) || (body.size != 0 && !Parse(FromC(content_type), type)))
+  if (MediaType type; !IsEditable(message) ||
+                      (body.size != 0 && !Parse(FromC(content_type), type)) || !IsValid(body) ||
+                      std::exchange(message->has_new_body, true))
     return BLUELIGHT_BAD_ARGUMENT;
   ReplaceBody(message->editor, FromC(content_type), FromC(body));
   return BLUELIGHT_OK;

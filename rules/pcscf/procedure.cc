@@ -23,7 +23,7 @@ void PcscfParts::AddEmergencyPriority(Editor& editor) const {
 void PcscfParts::AddIcscfs(Plan& plan) const {
   for (const NextHop& icscf : settings().icscf)
     plan.targets.push_back(Target::At(icscf, settings().icscf_timeout));
-  plan.targets.back().last_resort = true;
+  if (!plan.targets.empty()) plan.targets.back().last_resort = true;
 }
 
 const Binding* PcscfParts::ChooseBinding(const Request& request, const BindingTable::List& owned) {

@@ -77,6 +77,15 @@ class CallLog(OperatedTest):
             ("answered", None, "sip:a@ue.invalid", None),
         )
 
+    def test_a_second_try_with_the_same_call_id_has_a_line_of_its_own(self):
+        self.start(LOG)
+        refused = request(transport="UDP", headers=["Proxy-Require: unknown"])
+        self.handset.sendto(refused, PCSCF)
+        again = refused.replace(b"Proxy-Require", b"Subject").replace(b"CSeq: 1", b"CSeq: 2")
+        self.handset.sendto(again, PCSCF)
+        self.default.sendto(response(expect(self.default, b"INVITE"), 603), ECSCF)
+        self.assertEqual([line["status"] for line in self.logged(2)], [420, 603])
+
     def test_the_position_is_the_one_that_decided(self):
         self.write(
             "all.geojson",

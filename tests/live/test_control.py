@@ -20,14 +20,14 @@ class Control(OperatedTest):
         self.assertEqual(path.stat().st_mode & 0o777, 0o600)
         self.node.kill()
         self.node.wait()
-        self.assertIn("start one", self.bluelight("ctl", "-s", path, "status", status=1)[1])
+        self.assertIn("start one", self.ctl("status", status=1)["error"])
         self.node = self.start_node((self.folder / "node.toml").read_text())
         self.assertIn("state: serving\n", self.bluelight("ctl", "status", "-s", path)[0])
         self.stop_node(self.node)
         self.assertFalse(path.exists())
 
     def test_calls_are_listed_and_released(self):
-        self.start()
+        self.start('call_log.file = "calls.jsonl"')
         call_id = header(self.call(self.north), "Call-ID")
         self.assertEqual(
             sorted(
@@ -38,9 +38,10 @@ class Control(OperatedTest):
         )
         self.assertIn("no call has", self.ctl("release", "other", status=1)["error"])
         self.assertEqual(self.ctl("release", call_id), {"released": 1})
-        expect(self.north, b"BYE")
+        self.north.sendto(response(expect(self.north, b"BYE")), ECSCF)
         self.handset.sendto(response(expect(self.handset, b"BYE")), PCSCF)
         wait_until(lambda: not self.ctl("calls")["calls"], "the call to end")
+        self.assertEqual(self.logged(1)[0]["result"], "released")
 
     def test_every_registration_is_listed_and_its_text_stays_text(self):
         self.start()

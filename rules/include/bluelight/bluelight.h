@@ -65,9 +65,10 @@ void bluelight_message_free(bluelight_message* message);
 // Reads the start line and finds the headers and the body, and forgets earlier edits. `bytes` are
 // not copied: they must stay as they are while the message, or any text from it, is in use.
 //
-// From a stream, the message needs Content-Length and may be followed by others. On
-// BLUELIGHT_INCOMPLETE, call it again with more. Otherwise `used`, if it is not NULL, gets how many
-// of the bytes it took.
+// From a stream, the message needs Content-Length and may be followed by others. `used`, if it is
+// not NULL, gets how many of the bytes to drop. On BLUELIGHT_INCOMPLETE those are the line ends in
+// front, and you call it again with more. Two line ends there are a keep-alive, for you to answer
+// with one.
 bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_text bytes,
                                          bool from_stream, size_t* used);
 
@@ -111,14 +112,15 @@ bluelight_result bluelight_message_address(const bluelight_message* message, con
 
 // Edits, which need a message that has parsed. Texts are copied, up to 64 KB in all. A CR or LF in
 // a value becomes a space, so it cannot add a line. Content-Length follows the body, and cannot be
-// edited itself.
+// edited itself. The URI and the body can each be set once.
 bluelight_result bluelight_message_set_uri(bluelight_message* message, bluelight_text uri);
-// With `first` it goes above the other lines of its name, and else below all headers.
+// With `first` it goes above the parsed lines of its name, and else below all headers. Added lines
+// keep the order of their calls.
 bluelight_result bluelight_message_add_header(bluelight_message* message, const char* name,
                                               bluelight_text value, bool first);
 // Removes the lines that it had when it was parsed, if any.
 bluelight_result bluelight_message_remove_header(bluelight_message* message, const char* name);
-// Call it at most once.
+
 bluelight_result bluelight_message_set_body(bluelight_message* message, bluelight_text content_type,
                                             bluelight_text body);
 

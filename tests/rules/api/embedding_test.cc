@@ -20,11 +20,13 @@ trusted = "192.0.2.0/24"
 probes.enabled = false
 limits = { transactions = 64, calls = 64, registrations = 64 }
 location.servers = "lis.op.example"
-pcscf = { listen = "192.0.2.1:5060", ecscf = "sip:192.0.2.1:5070", icscf = "sip:192.0.2.30" }
+pcscf.listen = "192.0.2.1:5060"
+pcscf.ecscf = "sip:192.0.2.1:5070"
 ecscf.listen = "192.0.2.1:5070"
 routing.default = ")";
 
-Config ConfigWith(const std::string& psap, const std::string& more = "") {
+Config ConfigWith(const std::string& psap,
+                  const std::string& more = "pcscf.icscf = 'sip:192.0.2.30'") {
   const std::filesystem::path path = testing::TempDir() + "embedding-" + std::to_string(getpid());
   std::ofstream(path) << kNode << psap << "\"\n" << more;
   const auto remove = [](const std::filesystem::path* file) { std::filesystem::remove(*file); };
@@ -83,6 +85,7 @@ TEST(EmbeddedParser, CutsAStreamAndTellsIncompleteFromMalformed) {
   size_t used = 0;
   EXPECT_EQ(message.Parse(std::string_view(one).substr(0, one.size() - 1), true, &used),
             BLUELIGHT_INCOMPLETE);
+  EXPECT_EQ(used, 2);
   EXPECT_THROW(message.RemoveHeader("Via"), Error);
   EXPECT_EQ(message.Parse(two, true, &used), BLUELIGHT_OK);
   EXPECT_EQ(used, one.size());
@@ -103,6 +106,8 @@ TEST(EmbeddedParser, EditsAreWrittenOnceAndCannotAddALine) {
   EXPECT_THROW(message.AddHeader("A: 1\r\nEvil", "1"), Error);
   EXPECT_THROW(message.AddHeader("l", "9"), Error);
   EXPECT_THROW(message.SetUri("sip:a b"), Error);
+  EXPECT_THROW(message.SetUri("sip:again"), Error);
+  EXPECT_THROW(message.SetBody("text/plain", "again"), Error);
   EXPECT_EQ(
       message.Write(),
       "INVITE urn:service:sos SIP/2.0\r\nRoute: <sip:b>\r\nRoute: <sip:a>\r\nX-Kept:  "
@@ -235,16 +240,32 @@ TEST_F(Embedded, TheHostsOwnRegistrationServesBothWaysUntilItEnds) {
   EXPECT_THROW(engine->Register(registration, now), Error);
 }
 
+TEST_F(Embedded, WithNoRouteAndNoIcscfOnlyAnEmergencyCallHasSomewhereToGo) {
+  engine.emplace(ConfigWith("sip:203.0.113.20", ""), *this);
+  engine->Register({.flow = kHandset,
+                    .identities = Text("<tel:+15555550142>"),
+                    .contact = Text("sip:ue.invalid"),
+                    .seconds = 60},
+                   now);
+  EXPECT_THAT(Give(Request("INVITE tel:5")).bytes, StartsWith("SIP/2.0 50"));
+  EXPECT_THAT(Give(Request("INVITE tel:112")).bytes,
+              HasSubstr("P-Asserted-Identity: <tel:+15555550142>"));
+}
+
 TEST_F(Embedded, AFailedAttemptIsPlannedAfreshUnderANewConfiguration) {
   const Sent invite = Give(Request("INVITE tel:112"));
   engine->Reconfigure(ConfigWith("sip:new@203.0.113.21"), now);
   EXPECT_THAT(Give(Response(invite.bytes, 500), invite.flow).bytes,
               HasSubstr("Route: <sip:new@203.0.113.21;lr>"));
   EXPECT_THAT(
-      [&] { engine->Reconfigure(ConfigWith("sip:203.0.113.22", "dataplane.workers = 2"), now); },
+      [&] {
+        engine->Reconfigure(
+            ConfigWith("sip:203.0.113.22", "pcscf.icscf = 'sip:192.0.2.30'\ndataplane.workers = 2"),
+            now);
+      },
       testing::ThrowsMessage<Error>(HasSubstr("[dataplane] needs a restart")));
   EXPECT_THAT([] { ConfigWith("nonsense"); },
-              testing::ThrowsMessage<Error>(HasSubstr(":8: error: ")));
+              testing::ThrowsMessage<Error>(HasSubstr(":9: error:  ")));
 }
 
 TEST_F(Embedded, ACallbackCannotReenterAndItsExceptionComesOutAfterwards) {
