@@ -265,7 +265,7 @@ TEST_F(Embedded, AFailedAttemptIsPlannedAfreshUnderANewConfiguration) {
       },
       testing::ThrowsMessage<Error>(HasSubstr("[dataplane] needs a restart")));
   EXPECT_THAT([] { ConfigWith("nonsense"); },
-              testing::ThrowsMessage<Error>(HasSubstr(":9: error:  ")));
+              testing::ThrowsMessage<Error>(HasSubstr(":9: error: ")));
 }
 
 TEST_F(Embedded, ACallbackCannotReenterAndItsExceptionComesOutAfterwards) {
