@@ -25,13 +25,16 @@ void Reporter::OnDecision(const Decision& decision, Time now) {
       decision.role == RoleKind::kPcscf) {
     if (!request.ReadFirst(HeaderId::kFrom, caller)) caller = {};
   }
+  CSeq cseq;
+  if (!request.ReadFirst(HeaderId::kCSeq, cseq)) cseq = {};
   Post({CallNote::Kind::kDecision,
         decision.role,
         {},
         decision.to_psap,
         decision.status,
         decision.transaction,
-        decision.position},
+        decision.position,
+        cseq.number},
        {request.Value(HeaderId::kCallId), TagOf(request, HeaderId::kFrom),
         request.start().method_name, decision.service, decision.next_hop, decision.located_by,
         decision.charging, caller.uri.text},
@@ -44,7 +47,8 @@ void Reporter::OnCallChange(const CallInfo& call, Time now) {
   Post({.kind = CallNote::Kind::kChange,
         .role = call.role,
         .state = call.state,
-        .transaction = call.transaction},
+        .transaction = call.transaction,
+        .cseq = call.caller.cseq},
        {call.call_id,
         ValueOf(from.substr(from.rfind('>') + 1), "tag"),
         {},

@@ -50,6 +50,7 @@ struct CallNote {
   uint16_t status = 0;
   uint64_t transaction = 0;
   std::optional<std::array<double, 2>> position;
+  uint32_t cseq = 0;
 };
 
 struct Tallies {

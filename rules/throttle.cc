@@ -23,11 +23,13 @@ bool Throttle::IsOverRate(const IpAddress& source, Time now) const {
 bool Throttle::Take(const Config& config, const IpAddress& source, Time now) {
   const auto [first, second] = SlotsOf(source);
   const Time paid = std::max(now, std::min(paid_until_[first], paid_until_[second]));
-  if (paid >= now + kBurst) return false;
-  const Time next =
-      paid + Duration(std::chrono::seconds(1)) / config.limits.emergency_rate_per_source;
+  // The excess is charged too. A source that went to and fro between the lanes would overtake
+  // itself.
+  const Duration price =
+      Duration(std::chrono::seconds(1)) / config.limits.emergency_rate_per_source;
+  const Time next = std::min(paid + price, now + kBurst + kLongestDebt);
   for (const uint32_t slot : {first, second}) paid_until_[slot] = std::max(paid_until_[slot], next);
-  return true;
+  return paid < now + kBurst;
 }
 
 }  // namespace bluelight

@@ -22,6 +22,7 @@ class Throttle {
  private:
   static constexpr size_t kSlots = 16384;
   static constexpr Duration kBurst = std::chrono::seconds(2);  // It may send this much at once.
+  static constexpr Duration kLongestDebt = std::chrono::seconds(1);
 
   [[nodiscard]] static bool IsNetwork(const Config& config, const Flow& source,
                                       const Triage& triage) {

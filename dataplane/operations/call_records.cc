@@ -46,14 +46,9 @@ bool CallRecords::Note(const Envelope& envelope) {
     const auto call = calls_
                           .try_emplace(std::string(texts[CallNote::kCallId])
                                            .append("\n")
-                                           .append(texts[CallNote::kFromTag]))
+                                           .append(texts[CallNote::kFromTag])
+                                           .append("\n" + std::to_string(note.cseq)))
                           .first;
-    // A caller that tries again after a refusal may keep its Call-ID.
-    if (call->second.ended &&
-        std::ranges::count(call->second.passes, note.role, &Pass::role) != 0) {
-      for (const Pass& pass : call->second.passes) by_transaction_.erase(pass.transaction);
-      superseded_.push_back(std::exchange(call->second, {}));
-    }
     if (call->second.passes.size() == kMaxEntries) return false;
     known = by_transaction_.emplace(note.transaction, call).first;
   }
@@ -158,7 +153,6 @@ CallRecords::Calls::iterator CallRecords::Take(Calls::iterator call, const CallL
 }
 
 void CallRecords::TakeDue(Time now, const CallLogConfig& settings, const Taker& take) {
-  for (const Call& call : std::exchange(superseded_, {})) take(Line(call, settings));
   for (; !ending_.empty() && ending_.front().first <= now; ending_.pop_front()) {
     const auto call = calls_.find(ending_.front().second);
     if (call != calls_.end() && call->second.ended.value_or(now) + kWaitForOthers <= now)
@@ -167,7 +161,6 @@ void CallRecords::TakeDue(Time now, const CallLogConfig& settings, const Taker& 
 }
 
 void CallRecords::TakeOlderThan(Time limit, const CallLogConfig& settings, const Taker& take) {
-  TakeDue(Time::min(), settings, take);
   for (auto call = calls_.begin(); call != calls_.end();)
     call = call->second.received < limit ? Take(call, settings, take) : std::next(call);
 }

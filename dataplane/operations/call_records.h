@@ -66,10 +66,9 @@ class CallRecords {
   [[nodiscard]] static std::string Line(const Call& call, const CallLogConfig& settings);
   Calls::iterator Take(Calls::iterator call, const CallLogConfig& settings, const Taker& take);
 
-  Calls calls_;  // By Call-ID and From tag.
+  Calls calls_;  // By Call-ID, From tag and CSeq, so that a second try is another call.
   std::unordered_map<uint64_t, Calls::iterator> by_transaction_;
   std::deque<std::pair<Time, std::string>> ending_;
-  std::vector<Call> superseded_;
 };
 
 }  // namespace bluelight

@@ -151,6 +151,20 @@ TEST_F(Overload, ASourceBeyondItsRateIsStillServedAndTheCoreHasNoRate) {
   EXPECT_EQ(inboxes[0].NextFilled(Lane::kExcess), nullptr);
 }
 
+TEST_F(Overload, ASourceBeyondItsRateKeepsItsOrderAndRegainsPriority) {
+  for (int i = 0; i < 600; ++i, now += 1ms) {
+    handset.Request(kPcscf, {.method = "MESSAGE", .body = std::to_string(1000 + i)});
+    TakeAllIn();
+  }
+  RunUntilIdle();
+  ASSERT_THAT(psap.inbox, SizeIs(600));
+  EXPECT_TRUE(std::ranges::is_sorted(psap.inbox, {}, &Sip::body));
+  now += 1100ms;
+  handset.Request(kPcscf);
+  TakeAllIn();
+  EXPECT_EQ(inboxes[0].NextFilled(Lane::kExcess), nullptr);
+}
+
 TEST_F(Overload, AWaveOfOrdinaryTimersIsTakenAFewAtATimeAndLast) {
   constexpr size_t kWave = 1500;
   for (size_t i = 0; i < kWave; ++i) handset.Request(kPcscf, registration);
