@@ -25,10 +25,10 @@ namespace {
   escaped = '%' xdigit xdigit;
   unreserved = alnum | [\-_.!~*'()];
 
-  # Handsets send the # key unescaped. The other reading marks where ; and ? stand, so nothing may
+  # Handsets send the # key unescaped. The other reading marks where ; ? & and = stand, so nothing may
   # be skipped from those.
   user = ( unreserved $skip | [&=+$,;?/#] | escaped )+;
-  password = ( ( unreserved | [&=+$,] ) $skip | escaped )*;
+  password = ( unreserved $skip | [&=+$,] | escaped )*;
   userinfo = user ( ':' @password password )? '@' @at;
 
   # The digits are checked afterwards, since skipping a password also skips what may be a port.
