@@ -32,6 +32,11 @@ dataplane_sources = {
     'operations/trace_formats.cc',
     'operations/tracer.cc',
   ),
+  'sharing': files(
+    'sharing/number_leases.cc',
+    'sharing/redis.cc',
+    'sharing/replicator.cc',
+  ),
   'sockets': files(
     'sockets/socket_address.cc',
     'sockets/sockets_driver.cc',
@@ -65,6 +70,7 @@ pipeline_folders = ['net', 'top']
 private_dependencies = [highway, dependency('libsodium')]
 node_dependencies = not with_node ? [] : [
   dependency('cpp-httplib', include_type: 'system'),
+  dependency('hiredis'),
   dependency('libcares'),
   dependency('libcurl'),
   dependency('libpcap'),

@@ -8,6 +8,7 @@
 #include "dataplane/affinity.h"
 #include "dataplane/control/control_loop.h"
 #include "dataplane/operations/call_log.h"
+#include "dataplane/sharing/replicator.h"
 #include "dataplane/sockets/sockets_driver.h"
 #include "dataplane/streams/stream_server.h"
 
@@ -29,9 +30,10 @@ std::unique_ptr<Driver> OpenDriver(const Config& config, WorkerCounters& counter
 
 }  // namespace
 
-Node::Node(const std::shared_ptr<const Config>& config)
+Node::Node(const std::shared_ptr<const Config>& config, std::function<void(const std::string&)> log)
     : live_(config),
       counters_(config->dataplane.workers),
+      log_(std::move(log)),
       outputs_(config->dataplane.workers),
       stream_post_(config->dataplane.workers, 8 * kMaxStreamMessageSize),
       control_post_(config->dataplane.workers, 4 * kMaxStreamMessageSize),
@@ -76,14 +78,19 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
   call_log_ = std::make_unique<CallLog>(live_, outputs_.calls, log_counters_);
   tracer_ = std::make_unique<Tracer>(config->listeners, outputs_, trace_counters_);
   if (const std::string fault = OpenOutputs(*config, true); !fault.empty()) throw StartError(fault);
+  if (config->redis) sharing_post_ = std::make_unique<Postbox>(dataplane.workers, size_t{4} << 20U);
   const SecretKey key = NewIdentity(*config).key;
   const bool has_streams = dataplane.driver == DriverKind::kSockets || dataplane.dpdk.streams;
   for (size_t i = 0; i < dataplane.workers; ++i) {
     on_core_of(i, [&] {
       inboxes_.emplace_back(dataplane.workers);
       const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
-      const Worker::Helpers helpers = {
-          has_streams ? &stream_post_ : nullptr, &control_post_, {}, &outputs_};
+      const Worker::Helpers helpers = {has_streams ? &stream_post_ : nullptr,
+                                       &control_post_,
+                                       {},
+                                       &outputs_,
+                                       nullptr,
+                                       sharing_post_.get()};
       workers_.push_back(std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_,
                                                   counters_[i], helpers));
     });
@@ -107,6 +114,15 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
     on_core_of(
         i, [&] { StartThread("worker-" + std::to_string(i), [&] { return workers_[i].get(); }); });
   }
+  if (!config->redis) return;
+  const EngineVisitor visit = [this](size_t index, const auto& work) {
+    return RunOnWorker(index, [&work](Worker& worker, Time now) { work(worker.engine(), now); });
+  };
+  replicator_ = std::make_unique<Replicator>(live_, *sharing_post_, visit, redis_counters_, log_);
+}
+
+std::optional<bool> Node::in_step_with_redis() const {
+  return replicator_ ? std::optional(replicator_->in_step()) : std::nullopt;
 }
 
 std::string Node::OpenOutputs(const Config& config, bool trace_too) {
@@ -144,6 +160,7 @@ std::string Node::Reconfigure(std::shared_ptr<const Config> next) {
 }
 
 void Node::Stop() {
+  replicator_.reset();
   stop_ = true;
   for (Inbox& inbox : inboxes_) inbox.doorbell().Ring();
   stream_post_.doorbell().Ring();
@@ -156,8 +173,8 @@ void Node::Stop() {
 
 uint64_t Node::Total(Counter counter) const {
   uint64_t total = driver_->Lost(counter);
-  for (const Counters* counters :
-       {&stream_counters_, &control_counters_, &log_counters_, &trace_counters_, &reload_counters_})
+  for (const Counters* counters : {&stream_counters_, &control_counters_, &log_counters_,
+                                   &trace_counters_, &reload_counters_, &redis_counters_})
     total += (*counters)[counter];
   for (const Counters& counters : counters_) total += counters[counter];
   return total;

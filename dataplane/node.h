@@ -1,5 +1,5 @@
 // A running node: a driver, a thread for each worker, and one each for streams, look-ups, the call
-// log and the trace.
+// log, the trace and Redis.
 //
 //   Node node(config);  // Throws StartError.
 //   WaitForSignal();
@@ -19,10 +19,14 @@
 namespace bluelight {
 
 class CallLog;
+class Replicator;
 
 class Node {
  public:
-  explicit Node(const std::shared_ptr<const Config>& config);
+  // `log` takes a line, on any thread.
+  explicit Node(
+      const std::shared_ptr<const Config>& config,
+      std::function<void(const std::string&)> log = [](const std::string&) {});
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
   ~Node();
@@ -35,6 +39,8 @@ class Node {
   [[nodiscard]] std::shared_ptr<const Config> config() const { return live_.Get(); }
   [[nodiscard]] size_t workers() const { return workers_.size(); }
   [[nodiscard]] Tracer& tracer() { return *tracer_; }
+  // Nothing without [redis].
+  [[nodiscard]] std::optional<bool> in_step_with_redis() const;
 
   // False if that worker has not found time for it within a second.
   [[nodiscard]] bool RunOnWorker(size_t index, const Errand& errand) {
@@ -60,16 +66,20 @@ class Node {
   Counters log_counters_;
   Counters trace_counters_;
   Counters reload_counters_;
+  Counters redis_counters_;
+  std::function<void(const std::string&)> log_;
   Outputs outputs_;
   Inboxes inboxes_;
   Postbox stream_post_;
   Postbox control_post_;
+  std::unique_ptr<Postbox> sharing_post_;
   std::unique_ptr<Driver> driver_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::atomic<bool> stop_ = false;
   std::vector<std::thread> threads_;
   std::unique_ptr<CallLog> call_log_;
   std::unique_ptr<Tracer> tracer_;
+  std::unique_ptr<Replicator> replicator_;
 };
 
 }  // namespace bluelight

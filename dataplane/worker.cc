@@ -15,7 +15,7 @@ constexpr size_t kEmergencyBatch = 64;
 Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
                Inboxes& inboxes, Counters& counters, Helpers helpers)
     : config_(std::move(config)),
-      signer_(identity.key),
+      signer_(identity.key, config_->signing_keys),
       index_(identity.worker),
       port_(port),
       inbox_(inboxes[index_]),
@@ -203,6 +203,7 @@ void Worker::Commit() {
   // What goes to another of our roles is traced as it arrives there.
   if (exit_ != Exit::kOwnRole)
     reporter_.Trace(Content::kSent, sending_flow_, sending_, sending_priority_, now_);
+  if (helpers_.on_sent) helpers_.on_sent(sending_flow_, sending_);
   switch (exit_) {
     case Exit::kPort:
       port_.Commit();
@@ -253,6 +254,15 @@ void Worker::OnReference(const ReferenceInfo& reference) {
   Writer letter = handover_bytes_.NewWriter();
   letter.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
   PostToControl(letter.text(), Content::kLocation, Priority::kEmergency);
+}
+
+void Worker::Share(const SharedRecord& record) {
+  Writer letter = handover_bytes_.NewWriter();
+  letter.Add(record.name, "\n", Verbatim{record.bytes});
+  if (letter.overflowed() || !helpers_.sharing->ring(index_, record.priority)
+                                  .Push({}, letter.text(), Content::kPost, now_ + record.lifetime))
+    counters_.Add(Counter::kDroppedSharedRecord);
+  helpers_.sharing->doorbell().Ring();
 }
 
 void Worker::OnDecision(const Decision& decision) {

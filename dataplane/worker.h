@@ -27,6 +27,9 @@ class Worker final : private Host, private Receiver {
     // A program that embeds us. It stands in for the first two, and sends over security
     // associations.
     Host* outer;
+    Postbox* sharing;
+    std::function<void(std::string_view clause, std::string_view text)> on_step;
+    std::function<void(const Flow& flow, std::string_view bytes)> on_sent;
   };
 
   Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
@@ -51,6 +54,7 @@ class Worker final : private Host, private Receiver {
   // Likewise on its thread, as `Engine::Reconfigure`.
   void Reconfigure(const std::shared_ptr<const Config>& config, Time now) {
     config_ = config;
+    signer_.SignWith(config->signing_keys);
     engine_.Reconfigure(config, now);
   }
 
@@ -80,6 +84,12 @@ class Worker final : private Host, private Receiver {
   void Fetch(const FetchRequest& request) override;
   void Post(uint8_t worker, std::string_view letter) override;
   void OnReference(const ReferenceInfo& reference) override;
+  [[nodiscard]] bool SharesRecords() const override { return helpers_.sharing != nullptr; }
+  void Share(const SharedRecord& record) override;
+  [[nodiscard]] bool WantsSteps() const override { return helpers_.on_step != nullptr; }
+  void OnStep(std::string_view clause, std::string_view text) override {
+    helpers_.on_step(clause, text);
+  }
   void PostToControl(std::string_view bytes, Content content, Priority priority);
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;

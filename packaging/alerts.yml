@@ -45,3 +45,10 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} still runs on its old configuration"
+
+      - alert: BluelightRedisDown
+        expr: bluelight_redis_up == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} shares no registrations or references with its siblings"

@@ -49,13 +49,13 @@ void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours
 }
 
 void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
-                            uint64_t serial) {
+                            uint64_t serial, IoiType type) {
   std::array<char, 4096> storage;
   Writer memo(storage);
   WriteChargingMemo(memo, request, context.identity, serial);
   if (memo.overflowed()) return;
   out.Add("P-Charging-Vector: ");
-  WriteTerminatingVector(out, memo.text(), Ioi(IoiType::kType3, context.config->network));
+  WriteTerminatingVector(out, memo.text(), Ioi(type, context.config->network));
   out.Add("\r\n");
 }
 

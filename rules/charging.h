@@ -58,9 +58,9 @@ bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentit
 // For a response: the identifier and the orig-ioi of such a memo, and our own term-ioi (4.5.4).
 void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours);
 void WriteTerminatingVector(Writer& out, std::string_view memo, const Ioi& ours);
-// The whole line, with a type 3 IOI, for a response of our own.
+// The whole line, for a response of our own.
 void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
-                            uint64_t serial);
+                            uint64_t serial, IoiType type = IoiType::kType3);
 
 // For a request: such a vector with our orig-ioi in the place of any IOI that it had.
 void AddOriginatingVector(Editor& editor, std::string_view vector, const Ioi& ours);

@@ -18,10 +18,11 @@ struct Context {
           Host& own_host, Counters& own_counters)
       : config(std::move(first_config)),
         identity(own_identity),
-        signer(own_identity.key),
+        signer(own_identity.key, config->signing_keys),
         host(own_host),
         counters(own_counters),
-        explaining(own_host.WantsSteps()) {}
+        explaining(own_host.WantsSteps()),
+        sharing(own_host.SharesRecords()) {}
 
   // Tells the host, if it asked, what was done and under which clause: of TS 24.229, unless it
   // names an RFC.
@@ -38,6 +39,7 @@ struct Context {
   Host& host;
   Counters& counters;
   bool explaining;
+  bool sharing;
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;

@@ -8,6 +8,8 @@
 #include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
 #include "rules/proxy/proxy.h"
+#include "rules/scscf/scscf.h"
+#include "rules/shared_record.h"
 #include "rules/throttle.h"
 
 namespace bluelight {
@@ -37,6 +39,7 @@ struct Engine::Parts {
     if (context.config->ecscf)
       proxy.Attach(RoleKind::kEcscf, ecscf.emplace(context, proxy.agent(), proxy.calls()));
     if (context.config->lrf) proxy.Attach(RoleKind::kLrf, lrf.emplace(context, proxy.agent()));
+    if (context.config->scscf) proxy.Attach(RoleKind::kScscf, scscf.emplace(context));
   }
 
   Context context;
@@ -45,6 +48,7 @@ struct Engine::Parts {
   std::optional<Pcscf> pcscf;
   std::optional<Ecscf> ecscf;
   std::optional<Lrf> lrf;
+  std::optional<Scscf> scscf;
   Throttle throttle;
   Message message;
 };
@@ -113,6 +117,7 @@ void Engine::RunTimers(Time now, size_t budget) {
   if (parts.lrf) parts.lrf->references().RunTimers();
   parts.proxy.RunTimers(Priority::kOrdinary, budget);
   if (parts.pcscf) parts.pcscf->bindings().RunTimers(budget);
+  if (parts.scscf) parts.scscf->RunTimers(budget);
 }
 
 Time Engine::NextDeadline() const {
@@ -120,7 +125,8 @@ Time Engine::NextDeadline() const {
   return std::min({parts.proxy.NextDeadline(),
                    parts.pcscf ? parts.pcscf->bindings().NextDeadline() : Time::max(),
                    parts.ecscf ? parts.ecscf->notifier().NextDeadline() : Time::max(),
-                   parts.lrf ? parts.lrf->references().NextDeadline() : Time::max()});
+                   parts.lrf ? parts.lrf->references().NextDeadline() : Time::max(),
+                   parts.scscf ? parts.scscf->NextDeadline() : Time::max()});
 }
 
 void Engine::Reconfigure(std::shared_ptr<const Config> config, Time now) {
@@ -128,6 +134,7 @@ void Engine::Reconfigure(std::shared_ptr<const Config> config, Time now) {
   context.now = now;
   context.config.swap(config);
   ++context.generation;
+  context.signer.SignWith(context.config->signing_keys);
   parts_->destinations.names().PinConfigured();
   parts_->proxy.prober().WatchConfigured();
 }
@@ -142,6 +149,41 @@ std::string_view Engine::Register(const RegistrationInfo& registration, Time now
 size_t Engine::Unregister(const Flow& flow, Time now) {
   parts_->context.now = now;
   return parts_->pcscf ? parts_->pcscf->registration().Withdraw(flow) : 0;
+}
+
+void Engine::Restore(std::string_view record, Time now) {
+  Parts& parts = *parts_;
+  parts.context.now = now;
+  RecordReader reader(record);
+  bool usable = reader.IsSealedBy(parts.context.signer);
+  if (usable && reader.heading().writer == parts.context.identity.instance[0]) return;
+  if (usable && reader.heading().kind == SharedBindings::kKind) {
+    if (!parts.pcscf) return;
+    usable = parts.pcscf->shared().Restore(reader);
+  } else if (usable && reader.heading().kind == References::kKind) {
+    if (!parts.lrf) return;
+    usable = parts.lrf->references().Restore(reader);
+  } else {
+    usable = false;
+  }
+  parts.context.counters.Add(usable ? Counter::kRecordRestored : Counter::kDroppedForeignRecord);
+}
+
+Page Engine::ShareAll(RoleKind role, Page page, Time now) {
+  parts_->context.now = now;
+  page.was_last = true;
+  if (role == RoleKind::kPcscf && parts_->pcscf) parts_->pcscf->shared().PublishAll(page);
+  if (role == RoleKind::kLrf && parts_->lrf) parts_->lrf->references().PublishAll(page);
+  return page;
+}
+
+size_t Engine::LeaseNumbers(std::span<const NumberLease> leases, Time now) {
+  parts_->context.now = now;
+  return parts_->lrf ? parts_->lrf->references().numbers().Lease(leases) : 0;
+}
+
+std::optional<uint32_t> Engine::GiveBackNumber() {
+  return parts_->lrf ? parts_->lrf->references().numbers().GiveBack() : std::nullopt;
 }
 
 Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page) {
@@ -166,6 +208,7 @@ Page Engine::ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit
 void Engine::ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
   parts_->proxy.ForEachPool(visit);
   if (parts_->pcscf) visit(parts_->pcscf->bindings().usage());
+  if (parts_->scscf) visit(parts_->scscf->contacts().usage());
 }
 
 void Engine::ForEachReference(const std::function<void(const ReferenceInfo&)>& visit) {
@@ -173,5 +216,13 @@ void Engine::ForEachReference(const std::function<void(const ReferenceInfo&)>& v
 }
 
 size_t Engine::records_in_use() const { return parts_->proxy.records_in_use(); }
+
+size_t Engine::bytes_in_use() const {
+  Parts& parts = *parts_;
+  return parts.proxy.bytes_in_use() + (parts.pcscf ? parts.pcscf->bindings().bytes_in_use() : 0) +
+         (parts.ecscf ? parts.ecscf->notifier().bytes_in_use() : 0) +
+         (parts.lrf ? parts.lrf->references().bytes_in_use() : 0) +
+         (parts.scscf ? parts.scscf->contacts().bytes_in_use() : 0);
+}
 
 }  // namespace bluelight

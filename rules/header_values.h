@@ -3,11 +3,13 @@
 #ifndef BLUELIGHT_RULES_HEADER_VALUES_H_
 #define BLUELIGHT_RULES_HEADER_VALUES_H_
 
+#include <charconv>
 #include <string_view>
 
 #include "bluelight/message.h"
 #include "bluelight/text.h"
 #include "bluelight/values.h"
+#include "bluelight/writer.h"
 
 namespace bluelight {
 
@@ -28,6 +30,30 @@ namespace bluelight {
     if (EqualsIgnoreCase(reader.text(), option)) return true;
   }
   return false;
+}
+
+// In seconds. An hour if it names none (RFC 3261 10.2.1.1).
+[[nodiscard]] inline uint32_t ExpiryOf(const Address& contact, const Message& message) {
+  const std::string_view own = ValueOf(contact.parameters, "expires");
+  return ParseDecimal(own.empty() ? message.Value(HeaderId::kExpires) : own).value_or(3600);
+}
+
+// Writes all well-formed values of a header as one list, and returns that.
+template <typename T>
+std::string_view JoinValues(Writer& out, const Message& message, HeaderId id) {
+  const size_t start = out.size();
+  for (ValueReader<T> reader(message, id); reader.Next();) {
+    if (reader.well_formed())
+      out.Add(std::string_view(out.size() != start ? ", " : ""), reader.text());
+  }
+  return out.text().substr(start);
+}
+
+// 0 if it is no number.
+[[nodiscard]] inline uint64_t HexNumber(std::string_view digits) {
+  uint64_t number = 0;
+  std::from_chars(digits.begin(), digits.end(), number, 16);
+  return number;
 }
 
 }  // namespace bluelight

@@ -13,8 +13,9 @@ class Throttle {
  public:
   // Charges an emergency message to its source, and moves it to the excess lane if need be.
   void Charge(const Config& config, const Flow& source, Time now, Triage& triage) {
-    if (triage.lane == Lane::kEmergency && !IsNetwork(config, source, triage) &&
-        !Take(config, source.remote.address, now))
+    if (triage.lane != Lane::kEmergency) return;
+    const Endpoint sender = triage.behind.value_or(source.remote);
+    if (!IsNetwork(config, sender, triage) && !Take(config, sender.address, now))
       triage.lane = Lane::kExcess;
   }
   [[nodiscard]] bool IsOverRate(const IpAddress& source, Time now) const;
@@ -24,12 +25,12 @@ class Throttle {
   static constexpr Duration kBurst = std::chrono::seconds(2);  // It may send this much at once.
   static constexpr Duration kLongestDebt = std::chrono::seconds(1);
 
-  [[nodiscard]] static bool IsNetwork(const Config& config, const Flow& source,
+  [[nodiscard]] static bool IsNetwork(const Config& config, const Endpoint& sender,
                                       const Triage& triage) {
     const RoutingToken& token = triage.token;
     const bool is_next_hop = triage.has_token && !token.downstream_is_handset() &&
-                             source.remote.address == token.downstream.remote.address;
-    return is_next_hop || config.Trusts(source.remote);
+                             sender.address == token.downstream.remote.address;
+    return is_next_hop || config.Trusts(sender);
   }
   [[nodiscard]] bool Take(const Config& config, const IpAddress& source, Time now);
   [[nodiscard]] std::array<uint32_t, 2> SlotsOf(const IpAddress& source) const;

@@ -1,5 +1,6 @@
 #include "rules/triage.h"
 
+#include "rules/header_values.h"
 #include "rules/marks.h"
 
 namespace bluelight {
@@ -38,6 +39,29 @@ bool SubscribesToDialogs(const Signer& signer, const Message& request, uint64_t&
   return true;
 }
 
+// RFC 3261 18.2.1. With `received` twice, one of them is the sender's own invention.
+Endpoint StampedSource(const Via& via) {
+  std::string_view host = via.host;
+  size_t stamps = 0;
+  std::string_view parameters = via.parameters;
+  for (Parameter parameter; TakeParameter(parameters, parameter);) {
+    if (!EqualsIgnoreCase(parameter.name, "received")) continue;
+    host = parameter.value;
+    ++stamps;
+  }
+  const std::optional<IpAddress> address = stamps < 2 ? IpAddress::Parse(host) : std::nullopt;
+  if (!address) return {};
+  const uint32_t sent_by = via.port != 0 ? via.port : DefaultPort(Transport::kUdp);
+  return {*address,
+          static_cast<uint16_t>(
+              ParseDecimal(ValueOf(via.parameters, "rport"), UINT16_MAX).value_or(sent_by))};
+}
+
+// RFC 7090 4. Anyone can write it, so it counts only from the core.
+bool IsPsapCallback(const Message& request) {
+  return EqualsIgnoreCase(request.Value(HeaderId::kPriority), "psap-callback");
+}
+
 // A sibling node, or this one before a restart, may have numbered its listeners otherwise.
 bool Localise(const Config& config, const Flow& source, Flow& flow) {
   const bool same_role =
@@ -46,6 +70,46 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
       config.FlowTo(same_role ? flow.listener : source.listener, flow.remote, flow.transport);
   if (own) flow.listener = own->listener;
   return own.has_value();
+}
+
+// A request that has no token of a dialog.
+void TriageInitial(const Config& config, const Signer& signer, const Message& message,
+                   const Flow& source, Triage& triage) {
+  const size_t workers = config.dataplane.workers;
+  const Method method = message.start().method;
+  const RoleKind role = config.RoleAt(source);
+  const bool at_pcscf = role == RoleKind::kPcscf;
+  const bool trusted = config.Trusts(triage.behind.value_or(source.remote));
+  triage.has_path = at_pcscf && trusted && ReadPathToken(signer, message, triage);
+  bool urgent = false;
+  if (triage.has_path) {
+    triage.worker = static_cast<uint8_t>(triage.token.worker % workers);
+    urgent = IsPsapCallback(message);
+  } else if (role == RoleKind::kScscf) {
+    if (method != Method::kRegister)
+      triage.emergency = config.emergency.Match(message.start().target);
+    urgent = trusted && (method == Method::kRegister ? RegistersForEmergency(message)
+                                                     : triage.emergency || IsPsapCallback(message));
+  } else {
+    uint64_t hash = triage.call;
+    if (method == Method::kRegister) {
+      urgent = at_pcscf && RegistersForEmergency(message);
+    } else {
+      triage.emergency = config.emergency.Match(message.start().target);
+      triage.watches_dialogs = method == Method::kSubscribe && role == RoleKind::kEcscf &&
+                               !triage.emergency && SubscribesToDialogs(signer, message, hash);
+      urgent = (triage.emergency || triage.watches_dialogs) && (at_pcscf || trusted);
+    }
+    // The LRF has one pool of reference numbers, and so one worker.
+    if (role == RoleKind::kEcscf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
+    if (at_pcscf) triage.worker = WorkerOfHandset(workers, signer, source.remote.address);
+  }
+  if (urgent) {
+    triage.lane = Lane::kEmergency;
+  } else if (method == Method::kAck || method == Method::kCancel ||
+             (trusted && method == Method::kOptions)) {
+    triage.lane = Lane::kContinuing;
+  }
 }
 
 }  // namespace
@@ -76,8 +140,15 @@ std::string_view TagOf(const Message& message, HeaderId id) {
   return tag ? tag->value : std::string_view();
 }
 
-uint8_t WorkerOfHandset(size_t workers, const Signer& signer, const IpAddress& source) {
-  return workers == 1 ? 0 : static_cast<uint8_t>((signer.Hash(source) >> 32U) % workers);
+std::optional<Endpoint> FindSenderBehind(const Config& config, const Message& request, Via& via) {
+  std::optional<Endpoint> sender;
+  ValueReader<Via> hops(request, HeaderId::kVia);
+  if (!hops.Next()) return sender;
+  while ((!sender || config.IsDispatcher(sender->address)) && hops.Next()) {
+    via = hops.well_formed() ? hops.value() : Via();
+    sender = StampedSource(via);
+  }
+  return sender;
 }
 
 bool IsSurelyNewAndOrdinary(const Config& config, std::string_view bytes, const Flow& source) {
@@ -95,6 +166,9 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
   triage.call = signer.HashText(message.Value(HeaderId::kCallId));
   const size_t workers = config.dataplane.workers;
 
+  if (Via via; !config.dispatchers.empty() && message.is_request() &&
+               config.IsDispatcher(source.remote.address))
+    triage.behind = FindSenderBehind(config, message, via);
   triage.has_token =
       (message.is_request() ? ReadDialogToken(signer, message, triage)
                             : ReadBranchToken(signer, message, triage.call, triage.token)) &&
@@ -107,38 +181,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     return triage;
   }
 
-  if (!message.is_request()) return triage;
-
-  const Method method = message.start().method;
-  const RoleKind role = config.RoleAt(source);
-  const bool at_pcscf = role == RoleKind::kPcscf;
-  const bool trusted = config.Trusts(source.remote);
-  triage.has_path = at_pcscf && trusted && ReadPathToken(signer, message, triage);
-  bool urgent = false;
-  if (triage.has_path) {
-    triage.worker = static_cast<uint8_t>(triage.token.worker % workers);
-    // RFC 7090 4. Anyone can write it, so it counts only from the core.
-    urgent = EqualsIgnoreCase(message.Value(HeaderId::kPriority), "psap-callback");
-  } else {
-    uint64_t hash = triage.call;
-    if (method == Method::kRegister) {
-      urgent = at_pcscf && RegistersForEmergency(message);
-    } else {
-      triage.emergency = config.emergency.Match(message.start().target);
-      triage.watches_dialogs = method == Method::kSubscribe && role == RoleKind::kEcscf &&
-                               !triage.emergency && SubscribesToDialogs(signer, message, hash);
-      urgent = (triage.emergency || triage.watches_dialogs) && (at_pcscf || trusted);
-    }
-    // The LRF has one pool of reference numbers, and so one worker.
-    if (role == RoleKind::kEcscf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
-    if (at_pcscf) triage.worker = WorkerOfHandset(workers, signer, source.remote.address);
-  }
-  if (urgent) {
-    triage.lane = Lane::kEmergency;
-  } else if (method == Method::kAck || method == Method::kCancel ||
-             (trusted && method == Method::kOptions)) {
-    triage.lane = Lane::kContinuing;
-  }
+  if (message.is_request()) TriageInitial(config, signer, message, source, triage);
   return triage;
 }
 

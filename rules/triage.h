@@ -33,6 +33,8 @@ struct Triage {
   bool has_path = false;  // An initial request from the core, with our Path token in `token`.
   bool watches_dialogs = false;  // An initial SUBSCRIBE to the E-CSCF's dialog event package.
   uint64_t call = 0;             // The keyed hash of the Call-ID.
+  // Who has sent a request that a dispatcher passes on. It is all zeros if that cannot be read.
+  std::optional<Endpoint> behind;
   // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.
   RoutingToken token;
   // What the Request-URI of any other request calls for.
@@ -47,9 +49,20 @@ struct Triage {
 [[nodiscard]] Triage TriageMessage(const Config& config, const Signer& signer,
                                    const Message& message, const Flow& source);
 
-// The worker for a handset's messages that have no token. They meet its registration there.
-[[nodiscard]] uint8_t WorkerOfHandset(size_t workers, const Signer& signer,
-                                      const IpAddress& source);
+// A handset's messages that have no token go to the worker of its share, and meet its registration
+// there. The share is the same on nodes with other numbers of workers.
+[[nodiscard]] inline uint8_t ShareOfHandset(const Signer& signer, const IpAddress& source) {
+  return static_cast<uint8_t>(signer.Hash(source) >> 32U);
+}
+[[nodiscard]] inline uint8_t WorkerOfHandset(size_t workers, const Signer& signer,
+                                             const IpAddress& source) {
+  return workers == 1 ? 0 : static_cast<uint8_t>(ShareOfHandset(signer, source) % workers);
+}
+
+// For a request from a dispatcher: the sender's Via, and the address that the dispatcher has noted
+// in it. Nothing if the request is the dispatcher's own.
+[[nodiscard]] std::optional<Endpoint> FindSenderBehind(const Config& config, const Message& request,
+                                                       Via& via);
 
 // A glance at bytes that have not been scanned, for a fraction of the cost. If it is true, the
 // message is a new ordinary request or no SIP at all. It is false for some of those too.

@@ -132,8 +132,9 @@ std::string_view XmlReader::Read(std::string_view document, XmlHandler& handler)
   while (!document.empty() && IsSpace(document.front())) document.remove_prefix(1);
   std::string_view first_fault;
   for (const char* encoding : {static_cast<const char*>(nullptr), "UTF-8", "ISO-8859-1"}) {
-    free_memory = memory_;
-    Pass pass = {handler, Writer(text_)};
+    free_memory = {reinterpret_cast<std::max_align_t*>(memory_.data()),
+                   memory_.size() / sizeof(std::max_align_t)};
+    Pass pass = {handler, text_.NewWriter()};
     if (pass.Run(document, encoding)) return pass.fault;
     if (first_fault.empty()) first_fault = pass.fault;
   }

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "rules/state/scratch.h"
+
 namespace bluelight {
 
 struct XmlName {
@@ -52,9 +54,8 @@ class XmlReader {
   [[nodiscard]] std::string_view Read(std::string_view document, XmlHandler& handler);
 
  private:
-  std::vector<std::max_align_t> memory_ =
-      std::vector<std::max_align_t>((size_t{2} << 20U) / sizeof(std::max_align_t));
-  std::vector<char> text_ = std::vector<char>(kMaxText);
+  Scratch memory_{size_t{2} << 20U};
+  Scratch text_{kMaxText};
 };
 
 }  // namespace bluelight

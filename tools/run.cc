@@ -43,7 +43,7 @@ ExitCode RunCommand(const RunOptions& options) {
 
   std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
   if (!config) return kBadInput;
-  Node node(config);
+  Node node(config, Log);
   for (const Listener& listener : config->listeners)
     Log(std::string(RoleTitle(listener.role)) + " listening on " + listener.host_port);
   config.reset();  // So that a reload can free it.

@@ -18,7 +18,8 @@ constexpr size_t kMaxProtected = Reassembler::kSlots * 3 / 4;
 
 Reassembler::Reassembler(Counters& counters, Appraiser appraise)
     : counters_(counters), appraise_(std::move(appraise)), memory_(kSlots * kStride) {
-  for (size_t i = 0; i < kSlots; ++i) free_buffers_.push_back(&memory_[i * kStride]);
+  for (size_t i = 0; i < kSlots; ++i)
+    free_buffers_.push_back(reinterpret_cast<uint8_t*>(memory_.data()) + (i * kStride));
 }
 
 bool Reassembler::Add(IpPacket& packet, Time now) {

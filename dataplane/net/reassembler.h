@@ -12,12 +12,13 @@
 
 #include "dataplane/net/decode.h"
 #include "rules/state/record_table.h"
+#include "rules/state/scratch.h"
 
 namespace bluelight {
 
 class Reassembler {
  public:
-  static constexpr size_t kSlots = 256;
+  static constexpr size_t kSlots = kBuiltForFuzzing ? 8 : 256;
   static constexpr size_t kEmergencySlotsPerSource = 8;
   static constexpr Duration kTimeout = std::chrono::seconds(5);
 
@@ -59,7 +60,7 @@ class Reassembler {
   Counters& counters_;
   Appraiser appraise_;
   RecordTable<Slot> slots_{{kSlots, 0}};
-  Slab<uint8_t> memory_;
+  Scratch memory_;
   std::vector<uint8_t*> free_buffers_;
   std::array<uint8_t, 4096> protected_by_source_{};
 };

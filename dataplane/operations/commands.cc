@@ -61,6 +61,7 @@ Json Operations::Status() {
   Json counters = Json::object();
   for (const CounterInfo& info : AllCounters())
     counters[std::string(info.name)] = node_.Total(info.counter);
+  const std::optional<bool> redis_up = node_.in_step_with_redis();
   return {{"state", !snapshot.all_respond() ? "stalled"
                     : draining_             ? "draining"
                                             : "serving"},
@@ -70,6 +71,7 @@ Json Operations::Status() {
           {"pools", pools},
           {"next_hops", next_hops},
           {"trace", ToJson(node_.tracer().settings())},
+          {"redis_up", redis_up ? Json(*redis_up) : Json()},
           {"counters", counters}};
 }
 

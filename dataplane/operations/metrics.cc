@@ -136,6 +136,10 @@ std::string MetricsText(const Node& node, const Snapshot& snapshot, bool drainin
     out.Add(up, {{"role", RoleName(hop.first)}, {"address", hop.second}});
   out.Begin("draining", "gauge", "Whether the node refuses new ordinary work.");
   out.Add(draining);
+  if (const std::optional<bool> in_step = node.in_step_with_redis()) {
+    out.Begin("redis_up", "gauge", "Whether Redis answers, and what it holds has been read.");
+    out.Add(*in_step);
+  }
   return out.text();
 }
 

@@ -34,7 +34,7 @@ StreamServer::StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes
                            Postbox& postbox, KernelLink* bridge, Counters& counters)
     : live_(live),
       limits_(config_->dataplane.connections),
-      signer_(key),
+      signer_(key, config_->signing_keys),
       steering_(inboxes, Inbox::StreamProducer(inboxes.size()), counters),
       postbox_(postbox),
       counters_(counters),
@@ -81,8 +81,11 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
         [&](int /*doorbell*/) { look(MillisecondsUntil(timers_.NextDeadline())); });
     if (count < 0) look(0);
     now_ = MonotonicNow();
-    // Open connections keep their own hold on the old certificates.
-    if (live_.Refresh(config_) && tls_) tls_.emplace(*config_->dataplane.tls);
+    if (live_.Refresh(config_)) {
+      signer_.SignWith(config_->signing_keys);
+      // Open connections keep their own hold on the old certificates.
+      if (tls_) tls_.emplace(*config_->dataplane.tls);
+    }
     postbox_.Collect([this](const Envelope& envelope, Priority priority, size_t worker) {
       Send({std::string(envelope.bytes()), envelope.flow, priority, worker});
     });

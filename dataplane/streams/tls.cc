@@ -67,7 +67,8 @@ TlsContext::TlsContext(const TlsConfig& config)
   SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
   SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_RELEASE_BUFFERS);
 
-  UseCertificate(*context, config);
+  SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+  if (!config.certificate.empty()) UseCertificate(*context, config);  // A handset needs none.
   if (config.authorities.empty()) {
     SSL_CTX_set_default_verify_paths(context);
     return;

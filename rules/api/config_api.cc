@@ -104,8 +104,7 @@ bluelight_result bluelight_classify(const bluelight_config* config,
   const std::optional<Flow> source =
       config != nullptr ? FromC(flow, *config->config) : std::nullopt;
   if (!source || message == nullptr) return BLUELIGHT_BAD_ARGUMENT;
-  const Triage triage =
-      TriageMessage(*config->config, Signer(config->key), message->message, *source);
+  const Triage triage = TriageMessage(*config->config, config->signer, message->message, *source);
   const bool urgent = triage.priority() == Priority::kEmergency;
   return WriteSized({0, urgent, ToC(urgent && triage.emergency ? triage.emergency->service : "")},
                     result);

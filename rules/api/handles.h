@@ -9,11 +9,14 @@
 #include "bluelight/editor.h"
 #include "bluelight/engine.h"
 #include "rules/api/boundary.h"
+#include "rules/config/config.h"
+#include "rules/proxy/token.h"
 
 // NOLINTBEGIN(readability-identifier-naming): the C interface's names.
 struct bluelight_config {
   std::shared_ptr<const bluelight::Config> config;
   bluelight::SecretKey key;  // The configured one, or a random one for all that is made from it.
+  bluelight::Signer signer{key, config->signing_keys};
 };
 
 struct bluelight_message {

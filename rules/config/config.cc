@@ -5,7 +5,7 @@
 namespace bluelight {
 
 std::string_view RoleName(RoleKind role) {
-  constexpr std::array<std::string_view, kRoleCount> kNames = {"pcscf", "ecscf", "lrf"};
+  constexpr std::array<std::string_view, kRoleCount> kNames = {"pcscf", "ecscf", "lrf", "scscf"};
   return kNames[static_cast<size_t>(role)];
 }
 
@@ -21,13 +21,28 @@ std::optional<uint8_t> Config::FindListener(const Endpoint& endpoint) const {
 
 bool Config::Trusts(const Endpoint& source) const {
   const auto contains = [&source](const Subnet& net) { return net.Contains(source.address); };
-  return std::ranges::any_of(trusted, contains) || FindListener(source);
+  return std::ranges::any_of(trusted, contains) || FindListener(source) ||
+         IsDispatcher(source.address);
+}
+
+bool Config::IsDispatcher(const IpAddress& source) const {
+  return std::ranges::any_of(dispatchers,
+                             [&source](const Subnet& net) { return net.Contains(source); });
 }
 
 bool Config::IsOwnUri(const Uri& uri, RoleKind role) const {
   const std::optional<Endpoint> endpoint = EndpointOf(uri);
   const std::optional<uint8_t> listener = endpoint ? FindListener(*endpoint) : std::nullopt;
-  return listener && listeners[*listener].role == role;
+  if (listener) return listeners[*listener].role == role;
+  const uint8_t first = FirstListener(role);
+  if (first == listeners.size() || listeners[first].advertised.empty() || !uri.is_sip())
+    return false;
+  std::array<char, 320> storage;
+  Writer place(storage);
+  place.Add(uri.host);
+  if (uri.port != 0) place.Add(":", uri.port);
+  return EqualsIgnoreCase(place.text(), listeners[first].advertised) ||
+         EqualsIgnoreCase(place.text(), listeners[first].tls_advertised);
 }
 
 std::optional<Flow> Config::FlowTo(uint8_t from, const Endpoint& peer, Transport transport) const {
@@ -54,6 +69,7 @@ void Config::ForEachNextHop(const std::function<void(const NextHop&)>& visit) co
     std::ranges::for_each(pcscf->ecscf, visit);
     std::ranges::for_each(pcscf->icscf, visit);
   }
+  if (scscf) std::ranges::for_each(scscf->ecscf, visit);
   if (!ecscf) return;
   for (const auto* hops : {&ecscf->bgcf, &ecscf->ibcf, &ecscf->eatf, &ecscf->lrf})
     std::ranges::for_each(*hops, visit);

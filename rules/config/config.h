@@ -15,13 +15,20 @@
 #include "rules/location/routing_table.h"
 #include "rules/location/url.h"
 #include "rules/next_hop.h"
+#include "rules/scscf/subscribers.h"
 
 namespace bluelight {
 
 struct Listener {
-  // As we write it in Via and in URIs.
+  // As we write it in Via and Contact.
   [[nodiscard]] std::string_view HostPort(Transport transport) const {
     return transport == Transport::kTls ? tls_host_port : host_port;
+  }
+
+  // As we write it in Record-Route and Path, where it may lead to a sibling too.
+  [[nodiscard]] std::string_view Advertised(Transport transport) const {
+    if (advertised.empty()) return HostPort(transport);
+    return transport == Transport::kTls ? tls_advertised : advertised;
   }
 
   RoleKind role;
@@ -29,6 +36,8 @@ struct Listener {
   std::string host_port;
   uint16_t tls_port = 0;
   std::string tls_host_port;
+  std::string advertised;
+  std::string tls_advertised;
 };
 
 struct ProbeConfig {
@@ -108,6 +117,15 @@ struct LrfConfig {
   std::string url;  // What the secret part of a location's URL follows.
 };
 
+struct ScscfConfig {
+  std::string realm;
+  Subscribers subscribers;
+  std::vector<NextHop> ecscf;
+  Duration min_expires = std::chrono::minutes(1);
+  Duration max_expires = std::chrono::hours(1);
+  Duration nonce_lifetime = std::chrono::minutes(5);
+};
+
 enum class GeolocationRouting : uint8_t { kHonour, kRequire, kIgnore };
 
 struct LocationConfig {
@@ -124,8 +142,9 @@ struct LocationConfig {
 struct Config {
   // The index of the listener at that address and either of its ports.
   [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
-  // Whether a source counts as the core network. Our own roles always do.
+  // Whether a source counts as the core network. Our own roles and the dispatchers do.
   [[nodiscard]] bool Trusts(const Endpoint& source) const;
+  [[nodiscard]] bool IsDispatcher(const IpAddress& source) const;
   // Our roles trust each other, so nothing from the wire may pass for one of them.
   [[nodiscard]] bool MayComeFromTheWire(const Endpoint& source) const {
     return source.port != 0 && !FindListener(source);
@@ -138,7 +157,7 @@ struct Config {
     return Flow{listeners[flow.listener].endpoint, flow.transport, *own};
   }
 
-  // Whether a URI names a listener of that role.
+  // Whether a URI names a listener of that role, or what it advertises.
   [[nodiscard]] bool IsOwnUri(const Uri& uri, RoleKind role) const;
   // The flow by which the role of listener `from` reaches a peer, if it has an address of that
   // family and that transport. It keeps to `from` where it can.
@@ -152,6 +171,8 @@ struct Config {
   std::string network;
   std::vector<Subnet> trusted;
   std::optional<SecretKey> key;
+  std::vector<SecretKey> signing_keys;
+  std::vector<Subnet> dispatchers;
   std::vector<std::string> proxy_extensions;
   std::vector<Listener> listeners;  // In the order of the roles along a call's way.
 
@@ -160,6 +181,7 @@ struct Config {
   std::optional<PcscfConfig> pcscf;
   std::optional<EcscfConfig> ecscf;
   std::optional<LrfConfig> lrf;
+  std::optional<ScscfConfig> scscf;
   LocationConfig location;
   RoutingTable routing;
 
@@ -171,6 +193,7 @@ struct Config {
   ControlConfig control;
   CallLogConfig call_log;
   TraceConfig trace;
+  std::optional<RedisConfig> redis;
 };
 
 }  // namespace bluelight

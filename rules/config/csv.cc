@@ -24,6 +24,15 @@ std::string_view Cleaned(std::string_view field) {
 
 }  // namespace
 
+bool IsDigits(std::string_view text) { return !text.empty() && std::ranges::all_of(text, IsDigit); }
+
+bool IsExponent(std::string_view text) {
+  const size_t sign = text.find_first_of("+-");
+  return sign != std::string_view::npos && sign > 1 && ToLower(text[sign - 1]) == 'e' &&
+         IsDigits(text.substr(sign + 1)) && text.find_first_not_of("0123456789.,") == sign - 1 &&
+         (text[sign] == '+' || text.find_first_of(".,") < sign);
+}
+
 CsvTable::CsvTable(NamedFile file, Load& load, Names keys, std::string_view example)
     : file_(std::move(file)), load_(load) {
   for (const char delimiter : {',', ';', '\t'}) {

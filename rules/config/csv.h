@@ -14,6 +14,14 @@
 
 namespace bluelight {
 
+inline constexpr std::string_view kLostToExponent =
+    "has been turned into an exponent, and its digits are lost";
+inline constexpr std::string_view kKeepAsText = "; format the column as text and enter it again";
+
+[[nodiscard]] bool IsDigits(std::string_view text);
+// Such as 1.23E+07. A plain 12E4 is a good hexadecimal number.
+[[nodiscard]] bool IsExponent(std::string_view text);
+
 class CsvTable {
  public:
   using Names = std::initializer_list<std::string_view>;

@@ -8,6 +8,8 @@
 #include "rules/charging.h"
 #include "rules/config/sections.h"
 #include "rules/config/text_file.h"
+#include "rules/config/toml_screen.h"
+#include "rules/proxy/token.h"
 
 namespace bluelight {
 namespace {
@@ -22,11 +24,12 @@ std::optional<std::string> AsDomainName(const std::string& text) {
   return text;
 }
 
-// Any bytes will do. Space around them is ignored, so that an editor cannot change the key.
+// Any bytes will do. What an editor adds around them is ignored, so it cannot change the key.
 std::optional<SecretKey> ReadKey(const Setting& setting) {
   const std::optional<NamedFile> file = setting.File();
   if (!file) return std::nullopt;
-  const std::string_view secret = Trim(file->text);
+  const std::string text = DecodeText(file->text).value_or(file->text);
+  const std::string_view secret = Trim(text);
   SecretKey key{};
   if (secret.size() < key.size()) {
     setting.Error(file->path + " has fewer than 16 bytes; make one with: openssl rand -hex 32");
@@ -44,6 +47,16 @@ void ReadNode(Section& root, Config& config) {
   }
   config.trusted = ReadSubnets(root, "trusted");
   if (const std::optional<Setting> secret = root.Find("secret_file")) config.key = ReadKey(*secret);
+  for (const Setting& item : root.Items("signing_key_files")) {
+    if (config.signing_keys.size() == Signer::kMaxSigningKeys) {
+      item.Error(absl::StrCat("more than ", Signer::kMaxSigningKeys));
+    } else if (!root.Find("secret_file")) {
+      item.Error("it needs secret_file");
+    } else {
+      config.signing_keys.push_back(ReadKey(item).value_or(SecretKey()));
+    }
+  }
+  config.dispatchers = ReadSubnets(root, "dispatchers");
   for (const Setting& tag : root.Items("proxy_extensions")) {
     config.proxy_extensions.push_back(tag.String().value_or(""));
   }
@@ -91,6 +104,7 @@ void ReadDocument(Load& load, const toml::table& document, Config& config) {
   ReadRoles(root, config);
   ReadLocation(root, config);
   ReadRouting(root, config);
+  CheckReferenceLocations(load, config);
   ReadTimers(root, config.timers);
   ReadProbes(root, config.probes);
   ReadLimits(root, config.limits);
@@ -110,6 +124,17 @@ std::vector<Subnet> ReadSubnets(Section& section, std::string_view key) {
   return subnets;
 }
 
+std::optional<HostPort> ReadHostPort(const Setting& setting) {
+  const auto parse = [](const std::string& text) -> std::optional<HostPort> {
+    const std::string whole = "sip:" + text;
+    Uri uri;
+    if (text.size() > 260 || text.find_first_of("@;?") != std::string::npos || !Parse(whole, uri))
+      return std::nullopt;
+    return HostPort{std::string(uri.host), uri.port};
+  };
+  return setting.Parsed(parse, "a name or an address, with an optional port");
+}
+
 std::string Diagnostic::ToString() const {
   std::string place = file;
   if (line != 0) absl::StrAppend(&place, ":", line);
@@ -125,6 +150,8 @@ LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file, Sc
   const std::optional<std::string> text = bytes ? DecodeText(std::move(*bytes)) : std::nullopt;
   if (!text) {
     load.Error({}, bytes ? std::string(kBrokenUtf16) : error);
+  } else if (const std::optional<TomlHazard> hazard = FindTomlHazard(*text)) {
+    load.Error({0, hazard->line}, std::string(hazard->cause));
   } else {
     try {
       ReadDocument(load, toml::parse(*text), *config);

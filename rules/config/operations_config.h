@@ -1,4 +1,4 @@
-// The settings for a node's metrics, control socket, call log and trace.
+// The settings for a node's metrics, control socket, call log, trace and Redis.
 
 #ifndef BLUELIGHT_RULES_CONFIG_OPERATIONS_CONFIG_H_
 #define BLUELIGHT_RULES_CONFIG_OPERATIONS_CONFIG_H_
@@ -44,6 +44,16 @@ struct TraceConfig {
   std::optional<Endpoint> hep;
   uint32_t hep_id = 0;
   bool emergency_only = false;
+};
+
+struct RedisConfig {
+  bool operator==(const RedisConfig&) const = default;
+
+  std::string host;
+  uint16_t port = 6379;
+  std::string user;
+  std::string password;
+  std::string prefix;
 };
 
 }  // namespace bluelight

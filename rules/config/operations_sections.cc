@@ -20,6 +20,31 @@ std::optional<Endpoint> ReadEndpoint(Section& section, std::string_view key, uin
   return setting ? setting->Parsed(parse, "an IP address with an optional port") : std::nullopt;
 }
 
+void ReadRedis(Section& root, Config& config) {
+  const std::optional<Setting> table = root.Find("redis");
+  Section section(table);
+  if (!section) return;
+  RedisConfig& redis = config.redis.emplace();
+  redis.prefix = "bluelight:" + config.network;
+  if (!root.Find("secret_file"))
+    table->Error("it needs secret_file, with the same key on all nodes");
+  const std::optional<Setting> server = section.Require("server", R"(such as "192.0.2.9:6379")");
+  if (const auto place = server ? ReadHostPort(*server) : std::nullopt) {
+    const std::optional<IpAddress> address = IpAddress::Parse(place->host);
+    redis.host = address ? address->Text().view() : place->host;
+    if (place->port != 0) redis.port = place->port;
+  }
+  if (const std::optional<Setting> user = section.Find("user"))
+    redis.user = user->String().value_or("");
+  if (const std::optional<Setting> password = section.Find("password_file"))
+    redis.password = Trim(password->TextFile().value_or(NamedFile()).text);
+  if (const std::optional<Setting> prefix = section.Find("prefix")) {
+    redis.prefix = prefix->String().value_or("");
+    if (redis.prefix.find_first_of("*?[\\") != std::string::npos)
+      prefix->Error(R"(it may not hold *, ?, [ or \)");
+  }
+}
+
 }  // namespace
 
 void ReadOperations(Section& root, Config& config) {
@@ -42,6 +67,8 @@ void ReadOperations(Section& root, Config& config) {
   config.trace.hep = ReadEndpoint(trace, "hep", TraceConfig::kHepPort);
   trace.Read("hep_id", config.trace.hep_id, 0, UINT32_MAX);
   trace.Read("emergency_only", config.trace.emergency_only);
+
+  ReadRedis(root, config);
 }
 
 }  // namespace bluelight

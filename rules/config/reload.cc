@@ -29,7 +29,8 @@ std::string NeedsRestart(const Config& running, const Config& next) {
   const std::initializer_list<std::pair<std::string_view, bool>> parts = {
       {"the roles or where they listen",
        !std::ranges::equal(running.listeners, next.listeners, {}, place, place)},
-      {"the key in secret_file", running.key != next.key},
+      {"the key in secret_file (signing_key_files can change at any time)",
+       running.key != next.key},
       {"whether pcscf.icscf is set",
        differ([](const Config& config) { return config.pcscf && !config.pcscf->icscf.empty(); })},
       {"the sizes under [limits]", differ(sizes)},
@@ -39,6 +40,7 @@ std::string NeedsRestart(const Config& running, const Config& next) {
       {"[dns]", running.dataplane.name_servers != next.dataplane.name_servers},
       {"whether [tls] is set", running.dataplane.tls.has_value() != next.dataplane.tls.has_value()},
       {"[metrics]", running.metrics != next.metrics},
+      {"[redis]", running.redis != next.redis},
       {"[control]", running.control != next.control}};
   for (const auto& [name, changed] : parts) {
     if (changed) return "a change to " + std::string(name) + " needs a restart";

@@ -10,11 +10,24 @@ namespace {
 
 constexpr size_t kMaxListeners = 32;
 
+// With no port, a name is looked up by SRV.
+void Advertise(const HostPort& place, Listener& listener) {
+  const bool has_port = place.port != 0 || IpAddress::Parse(place.host);
+  const auto with = [&](uint16_t port) {
+    return has_port ? absl::StrCat(place.host, ":", port) : place.host;
+  };
+  listener.advertised = with(place.port != 0 ? place.port : DefaultPort(Transport::kUdp));
+  listener.tls_advertised = with(listener.tls_port);
+}
+
 void ReadListeners(Section& section, RoleKind role, Config& config) {
   const auto listen = section.Require("listen", R"(an address and port, such as "192.0.2.1:5060")");
   const std::optional<Setting> tls = section.Find("tls_port");
   const auto tls_port =
       static_cast<uint16_t>(tls ? tls->Integer(1, UINT16_MAX - 1).value_or(0) : 0);
+  const std::optional<Setting> advertise =
+      role != RoleKind::kLrf ? section.Find("advertise") : std::nullopt;
+  const std::optional<HostPort> advertised = advertise ? ReadHostPort(*advertise) : std::nullopt;
   if (!listen) return;
   for (const Setting& item : listen->Items()) {
     const std::optional<Endpoint> endpoint =
@@ -34,6 +47,7 @@ void ReadListeners(Section& section, RoleKind role, Config& config) {
         tls->Error(secure.ToString() + " is already taken");
       config.listeners.push_back(
           {role, *endpoint, endpoint->ToString(), tls_port, secure.ToString()});
+      if (advertised) Advertise(*advertised, config.listeners.back());
     }
   }
 }
@@ -117,18 +131,24 @@ void ReadRoles(Section& root, Config& config) {
   Section ecscf(ecscf_table);
   const std::optional<Setting> lrf_table = root.Find("lrf");
   Section lrf(lrf_table);
+  const std::optional<Setting> scscf_table = root.Find("scscf");
+  Section scscf(scscf_table);
   ReadListeners(pcscf, RoleKind::kPcscf, config);
   ReadListeners(ecscf, RoleKind::kEcscf, config);
   ReadListeners(lrf, RoleKind::kLrf, config);
+  ReadListeners(scscf, RoleKind::kScscf, config);
   if (pcscf) config.pcscf = ReadPcscf(pcscf, config);
   if (ecscf) config.ecscf = ReadEcscf(ecscf, config);
   if (lrf) config.lrf = ReadLrf(lrf, config);
+  if (scscf) config.scscf = ReadScscf(scscf, config);
 
-  if (!pcscf && !ecscf && !lrf) {
+  if (!pcscf && !ecscf && !lrf && !scscf) {
     static_cast<void>(
-        root.Require("pcscf", "at least one role: a [pcscf], an [ecscf] or an [lrf] table"));
+        root.Require("pcscf", "at least one role: a table [pcscf], [ecscf], [lrf] or [scscf]"));
   }
-  const std::optional<Setting>& first = ecscf_table ? ecscf_table : lrf_table;
+  const std::optional<Setting>& first = ecscf_table ? ecscf_table
+                                        : lrf_table ? lrf_table
+                                                    : scscf_table;
   if (first && !pcscf && config.trusted.empty())
     first->Warn("\"trusted\" is empty, so every request will be refused");
 }

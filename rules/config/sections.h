@@ -18,6 +18,15 @@ void ReadOperations(Section& root, Config& config);
 
 [[nodiscard]] EcscfConfig ReadEcscf(Section& section, const Config& config);
 [[nodiscard]] LrfConfig ReadLrf(Section& section, const Config& config);
+[[nodiscard]] ScscfConfig ReadScscf(Section& section, const Config& config);
+// After the routing data. Warns of reference locations that it does not list.
+void CheckReferenceLocations(Load& load, const Config& config);
+
+struct HostPort {
+  std::string host;   // An IPv6 address has its brackets.
+  uint16_t port = 0;  // 0 if none is given.
+};
+[[nodiscard]] std::optional<HostPort> ReadHostPort(const Setting& setting);
 
 // "sos.fire", with or without "urn:service:" before it. The result is in lower case.
 [[nodiscard]] std::optional<std::string> ParseServiceName(const std::string& text);

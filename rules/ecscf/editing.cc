@@ -6,6 +6,7 @@
 #include "rules/ecscf/charging_rules.h"
 #include "rules/ecscf/ecscf.h"
 #include "rules/ecscf/privacy_service.h"
+#include "rules/location/reference_location.h"
 
 namespace bluelight {
 namespace {
@@ -63,6 +64,7 @@ void Ecscf::EditAttempt(const Request& /*request*/, const Plan& plan, const Targ
     context_.Step(to_eatf ? "5.11.2 step 1a" : "5.11.2 step 1D", target.uri,
                   " becomes the top Route");
     EditAssertedIdentity(context_, {.callback_number = !to_eatf, .category = to_eatf}, editor);
+    if (!to_eatf) AddReferenceLocation(context_, editor);
     return;
   }
 
@@ -74,6 +76,7 @@ void Ecscf::EditAttempt(const Request& /*request*/, const Plan& plan, const Targ
     EditAssertedIdentity(context_, {reference, true, true}, editor);
   }
   if (!traits.has(CallTraits::kHidesLocation)) {
+    AddReferenceLocation(context_, editor);
     // The LRF's body would bring back the parts that name the caller.
     const bool takes = settings().takes_lrf_location && !traits.has(CallTraits::kHidesIdentity);
     if (!takes || !redirection_.TakeLocation(target.candidate, plan.serial, editor))

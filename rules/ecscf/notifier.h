@@ -23,6 +23,7 @@ class Notifier {
 
   void RunTimers();
   [[nodiscard]] Time NextDeadline() const { return subscriptions_.timers().NextDeadline(); }
+  [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
 
  private:
   // Its key is that of the call that it watches, if it watches one.

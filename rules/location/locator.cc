@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "rules/location/reference_location.h"
+
 namespace bluelight {
 namespace {
 
@@ -79,6 +81,13 @@ Locator::Outcome Locator::TrySources(const Message& request) {
                                                    : Counter::kLocatedByAccess;
     if (const Outcome outcome = TryAccessNetwork(request, reporter); outcome != Outcome::kNoMatch)
       return outcome;
+  }
+  if (const Subscriber* subscriber = FindFixedLine(*context_.config, request)) {
+    reason_.Clear();
+    reason_.Add("the subscription's ");
+    const Outcome outcome =
+        TryIdentifier({}, {.name = "location-info", .value = subscriber->location});
+    if (outcome != Outcome::kNoMatch) return outcome;
   }
   // A location object that nothing points to may be somebody else's, so it only beats the default.
   const bool may_look = choice_.document.empty() && MayUseGeolocation(request);

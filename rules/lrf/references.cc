@@ -1,9 +1,8 @@
 #include "rules/lrf/references.h"
 
-#include <charconv>
-
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
+#include "rules/header_values.h"
 #include "rules/identities.h"
 
 namespace bluelight {
@@ -35,9 +34,14 @@ References::References(Context& context, Agent& agent)
     : context_(context),
       agent_(agent),
       references_({CapacityFor(*context.config), 0}),
-      bytes_({CapacityFor(*context.config) * kBytesPerReference, 0}, 256),
-      free_numbers_(context.config->lrf->references.size()) {
-  for (uint32_t number = 0; !free_numbers_.full(); ++number) free_numbers_.push_back(number);
+      bytes_({CapacityFor(*context.config) * kBytesPerReference, 0}, 256) {}
+
+References::Reference* References::Create(uint64_t key) {
+  Reference* oldest = references_.available(Priority::kEmergency) == 0
+                          ? references_.Victim(Worth::kFinishedEmergency, Priority::kEmergency)
+                          : nullptr;
+  if (oldest != nullptr) Destroy(*oldest, Counter::kReferenceExpired);
+  return references_.Create(key, Priority::kEmergency);
 }
 
 std::optional<ReferenceInfo> References::Hold(const Request& request, std::string_view location) {
@@ -47,23 +51,22 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
   const Message& message = request.message;
   const uint64_t identity = context_.signer.HashText(message.Value(HeaderId::kPAssertedIdentity));
   const uint64_t key = context_.signer.Hash(request.triage.call, identity, request.from_tag);
+  Address caller;
+  const bool is_asserted = message.ReadFirst(HeaderId::kPAssertedIdentity, caller);
   Reference* reference = references_.Find(key);
   if (reference == nullptr) {
-    Reference* oldest = references_.available(Priority::kEmergency) == 0
-                            ? references_.Victim(Worth::kFinishedEmergency, Priority::kEmergency)
-                            : nullptr;
-    if (oldest != nullptr) Destroy(*oldest, Counter::kReferenceExpired);
-    reference = references_.Create(key, Priority::kEmergency);
+    reference = Create(key);
     if (reference == nullptr) return std::nullopt;
     Writer text = scratch_.NewWriter();
     const uint64_t half = context_.signer.Hash(context_.identity.instance, ++serial_);
     text.Add(Hex{half}, Hex{context_.signer.Hash(half, serial_, context_.identity.instance)}, "\n",
              message.Value(HeaderId::kCallId), "\n", request.from_tag, "\n");
-    if (Address caller; message.ReadFirst(HeaderId::kPAssertedIdentity, caller))
-      text.Add(caller.uri.text);
+    if (is_asserted) text.Add(caller.uri.text);
     bytes_.Assign(reference->call, text.text(), Priority::kEmergency);
   }
-  if (!reference->number && !reference->call.empty()) reference->number = TakeNumber(message);
+  // The E-CSCF may have asserted a non-dialable number, which no reference may equal (step 4).
+  if (!reference->number && !reference->call.empty())
+    reference->number = numbers_.Take(is_asserted ? &caller.uri : nullptr);
   if (reference->call.empty() || (!reference->number && !serves_it)) {
     Destroy(*reference, Counter::kReferenceExpired);
     return std::nullopt;
@@ -80,28 +83,10 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
   reference->subscription = has_dialog ? ++serial_ : 0;
   bytes_.Release(reference->notifier);
   references_.timers().Schedule(*reference, has_dialog ? context_.now : reference->expires);
+  Publish(*reference, reference->expires - context_.now);
   const ReferenceInfo info = Describe(*reference);
   context_.host.OnReference(info);
   return info;
-}
-
-// The E-CSCF may have asserted a non-dialable number, which no reference may equal (step 4).
-std::optional<uint32_t> References::TakeNumber(const Message& request) {
-  const std::vector<std::string>& numbers = context_.config->lrf->references;
-  Address caller;
-  Uri first;
-  if (!free_numbers_.empty() && request.ReadFirst(HeaderId::kPAssertedIdentity, caller) &&
-      Parse(numbers[free_numbers_.front()], first) && SameIdentity(caller.uri, first)) {
-    if (free_numbers_.size() == 1) return std::nullopt;
-    std::swap(free_numbers_[0], free_numbers_[1]);
-  }
-  if (!numbers.empty())
-    context_.counters.Add(free_numbers_.empty() ? Counter::kToleratedNoReference
-                                                : Counter::kReferenceGiven);
-  if (free_numbers_.empty()) return std::nullopt;
-  const uint32_t number = free_numbers_.front();
-  free_numbers_.pop_front();
-  return number;
 }
 
 ReferenceInfo References::Describe(const Reference& reference) {
@@ -169,9 +154,7 @@ void References::Subscribe(Reference& reference) {
 
 Reply References::OnNotify(const Request& notify) {
   const Message& message = notify.message;
-  uint64_t key = 0;
-  std::from_chars(notify.to_tag.begin(), notify.to_tag.end(), key, 16);
-  Reference* reference = references_.Find(key);
+  Reference* reference = references_.Find(HexNumber(notify.to_tag));
   Writer text = scratch_.NewWriter();
   if (reference != nullptr) WriteCallId(text, *reference);
   if (text.text() != message.Value(HeaderId::kCallId))
@@ -179,13 +162,17 @@ Reply References::OnNotify(const Request& notify) {
 
   const DialogCounts dialogs = CountDialogs(xml_, message.body(), Describe(*reference).call_id);
   if (dialogs.alive == 0) {
-    if (dialogs.terminated != 0) Destroy(*reference, Counter::kReferenceFreed);
+    if (dialogs.terminated != 0) {
+      Publish(*reference, {});
+      Destroy(*reference, Counter::kReferenceFreed);
+    }
     return {200};
   }
   const Duration lifetime = context_.config->lrf->lifetime;
   reference->expires = context_.now + lifetime;
   references_.timers().Schedule(*reference, context_.now + lifetime / 2);
   context_.host.OnReference(Describe(*reference));
+  Publish(*reference, lifetime);
   if (const std::string_view target = ContactUri(message); !target.empty()) {
     text.Clear();
     text.Add(message.Value(HeaderId::kFrom), "\n", target, "\n");
@@ -213,7 +200,7 @@ void References::Destroy(Reference& reference, Counter cause) {
   info.expires.reset();
   if (reference.expires != Time()) context_.host.OnReference(info);
   if (reference.number) {
-    free_numbers_.push_back(*reference.number);
+    numbers_.Free(*reference.number);
     context_.counters.Add(cause);
   }
   for (Blob* blob : {&reference.call, &reference.notifier, &reference.location})

@@ -7,16 +7,19 @@
 #ifndef BLUELIGHT_RULES_LRF_REFERENCES_H_
 #define BLUELIGHT_RULES_LRF_REFERENCES_H_
 
-#include <boost/circular_buffer.hpp>
 #include <functional>
 
+#include "rules/lrf/number_pool.h"
 #include "rules/proxy/agent.h"
+#include "rules/shared_record.h"
 #include "rules/xml.h"
 
 namespace bluelight {
 
 class References {
  public:
+  static constexpr std::string_view kKind = "reference";
+
   References(Context& context, Agent& agent);
 
   // Keeps the location, and a number if one is free. A call that asks again has the same ones.
@@ -28,8 +31,16 @@ class References {
   void RunTimers();
   [[nodiscard]] Time NextDeadline() const { return references_.timers().NextDeadline(); }
   void ForEach(const std::function<void(const ReferenceInfo&)>& visit);
+  [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
+  [[nodiscard]] NumberPool& numbers() { return numbers_; }
+
+  // shared_references.cc
+  void PublishAll(Page& page);
+  [[nodiscard]] bool Restore(RecordReader& record);
 
  private:
+  static constexpr size_t kCallLines = 4;
+
   // One without a number counts as finished: it gives way when room is needed.
   struct Reference : Record {
     std::optional<uint32_t> number;
@@ -42,18 +53,19 @@ class References {
     Blob location;
   };
 
-  [[nodiscard]] std::optional<uint32_t> TakeNumber(const Message& request);
+  [[nodiscard]] Reference* Create(uint64_t key);
   [[nodiscard]] ReferenceInfo Describe(const Reference& reference);
   void WriteCallId(Writer& out, const Reference& reference) const;
   void Subscribe(Reference& reference);
   void Destroy(Reference& reference, Counter cause);
+  // With no lifetime, it has ended.
+  void Publish(const Reference& reference, Duration lifetime);
 
   Context& context_;
   Agent& agent_;
   RecordTable<Reference> references_;
   ByteStore bytes_;
-  // The one that has been free for longest goes first.
-  boost::circular_buffer<uint32_t> free_numbers_;
+  NumberPool numbers_{context_};
   uint64_t serial_ = 0;
   XmlReader xml_;
   Scratch call_bytes_;

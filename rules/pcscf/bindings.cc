@@ -7,16 +7,6 @@ constexpr size_t kBytesPerBinding = 1024;
 constexpr size_t kChunkSize = 64;
 constexpr size_t kHeadroom = kMaxDatagramSize;
 
-// The fields in the order in which they are kept.
-constexpr std::array kFields = {&BindingText::identities,
-                                &BindingText::service_route,
-                                &BindingText::path,
-                                &BindingText::contact,
-                                &BindingText::public_gruu,
-                                &BindingText::temporary_gruu,
-                                &BindingText::charging_addresses,
-                                &BindingText::term_ioi};
-
 // Without an I-CSCF nobody can register, unless the host sees to that itself.
 Capacity Share(const Context& context, size_t each, size_t headroom) {
   const Config& config = *context.config;
@@ -35,11 +25,14 @@ BindingTable::BindingTable(Context& context)
 // The transport is left out, so that a handset that registered over UDP may call over TCP.
 uint64_t BindingTable::KeyOfSender(const Request& request) const {
   if (request.source.association != 0) return KeyOfFlow(request.source);
-  const uint16_t port =
-      request.via.port != 0 ? request.via.port : DefaultPort(request.source.transport);
   // What was granted over TLS is not to be had without it.
   const bool secure = request.source.transport == Transport::kTls;
-  return context_.signer.Hash(request.source.remote.address, port, secure, request.via.host);
+  const IpAddress& source = request.source.remote.address;
+  if (Via via; request.triage.behind && FindSenderBehind(*context_.config, request.message, via))
+    return context_.signer.Hash(source, request.sender().address, via.port, secure, via.host);
+  const uint16_t port =
+      request.via.port != 0 ? request.via.port : DefaultPort(request.source.transport);
+  return context_.signer.Hash(source, port, secure, request.via.host);
 }
 
 uint64_t BindingTable::KeyOfFlow(const Flow& flow) const {
@@ -74,9 +67,7 @@ bool BindingTable::Put(const Binding& identity, const BindingText& text, Duratio
   Collect(identity.key, siblings);
   size_t count = siblings.size();
   for (Binding* old : siblings) {
-    if (old->priority == identity.priority &&
-        old->address_of_record == identity.address_of_record &&
-        (emergency || old->contact == identity.contact)) {
+    if (identity.Replaces(*old)) {
       Destroy(*old);
       --count;
     }
@@ -91,7 +82,7 @@ bool BindingTable::Put(const Binding& identity, const BindingText& text, Duratio
   const Priority claim = count < siblings.size() ? Priority::kEmergency : identity.priority;
 
   Writer lines = writing_.NewWriter();
-  for (const auto field : kFields) lines.Add(text.*field, "\n");
+  for (const auto field : kBindingFields) lines.Add(text.*field, "\n");
   Binding* binding = count < kMaxPerOwner + (emergency ? 1 : 0)
                          ? bindings_.Create(identity.key, identity.priority, claim)
                          : nullptr;
@@ -103,6 +94,7 @@ bool BindingTable::Put(const Binding& identity, const BindingText& text, Duratio
   binding->address_of_record = identity.address_of_record;
   binding->contact = identity.contact;
   binding->flow = identity.flow;
+  binding->made = identity.made;
   bindings_.timers().Schedule(*binding, context_.now + lifetime);
   context_.counters.Add(Counter::kRegistrationMade);
   return true;
@@ -121,7 +113,7 @@ void BindingTable::Destroy(Binding& binding) {
 BindingText BindingTable::TextOf(const Binding& binding) {
   std::string_view lines = bytes_.View(binding.text, reading_.data());
   BindingText text;
-  for (const auto field : kFields) text.*field = TakeLine(lines);
+  for (const auto field : kBindingFields) text.*field = TakeLine(lines);
   return text;
 }
 

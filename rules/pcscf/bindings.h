@@ -15,10 +15,18 @@ namespace bluelight {
 // One contact of one address of record. Its key names its owner, who may have several. It is an
 // emergency registration if its priority is.
 struct Binding : Record {
+  // Whether the two cannot stand side by side. An owner has one emergency registration for an
+  // address of record.
+  [[nodiscard]] bool Replaces(const Binding& other) const {
+    return other.priority == priority && other.address_of_record == address_of_record &&
+           (priority == Priority::kEmergency || other.contact == contact);
+  }
+
   uint64_t address_of_record = 0;  // These two are hashes.
   uint64_t contact = 0;
   Flow flow;
   Blob text;
+  uint32_t made = 0;  // In seconds since 1970, if it is shared.
 };
 
 // What a binding keeps in writing.
@@ -32,6 +40,16 @@ struct BindingText {
   std::string_view charging_addresses;
   std::string_view term_ioi;
 };
+
+// In the order in which they are kept and shared.
+inline constexpr std::array kBindingFields = {&BindingText::identities,
+                                              &BindingText::service_route,
+                                              &BindingText::path,
+                                              &BindingText::contact,
+                                              &BindingText::public_gruu,
+                                              &BindingText::temporary_gruu,
+                                              &BindingText::charging_addresses,
+                                              &BindingText::term_ioi};
 
 class BindingTable {
  public:
@@ -51,8 +69,7 @@ class BindingTable {
   [[nodiscard]] List OfSender(const Request& request) const;
 
   [[nodiscard]] bool HasRoom(Priority priority) const;
-  // Replaces the binding of the same owner, kind, address of record and contact. An emergency
-  // registration also replaces that owner's earlier one. False if there is no room.
+  // It takes the place of that owner's bindings which it `Replaces`. False if there is no room.
   bool Put(const Binding& identity, const BindingText& text, Duration lifetime);
   void Remove(Binding& binding);
 
@@ -63,6 +80,11 @@ class BindingTable {
   [[nodiscard]] Time NextDeadline() const { return bindings_.timers().NextDeadline(); }
   void ForEach(const std::function<void(const RegistrationInfo&)>& visit, Page& page);
   [[nodiscard]] PoolUsage usage() const { return bindings_.Usage("registrations"); }
+  [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
+  template <typename Visit>
+  void ForEachBinding(Page& page, Visit visit) {
+    bindings_.ForEach(page, visit);
+  }
 
  private:
   void Destroy(Binding& binding);

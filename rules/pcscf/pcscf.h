@@ -36,6 +36,7 @@ class Pcscf final : public Role {
   void EditResponse(const Passage& passage, Editor& editor) override;
 
   [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
+  [[nodiscard]] SharedBindings& shared() { return parts_.shared; }
   [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
 
  private:

@@ -5,6 +5,7 @@
 
 #include "rules/alternative_service.h"
 #include "rules/pcscf/bindings.h"
+#include "rules/pcscf/shared_bindings.h"
 #include "rules/proxy/destinations.h"
 #include "rules/proxy/role.h"
 
@@ -27,6 +28,7 @@ struct PcscfParts {
   Destinations& destinations;
   BindingTable bindings;
   AlternativeService alternative_service;
+  SharedBindings shared{context, bindings};
 };
 
 // 5.2.10.2 and 5.2.2.1, and 503 by RFC 3261 21.5.4.

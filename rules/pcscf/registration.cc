@@ -10,19 +10,12 @@
 namespace bluelight {
 namespace {
 
-constexpr uint32_t kUsualExpiry = 3600;  // RFC 3261 10.2.1.1.
-
-// RFC 5626 4.2.
-bool AsksForOutbound(const Message& request) {
+// RFC 5626 4.2. The flow from a dispatcher is every handset's.
+bool AsksForOutbound(const Request& request) {
   Address contact;
-  return request.ReadFirst(HeaderId::kContact, contact) &&
+  return !request.triage.behind && request.message.ReadFirst(HeaderId::kContact, contact) &&
          FindParameter(contact.parameters, "reg-id") &&
          FindParameter(contact.parameters, "+sip.instance");
-}
-
-uint32_t ExpiryOf(const Address& contact, const Message& message) {
-  const std::string_view own = ValueOf(contact.parameters, "expires");
-  return ParseDecimal(own.empty() ? message.Value(HeaderId::kExpires) : own).value_or(kUsualExpiry);
 }
 
 // The 200 lists all contacts of the user. Where one URI stands twice, for a normal and an emergency
@@ -37,17 +30,6 @@ std::optional<Address> FindGranted(const Address& asked, const Message& response
     if (IsEmergencyContact(*found) == IsEmergencyContact(asked)) break;
   }
   return found;
-}
-
-// All well-formed values of a header, as one list.
-template <typename T>
-std::string_view Join(Writer& out, const Message& message, HeaderId id) {
-  const size_t start = out.size();
-  for (ValueReader<T> reader(message, id); reader.Next();) {
-    if (reader.well_formed())
-      out.Add(std::string_view(out.size() != start ? ", " : ""), reader.text());
-  }
-  return out.text().substr(start);
 }
 
 }  // namespace
@@ -67,20 +49,21 @@ std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& 
 
 // The same at each refresh. Its token leads requests from the core to this handset's worker.
 std::string_view RegistrationProcedure::PathUri(const Request& request, const Flow& next) {
-  const bool outbound = AsksForOutbound(request.message);
-  return PathUri(parts.bindings.KeyOfSender(request), outbound ? request.source : Flow(), next);
+  const bool outbound = AsksForOutbound(request);
+  const uint8_t share = ShareOfHandset(context.signer, request.source.remote.address);
+  const bool leads_here = share % context.config->dataplane.workers == context.identity.worker;
+  return PathUri(parts.bindings.KeyOfSender(request), leads_here ? share : context.identity.worker,
+                 outbound ? request.source : Flow(), next);
 }
 
-std::string_view RegistrationProcedure::PathUri(uint64_t owner, const Flow& own_flow,
-                                                const Flow& next) {
+std::string_view RegistrationProcedure::PathUri(uint64_t owner, uint8_t worker,
+                                                const Flow& own_flow, const Flow& next) {
   const bool outbound = own_flow.remote.port != 0;
-  const RoutingToken token = {.id = owner,
-                              .upstream = own_flow,
-                              .kind = TokenKind::kPath,
-                              .worker = context.identity.worker};
+  const RoutingToken token = {
+      .id = owner, .upstream = own_flow, .kind = TokenKind::kPath, .worker = worker};
   Writer uri(path_);
   uri.Add("sip:", Verbatim{context.signer.Sign(token, 0).view()}, "@",
-          Verbatim{context.config->listeners[next.listener].HostPort(next.transport)},
+          Verbatim{context.config->listeners[next.listener].Advertised(next.transport)},
           Verbatim{TransportParameter(next.transport)}, Verbatim{outbound ? ";lr;ob" : ";lr"});
   return uri.text();
 }
@@ -142,29 +125,33 @@ void RegistrationProcedure::OnRegistered(const Request& request, const Message& 
 void RegistrationProcedure::Bind(const Request& request, const Address& granted,
                                  const Message& response, const Flow& next, Binding& binding) {
   const bool outbound =
-      AsksForOutbound(request.message) && HasOption(response, HeaderId::kRequire, "outbound");
+      AsksForOutbound(request) && HasOption(response, HeaderId::kRequire, "outbound");
   binding.key =
       outbound ? parts.bindings.KeyOfFlow(request.source) : parts.bindings.KeyOfSender(request);
   binding.flow = outbound ? request.source : request.FlowBack(granted.uri.text);
   if (outbound && binding.flow.reliable()) binding.flow.reconnect_port = Flow::kNoReconnect;
 
   Writer lists = scratch_.NewWriter();
-  BindingText text = {.identities = Join<Address>(lists, response, HeaderId::kPAssociatedUri),
-                      .service_route = Join<Address>(lists, response, HeaderId::kServiceRoute),
-                      .path = PathUri(request, next),
-                      .contact = granted.uri.text,
-                      .public_gruu = ValueOf(granted.parameters, "pub-gruu"),
-                      .temporary_gruu = ValueOf(granted.parameters, "temp-gruu"),
-                      .charging_addresses = Join<ParameterList>(
-                          lists, response, HeaderId::kPChargingFunctionAddresses),
-                      .term_ioi = ValueOf(response.Value(HeaderId::kPChargingVector), "term-ioi")};
+  BindingText text = {
+      .identities = JoinValues<Address>(lists, response, HeaderId::kPAssociatedUri),
+      .service_route = JoinValues<Address>(lists, response, HeaderId::kServiceRoute),
+      .path = PathUri(request, next),
+      .contact = granted.uri.text,
+      .public_gruu = ValueOf(granted.parameters, "pub-gruu"),
+      .temporary_gruu = ValueOf(granted.parameters, "temp-gruu"),
+      .charging_addresses =
+          JoinValues<ParameterList>(lists, response, HeaderId::kPChargingFunctionAddresses),
+      .term_ioi = ValueOf(response.Value(HeaderId::kPChargingVector), "term-ioi")};
   // A registrar that knows no implicit sets has vouched for the address of record.
   if (Address to; text.identities.empty() && request.message.ReadFirst(HeaderId::kTo, to)) {
     const size_t start = lists.size();
     lists.Add("<", to.uri.text, ">");
     text.identities = lists.text().substr(start);
   }
-  parts.bindings.Put(binding, text, std::chrono::seconds(ExpiryOf(granted, response)));
+  const std::chrono::seconds lifetime(ExpiryOf(granted, response));
+  parts.shared.Date(binding);
+  parts.bindings.Put(binding, text, lifetime);
+  parts.shared.Publish(binding, text, lifetime);
 
   // So that the name is known before the handset's first call.
   const std::optional<Destination> first =
@@ -178,6 +165,8 @@ void RegistrationProcedure::Unbind(const Request& request, const Binding& like, 
     if (binding->priority == like.priority &&
         binding->address_of_record == like.address_of_record &&
         (any_contact || binding->contact == like.contact)) {
+      parts.shared.Date(*binding);
+      parts.shared.Publish(*binding, {}, {});
       parts.bindings.Remove(*binding);
     }
   }
@@ -188,14 +177,15 @@ std::string_view RegistrationProcedure::Supply(const RegistrationInfo& given) {
   binding.key = parts.bindings.KeyOfFlow(given.flow);
   binding.priority = given.emergency ? Priority::kEmergency : Priority::kOrdinary;
   binding.flow = given.flow;
-  const BindingText text = {given.identities,
-                            given.service_route,
-                            PathUri(binding.key, {}, {.listener = given.flow.listener}),
-                            given.contact,
-                            given.public_gruu,
-                            given.temporary_gruu,
-                            given.charging_addresses,
-                            given.term_ioi};
+  const BindingText text = {
+      given.identities,
+      given.service_route,
+      PathUri(binding.key, context.identity.worker, {}, {.listener = given.flow.listener}),
+      given.contact,
+      given.public_gruu,
+      given.temporary_gruu,
+      given.charging_addresses,
+      given.term_ioi};
   return parts.bindings.Put(binding, text, given.expires - context.now) ? text.path : "";
 }
 

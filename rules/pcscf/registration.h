@@ -24,14 +24,15 @@ class RegistrationProcedure final : public Procedure {
 
  private:
   // `own_flow` has no port unless RFC 5626 is used.
-  [[nodiscard]] std::string_view PathUri(uint64_t owner, const Flow& own_flow, const Flow& next);
+  [[nodiscard]] std::string_view PathUri(uint64_t owner, uint8_t worker, const Flow& own_flow,
+                                         const Flow& next);
   [[nodiscard]] std::string_view PathUri(const Request& request, const Flow& next);
   [[nodiscard]] uint64_t HashOf(const Uri& uri) const;
   void Bind(const Request& request, const Address& granted, const Message& response,
             const Flow& next, Binding& binding);
   void Unbind(const Request& request, const Binding& like, bool any_contact);
 
-  std::array<char, 256> path_{};
+  std::array<char, 512> path_{};
   Scratch scratch_;
 };
 

@@ -20,7 +20,7 @@ RoutingToken Agent::TokenFor(const Flow& flow, uint64_t id, uint32_t cseq) const
           .course = Course::kOwn,
           .worker = context_.identity.worker,
           .attempt = static_cast<uint8_t>(cseq),
-          .epoch = static_cast<uint16_t>(cseq >> 8U)};
+          .epoch = cseq >> 8U};
 }
 
 Writer Agent::Write(const OwnRequest& request, const RoutingToken& branch) {
@@ -28,8 +28,9 @@ Writer Agent::Write(const OwnRequest& request, const RoutingToken& branch) {
   const std::string_view method = MethodName(request.method);
   Writer out = scratch_.NewWriter();
   out.Add(method, " ", addressing.request_uri, " SIP/2.0\r\n");
-  forwarder_.WithVia(branch, context_.signer.HashText(request.call_id),
-                     [&out](const auto&... parts) { out.Add("Via: ", parts..., "\r\n"); });
+  forwarder_.WithVia(branch, context_.signer.HashText(request.call_id), [&](const auto&... parts) {
+    out.Add("Via: ", parts..., request.via_parameters, "\r\n");
+  });
   addressing.AddRoute([&out](const auto&... parts) { out.Add("Route: ", parts..., "\r\n"); });
   out.Add("Max-Forwards: 70\r\nFrom: ", request.from, "\r\nTo: ", request.to,
           "\r\nCall-ID: ", request.call_id, "\r\nCSeq: ", request.cseq, " ", method, "\r\n",
@@ -51,6 +52,7 @@ void Agent::WriteContact(Writer& out, const Flow& flow, uint64_t call_id_hash, u
 // It also serves if the way leads to the same server and names no transport: many a Contact leaves
 // out the TCP or TLS that its owner depends on.
 Flow Agent::FlowAlong(const Way& way, const Flow& known, Priority priority) {
+  if (context_.config->FindListener(known.remote)) return known;  // Whatever name it advertises.
   const std::optional<Destination> first = FirstHop(way);
   Destinations::Flows flows;
   if (!first || !destinations_.Find(*first, known.listener, priority, 0, flows) || flows.empty())

@@ -18,6 +18,7 @@ struct OwnRequest {
   uint32_t cseq;
   std::string_view headers;  // Whole lines.
   std::string_view body;
+  std::string_view via_parameters;
 };
 
 class Agent {

@@ -34,8 +34,16 @@ bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
   return calls_.available(priority) >= new_calls && bytes_.available(priority) >= kHeadroom;
 }
 
-// A call that loses its record goes on by its token.
+// A call that loses its record goes on by its token. As with transactions, an emergency takes what
+// is finished before it takes the reserve.
 bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
+  if (HasRoom(Priority::kOrdinary, new_calls)) return true;
+  Recycle(Priority::kOrdinary, new_calls);
+  if (priority == Priority::kEmergency) Recycle(priority, new_calls);
+  return HasRoom(priority, new_calls);
+}
+
+void CallTable::Recycle(Priority priority, size_t new_calls) {
   size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
   for (const Worth worth : kWorths) {
     for (; !HasRoom(priority, new_calls) && budget > 0; --budget) {
@@ -45,7 +53,6 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
       Destroy(*victim, CallState::kForgotten);
     }
   }
-  return HasRoom(priority, new_calls);
 }
 
 void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan) {

@@ -123,9 +123,11 @@ class CallTable {
   // Whether the record of an emergency call has ever been given up before that call was over.
   [[nodiscard]] bool has_forgotten_emergency() const { return forgot_emergency_; }
   [[nodiscard]] size_t in_use() const { return calls_.in_use(); }
+  [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
 
  private:
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
+  void Recycle(Priority priority, size_t new_calls);
   [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag) const;
   [[nodiscard]] static Leg& SpareLeg(Call& call);
   void SetState(Call& call, CallState state);

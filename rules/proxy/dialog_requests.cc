@@ -15,7 +15,8 @@ void AimAtHandset(Writer& scratch, Method method, Way& way, Flow& flow) {
   flow.udp_or_tcp = flow.transport == Transport::kTcp &&
                     flow.reconnect_port != Flow::kNoReconnect &&
                     !FindParameter(target.parameters, "transport");
-  if (!RefreshesTarget(method) || !FindParameter(target.parameters, "gr")) return;
+  if (!RefreshesTarget(method) || flow.origin != 0 || !FindParameter(target.parameters, "gr"))
+    return;
   const size_t start = scratch.size();
   scratch.Add("sip:", flow.remote.Text().view(), TransportParameter(flow.transport));
   way.target = scratch.text().substr(start);
@@ -57,7 +58,7 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
     if (token.course == Course::kOwn) return false;
     const bool same_tags = request.from_tag == request.to_tag;
     if (key_if_caller_is(request.from_tag, token.upstream) == token.id &&
-        (!same_tags || ComesFrom(request.source, token.upstream))) {
+        (!same_tags || request.IsFrom(token.upstream))) {
       token.course = Course::kFromCaller;
     } else if (key_if_caller_is(request.to_tag, token.upstream) == token.id) {
       token.course = Course::kFromCallee;
@@ -89,14 +90,16 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
 bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool from_caller = token.course == Course::kFromCaller;
-  if (ComesFrom(request.source, from_caller ? token.upstream : token.downstream)) return true;
+  if (request.IsFrom(from_caller ? token.upstream : token.downstream)) return true;
   if (token.upstream_is_handset()) return false;
   // The hop before us is trusted, but only to speak for the caller.
-  if (request.trusted) return from_caller || request.source.remote != token.upstream.remote;
+  const bool is_hop_before = token.upstream.origin != 0 ? request.IsFrom(token.upstream)
+                                                        : request.sender() == token.upstream.remote;
+  if (request.trusted) return from_caller || !is_hop_before;
   // The next hop may have handed the call to a server that it named in its answer.
   if (from_caller || match.leg == nullptr) return false;
-  return ComesFrom(request.source, agent_.FlowAlong(calls_.View(match.leg->callee).way,
-                                                    token.downstream, token.priority));
+  return request.IsFrom(
+      agent_.FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
 }
 
 // A call passes by its token alone if its record was never here: it was set up by a sibling, or
@@ -113,7 +116,7 @@ bool Proxy::IsOver(const DialogMatch& match) const {
 
 // Gives the request the route that the dialog was set up with. Without a record, it keeps its own
 // but goes only to the hop that the token names.
-Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
+Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool to_callee = token.course == Course::kFromCaller;
   const bool to_handset = token.downstream_is_handset();
@@ -135,25 +138,35 @@ Flow Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   }
   if (to_handset) AimAtHandset(scratch, request.method, way, next);
 
+  editor_.Reset(request.message);
   const Addressing addressing(way);
   const std::string_view request_uri = request.message.start().target;
   if (addressing.request_uri != request_uri) editor_.Replace(request_uri, addressing.request_uri);
   editor_.RemoveAll(HeaderId::kRoute);
   addressing.AddRoute(
       [this](const auto&... parts) { editor_.AddHeader(HeaderId::kRoute, parts...); });
-  return next;
+  return {next, way};
 }
 
 void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   const bool is_ack = request.method == Method::kAck;
-  const bool from_handset = match.token.upstream_is_handset();
-  Transaction* transaction = is_ack ? nullptr : Begin(request, from_handset);
+  Transaction* transaction = is_ack ? nullptr : Begin(request, match.token.upstream_is_handset());
   if (!is_ack && transaction == nullptr) return;
 
+  const Hops hops = RouteInDialog(request, match);
+  uint8_t turn = 0;
+  SendInDialog(request, match, ChooseNode(request, match, hops, turn).value_or(hops.next),
+               transaction);
+  if (transaction != nullptr) transaction->last_tried = turn;
+}
+
+// The editor holds its route.
+void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
+                         Transaction* transaction) {
   Passage passage = {.course = match.token.course,
                      .priority = request.priority,
                      .traits = match.token.traits,
-                     .from_handset = from_handset,
+                     .from_handset = match.token.upstream_is_handset(),
                      .to_handset = match.token.downstream_is_handset()};
   Writer new_memo = memo_bytes_.NewWriter();
   passage.new_memo = &new_memo;
@@ -162,8 +175,8 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
     passage.memo = calls_.Memo(*match.call);
     passage.serial = match.call->serial;
   }
-  editor_.Reset(request.message);
-  RoutingToken token = BranchToken(request, RouteInDialog(request, match));
+  RoutingToken token = BranchToken(request, next);
+  token.attempt = transaction != nullptr ? transaction->attempts++ : 0;
   token.course = passage.course;
   token.traits = passage.traits;
   RoleOf(request.role).EditInDialog(request, passage, editor_);
@@ -179,7 +192,7 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   }
   forwarder_.AddHop(editor_, request, token);
 
-  if (is_ack) {
+  if (transaction == nullptr) {
     const bool sent = outbox_.Send(token.downstream, token.priority, editor_).has_value();
     context_.counters.Add(sent ? Counter::kSentRequest : Counter::kDroppedTooLarge);
     return;
@@ -187,7 +200,9 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   transaction->call = match.token.id;
   transaction->attempt = token.attempt;
   transaction->to_handset = passage.to_handset;
-  if (client_.Start(token, request.method, editor_)) {
+  const Duration patience =
+      MayPassToSibling(match) ? 4 * context_.config->timers.core.t1 : Duration();
+  if (client_.Start(token, request.method, editor_, {patience})) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
     Fail(request, kTooLargeToForward, *transaction);

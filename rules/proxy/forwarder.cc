@@ -24,8 +24,8 @@ void Forwarder::AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint6
   const TokenText token = context_.signer.Sign(dialog, call);
   const auto add = [&](const Flow& side) {
     editor.AddHeader(HeaderId::kRecordRoute, "<sip:", Verbatim{token.view()}, "@",
-                     Verbatim{HostPort(side)}, Verbatim{TransportParameter(side.transport)},
-                     ";lr>");
+                     Verbatim{context_.config->listeners[side.listener].Advertised(side.transport)},
+                     Verbatim{TransportParameter(side.transport)}, ";lr>");
   };
   add(backwards ? dialog.upstream : dialog.downstream);
   if (dialog.upstream.listener != dialog.downstream.listener ||

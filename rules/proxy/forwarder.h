@@ -24,15 +24,12 @@ class Forwarder {
   template <typename Add>
   void WithVia(const RoutingToken& branch, uint64_t call, Add add) const {
     add("SIP/2.0/", Verbatim{TransportName(branch.downstream.transport)}, " ",
-        Verbatim{HostPort(branch.downstream)}, ";branch=", Verbatim{kBranchCookie},
-        Verbatim{context_.signer.Sign(branch, call).view()});
+        Verbatim{context_.config->listeners[branch.downstream.listener].HostPort(
+            branch.downstream.transport)},
+        ";branch=", Verbatim{kBranchCookie}, Verbatim{context_.signer.Sign(branch, call).view()});
   }
 
  private:
-  [[nodiscard]] std::string_view HostPort(const Flow& flow) const {
-    return context_.config->listeners[flow.listener].HostPort(flow.transport);
-  }
-
   Context& context_;
   Scratch scratch_;
 };

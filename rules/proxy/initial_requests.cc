@@ -193,7 +193,8 @@ std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transact
 
 // Returns true if it has dealt with the failure, by another attempt or by an answer of the role's.
 bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::string_view response) {
-  if (transaction.cancelled || !transaction.initial) return false;
+  if (transaction.cancelled) return false;
+  if (!transaction.initial) return status < 100 && TrySibling(transaction);
   bool dealt_with = true;
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);

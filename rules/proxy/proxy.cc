@@ -18,7 +18,7 @@ Proxy::Proxy(Context& context, Destinations& destinations)
       forwarder_(context),
       agent_(context, destinations, table_, client_, forwarder_),
       prober_(context, table_, destinations, client_, agent_),
-      epoch_(static_cast<uint16_t>(1 + (context.identity.instance[0] % UINT16_MAX))) {}
+      epoch_(static_cast<uint32_t>(1 + (context.identity.instance[0] % UINT32_MAX))) {}
 
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;

@@ -4,6 +4,7 @@
 //   initial_requests.cc   the role's plan, each attempt, and failover
 //   inquiries.cc          what a role waits for before it can plan
 //   dialog_requests.cc    later requests of a call, checked against its parties
+//   siblings.cc           another node for such a request, if the call's own has died
 //   dialog_state.cc       what requests and responses do to a call's record
 //   responses.cc          responses and timeouts
 //   hanging_up.cc         a 2xx from an attempt that we had given up, and release
@@ -51,6 +52,9 @@ class Proxy {
       visit(pool);
   }
   [[nodiscard]] size_t records_in_use() const;
+  [[nodiscard]] size_t bytes_in_use() const {
+    return table_.bytes.in_use() + calls_.bytes_in_use();
+  }
 
  private:
   // A response, and what its token leads to.
@@ -71,6 +75,12 @@ class Proxy {
     RoutingToken token;  // The call's, with the course of this request.
     Call* call = nullptr;
     Leg* leg = nullptr;
+  };
+
+  // Where a request inside a dialog is to go. The way lasts until another is looked up.
+  struct Hops {
+    Flow next;
+    Way way;
   };
 
   // A branch that has had no final response in time. The branch itself may be gone.
@@ -142,9 +152,19 @@ class Proxy {
   [[nodiscard]] bool MatchDialog(const Request& request, DialogMatch& match);
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
-  [[nodiscard]] Flow RouteInDialog(const Request& request, const DialogMatch& match);
+  [[nodiscard]] Hops RouteInDialog(const Request& request, const DialogMatch& match);
 
   void ForwardInDialog(const Request& request, const DialogMatch& match);
+  void SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
+                    Transaction* transaction);
+
+  // siblings.cc
+  [[nodiscard]] bool MayPassToSibling(const DialogMatch& match) const;
+  [[nodiscard]] Destinations::Flows FindSiblings(const Request& request, const DialogMatch& match,
+                                                 const Way& way);
+  [[nodiscard]] std::optional<Flow> ChooseNode(const Request& request, const DialogMatch& match,
+                                               const Hops& hops, uint8_t& turn);
+  [[nodiscard]] bool TrySibling(Transaction& transaction);
 
   // dialog_state.cc
   void NoteRequest(const Request& request, const DialogMatch& match);
@@ -183,7 +203,7 @@ class Proxy {
   Prober prober_;
   AlternativeService alternative_service_{context_};
   Editor editor_;
-  uint16_t epoch_;
+  uint32_t epoch_;
   uint64_t serial_ = 0;
 
   Message original_;

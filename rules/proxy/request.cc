@@ -24,11 +24,16 @@ Request::Request(const Context& context, const Message& received, const Triage& 
       role(context.config->RoleAt(its_source)),
       method(received.start().method),
       priority(its_triage.priority()),
-      trusted(context.config->Trusts(its_source.remote)),
+      trusted(context.config->Trusts(sender())),
       fatal(received.fault()),
       tolerable(received.flaw()) {
   if (!message.start().uri_well_formed || !message.start().uri.headers.empty()) {
     Note(tolerable, FaultReason::kBadRequestUri);
+  }
+  if (triage.behind) {
+    reply_to.origin = source.origin =
+        static_cast<uint32_t>(context.signer.Hash(sender().address)) | 1U;
+    if (sender().port == 0) Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
   }
   ReadVia();
   ReadMandatoryHeaders();

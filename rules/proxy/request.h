@@ -47,6 +47,14 @@ struct Request {
   // may name another port of its own.
   [[nodiscard]] Flow FlowBack(std::string_view contact) const;
 
+  // As `ComesFrom`, but looking through a dispatcher.
+  [[nodiscard]] bool IsFrom(const Flow& peer) const {
+    if (peer.origin != 0) return source.origin == peer.origin;
+    return ComesFrom({.remote = sender(), .association = source.association}, peer);
+  }
+  [[nodiscard]] const Endpoint& sender() const {
+    return triage.behind ? *triage.behind : source.remote;
+  }
   [[nodiscard]] bool is_emergency() const { return priority == Priority::kEmergency; }
 
   const Message& message;

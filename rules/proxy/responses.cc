@@ -209,14 +209,14 @@ void Proxy::RestorePath(const Response& response) {
 
 void Proxy::OnSilence(const Silence& silence) {
   Transaction* transaction = table_.transactions.Find(silence.transaction);
-  const bool suspect = silence.blames_server &&
-                       (silence.is_probe || (transaction != nullptr && transaction->initial));
+  bool suspect = silence.is_probe || (transaction != nullptr && transaction->initial);
   if (transaction != nullptr && transaction->state == Transaction::State::kProceeding &&
       transaction->attempt == silence.attempt) {
     const bool unreachable = silence.verdict == ClientSide::Verdict::kUndelivered;
     const bool for_good =
         silence.verdict != ClientSide::Verdict::kImpatient || transaction->cancelled;
     const bool dealt_with = OnAttemptFailed(*transaction, unreachable ? kUnreachable : kSilence);
+    suspect |= dealt_with;
     if ((dealt_with || for_good) && !unreachable) context_.counters.Add(Counter::kTimeout);
     if (!dealt_with && for_good) {
       if (Branch* silent = client_.Current(*transaction)) client_.Abandon(*silent);
@@ -228,7 +228,7 @@ void Proxy::OnSilence(const Silence& silence) {
                    [&](const Request& request) { Fail(request, reply, *transaction); });
     }
   }
-  if (suspect) prober_.OnFailure(silence.flow, silence.is_probe);
+  if (suspect && silence.blames_server) prober_.OnFailure(silence.flow, silence.is_probe);
 }
 
 }  // namespace bluelight

@@ -3,6 +3,7 @@
 #include <boost/container/static_vector.hpp>
 #include <ranges>
 
+#include "rules/header_values.h"
 #include "rules/proxy/token.h"
 
 namespace bluelight {
@@ -38,10 +39,7 @@ std::string_view ContactUri(const Message& message) {
 }
 
 void WriteRoutesToSender(Writer& out, const Message& request) {
-  const size_t start = out.size();
-  for (ValueReader<Address> route(request, HeaderId::kRecordRoute); route.Next();) {
-    if (route.well_formed()) Append(out, start, route.text());
-  }
+  JoinValues<Address>(out, request, HeaderId::kRecordRoute);
 }
 
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {

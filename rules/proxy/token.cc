@@ -1,7 +1,9 @@
 #include "rules/proxy/token.h"
 
+#include <sodium.h>
 #include <sodium/crypto_shorthash_siphash24.h>
 
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -9,14 +11,15 @@ namespace bluelight {
 namespace {
 
 constexpr char kVersion = '1';
-constexpr size_t kIdOffset = 7;
-constexpr size_t kFixedSize = 15;
+constexpr size_t kIdOffset = 9;
+constexpr size_t kFixedSize = 17;
 constexpr size_t kMacSize = sizeof(uint64_t);
-constexpr size_t kMaxSize = kFixedSize + size_t{2} * 26 + kMacSize;
+constexpr size_t kMaxSize = kFixedSize + size_t{2} * 30 + kMacSize;
 
 constexpr uint8_t kV6 = 4;
 constexpr uint8_t kReconnects = 8;
 constexpr uint8_t kProtected = 16;
+constexpr uint8_t kDispatched = 32;
 
 // Base64url. The libraries' versions allocate or run in constant time, and this is on every path.
 constexpr std::string_view kAlphabet =
@@ -46,6 +49,10 @@ struct Bytes {
     return value;
   }
 
+  [[nodiscard]] std::string_view view() const {
+    return {reinterpret_cast<const char*>(data.data()), size};
+  }
+
   std::array<uint8_t, kMaxSize + 5> data{};
   size_t size = 0;
 };
@@ -54,11 +61,13 @@ void PutFlow(Bytes& bytes, const Flow& flow) {
   const IpAddress& address = flow.remote.address;
   bytes.Put(static_cast<uint8_t>(
       static_cast<uint8_t>(flow.transport) | (address.is_v4() ? 0 : kV6) |
-      (flow.reconnect_port != 0 ? kReconnects : 0) | (flow.association != 0 ? kProtected : 0)));
+      (flow.reconnect_port != 0 ? kReconnects : 0) | (flow.association != 0 ? kProtected : 0) |
+      (flow.origin != 0 ? kDispatched : 0)));
   bytes.Put(flow.listener);
   bytes.Put(flow.remote.port);
   if (flow.reconnect_port != 0) bytes.Put(flow.reconnect_port);
   if (flow.association != 0) bytes.Put(flow.association);
+  if (flow.origin != 0) bytes.Put(flow.origin);
   if (address.is_v4()) {
     bytes.Put(
         std::array{address.bytes[12], address.bytes[13], address.bytes[14], address.bytes[15]});
@@ -74,6 +83,7 @@ void TakeFlow(Bytes& bytes, Flow& flow) {
   flow.remote.port = bytes.Take<uint16_t>();
   flow.reconnect_port = (shape & kReconnects) != 0 ? bytes.Take<uint16_t>() : 0;
   flow.association = (shape & kProtected) != 0 ? bytes.Take<uint32_t>() : 0;
+  flow.origin = (shape & kDispatched) != 0 ? bytes.Take<uint32_t>() : 0;
   flow.remote.address = (shape & kV6) != 0
                             ? bytes.Take<IpAddress>()
                             : IpAddress::FromOctets(bytes.Take<std::array<uint8_t, 4>>());
@@ -130,10 +140,25 @@ bool Decode(std::string_view text, Bytes& bytes) {
 
 }  // namespace
 
-uint64_t Signer::Digest(const void* bytes, size_t size) const {
+// Peers see some of our hashes, so a MAC never has their key.
+void Signer::SignWith(std::span<const SecretKey> keys) {
+  signing_keys_.clear();
+  for (const SecretKey& key : keys.empty() ? std::span<const SecretKey>(&key_, 1) : keys) {
+    SecretKey& derived = signing_keys_.emplace_back();
+    crypto_generichash_blake2b(derived.data(), derived.size(), key.data(), key.size(), nullptr, 0);
+  }
+}
+
+bool Signer::HasMac(std::string_view bytes, uint64_t mac) const {
+  return std::ranges::any_of(signing_keys_, [&](const SecretKey& key) {
+    return Digest(key, bytes.data(), bytes.size()) == mac;
+  });
+}
+
+uint64_t Signer::Digest(const SecretKey& key, const void* bytes, size_t size) {
   uint64_t digest = 0;
   crypto_shorthash_siphash24(reinterpret_cast<unsigned char*>(&digest),
-                             static_cast<const unsigned char*>(bytes), size, key_.data());
+                             static_cast<const unsigned char*>(bytes), size, key.data());
   return digest;
 }
 
@@ -153,7 +178,7 @@ TokenText Signer::Sign(const RoutingToken& token, uint64_t call) const {
   if (!is_path || token.upstream.remote.port != 0) PutFlow(bytes, token.upstream);
   if (!is_path) PutFlow(bytes, token.downstream);
   bytes.Put(call);
-  const uint64_t mac = Digest(bytes.data.data(), bytes.size);
+  const uint64_t mac = Mac(bytes.view());
   bytes.size -= kMacSize;
   bytes.Put(mac);
   return Encode(bytes);
@@ -167,7 +192,7 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
   const auto mac = bytes.Take<uint64_t>();
   bytes.size -= kMacSize;
   bytes.Put(call);
-  if (Digest(bytes.data.data(), bytes.size) != mac) return false;
+  if (!HasMac(bytes.view(), mac)) return false;
 
   const size_t flows_end = std::exchange(bytes.size, 0) - kMacSize;
   const auto head = bytes.Take<uint8_t>();
@@ -177,7 +202,7 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
   token.worker = bytes.Take<uint8_t>();
   token.attempt = bytes.Take<uint8_t>();
   token.traits = bytes.Take<CallTraits>();
-  token.epoch = bytes.Take<uint16_t>();
+  token.epoch = bytes.Take<uint32_t>();
   token.id = bytes.Take<uint64_t>();
   for (Flow* flow : {&token.upstream, &token.downstream}) {
     *flow = {};
@@ -189,7 +214,7 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
 std::optional<uint64_t> Signer::ClaimedId(std::string_view text) {
   Bytes bytes;
   if (DecodedSize(text) == 0 ||
-      !DecodeGroups(text.substr(1, kFixedSize * 4 / 3), bytes.data.data()))
+      !DecodeGroups(text.substr(1, (kFixedSize + 2) / 3 * 4), bytes.data.data()))
     return std::nullopt;
   bytes.size = kIdOffset;
   return bytes.Take<uint64_t>();

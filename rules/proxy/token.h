@@ -6,7 +6,9 @@
 #define BLUELIGHT_RULES_PROXY_TOKEN_H_
 
 #include <array>
+#include <boost/container/static_vector.hpp>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "bluelight/engine.h"
@@ -64,29 +66,37 @@ struct RoutingToken {
   uint8_t worker = 0;
   uint8_t attempt = 0;
   CallTraits traits;
-  uint16_t epoch = 0;  // Names the engine that holds the call's record. 0 if no dialog is made.
+  uint32_t epoch = 0;  // Names the engine that holds the call's record. 0 if no dialog is made.
 };
 
 struct TokenText {
   [[nodiscard]] std::string_view view() const { return {chars.data(), size}; }
 
-  std::array<char, 104> chars;
+  std::array<char, 120> chars;
   size_t size;
 };
 
 class Signer {
  public:
-  explicit Signer(const SecretKey& key) : key_(key) {}
+  static constexpr size_t kMaxSigningKeys = 3;
+
+  explicit Signer(const SecretKey& key, std::span<const SecretKey> signing_keys = {}) : key_(key) {
+    SignWith(signing_keys);
+  }
+
+  // The first signs, and all are believed. With none, the key that it was made with does that too.
+  // The hashes stay as they are, so no record is lost.
+  void SignWith(std::span<const SecretKey> keys);
 
   // A keyed hash of texts and plain values, for table keys that a peer cannot predict.
   template <typename... Parts>
   [[nodiscard]] uint64_t Hash(const Parts&... parts) const {
     HashInput input;
     (Absorb(input, parts), ...);
-    return Digest(input.bytes.data(), input.size);
+    return Digest(key_, input.bytes.data(), input.size);
   }
   [[nodiscard]] uint64_t HashText(std::string_view text) const {
-    return Digest(text.data(), text.size());
+    return Digest(key_, text.data(), text.size());
   }
 
   // `call` is the `HashText` of the Call-ID. A Path token serves any call, and takes 0.
@@ -94,6 +104,10 @@ class Signer {
   [[nodiscard]] bool Verify(std::string_view text, TokenKind kind, uint64_t call,
                             RoutingToken& token) const;
 
+  [[nodiscard]] uint64_t Mac(std::string_view bytes) const {
+    return Digest(signing_keys_.front(), bytes.data(), bytes.size());
+  }
+  [[nodiscard]] bool HasMac(std::string_view bytes, uint64_t mac) const;
   // The id that a text claims, unverified. It tells our Record-Route entry from the others.
   [[nodiscard]] static std::optional<uint64_t> ClaimedId(std::string_view text);
 
@@ -120,9 +134,10 @@ class Signer {
     std::memcpy(&input.bytes[input.size], &value, sizeof value);
     input.size += sizeof value;
   }
-  [[nodiscard]] uint64_t Digest(const void* bytes, size_t size) const;
+  [[nodiscard]] static uint64_t Digest(const SecretKey& key, const void* bytes, size_t size);
 
   SecretKey key_;
+  boost::container::static_vector<SecretKey, kMaxSigningKeys> signing_keys_;
 };
 
 }  // namespace bluelight

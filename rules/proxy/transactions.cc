@@ -35,10 +35,15 @@ void TransactionTable::Destroy(Branch& branch) {
   branches.Destroy(branch);
 }
 
+// An emergency too takes what is finished before it takes the reserve. Otherwise a burst of them
+// would leave a debt, and ordinary requests would be refused until they had paid it.
 void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
-  size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
-  while (RecycleOne(priority, new_transactions) && --budget > 0 &&
-         !HasRoom(priority, new_transactions)) {
+  const auto recycles_for = [&](Priority claim) {
+    return !HasRoom(claim, new_transactions) && RecycleOne(claim, new_transactions);
+  };
+  for (size_t victims = 0; victims < kMaxOrdinaryVictims && recycles_for(Priority::kOrdinary);)
+    ++victims;
+  while (priority == Priority::kEmergency && recycles_for(priority)) {
   }
 }
 

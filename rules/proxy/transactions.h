@@ -91,7 +91,7 @@ class TransactionTable {
   // Recycles what it must so that the message at hand can be handled. For an emergency that always
   // succeeds. No record may be held across this call.
   void MakeRoom(Priority priority, size_t new_transactions) {
-    if (!HasRoom(priority, new_transactions)) Recycle(priority, new_transactions);
+    if (!HasRoom(Priority::kOrdinary, new_transactions)) Recycle(priority, new_transactions);
   }
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
     return transactions.available(priority) >= new_transactions &&

@@ -13,18 +13,6 @@
 namespace bluelight {
 namespace {
 
-constexpr std::string_view kKeepAsText = "; format the column as text and enter it again";
-
-bool IsDigits(std::string_view text) { return !text.empty() && std::ranges::all_of(text, IsDigit); }
-
-// Such as 1.23E+07. A plain 12E4 is a good hexadecimal number.
-bool IsExponent(std::string_view text) {
-  const size_t sign = text.find_first_of("+-");
-  return sign != std::string_view::npos && sign > 1 && ToLower(text[sign - 1]) == 'e' &&
-         IsDigits(text.substr(sign + 1)) && text.find_first_not_of("0123456789.,") == sign - 1 &&
-         (text[sign] == '+' || text.find_first_of(".,") < sign);
-}
-
 // Walks a table's rows, and reads the columns that all three kinds share.
 class Rows {
  public:
@@ -52,9 +40,7 @@ class Rows {
     return false;
   }
   [[nodiscard]] bool HasAllDigits(std::string_view what, std::string_view text) {
-    return !IsExponent(text) ||
-           Refuse(what, text, "has been turned into an exponent, and its digits are lost",
-                  kKeepAsText);
+    return !IsExponent(text) || Refuse(what, text, kLostToExponent, kKeepAsText);
   }
 
   CsvTable table;

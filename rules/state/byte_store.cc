@@ -26,7 +26,7 @@ bool ByteStore::Assign(Blob& blob, std::string_view text, Priority priority) {
   blob.size = static_cast<uint32_t>(text.size());
   for (size_t at = 0; at < text.size(); at += chunk_size_) {
     blob.last = first_free_;
-    std::memcpy(&memory_[blob.last * chunk_size_], &text[at],
+    std::memcpy(&memory_.data()[blob.last * chunk_size_], &text[at],
                 std::min(chunk_size_, text.size() - at));
     first_free_ = next_[blob.last];
   }
@@ -45,12 +45,13 @@ void ByteStore::Release(Blob& blob) {
 void ByteStore::CopyTo(const Blob& blob, char* out) const {
   uint32_t chunk = blob.first;
   for (size_t at = 0; at < blob.size; at += chunk_size_, chunk = next_[chunk]) {
-    std::memcpy(out + at, &memory_[chunk * chunk_size_], std::min(chunk_size_, blob.size - at));
+    std::memcpy(out + at, &memory_.data()[chunk * chunk_size_],
+                std::min(chunk_size_, blob.size - at));
   }
 }
 
 std::string_view ByteStore::View(const Blob& blob, char* scratch) const {
-  if (blob.size <= chunk_size_) return {&memory_[blob.first * chunk_size_], blob.size};
+  if (blob.size <= chunk_size_) return {&memory_.data()[blob.first * chunk_size_], blob.size};
   CopyTo(blob, scratch);
   return {scratch, blob.size};
 }

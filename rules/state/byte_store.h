@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "rules/state/pool.h"
+#include "rules/state/scratch.h"
 
 namespace bluelight {
 
@@ -43,6 +44,8 @@ class ByteStore {
     return capacity_.Available(free_chunks_ * chunk_size_, priority);
   }
 
+  [[nodiscard]] size_t in_use() const { return memory_.size() - (free_chunks_ * chunk_size_); }
+
  private:
   [[nodiscard]] size_t ChunksFor(size_t size) const { return (size + chunk_size_ - 1) >> shift_; }
 
@@ -52,7 +55,7 @@ class ByteStore {
   size_t free_chunks_;
   uint32_t first_free_ = 0;
   Slab<uint32_t> next_;
-  Slab<char> memory_;
+  Scratch memory_;
 };
 
 }  // namespace bluelight

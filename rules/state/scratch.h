@@ -3,23 +3,37 @@
 #ifndef BLUELIGHT_RULES_STATE_SCRATCH_H_
 #define BLUELIGHT_RULES_STATE_SCRATCH_H_
 
-#include <vector>
+#include <cstddef>
+#include <cstring>
+#include <memory>
 
 #include "bluelight/message.h"
 #include "bluelight/writer.h"
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
 class Scratch {
  public:
-  explicit Scratch(size_t size = kMaxStreamMessageSize) : bytes_(size) {}
+  explicit Scratch(size_t size = kMaxStreamMessageSize)
+      : bytes_(SlabAllocator<char>().allocate(size), Free{size}) {
+    // Now, so that no page faults while a message waits.
+    if (!kBuiltForFuzzing) std::memset(data(), 0, size);
+  }
 
-  [[nodiscard]] char* data() { return bytes_.data(); }
+  [[nodiscard]] char* data() { return bytes_.get(); }
+  [[nodiscard]] const char* data() const { return bytes_.get(); }
+  [[nodiscard]] size_t size() const { return bytes_.get_deleter().size; }
   // Writes over whatever the last user left.
-  [[nodiscard]] Writer NewWriter() { return Writer(bytes_); }
+  [[nodiscard]] Writer NewWriter() { return Writer({data(), size()}); }
 
  private:
-  std::vector<char> bytes_;
+  struct Free {
+    void operator()(char* bytes) const { SlabAllocator<char>().deallocate(bytes, size); }
+    size_t size;
+  };
+
+  std::unique_ptr<char, Free> bytes_;
 };
 
 }  // namespace bluelight

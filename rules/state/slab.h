@@ -11,6 +11,13 @@
 
 namespace bluelight {
 
+// A fuzzer builds an engine for each input, and cannot wait for megabytes to be cleared.
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+inline constexpr bool kBuiltForFuzzing = true;
+#else
+inline constexpr bool kBuiltForFuzzing = false;
+#endif
+
 // Asks for transparent huge pages. A table is read at random, and with small pages nearly every
 // look-up would also miss the TLB.
 template <typename T>

@@ -7,6 +7,7 @@
 #include <boost/intrusive/list.hpp>
 
 #include "bluelight/engine.h"
+#include "rules/state/slab.h"
 
 namespace bluelight {
 
@@ -42,7 +43,8 @@ class TimerWheel {
 
  private:
   static constexpr unsigned kTickBits = 23;
-  static constexpr uint64_t kSlots = 8192;  // One turn outlasts the 64 * T1 of most timers.
+  // One turn outlasts the 64 * T1 of most timers.
+  static constexpr uint64_t kSlots = kBuiltForFuzzing ? 128 : 8192;
 
   static uint64_t TickOf(Time time) { return static_cast<uint64_t>(time.count()) >> kTickBits; }
   Timer* Turn(Time now, size_t& budget);

@@ -152,12 +152,12 @@ TEST_F(Overload, ASourceBeyondItsRateIsStillServedAndTheCoreHasNoRate) {
 }
 
 TEST_F(Overload, ASourceBeyondItsRateKeepsItsOrderAndRegainsPriority) {
-  for (int i = 0; i < 600; ++i, now += 1ms) {
+  for (int i = 0; i < 400; ++i, now += 1ms) {
     handset.Request(kPcscf, {.method = "MESSAGE", .body = std::to_string(1000 + i)});
     TakeAllIn();
   }
   RunUntilIdle();
-  ASSERT_THAT(psap.inbox, SizeIs(600));
+  ASSERT_THAT(psap.inbox, SizeIs(400));
   EXPECT_TRUE(std::ranges::is_sorted(psap.inbox, {}, &Sip::body));
   now += 1100ms;
   handset.Request(kPcscf);

@@ -147,7 +147,7 @@ bluelight_result bluelight_config_load(const char* path, bluelight_reader read,
 // An engine keeps what it needs, so this may come before its end. Whoever is last frees the tables.
 void bluelight_config_free(bluelight_config* config);
 
-enum { BLUELIGHT_PCSCF = 0, BLUELIGHT_ECSCF = 1, BLUELIGHT_LRF = 2 };
+enum { BLUELIGHT_PCSCF = 0, BLUELIGHT_ECSCF = 1, BLUELIGHT_LRF = 2, BLUELIGHT_SCSCF = 3 };
 enum { BLUELIGHT_UDP = 0, BLUELIGHT_TCP = 1, BLUELIGHT_TLS = 2 };
 
 typedef struct bluelight_endpoint {
@@ -160,7 +160,8 @@ bluelight_result bluelight_endpoint_parse(const char* text, bluelight_endpoint* 
 // Writes such a text, with a NUL, and returns `out`.
 const char* bluelight_endpoint_format(const bluelight_endpoint* endpoint, char out[64]);
 
-// The addresses that the roles listen on, from 0: the P-CSCF's, the E-CSCF's, the LRF's.
+// The addresses that the roles listen on, from 0: the P-CSCF's, the E-CSCF's, the LRF's, the
+// S-CSCF's.
 // BLUELIGHT_NOT_FOUND past the last.
 bluelight_result bluelight_config_listener(const bluelight_config* config, size_t index,
                                            unsigned* role, bluelight_endpoint* endpoint);

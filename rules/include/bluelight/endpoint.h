@@ -101,6 +101,8 @@ struct Flow {
   bool udp_or_tcp = false;
   // What an embedding host calls the security association that protects it. 0 for none.
   uint32_t association = 0;
+  // If `remote` is a dispatcher: a keyed hash of the address behind it. Else 0.
+  uint32_t origin = 0;
 };
 
 }  // namespace bluelight

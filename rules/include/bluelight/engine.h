@@ -17,6 +17,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "bluelight/counters.h"
@@ -36,8 +37,8 @@ using Time = std::chrono::nanoseconds;
 
 enum class Priority : uint8_t { kOrdinary, kEmergency };
 
-enum class RoleKind : uint8_t { kPcscf, kEcscf, kLrf };
-inline constexpr size_t kRoleCount = 3;
+enum class RoleKind : uint8_t { kPcscf, kEcscf, kLrf, kScscf };
+inline constexpr size_t kRoleCount = 4;
 
 // As the configuration spells it, such as "pcscf".
 [[nodiscard]] std::string_view RoleName(RoleKind role);
@@ -154,6 +155,21 @@ struct Page {
   bool was_last = false;
 };
 
+// A registration or a reference, for other nodes with our key. The views last until the callback
+// returns.
+struct SharedRecord {
+  std::string_view name;  // It replaces an earlier record of this name.
+  std::string_view bytes;
+  Duration lifetime{};  // Zero if it is over.
+  Priority priority = Priority::kOrdinary;
+};
+
+// Until when no other LRF will hand out one of `lrf.references`.
+struct NumberLease {
+  uint32_t index = 0;
+  Time until{};
+};
+
 class Host {
  public:
   virtual ~Host() = default;
@@ -183,6 +199,10 @@ class Host {
   virtual void OnReference(const ReferenceInfo& /*reference*/) {}
   virtual void OnDecision(const Decision& /*decision*/) {}
 
+  // Whether it passes records on to the `Engine::Restore` of others. If so, the LRF hands out only
+  // numbers that are leased to it. The engine asks once.
+  [[nodiscard]] virtual bool SharesRecords() const { return false; }
+  virtual void Share(const SharedRecord& /*record*/) {}
   // The next two are called only while this is true.
   [[nodiscard]] virtual bool WatchesCalls() const { return false; }
   virtual void OnCallChange(const CallInfo& /*emergency_call*/) {}
@@ -249,6 +269,15 @@ class Engine {
   // Returns how many bindings it has ended.
   size_t Unregister(const Flow& flow, Time now);
 
+  // Takes the bytes of a `SharedRecord`. Those that it cannot use are counted.
+  void Restore(std::string_view record, Time now);
+  // Shares what it has of one role's again. Returns the next page.
+  Page ShareAll(RoleKind role, Page page, Time now);
+  // Returns how many numbers the LRF could now hand out.
+  size_t LeaseNumbers(std::span<const NumberLease> leases, Time now);
+  // Ends the lease of the number that has been free for longest.
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber();
+
   // These return the next page.
   Page ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page = {});
   Page ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit,
@@ -260,6 +289,8 @@ class Engine {
 
   // How many transactions, branches and call records are in use, finished ones included.
   [[nodiscard]] size_t records_in_use() const;
+  // What all of its tables hold in writing.
+  [[nodiscard]] size_t bytes_in_use() const;
 
  private:
   struct Parts;

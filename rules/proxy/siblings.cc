@@ -1,0 +1,92 @@
+// An emergency call outlives a node. One that shares the key can pass its requests on by their
+// token, so they go there when the next hop is dead or silent (RFC 3263 4.3).
+
+#include <algorithm>
+
+#include "rules/proxy/proxy.h"
+
+namespace bluelight {
+
+bool Proxy::MayPassToSibling(const DialogMatch& match) const {
+  return match.token.priority == Priority::kEmergency && context_.config->key &&
+         !match.token.downstream_is_handset();
+}
+
+// Nodes of the next hop's role. None unless that hop has signed its Route entry with our key.
+Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatch& match,
+                                        const Way& way) {
+  const Config& config = *context_.config;
+  Destinations::Flows siblings;
+  Address entry;
+  RoutingToken theirs;
+  if (Cursor routes(way.routes);
+      !Read(routes, entry) ||
+      !context_.signer.Verify(entry.uri.user, TokenKind::kDialog, request.triage.call, theirs))
+    return siblings;
+
+  const auto add = [&](const std::optional<Destination>& destination, bool is_configured) {
+    Destinations::Flows flows;
+    if (!destination || !destinations_.Find(*destination, request.source.listener,
+                                            Priority::kEmergency, request.triage.call, flows))
+      return;
+    for (const Flow& flow : flows) {
+      if ((is_configured || config.Trusts(flow.remote)) && siblings.size() < siblings.capacity() &&
+          std::ranges::count(siblings, flow.remote, &Flow::remote) == 0)
+        siblings.push_back(flow);
+    }
+  };
+  if (request.role == RoleKind::kPcscf && match.token.course == Course::kFromCaller) {
+    // Not by the entry's name, which the handset may have changed.
+    for (const NextHop& ecscf : config.pcscf->ecscf) add(ecscf.destination(), true);
+  } else if (request.role == RoleKind::kEcscf && match.token.course == Course::kFromCallee) {
+    if (!config.IsOwnUri(entry.uri, RoleKind::kPcscf)) add(Destination::Of(entry.uri), false);
+    if (config.pcscf)
+      add(Destination{.endpoint =
+                          config.listeners[config.FirstListener(RoleKind::kPcscf)].endpoint},
+          true);
+  }
+  return siblings;
+}
+
+// The turns are the call's own node, each live sibling, and its own node again, which may only have
+// been slow. Moves `turn` on to the one that it chooses.
+std::optional<Flow> Proxy::ChooseNode(const Request& request, const DialogMatch& match,
+                                      const Hops& hops, uint8_t& turn) {
+  if (!MayPassToSibling(match)) return std::nullopt;
+  const bool may_be_first = turn == 0 && !destinations_.IsDead(hops.next);
+  if (may_be_first && match.call != nullptr) return hops.next;
+  const Destinations::Flows siblings = FindSiblings(request, match, hops.way);
+  const auto own =
+      static_cast<size_t>(std::ranges::count(siblings, hops.next.remote, &Flow::remote));
+  // A call that we have taken over may have gone on to a role in the same dead process.
+  if (may_be_first && own != 0) return hops.next;
+  if (siblings.size() == own) return std::nullopt;
+  for (turn = std::max<uint8_t>(turn, 1); turn <= siblings.size(); ++turn) {
+    const Flow& sibling = siblings[turn - 1];
+    if (sibling.remote != hops.next.remote && !destinations_.IsDead(sibling)) return sibling;
+  }
+  return turn == siblings.size() + 1 ? std::optional(hops.next) : std::nullopt;
+}
+
+// Returns whether the request has been sent again.
+bool Proxy::TrySibling(Transaction& transaction) {
+  if (transaction.priority != Priority::kEmergency || !context_.config->key) return false;
+  bool sent = false;
+  WithOriginal(transaction, [&](const Request& request) {
+    DialogMatch match;
+    if (!MatchDialog(request, match)) return;
+    uint8_t turn = transaction.last_tried + 1;
+    const std::optional<Flow> next =
+        ChooseNode(request, match, RouteInDialog(request, match), turn);
+    Branch* silent = client_.Current(transaction);
+    if (!next || (silent != nullptr && silent->flow.remote == next->remote)) return;
+    if (silent != nullptr) client_.Abandon(*silent);
+    transaction.last_tried = turn;
+    context_.counters.Add(Counter::kFailover);
+    SendInDialog(request, match, *next, &transaction);
+    sent = true;
+  });
+  return sent;
+}
+
+}  // namespace bluelight
