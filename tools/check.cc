@@ -10,7 +10,7 @@
 namespace bluelight {
 namespace {
 
-Json Contents(const Config& config) {
+Json InventoryOf(const Config& config) {
   Json listeners = Json::array();
   for (const Listener& listener : config.listeners) {
     listeners.push_back({{"role", RoleName(listener.role)}, {"address", listener.host_port}});
@@ -59,7 +59,7 @@ ExitCode CheckCommand(const CheckOptions& options) {
   Json report = {{"valid", loaded.config != nullptr}, {"diagnostics", Json::array()}};
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     report["diagnostics"].push_back(ToJson(diagnostic));
-  if (loaded.config) report.update(Contents(*loaded.config));
+  if (loaded.config) report.update(InventoryOf(*loaded.config));
   std::cout << JsonText(report) << "\n";
   return loaded.config ? kFine : kBadInput;
 }

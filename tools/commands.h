@@ -4,6 +4,7 @@
 #define BLUELIGHT_TOOLS_COMMANDS_H_
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,6 +39,33 @@ struct ReplayOptions {
   std::string config;
   std::string capture;
   std::string output;
+  std::string html;
+  bool json = false;
+};
+
+// The texts have been checked, but for those that name files.
+struct CallOptions {
+  std::string proxy;
+  std::string number;
+  std::string position;
+  std::string cell;
+  std::string access;
+  std::string location_uri;
+  std::string service;
+  bool undetected = false;
+  std::string registration = "none";
+  std::string user;
+  std::string username;
+  std::optional<std::string> password;
+  std::string imei;
+  std::string transport;
+  std::string authorities;
+  std::string local;
+  double timeout = 30;
+  double hold = 0;
+  std::string html;
+  std::string boundaries;
+  bool verbose = false;
   bool json = false;
 };
 
@@ -58,6 +86,7 @@ struct CtlOptions {
 [[nodiscard]] ExitCode ParseCommand(const ParseOptions& options);
 [[nodiscard]] ExitCode ExplainCommand(const ExplainOptions& options);
 [[nodiscard]] ExitCode ReplayCommand(const ReplayOptions& options);
+[[nodiscard]] ExitCode CallCommand(const CallOptions& options);
 
 }  // namespace bluelight
 

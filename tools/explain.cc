@@ -118,11 +118,6 @@ class Recorder final : public Host {
   Transfer writing_;
 };
 
-std::pair<std::string_view, std::string_view> HeadAndBody(std::string_view message) {
-  const size_t head = std::min(message.find("\r\n\r\n"), message.size() - 4) + 4;
-  return {message.substr(0, head), message.substr(head)};
-}
-
 void PrintResult(const Transfer& received, const Transfer& sent) {
   const bool answered = sent.bytes.starts_with("SIP/");
   const auto [head, body] = HeadAndBody(sent.bytes);

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "bluelight/endpoint.h"
+#include "bluelight/values.h"
 #include "tools/commands.h"
 
 namespace bluelight {
@@ -62,6 +63,64 @@ void AddCtl(CLI::App& app, ExitCode& result) {
       ->add_flag("--stop", options->stop, "Serve everything again");
 }
 
+std::string CheckHostPort(const std::string& text) {
+  const std::string as_uri = "sip:" + text;
+  Uri uri;
+  return text.find_first_of("@;?") == std::string::npos && Parse(as_uri, uri)
+             ? ""
+             : '"' + text + "\" is not HOST:PORT";
+}
+
+void AddCall(CLI::App& app, ExitCode& result) {
+  const auto [call, options] =
+      Add(app, "call", "Place a test call as a handset, signalling only", CallCommand, result);
+  call->footer(
+      "WARNING: on a live network this rings a real PSAP. Agree on a test call with it first.\n"
+      "Exit codes: 0 if the call was answered, 1 if it was not, 2 for bad usage.");
+  const auto add = [call](const std::string& name, auto& value, const std::string& type,
+                          const std::string& purpose) {
+    return call->add_option(name, value, purpose)->type_name(type);
+  };
+  add("NUMBER", options->number, "",
+      "Such as 112, or a URI. It knows 112 and 911 as emergency numbers")
+      ->required();
+  add("--proxy", options->proxy, "HOST:PORT", "The P-CSCF. There is no default")
+      ->required()
+      ->check(CheckHostPort);
+  add("--position", options->position, "LAT,LON", "Location by value, in degrees");
+  add("--location-uri", options->location_uri, "URI", "Location by reference");
+  CLI::Option* cell =
+      add("--cell", options->cell, "ID", "Such as 001-01-0A1B-1F4C02, or 001010A1B01F4C02");
+  add("--access", options->access, "VALUE",
+      "A P-Access-Network-Info value, such as 'ADSL;dsl-location=4711'")
+      ->excludes(cell);
+  add("--service", options->service, "SERVICE",
+      "NUMBER is known as that of this service, such as sos.fire");
+  call->add_flag("--undetected", options->undetected,
+                 "Dial NUMBER as if it were not known to be an emergency number");
+  add("--register", options->registration, "", "How to register first. By default, not at all")
+      ->check(CLI::IsMember({"none", "emergency", "normal"}));
+  add("--user", options->user, "USER@DOMAIN", "The public identity");
+  add("--username", options->username, "NAME", "The name for digest, if it is not USER");
+  add("--password", options->password, "TEXT", "The password for digest")
+      ->envname("BLUELIGHT_PASSWORD");
+  add("--imei", options->imei, "DIGITS", "By default, zeros");
+  add("--transport", options->transport, "",
+      "By default UDP, and TCP for a request over 1,300 bytes")
+      ->check(CLI::IsMember({"udp", "tcp", "tls"}));
+  add("--ca", options->authorities, "FILE", "The authorities for TLS, if not the system's");
+  add("--local", options->local, "ADDRESS[:PORT]", "Where to send from")->check(CheckEndpoint);
+  add("--timeout", options->timeout, "SECONDS", "How long to wait for an answer. By default 30")
+      ->check(CLI::Range(0.1, 3600.0).description(""));
+  add("--hold", options->hold, "SECONDS", "How long to stay in the call. By default 0")
+      ->check(CLI::Range(0.0, 86400.0).description(""));
+  CLI::Option* html = add("--html", options->html, "FILE", "Draw the call on a page");
+  add("--boundaries", options->boundaries, "CONFIG",
+      "Draw this configuration's PSAP boundaries on the page's map")
+      ->needs(html);
+  call->add_flag("-v,--verbose", options->verbose, "Print whole messages");
+}
+
 ExitCode Main(int argc, char** argv) {
   CLI::App app("Bluelight: a SIP engine for IMS emergency calls.", "bluelight");
   app.set_version_flag("--version", "bluelight " BLUELIGHT_VERSION);
@@ -106,8 +165,11 @@ ExitCode Main(int argc, char** argv) {
       ->add_option("-o,--output", replay_options->output,
                    "Write what would be sent, as a pcap file")
       ->type_name("FILE");
+  replay->add_option("--html", replay_options->html, "Draw each request on a page")
+      ->type_name("FILE");
 #endif
 
+  AddCall(app, result);
   AddCtl(app, result);
 
   try {

@@ -9,14 +9,39 @@ cli_library = static_library(
 )
 cli = declare_dependency(link_with: cli_library, dependencies: dataplane)
 
+parts = [
+  static_library(
+    'handset',
+    'handset/contents.cc',
+    'handset/profile.cc',
+    'handset/proxy_link.cc',
+    'handset/registration.cc',
+    'handset/session.cc',
+    'handset/user_agent.cc',
+    dependencies: cli,
+    override_options: as_one_unit,
+  ),
+  static_library(
+    'page',
+    'page/clauses.cc',
+    'page/map.cc',
+    'page/page.cc',
+    'page/tracing.cc',
+    dependencies: cli,
+    override_options: as_one_unit,
+  ),
+]
+
 commands_library = static_library(
   'commands',
+  'call.cc',
   'check.cc',
   'ctl.cc',
   'explain.cc',
   'parse.cc',
   'run.cc',
   dpdk.found() ? 'replay.cc' : [],
+  link_with: parts,
   dependencies: cli,
   override_options: as_one_unit,
 )

@@ -1,7 +1,6 @@
 #include <absl/strings/str_format.h>
 #include <unistd.h>
 
-#include <filesystem>
 #include <iostream>
 
 #include "dataplane/capture/capture_file.h"
@@ -11,6 +10,8 @@
 #include "tools/cli/offline_source.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"
+#include "tools/page/page.h"
+#include "tools/page/tracing.h"
 
 namespace bluelight {
 namespace {
@@ -60,10 +61,13 @@ class Replay {
         reader_(options.capture),
         wire_(*config),
         worker_(config, NewIdentity(*config), wire_.port(0), OneInbox(), wire_.counters(0),
-                {.control = &lookups_,
-                 .on_decision = [this](const Decision& decision) { OnDecision(decision); }}),
+                Helpers(!options.html.empty())),
         extractor_([this](const CapturedMessage& captured) { OnMessage(captured); }) {
     if (!options.output.empty()) writer_.emplace(options.output);
+    if (!options.html.empty())
+      page_.emplace(options.html,
+                    "Replay of " + options.capture.substr(options.capture.rfind('/') + 1),
+                    &config->routing);
     worker_.engine().RunTimers(kOfflineTime);
     while (!lookups_.empty()) {
       lookups_.Collect([this](const Envelope& query, Priority /*priority*/, size_t /*worker*/) {
@@ -89,6 +93,7 @@ class Replay {
     progress_.Clear();
     PrintSummary();
     if (writer_) writer_->Finish();
+    if (page_) page_->Finish();
     if (!error.empty()) throw CaptureError(error);
     return kFine;
   }
@@ -97,6 +102,20 @@ class Replay {
   Inboxes& OneInbox() {
     inboxes_.emplace_back(1);
     return inboxes_;
+  }
+
+  Worker::Helpers Helpers(bool draws) {
+    Worker::Helpers helpers = {
+        .control = &lookups_,
+        .on_decision = [this](const Decision& decision) { OnDecision(decision); }};
+    if (!draws) return helpers;
+    helpers.on_step = [this](std::string_view clause, std::string_view text) {
+      tracer_.OnStep(clause, text);
+    };
+    helpers.on_sent = [this](const Flow& flow, std::string_view bytes) {
+      tracer_.OnSent(flow, bytes);
+    };
+    return helpers;
   }
 
   void OnMessage(const CapturedMessage& captured) {
@@ -108,6 +127,10 @@ class Replay {
     decisions_ = Json::array();
     summaries_.clear();
     const Flow flow = ServedFlow(*config_, captured.source);
+    if (page_)
+      tracer_.Begin(
+          absl::StrFormat("Frame %d: %s", frames_, std::string(Headline(message.bytes()))), message,
+          captured.source, flow);
     wire_.Send(flow.remote, config_->listeners[flow.listener].endpoint, message.bytes());
     while (worker_.Poll(kOfflineTime)) {
     }
@@ -118,11 +141,13 @@ class Replay {
       ++skipped_[message.Find(HeaderId::kVia) != nullptr ? "retransmission" : "malformed_message"];
     } else {
       PrintRequest(captured);
+      if (page_) page_->Add(tracer_.ladder());
     }
   }
 
   void OnDecision(const Decision& decision) {
     decisions_.push_back(ToJson(decision));
+    if (page_) tracer_.OnDecision(decision);
     summaries_ += "    " + Summary(decision) + "\n";
   }
 
@@ -172,6 +197,8 @@ class Replay {
   bool json_;
   CaptureReader reader_;
   std::optional<CaptureWriter> writer_;
+  std::optional<LadderPage> page_;
+  LadderTracer tracer_{*config_};
   RingWire wire_;
   Inboxes inboxes_;
   Postbox lookups_{1, size_t{8} << 20U};
@@ -192,13 +219,9 @@ class Replay {
 }  // namespace
 
 ExitCode ReplayCommand(const ReplayOptions& options) {
-  for (const std::string& input : {options.capture, options.config}) {
-    if (std::error_code absent;
-        options.output == "-" || std::filesystem::equivalent(input, options.output, absent)) {
-      std::cerr << "bluelight: --output must name a file of its own\n";
-      return kBadUsage;
-    }
-  }
+  if (!IsFileOfItsOwn("--output", options.output, {options.capture, options.config}) ||
+      !IsFileOfItsOwn("--html", options.html, {options.capture, options.config, options.output}))
+    return kBadUsage;
   const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
   return config ? std::make_unique<Replay>(config, options)->Run() : kBadInput;
 }

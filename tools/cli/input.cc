@@ -4,7 +4,9 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
+#include <utility>
 
 #include "dataplane/descriptor.h"
 #include "dataplane/streams/tls.h"
@@ -16,21 +18,27 @@ namespace bluelight {
 namespace {
 
 constexpr size_t kLargestFile = size_t{1} << 30U;
+constexpr size_t kLargestPipe = size_t{64} << 20U;
 constexpr size_t kLargestMessageFile = 4 * kMaxStreamMessageSize;
 
 std::optional<std::string> ReadUpTo(const std::string& path, size_t limit, std::string& error) {
   const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
   std::string bytes;
-  if (struct stat facts{}; file && fstat(file.get(), &facts) == 0)
-    bytes.reserve(std::min<size_t>(facts.st_size, limit));
+  struct stat facts{};
+  // Only a regular file's size can be known ahead, and a device may have no end.
+  if (file && fstat(file.get(), &facts) == 0 && !S_ISREG(facts.st_mode))
+    limit = std::min(limit, kLargestPipe);
+  const auto refuse = [&error, limit] {
+    error = "the file is larger than " + std::to_string(limit >> 20U) + " MB";
+    return std::nullopt;
+  };
+  if (std::cmp_greater(facts.st_size, limit)) return refuse();
+  bytes.reserve(facts.st_size);
   std::array<char, 65536> chunk{};
   ssize_t count = -1;
   while (file && (count = read(file.get(), chunk.data(), chunk.size())) > 0) {
     bytes.append(chunk.data(), count);
-    if (bytes.size() > limit) {
-      error = "the file is larger than " + std::to_string(limit >> 20U) + " MB";
-      return std::nullopt;
-    }
+    if (bytes.size() > limit) return refuse();
   }
   if (count == 0) return bytes;
   error = ErrorText(errno);
@@ -104,6 +112,10 @@ SavedMessage::SavedMessage(const std::string& path) : path_(path) {
   if (start == text->size()) read_error_ = "the file is empty";
   skipped_lines_ = std::ranges::count(text->substr(0, start), '\n');
   bytes_ = RestoreLineEnds(text->substr(start), *message_);
+  // An editor or a copy may have cut the empty line off a message with no body.
+  if (const std::string_view kept = Trim(bytes_);
+      kept.ends_with("\nContent-Length: 0") && kept.find("\r\n\r\n") == std::string_view::npos)
+    bytes_ = std::string(kept) + "\r\n\r\n";
   ScanAnySize(*message_, bytes_);
 }
 
@@ -120,6 +132,17 @@ Diagnostic SavedMessage::Locate(Fault fault) const {
           .line = 1 + skipped_lines_ + static_cast<size_t>(std::ranges::count(before, '\n')),
           .column = before.size() - before.rfind('\n'),
           .cause = cause};
+}
+
+bool IsFileOfItsOwn(std::string_view option, const std::string& path,
+                    std::initializer_list<std::string> others) {
+  const auto is_it = [&path](const std::string& other) {
+    std::error_code absent;
+    return path == other || std::filesystem::equivalent(path, other, absent);
+  };
+  if (path.empty() || (path != "-" && std::ranges::none_of(others, is_it))) return true;
+  std::cerr << "bluelight: " << option << " must name a file of its own\n";
+  return false;
 }
 
 }  // namespace bluelight

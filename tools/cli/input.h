@@ -42,6 +42,10 @@ class SavedMessage {
   std::unique_ptr<Message> message_ = std::make_unique<Message>();
 };
 
+// False, after saying so, if writing that option's file would destroy one of the others.
+[[nodiscard]] bool IsFileOfItsOwn(std::string_view option, const std::string& path,
+                                  std::initializer_list<std::string> others);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_TOOLS_CLI_INPUT_H_

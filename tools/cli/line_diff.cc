@@ -43,4 +43,10 @@ std::vector<DiffLine> DiffLines(std::string_view before, std::string_view after)
   return diff;
 }
 
+std::pair<std::string_view, std::string_view> HeadAndBody(std::string_view message) {
+  const size_t end = message.find("\r\n\r\n");
+  const size_t head = end != std::string_view::npos ? end + 4 : message.size();
+  return {message.substr(0, head), message.substr(head)};
+}
+
 }  // namespace bluelight

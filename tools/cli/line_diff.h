@@ -4,6 +4,7 @@
 #define BLUELIGHT_TOOLS_CLI_LINE_DIFF_H_
 
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace bluelight {
@@ -15,6 +16,9 @@ struct DiffLine {
 
 // Lines end with CRLF. A head has at most some thousand of them.
 [[nodiscard]] std::vector<DiffLine> DiffLines(std::string_view before, std::string_view after);
+
+// With no empty line, it is all head.
+[[nodiscard]] std::pair<std::string_view, std::string_view> HeadAndBody(std::string_view message);
 
 }  // namespace bluelight
 

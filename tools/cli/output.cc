@@ -51,7 +51,8 @@ Json ToJson(const Decision& decision) {
 }
 
 std::string_view RoleTitle(RoleKind role) {
-  constexpr std::array<std::string_view, kRoleCount> kTitles = {"P-CSCF", "E-CSCF", "LRF"};
+  constexpr std::array<std::string_view, kRoleCount> kTitles = {"P-CSCF", "E-CSCF", "LRF",
+                                                                "S-CSCF"};
   return kTitles[static_cast<size_t>(role)];
 }
 
@@ -67,6 +68,14 @@ std::string Summary(const Decision& decision) {
   }
   if (!decision.reason.empty()) line += " (" + std::string(decision.reason) + ")";
   return Printable(line);
+}
+
+std::string_view Headline(std::string_view message) {
+  constexpr size_t kVersionSize = std::string_view("SIP/2.0 ").size();
+  std::string_view line = message.substr(0, message.find_first_of("\r\n"));
+  if (line.starts_with("SIP/2.0 ")) line.remove_prefix(kVersionSize);
+  if (line.ends_with(" SIP/2.0")) line.remove_suffix(kVersionSize);
+  return line;
 }
 
 }  // namespace bluelight

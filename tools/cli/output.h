@@ -24,6 +24,9 @@ namespace bluelight {
 // 001-01-0A1B)".
 [[nodiscard]] std::string Summary(const Decision& decision);
 
+// A message's first line, without the SIP version.
+[[nodiscard]] std::string_view Headline(std::string_view message);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_TOOLS_CLI_OUTPUT_H_

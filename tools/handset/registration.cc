@@ -1,0 +1,83 @@
+#include "tools/handset/registration.h"
+
+#include <algorithm>
+
+#include "dataplane/clock.h"
+#include "rules/header_values.h"
+#include "rules/identities.h"
+
+namespace bluelight {
+namespace {
+
+// Far less than a phone asks for, so that a test leaves nothing behind for long.
+constexpr uint32_t kSecondsBeyondTheCall = 600;
+constexpr size_t kMaxTries = 4;
+
+}  // namespace
+
+std::string HandsetRegistration::Begin() {
+  const auto call =
+      static_cast<uint32_t>((profile_.timeout + profile_.hold) / std::chrono::seconds(1));
+  const UserAgent::Event outcome = Transact(call + kSecondsBeyondTheCall, profile_.timeout);
+  if (outcome.status() / 100 != 2)
+    return (emergency_ ? "the emergency registration has failed: "
+                       : "the registration has failed: ") +
+           outcome.Describe();
+  Learn(outcome.message());
+  return {};
+}
+
+void HandsetRegistration::End() {
+  if (!emergency_) static_cast<void>(Transact(0, std::chrono::seconds(4)));
+}
+
+UserAgent::Event HandsetRegistration::Transact(uint32_t expires, Duration patience) {
+  const Time deadline = MonotonicNow() + patience;
+  const std::string registrar = "sip:" + profile_.domain;
+  const std::string route = ProxyRoute(agent_);
+  const std::string to = "<" + profile_.identity + ">";
+  const std::string from = to + ";tag=" + tag_;
+  std::string credentials;
+  for (size_t tries = 1;; ++tries) {
+    const std::string headers = Text("Contact: <", contact(), ">", InstanceParameter(profile_),
+                                     "\r\nExpires: ", expires, "\r\nSupported: path, gruu\r\n") +
+                                AccessLine(profile_) + credentials;
+    const OwnRequest request = {
+        Method::kRegister, {registrar, route}, from, to, call_id_, ++cseq_, headers};
+    const uint64_t id = agent_.Send(request, emergency_ ? "5.1.6.2" : "5.1.1.2");
+    UserAgent::Event event = agent_.Next(deadline);
+    while (event.kind == UserAgent::Event::Kind::kRequest || (event.id != 0 && event.id != id) ||
+           event.status() / 100 == 1)
+      event = agent_.Next(deadline);
+    if (event.status() < 300 || tries == kMaxTries) return event;
+    if (event.status() == 423) {
+      expires =
+          std::max(expires, ParseDecimal(event.message().Value(HeaderId::kMinExpires)).value_or(0));
+      credentials.clear();
+    } else if ((credentials = AnswerChallenge(agent_, profile_, event.message(), request,
+                                              !credentials.empty()))
+                   .empty()) {
+      return event;
+    }
+  }
+}
+
+void HandsetRegistration::Learn(const Message& success) {
+  Address first;
+  identity =
+      success.ReadFirst(HeaderId::kPAssociatedUri, first) ? first.uri.text : profile_.identity;
+  Scratch scratch;
+  Writer routes = scratch.NewWriter();
+  service_route = JoinValues<Address>(routes, success, HeaderId::kServiceRoute);
+  for (ValueReader<Address> entry(success, HeaderId::kPath); entry.Next();) {
+    if (entry.well_formed()) path = entry.value().uri.text;
+  }
+  const std::string own_text = contact();
+  Uri own;
+  for (ValueReader<Address> listed(success, HeaderId::kContact); listed.Next();) {
+    if (listed.well_formed() && Parse(own_text, own) && SameIdentity(own, listed.value().uri))
+      public_gruu = ValueOf(listed.value().parameters, "pub-gruu");
+  }
+}
+
+}  // namespace bluelight

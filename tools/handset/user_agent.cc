@@ -1,0 +1,196 @@
+#include "tools/handset/user_agent.h"
+
+#include <absl/strings/str_format.h>
+
+#include <algorithm>
+
+#include "dataplane/clock.h"
+#include "rules/proxy/request.h"
+
+namespace bluelight {
+namespace {
+
+using EventKind = UserAgent::Event::Kind;
+
+std::shared_ptr<const Config> ConfigOfHandset(const Endpoint& local) {
+  auto config = std::make_shared<Config>();
+  config->listeners = {{RoleKind::kPcscf, local, local.ToString(), local.port, local.ToString()}};
+  config->limits.transactions = 64;
+  return config;
+}
+
+}  // namespace
+
+std::string UserAgent::Event::Describe() const {
+  if (kind == Kind::kResponse)
+    return std::to_string(status()) + " " + std::string(message().start().reason);
+  return kind == Kind::kFailure     ? cause
+         : kind == Kind::kInterrupt ? "interrupted"
+                                    : "no answer in time";
+}
+
+UserAgent::UserAgent(ProxyLink& link, std::optional<Transport> transport,
+                     std::function<void(const Passed&)> on_passed)
+    : link_(link),
+      flow_{.remote = link.proxy(),
+            .transport = transport.value_or(Transport::kUdp),
+            .udp_or_tcp = !transport},
+      on_passed_(std::move(on_passed)),
+      config_(ConfigOfHandset(link.local())),
+      context_(config_, NewIdentity(*config_), *this, counters_) {}
+
+std::string UserAgent::NewName() {
+  return absl::StrFormat("%016x", context_.signer.Hash(++serial_));
+}
+
+std::string UserAgent::transport_parameter() const {
+  return std::string(TransportParameter(flow_.transport));
+}
+
+uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
+  context_.now = MonotonicNow();
+  RoutingToken token = agent_.TokenFor(flow_, context_.signer.Hash(++serial_), 0);
+  token.course = Course::kInitial;  // So that its silence is reported.
+  request.via_parameters = flow_.reliable() ? ";rport;alias" : ";rport";
+  Writer text = agent_.Write(request, token);
+  table_.MakeRoom(token.priority, 0);
+  clause_ = clause;
+  const bool sent = request.method == Method::kAck
+                        ? outbox_.Send(flow_, token.priority, text).has_value()
+                        : client_.Start(token, request.method, text);
+  clause_ = {};
+  if (!sent) throw StartError("the request is too large to send");
+  return token.id;
+}
+
+void UserAgent::Cancel(uint64_t invite) {
+  context_.now = MonotonicNow();
+  if (Branch* branch = table_.branches.Find(Branch::KeyOf(invite, 0, BranchKind::kInvite)))
+    client_.Cancel(*branch);
+}
+
+char* UserAgent::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
+  writing_flow_ = flow;
+  writing_.resize(size);
+  return writing_.data();
+}
+
+void UserAgent::Commit() {
+  Note(true, writing_flow_.transport, writing_);
+  link_.Send(writing_flow_.transport, writing_,
+             flow_.udp_or_tcp ? Duration(std::chrono::milliseconds(500)) : std::chrono::seconds(5));
+}
+
+void UserAgent::Note(bool is_sent, Transport transport, const std::string& bytes) {
+  if (!first_) first_ = MonotonicNow();
+  on_passed_({MonotonicNow() - *first_, is_sent, transport, bytes, clause_});
+}
+
+UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
+  using Kind = ProxyLink::Arrival::Kind;
+  while (true) {
+    context_.now = MonotonicNow();
+    if (std::optional<Event> silence = RunTimers()) return *silence;
+    if (context_.now >= deadline) return {EventKind::kDeadline};
+    const ProxyLink::Arrival arrival =
+        link_.Wait(std::min({deadline, table_.branches.timers().NextDeadline(),
+                             table_.transactions.timers().NextDeadline()}));
+    context_.now = MonotonicNow();
+    if (arrival.kind == Kind::kInterrupt) return {EventKind::kInterrupt};
+    if (arrival.kind == Kind::kNothing) continue;
+    table_.MakeRoom(Priority::kEmergency, 1);
+    if (std::optional<Event> event =
+            arrival.kind == Kind::kMessage ? OnMessage(arrival, serve) : OnUndeliverable(arrival))
+      return *event;
+  }
+}
+
+std::optional<UserAgent::Event> UserAgent::RunTimers() {
+  size_t budget = SIZE_MAX;
+  while (Transaction* due =
+             table_.transactions.timers().PopDue(Priority::kEmergency, context_.now, budget))
+    server_.OnTimer(*due);
+  while (Branch* due =
+             table_.branches.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
+    const uint64_t id = due->transaction;
+    if (client_.OnTimer(*due) == ClientSide::Verdict::kTimedOut)
+      return Event{EventKind::kFailure, id, nullptr,
+                   "no response from " + link_.proxy().ToString()};
+  }
+  return std::nullopt;
+}
+
+// The token stays empty unless the message has our Via.
+Branch* UserAgent::BranchOf(const Message& message, RoutingToken& token) {
+  CSeq cseq;
+  const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
+  if (!message.ReadFirst(HeaderId::kCSeq, cseq) ||
+      !ReadBranchToken(context_.signer, message, call, token))
+    return nullptr;
+  return table_.branches.Find(
+      Branch::KeyOf(token.id, 0, Branch::KindOf(IdentifyMethod(cseq.method))));
+}
+
+std::optional<UserAgent::Event> UserAgent::OnUndeliverable(const ProxyLink::Arrival& arrival) {
+  const auto owned = std::make_unique<OwnedMessage>(arrival.bytes, Framing::kDatagram);
+  RoutingToken token;
+  Branch* branch = BranchOf(owned->message, token);
+  const bool is_ack = owned->message.start().method == Method::kAck;
+  if (!is_ack && (branch == nullptr || branch->state != Branch::State::kCalling))
+    return std::nullopt;
+  if (flow_.udp_or_tcp && arrival.transport == Transport::kTcp) {
+    const std::optional<Flow> datagram = outbox_.FallBack(
+        flow_, Priority::kEmergency, arrival.bytes, is_ack ? nullptr : &branch->message);
+    if (datagram && !is_ack) client_.MoveTo(*branch, *datagram);
+    if (datagram) return std::nullopt;
+  }
+  if (is_ack) return std::nullopt;
+  table_.Destroy(*branch);
+  return Event{EventKind::kFailure, token.id, nullptr,
+               link_.proxy().ToString() + ": " + arrival.cause};
+}
+
+std::optional<UserAgent::Event> UserAgent::OnMessage(const ProxyLink::Arrival& arrival,
+                                                     const Server& serve) {
+  const auto owned = std::make_shared<const OwnedMessage>(arrival.bytes, Framing::kDatagram);
+  const Message& message = owned->message;
+  if (message.bytes().empty()) return std::nullopt;
+  Note(false, arrival.transport, arrival.bytes);
+  if (message.fault() || message.Find(HeaderId::kVia) == nullptr) return std::nullopt;
+  if (message.is_request()) {
+    return OnRequest(message, arrival.transport, serve)
+               ? std::optional(Event{EventKind::kRequest, 0, owned})
+               : std::nullopt;
+  }
+  RoutingToken token;
+  Branch* branch = BranchOf(message, token);
+  const std::string_view cseq = message.Value(HeaderId::kCSeq);
+  // Each 2xx to an INVITE needs an ACK, also when its transaction is over.
+  const bool is_news = branch != nullptr ? client_.OnResponse(*branch, message)
+                                         : token.id != 0 && message.start().status / 100 == 2 &&
+                                               cseq.ends_with("INVITE");
+  if (!is_news || cseq.ends_with("CANCEL")) return std::nullopt;
+  return Event{EventKind::kResponse, token.id, owned};
+}
+
+// Returns whether it is a new one.
+bool UserAgent::OnRequest(const Message& message, Transport transport, const Server& serve) {
+  const Triage triage = {.lane = Lane::kEmergency,
+                         .call = context_.signer.HashText(message.Value(HeaderId::kCallId))};
+  const Request request(context_, message, triage, {link_.proxy(), transport});
+  Transaction* known = table_.transactions.Find(request.key);
+  if (request.method == Method::kAck) {
+    if (known != nullptr) static_cast<void>(server_.OnAck(*known));
+  } else if (known != nullptr && known->state != Transaction::State::kAccepted) {
+    server_.OnRepeat(*known, request);
+  } else {
+    // The repeat of an INVITE that we have accepted is answered again, in place of a timer.
+    const Reply reply =
+        request.CheckSyntax().value_or(serve && !request.fatal ? serve(request) : Reply{481});
+    server_.Answer(request, reply, known == nullptr ? server_.Open(request, false) : nullptr);
+    return known == nullptr;
+  }
+  return false;
+}
+
+}  // namespace bluelight
