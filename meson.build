@@ -53,4 +53,5 @@ if with_node
   subdir('examples')
   subdir('bench')
   subdir('tests')
+  subdir('fuzz')
 endif

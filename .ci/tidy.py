@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 # Programs, and files that include themselves for each instruction set or replace the allocator.
-STANDS_ALONE = re.compile(r"int main\(|BENCHMARK_MAIN|HWY_TARGET_INCLUDE|LLVMFuzzer|__libc_malloc")
+STANDS_ALONE = re.compile(r"int main\(|BENCHMARK_MAIN|HWY_TARGET_INCLUDE|void Fuzz\(|__libc_malloc")
 
 
 def group(build: Path, folders: list[str]) -> dict[tuple[Path, str], list[Path]]:

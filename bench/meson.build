@@ -45,6 +45,8 @@ executable(
   dependencies: [rules, corpus, google_benchmark, sofia],
 )
 
+executable('limits_bench', 'limits_bench.cc', dependencies: [dataplane, google_benchmark])
+
 if dpdk.found()
   rig_library = static_library(
     'rig',

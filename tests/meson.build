@@ -12,6 +12,7 @@ support_library = static_library(
   'support/lab.cc',
   'support/located.cc',
   'support/peer.cc',
+  'support/seeds.cc',
   'support/sip.cc',
   dependencies: [rules, gtest],
   override_options: quick,
@@ -68,9 +69,14 @@ test_sources = {
       'rules/proxy/forwarding_test.cc',
       'rules/proxy/limits_test.cc',
       'rules/proxy/next_hops_test.cc',
+      'rules/proxy/siblings_test.cc',
       'rules/proxy/token_test.cc',
       'rules/proxy/transactions_test.cc',
       'rules/proxy/transports_test.cc',
+    ),
+    'scscf': files(
+      'rules/scscf/registrar_test.cc',
+      'rules/scscf/routing_test.cc',
     ),
     'state': files(
       'rules/state/state_test.cc',
@@ -79,6 +85,7 @@ test_sources = {
       'rules/charging_test.cc',
       'rules/emergency_identifiers_test.cc',
       'rules/endpoint_test.cc',
+      'rules/shared_record_test.cc',
       'rules/triage_test.cc',
     ),
   },
@@ -135,3 +142,18 @@ foreach name, own : suites
   program = executable(name + '_test', link_whole: parts, dependencies: dependencies)
   test(name, program, protocol: 'gtest', timeout: 600)
 endforeach
+
+executable(
+  'simulate',
+  'simulation/agent.cc',
+  'simulation/crowd.cc',
+  'simulation/handsets.cc',
+  'simulation/judge.cc',
+  'simulation/main.cc',
+  'simulation/node.cc',
+  'simulation/psap.cc',
+  'simulation/scenario.cc',
+  'simulation/world.cc',
+  dependencies: [rules, gtest, dependency('absl_flags'), dependency('absl_flags_parse')],
+  override_options: ['optimization=1'] + as_one_unit,
+)

@@ -7,7 +7,7 @@ import socket
 import sys
 from pathlib import Path
 
-from bench.report import overload, plots, speed
+from bench.report import overload, plots, soak, speed
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -24,10 +24,15 @@ def publish(folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("tools/bench", description=__doc__)
     parser.add_argument("--publish", action="store_true", help="also put the results in docs/")
+    parser.add_argument("--soak", type=int, metavar="MINUTES",
+                        help="watch memory under load instead")
     options = parser.parse_args()
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
         sys.exit("the load runs only in a network namespace of its own; use tools/bench")
     programs = ROOT / "build" / "bench"
+    if options.soak:
+        print(soak.soak(overload.Bench(programs.parent), options.soak), end="")
+        return
     folder = programs / "report"
     folder.mkdir(exist_ok=True)
     tables = []
@@ -48,6 +53,7 @@ def main() -> None:
     add(overload.floods(bench))
     add(speed.memory(programs / "memory_bench"))
     add(speed.routing_data(programs / "location_bench"))
+    add(speed.limits(programs / "limits_bench"))
 
     (folder / "tables.md").write_text("".join(tables))
     plots.speed(speed.ratios(parsers) | speed.ratios(pipeline), folder / "speed.svg")

@@ -71,3 +71,16 @@ def routing_data(program: Path) -> str:
              verdict("10 s and 1 GB", load["real_time"] < 10 and load["peak_megabytes"] < 1000)]]
     return (table("Loading routing data", ["Data", "Time:", "Peak memory:", "Target"], rows)
             + compared("Look-ups in it", measure(program, "-^load")))
+
+
+def limits(program: Path) -> str:
+    shapes = defaultdict(list)
+    for name, times in measure(program, repetitions=5).items():
+        shape, _, size = name.partition("/")
+        shapes[shape].append((int(size), statistics.median(times)))
+    rows = []
+    for shape, sizes in sorted(shapes.items(), key=lambda item: item[0].lower()):
+        (few, small), (many, large) = sorted(sizes)
+        rows.append([shape, f"{few:,} and {many:,}", f"{small:.1f} and {large:.1f}",
+                     f"{large / small:.2f}", verdict("under 2", large / small < 2)])
+    return table("Worst shapes", ["Many", "Sizes:", "ns a byte:", "Ratio:", "Target"], rows)

@@ -4,6 +4,8 @@
 
 #include <stdexcept>
 
+#include "tests/support/seeds.h"
+
 namespace bluelight {
 
 std::string NodeSetup::Toml() const {
@@ -35,6 +37,7 @@ $6
 
 LoadedConfig LoadText(const std::string& toml, Files files, Scrutiny scrutiny) {
   files["node.toml"] = toml;
+  RecordFiles(files);
   return LoadConfig(
       "node.toml",
       [&files](const std::string& path, std::string& error) -> std::optional<std::string> {

@@ -1,6 +1,9 @@
 #include "tests/support/lab.h"
 
+#include <absl/strings/str_cat.h>
+
 #include "rules/config/config.h"
+#include "tests/support/seeds.h"
 
 namespace bluelight {
 
@@ -11,9 +14,29 @@ void Lab::TearDown() {
 }
 
 void Lab::Start(const NodeSetup& setup) {
-  config_ = ConfigOf(setup);
-  engine_ = std::make_unique<Engine>(config_, EngineIdentity{{1, 2, 3}, {++starts_, 7}},
+  Load(setup);
+  RecordStep(absl::StrCat("start ", ++starts_, shares ? " 1" : ""));
+  engine_ = std::make_unique<Engine>(config_, EngineIdentity{{1, 2, 3}, {starts_, 7}},
                                      static_cast<Host&>(*this), counters_);
+  for (const auto& [name, record] : std::map(shared)) engine_->Restore(record, now_);
+}
+
+void Lab::Reload(const NodeSetup& setup) {
+  Load(setup);
+  RecordStep("reload");
+  engine_->Reconfigure(config_, now_);
+}
+
+void Lab::Load(const NodeSetup& setup) {
+  config_ = ConfigOf(setup);
+  RecordStep("file node.toml", setup.Toml());
+  for (const auto& [name, text] : setup.files) RecordStep("file " + name, text);
+}
+
+size_t Lab::Lease(uint32_t index, Duration length) {
+  RecordStep(absl::StrCat("lease ", index, " ", length / 1ms));
+  const NumberLease lease = {index, now_ + length};
+  return engine_->LeaseNumbers({&lease, 1}, now_);
 }
 
 Peer& Lab::NewPeer(const std::string& at) {
@@ -21,6 +44,9 @@ Peer& Lab::NewPeer(const std::string& at) {
       at, [this](const Peer& from, const Endpoint& to, const std::string& raw) {
         const std::optional<uint8_t> listener = config_->FindListener(to);
         if (!listener) throw std::runtime_error("the node does not listen on " + to.ToString());
+        RecordStep(absl::StrCat("receive ", from.address.ToString(), " ",
+                                static_cast<int>(from.transport), " ", *listener),
+                   raw);
         pending_.push_back({raw, {from.address, from.transport, *listener}});
         Pump();
       });
@@ -33,6 +59,7 @@ void Lab::Pump() {
 }
 
 void Lab::Advance(Duration duration) {
+  RecordStep(absl::StrCat("advance ", duration / 1ms));
   const Time end = now_ + duration;
   do {
     now_ = std::clamp(engine_->NextDeadline(), now_, end);
@@ -84,15 +111,22 @@ void Lab::Answer(const std::string& name, const std::vector<NameAnswer::Server>&
                        .count = servers.size()};
   std::ranges::copy(servers, answer.servers.begin());
   std::erase_if(queries, [&name](const NameQuery& query) { return query.name() == name; });
+  std::string step = absl::StrCat("resolve ", answer.key);
+  for (const NameAnswer::Server& each : servers)
+    absl::StrAppend(&step, " ", each.endpoint.ToString(), " ", static_cast<int>(each.transport),
+                    " ", each.priority, " ", each.weight);
+  RecordStep(step);
   engine_->OnResolved(answer, now_);
 }
 
 void Lab::Bounce(const Sip& message) {
+  RecordStep("bounce 0");
   engine_->OnUndeliverable(message.raw, message.flow, now_);
   Pump();
 }
 
 void Lab::Serve(const std::string& body) {
+  RecordStep("fetched", body);
   const uint64_t id = fetches.at(0).id;
   fetches.pop_front();
   engine_->OnFetched(id, body, now_);
@@ -105,6 +139,7 @@ void Lab::OnReference(const ReferenceInfo& reference) {
 }
 
 size_t Lab::Release(RoleKind role, const Sip& message) {
+  RecordStep(absl::StrCat("release ", static_cast<int>(role)), message["Call-ID"]);
   const size_t count = engine_->Release(role, message["Call-ID"], now_);
   Pump();
   return count;

@@ -35,8 +35,10 @@ class Lab : public testing::Test, private Host {
   // Whatever a test does, the node sends nothing to an address where no peer is.
   void TearDown() override;
 
-  // Starts the engine, or starts it again with the same key and none of its state.
+  // Starts the engine, or starts it again with the same key and only what it has shared.
   void Start(const NodeSetup& setup = {});
+  void Reload(const NodeSetup& setup);
+  size_t Lease(uint32_t index, Duration length);
   Peer& NewPeer(const std::string& at);
   void Advance(Duration duration);
   // A call from the handset to north, answered and acknowledged. The inboxes are left empty.
@@ -75,6 +77,8 @@ class Lab : public testing::Test, private Host {
   std::deque<Fetched> fetches;
   std::map<std::string, std::string> published;  // The LRF's locations, by their secrets.
   bool has_streams = true;
+  bool shares = false;
+  std::map<std::string, std::string> shared;  // The last record of each name.
 
  private:
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
@@ -87,8 +91,14 @@ class Lab : public testing::Test, private Host {
   }
   void OnReference(const ReferenceInfo& reference) override;
   [[nodiscard]] std::chrono::sys_seconds CalendarTime() const override {
-    return std::chrono::sys_days(std::chrono::year(2030) / 1 / 1);
+    return std::chrono::sys_days(std::chrono::year(2030) / 1 / 1) +
+           std::chrono::floor<std::chrono::seconds>(now_ - 1000h);
   }
+  [[nodiscard]] bool SharesRecords() const override { return shares; }
+  void Share(const SharedRecord& record) override {
+    shared[std::string(record.name)] = record.bytes;
+  }
+  void Load(const NodeSetup& setup);
   void Pump();
 
   std::shared_ptr<const Config> config_;

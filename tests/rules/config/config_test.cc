@@ -23,6 +23,18 @@ TEST(Configuration, AFaultGivesFileLineAndCause) {
   EXPECT_THAT(Faults(kPcscfOnly + "[oops"), ElementsAre(StartsWith("node.toml:5:")));
 }
 
+TEST(Configuration, LettersBeyondAsciiStandOnlyInCommentsAndValues) {
+  EXPECT_THAT(Faults("proxy_extensions = [ # Größe\n 'é', \"ü\",\n]\ncall_log = { identity = true, "
+                     "file = 'Österreich' }\n" +
+                     kPcscfOnly),
+              IsEmpty());
+  for (const char* line :
+       {"é = 1", "a = “b”", "'é' = 1", "['é']", "a = { 'é' = 1 }", "a = 1'é'", "a = 1='é'"})
+    EXPECT_THAT(Faults(kPcscfOnly + line),
+                ElementsAre(StartsWith("node.toml:5: error: a character beyond ASCII")))
+        << line;
+}
+
 TEST(Configuration, AnUnknownKeySuggestsTheNearest) {
   EXPECT_THAT(
       Faults(kPcscfOnly + "ecsf_timeout = '1s'\n[datplane]"),

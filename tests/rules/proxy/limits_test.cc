@@ -34,5 +34,16 @@ TEST_F(FullTables, MoreEmergencyCallsThanFitAreAllCarriedToTheirEnd) {
   EXPECT_EQ(engine().records_in_use(), 0);
 }
 
+TEST_F(FullTables, FinishedEmergencyCallsLeaveRoomForOrdinaryWork) {
+  Start({.pcscf = "ecscf = 'sip:192.0.2.1:5070'\nicscf = 'sip:192.0.2.30'",
+         .limits = "transactions = 256\nemergency_rate_per_source = 9999"});
+  for (int i = 0; i < 300; ++i) {
+    handset.Request(kPcscf, {.method = "MESSAGE"});
+    fallback.Reply(fallback.Expect("MESSAGE"), 200);
+  }
+  handset.Request(kPcscf, {"sip:op.example", "REGISTER"});
+  EXPECT_THAT(core.Drain(), ElementsAre("REGISTER"));
+}
+
 }  // namespace
 }  // namespace bluelight

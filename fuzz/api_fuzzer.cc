@@ -1,0 +1,201 @@
+// The C interface, with the engine target's scripts. Each message is also read and edited through
+// it.
+
+#include <memory>
+#include <string>
+
+#include "bluelight/bluelight.h"
+#include "fuzz/property.h"
+#include "fuzz/scripted_node.h"
+#include "rules/api/handles.h"
+
+namespace bluelight {
+namespace {
+
+bluelight_text TextOf(std::string_view text) { return {text.data(), text.size()}; }
+
+template <typename T>
+using Owned = std::unique_ptr<T, void (*)(T*)>;
+
+void ReadAll(const bluelight_message* message) {
+  bluelight_text name{};
+  bluelight_text value{};
+  for (size_t index = 0;
+       index < 40 && bluelight_message_line(message, index, &name, &value) == BLUELIGHT_OK;
+       ++index) {
+    const std::string own(FromC(name));
+    bluelight_address address = {.size = sizeof address};
+    bluelight_message_header(message, own.c_str(), index % 2, &value);
+    if (bluelight_message_address(message, own.c_str(), index % 3, &address) == BLUELIGHT_OK)
+      Require(address.uri.size != 0, "an address has a URI");
+  }
+  Require(bluelight_message_status(message) == 0 || bluelight_message_method(message).size == 0,
+          "a response has no method");
+}
+
+void CheckEditing(bluelight_message* message, std::string_view bytes, bool from_stream) {
+  size_t size = 0;
+  const bluelight_result parsed =
+      bluelight_message_parse(message, TextOf(bytes), from_stream, &size);
+  Require(size <= bytes.size() && *bluelight_result_text(parsed) != 0,
+          "a parse stays within its bytes");
+  if (parsed == BLUELIGHT_MALFORMED ||
+      (parsed == BLUELIGHT_OK && bluelight_message_check(message) != BLUELIGHT_OK))
+    Require(bluelight_message_fault(message, &size).size != 0, "a failure has a cause");
+  ReadAll(message);
+
+  const std::string word(bytes.substr(0, bytes.find(' ')));
+  bluelight_message_set_uri(message, bluelight_message_uri(message));
+  bluelight_message_remove_header(message, bytes.size() % 2 == 0 ? "Route" : word.c_str());
+  bluelight_message_add_header(message, bytes.size() % 3 == 0 ? "Via" : word.c_str(),
+                               TextOf(bytes.substr(0, 200)), bytes.size() % 5 < 2);
+  if (bytes.size() % 4 == 0)
+    bluelight_message_set_body(message, TextOf(word), bluelight_message_body(message));
+  if (bluelight_message_write(message, nullptr, 0, &size) != BLUELIGHT_TOO_LARGE || size == 0 ||
+      size > kMaxDatagramSize)
+    return;
+  std::vector<char> out(size);
+  Require(bluelight_message_write(message, out.data(), out.size(), &size) == BLUELIGHT_OK,
+          "the size that it asks for is enough");
+  Require(
+      bluelight_message_parse(message, {out.data(), size}, from_stream, nullptr) == BLUELIGHT_OK ||
+          std::ranges::count(out, '\n') >= static_cast<ptrdiff_t>(kMaxHeaderLines),
+      "what it writes parses again", {out.data(), size});
+}
+
+class Embedder {
+ public:
+  void Play(ScriptStep& step) {
+    const std::string_view verb = step.verb();
+    if (verb == "file") files_[std::string(step.Word())] = step.bytes();
+    if (verb == "start" || verb == "reload") Load();
+    if (!engine_) return;
+    bluelight_engine* engine = engine_.get();
+    if (verb == "receive" || verb == "register") PlayFromPeer(step);
+    if (verb == "release") bluelight_engine_release(engine, TextOf(step.bytes()), now_);
+    if (verb == "fetched")
+      Expect(bluelight_engine_fetched(engine, fetch_, TextOf(step.bytes()), now_));
+    if (verb == "bounce")
+      bluelight_engine_undeliverable(engine, TextOf(std::string(sent_)), &sent_flow_, now_);
+    if (verb == "advance") {
+      now_ += IntervalIn(step).count();
+      if (now_ >= bluelight_engine_next_deadline(engine))
+        Expect(bluelight_engine_run_timers(engine, now_));
+    }
+    if (bluelight_server server{}; verb == "resolve" && !step.Word().empty()) {
+      const bool is_good = bluelight_endpoint_parse(std::string(step.Word()).c_str(),
+                                                    &server.endpoint) == BLUELIGHT_OK;
+      server.transport = static_cast<uint8_t>(step.Number());
+      bluelight_engine_resolved(engine, name_, &server, is_good ? 1 : 0, 30, now_);
+    }
+    if (const char* name = bluelight_counter_name(step.bytes().size() % 128))
+      static_cast<void>(bluelight_engine_counter(engine, name));
+  }
+
+ private:
+  static void Expect(bluelight_result result) {
+    Require(result == BLUELIGHT_OK, "bad input is no error of the caller's",
+            bluelight_result_text(result));
+  }
+  static Embedder& Self(void* user) { return *static_cast<Embedder*>(user); }
+
+  void Load() {
+    const bluelight_reader read = [](void* user, const char* path, bluelight_text* bytes) {
+      const auto found = Self(user).files_.find(path);
+      if (found != Self(user).files_.end()) *bytes = TextOf(found->second);
+      return found != Self(user).files_.end();
+    };
+    const bluelight_complainer complain = [](void* /*user*/, bool /*is_error*/, const char* text) {
+      Require(*text != 0, "a complaint says something");
+    };
+    bluelight_config* loaded = nullptr;
+    if (++loads_ > 3 ||
+        bluelight_config_load("node.toml", read, complain, this, &loaded) != BLUELIGHT_OK)
+      return;
+    Owned<bluelight_config> config(loaded, bluelight_config_free);
+    Shrink(*config->config);
+    if (engine_ &&
+        bluelight_engine_reconfigure(engine_.get(), loaded, complain, this, now_) != BLUELIGHT_OK)
+      return;
+    config_ = std::move(config);
+    if (engine_) return;
+    const bluelight_host host = {
+        sizeof host,
+        this,
+        Send,
+        true,
+        true,
+        [](void* user, const bluelight_query* query) { Self(user).name_ = query->id; },
+        [](void* user, const bluelight_fetch* fetch) { Self(user).fetch_ = fetch->id; },
+        [](void* /*user*/, bluelight_text secret, bluelight_text /*location*/) {
+          Require(secret.size != 0, "a location has its secret");
+        },
+        [](void* /*user*/, const bluelight_decision* decision) {
+          Require(decision->role <= BLUELIGHT_SCSCF, "a decision has its role");
+        }};
+    bluelight_engine* engine = nullptr;
+    Expect(bluelight_engine_new(loaded, &host, &engine));
+    engine_.reset(engine);
+  }
+
+  static void Send(void* user, const bluelight_flow* flow, bluelight_text bytes,
+                   bool /*is_emergency*/) {
+    Embedder& self = Self(user);
+    Require(bluelight_engine_run_timers(self.engine_.get(), self.now_) == BLUELIGHT_BUSY,
+            "a callback cannot call the engine");
+    std::array<char, 64> text{};
+    unsigned role = 0;
+    Require(*bluelight_endpoint_format(&flow->remote, text.data()) != 0 &&
+                bluelight_config_listener(self.config_.get(), flow->listener, &role, nullptr) ==
+                    BLUELIGHT_OK,
+            "a message leaves by a listener");
+    self.sent_ = FromC(bytes);
+    self.sent_flow_ = *flow;
+  }
+
+  void PlayFromPeer(ScriptStep& step) {
+    const std::optional<Flow> own = FlowIn(step, *config_->config);
+    if (!own) return;
+    const bluelight_flow flow = ToC(*own);
+    const Exact bytes(step.bytes());
+    if (std::string_view lines = bytes.text(); step.verb() == "register") {
+      const bluelight_registration registration = {sizeof registration,
+                                                   flow,
+                                                   TextOf(TakeLine(lines)),
+                                                   TextOf("sip:ue.example"),
+                                                   TextOf(TakeLine(lines)),
+                                                   step.Number() != 0,
+                                                   static_cast<uint32_t>(step.Number())};
+      bluelight_text path{};
+      if (bluelight_engine_register(engine_.get(), &registration, now_, &path) != BLUELIGHT_OK)
+        bluelight_engine_unregister(engine_.get(), &flow, now_);
+      return;
+    }
+    CheckEditing(message_.get(), bytes.text(), own->reliable());
+    bluelight_message_parse(message_.get(), TextOf(bytes.text()), own->reliable(), nullptr);
+    bluelight_class found = {.size = sizeof found};
+    Expect(bluelight_classify(config_.get(), message_.get(), &flow, &found));
+    Require(found.is_emergency || found.service.size == 0, "only an emergency has a service");
+    Expect(bluelight_engine_receive(engine_.get(), TextOf(bytes.text()), &flow, now_));
+  }
+
+  ScriptFiles files_;
+  size_t loads_ = 0;
+  Owned<bluelight_config> config_{nullptr, bluelight_config_free};
+  Owned<bluelight_engine> engine_{nullptr, bluelight_engine_free};
+  Owned<bluelight_message> message_{bluelight_message_new(), bluelight_message_free};
+  bluelight_time now_ = 1;
+  uint64_t name_ = 0;
+  uint64_t fetch_ = 0;
+  std::string sent_;
+  bluelight_flow sent_flow_{};
+};
+
+}  // namespace
+
+void Fuzz(std::string_view input) {
+  Embedder embedder;
+  for (ScriptStep step : StepsOf(input)) embedder.Play(step);
+}
+
+}  // namespace bluelight

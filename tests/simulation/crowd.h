@@ -1,0 +1,43 @@
+// Ordinary traffic, and the core that takes it. It is there to use up one pool.
+
+#ifndef BLUELIGHT_TESTS_SIMULATION_CROWD_H_
+#define BLUELIGHT_TESTS_SIMULATION_CROWD_H_
+
+#include "tests/simulation/agent.h"
+
+namespace bluelight {
+
+enum class Pressure : uint8_t {
+  kNone,
+  kTransactions,
+  kMessageBytes,
+  kRegistrations,
+  kCalls,
+  kSubscriptions,
+  kNumbers,
+  kEmergencyRecords,
+  kCount
+};
+
+class Crowd final : public SimulatedAgent {
+ public:
+  Crowd(World& its_world, Pressure pressure, const Endpoint& pcscf, const Endpoint& ecscf);
+
+  // A request every so often, until then.
+  void Press(Time until);
+
+ private:
+  void Receive(const Datagram& datagram) override;
+  void Send(const Endpoint& from, const Endpoint& to, const std::string& method,
+            const std::string& headers = "");
+
+  Pressure pressure_;
+  Endpoint pcscf_;
+  Endpoint ecscf_;
+  Endpoint core_ = *Endpoint::Parse("192.0.2.30");
+  uint64_t sent_ = 0;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TESTS_SIMULATION_CROWD_H_

@@ -1,0 +1,44 @@
+// A PSAP that answers, refuses, queues or only says 100 Trying, by chance.
+
+#ifndef BLUELIGHT_TESTS_SIMULATION_PSAP_H_
+#define BLUELIGHT_TESTS_SIMULATION_PSAP_H_
+
+#include <map>
+
+#include "tests/simulation/agent.h"
+#include "tests/simulation/ledger.h"
+
+namespace bluelight {
+
+class SimulatedPsap final : public SimulatedAgent {
+ public:
+  // The default PSAP is never so slow that timer B would end the call.
+  SimulatedPsap(World& its_world, Ledger& ledger, const Endpoint& address, bool is_default);
+
+ private:
+  struct Incoming {
+    PsapLeg* leg;
+    Datagram invite;
+    std::string last_response;
+
+    bool bye_answered = false;
+  };
+
+  void Receive(const Datagram& datagram) override;
+  void Restart() override;
+  void OnInvite(const Datagram& invite);
+  void Respond(Incoming& incoming, int status);
+  void Ring(Incoming& incoming, int times);
+  void HangUp(Incoming& incoming);
+
+  Ledger& ledger_;
+  Endpoint address_;
+  bool is_default_;
+  std::deque<Incoming> all_;
+  std::map<std::string, Incoming*> by_via_;
+  std::map<std::string, Incoming*> by_tag_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_TESTS_SIMULATION_PSAP_H_
