@@ -79,6 +79,7 @@ rules_sources = {
     'proxy/initial_requests.cc',
     'proxy/inquiries.cc',
     'proxy/keep_alive.cc',
+    'proxy/late_cancel.cc',
     'proxy/name_cache.cc',
     'proxy/outbox.cc',
     'proxy/prober.cc',

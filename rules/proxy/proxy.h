@@ -8,6 +8,7 @@
 //   dialog_state.cc       what requests and responses do to a call's record
 //   responses.cc          responses and timeouts
 //   hanging_up.cc         a 2xx from an attempt that we had given up, and release
+//   late_cancel.cc        a CANCEL for an INVITE that we have forgotten
 //   undeliverable.cc      a request that its stream could not carry
 
 #ifndef BLUELIGHT_RULES_PROXY_PROXY_H_
@@ -189,6 +190,10 @@ class Proxy {
   [[nodiscard]] Flow AimAtParty(Way& way, const Flow& known, bool is_handset, Writer& scratch);
   void SendBye(const Call& call, const Leg& leg, Course course);
   void Withdraw(uint64_t transaction_key);
+
+  // late_cancel.cc
+  void NoteLateCancel(const Request& cancel);
+  void CancelIfWanted(const Response& provisional);
 
   Context& context_;
   Destinations& destinations_;

@@ -85,6 +85,7 @@ void Proxy::OnCancel(const Request& request) {
   Transaction* transaction = table_.transactions.Find(request.key);
   if (transaction == nullptr) {
     server_.Answer(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
+    NoteLateCancel(request);
     return;
   }
   server_.Answer(request, {200}, nullptr);

@@ -81,6 +81,7 @@ void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
     OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
   } else if (!has_failed ||
              !OnAttemptFailed(*transaction, response.status(), response.message.bytes())) {
+    if (transaction == nullptr && response.status() < 200) CancelIfWanted(response);
     Relay(response);
   }
 }

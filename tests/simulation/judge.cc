@@ -7,7 +7,7 @@ namespace {
 
 // A next hop that has failed is avoided for three probe intervals after it.
 constexpr Duration kGrudge = 45s;
-// A CANCEL may have to wait for the next minute's 180.
+// A CANCEL may have to wait for the next minute's 180, and after a restart for one more.
 constexpr Duration kLongestRinging = 110s;
 constexpr Duration kTransaction = 33s;
 
@@ -96,7 +96,8 @@ class CallJudge {
   }
 
   void JudgeLeg(const PsapLeg& leg) {
-    const Time limit = std::max(leg.arrived, call_.abandoned.value_or(end_)) + kLongestRinging;
+    const Time limit = std::max(leg.arrived, call_.abandoned.value_or(end_)) + kLongestRinging +
+                       (NodeForgot(end_) ? 1min : 0min);
     if (leg.psap->Forgot(leg.arrived, Time::max()) && !leg.ended) return;
     if (leg.stopped_ringing.value_or(Time::max()) > limit) {
       ++judgement_.totals["PSAPs left ringing with a node's records lost"];

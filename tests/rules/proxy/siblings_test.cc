@@ -53,6 +53,23 @@ TEST_F(Siblings, SigningKeysAreRotatedInThreeReloadsAndNoCallIsLost) {
   EXPECT_EQ(Info(new_call), "forwarded");
 }
 
+TEST_F(Siblings, APsapThatRingsAcrossARestartIsCancelledWhenItNextSaysSo) {
+  Start(Keyed());
+  const Sip sent = handset.Request(kPcscf, {.headers = {kNorthCell}});
+  const Sip invite = north.Expect("INVITE");
+  north.Reply(invite, 180);
+  Start(Keyed());
+  north.Reply(invite, 180);
+  EXPECT_THAT(north.Drain(), IsEmpty());
+  handset.Cancel(kPcscf, sent);
+  for (int role = 0; role < 2; ++role) north.Reply(invite, 180);
+  const Sip cancel = north.Expect("CANCEL");
+  EXPECT_EQ(cancel["Via"], invite.All("Via").at(0));
+  EXPECT_EQ(cancel["To"], invite["To"]);
+  north.Reply(invite, 487);
+  EXPECT_EQ(handset.Expect(487)["CSeq"], "1 INVITE");
+}
+
 TEST_F(Siblings, ACallOfAnotherProcessGoesThroughBothOfOurRolesAtOnce) {
   NodeSetup first = Keyed("", "ecscf = 'sip:192.0.2.1:5070'\nadvertise = 'pcscf.op.example'");
   first.ecscf = "advertise = '192.0.2.9:5070'";
