@@ -20,15 +20,16 @@ std::string Times(int64_t count, const std::string& text) {
   return all;
 }
 
-constexpr std::string_view kBranchPlace = "00000000";
+constexpr std::string_view kSerialPlace = "00000000";
 
 std::string Invite(const std::string& headers, const std::string& body = "",
                    const std::string& uri = "urn:service:sos") {
-  return absl::StrCat("INVITE ", uri, " SIP/2.0\r\nVia: SIP/2.0/TCP a;branch=z9hG4bK",
-                      std::string(kBranchPlace),
-                      "\r\nFrom: <sip:a@b>;tag=1\r\nTo: <urn:service:sos>\r\nCall-ID: c\r\nCSeq: 1 "
-                      "INVITE\r\nContact: <sip:a>\r\n",
-                      headers, "Content-Length: ", body.size(), "\r\n\r\n", body);
+  return absl::StrCat(
+      "INVITE ", uri, " SIP/2.0\r\nVia: SIP/2.0/TCP a;branch=z9hG4bK", std::string(kSerialPlace),
+      "\r\nFrom: <sip:a@b>;tag=1\r\nTo: <urn:service:sos>\r\nCall-ID: ", std::string(kSerialPlace),
+      "\r\nCSeq: 1 "
+      "INVITE\r\nContact: <sip:a>\r\n",
+      headers, "Content-Length: ", body.size(), "\r\n\r\n", body);
 }
 
 // Carries a request from a handset through both roles.
@@ -70,11 +71,14 @@ routing.default = "sip:192.0.2.20")");
 
 void Routed(benchmark::State& state, const std::function<std::string(int64_t)>& make) {
   std::string request = make(state.range(0));
-  const size_t branch = request.find(kBranchPlace);
+  const size_t branch = request.find(kSerialPlace);
+  const size_t call_id = request.find(kSerialPlace, branch + kSerialPlace.size());
   BothRoles node;
   uint32_t serial = 10'000'000;
   while (state.KeepRunning()) {
-    request.replace(branch, kBranchPlace.size(), std::to_string(++serial));
+    ++serial;
+    for (const size_t place : {branch, call_id})
+      request.replace(place, kSerialPlace.size(), std::to_string(serial));
     Verify(node.Route(request), "a request within the limits is routed");
   }
   state.SetItemsProcessed(state.iterations() * std::ssize(request));

@@ -1,7 +1,11 @@
-"""A scripted PSAP on UDP, which rings and answers every call."""
+"""A scripted PSAP on UDP, which rings and answers every call.
+
+usage: psap.py NAME ADDRESS PORT
+"""
 
 import re
 import socket
+import sys
 import threading
 
 ANSWER = "v=0\r\no=- 1 1 IN IP4 {0}\r\ns=-\r\nc=IN IP4 {0}\r\nt=0 0\r\nm=audio 9 RTP/AVP 8\r\n"
@@ -44,3 +48,10 @@ class Psap:
                  *(["Content-Type: application/sdp"] if body else []),
                  f"Content-Length: {len(body)}", "", body]
         return "\r\n".join(lines).encode()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    Psap(sys.argv[1], (sys.argv[2], int(sys.argv[3])))
+    threading.Event().wait()

@@ -34,7 +34,8 @@ class Browser:
         self.process.stdin.write(json.dumps(command).encode() + b"\0")
         self.process.stdin.flush()
         while True:
-            message = json.loads(b"".join(iter(lambda: self.process.stdout.read(1) or b"\0", b"\0")))
+            octets = iter(lambda: self.process.stdout.read(1) or b"\0", b"\0")
+            message = json.loads(b"".join(octets))
             if message.get("method") == "Network.requestWillBeSent":
                 self.requested.append(message["params"]["request"]["url"])
             if message.get("id") == self.count:

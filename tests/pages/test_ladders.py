@@ -7,7 +7,8 @@ from tests.support import frames
 from tests.support.command import ROOT, sample
 
 LAB = ROOT / "examples" / "lab" / "node.toml"
-HOSTILE = b"</code><img src=//192.0.2.1/x onerror=document.title=1><script>document.title=2</script>"
+HOSTILE = (b"</code><img src=//192.0.2.1/x onerror=document.title=1>"
+           b"<script>document.title=2</script>")
 
 
 class Ladders(LiveTest):
@@ -51,7 +52,8 @@ class Ladders(LiveTest):
         self.assertEqual(areas, {"sip:north": False, "sip:south": True})
 
     def test_text_from_a_message_stays_text_and_nothing_is_loaded(self):
-        message = sample("invite-sos-cell").replace(b"\r\nTo:", b"\r\nX: " + HOSTILE + b"\xff\r\nTo:")
+        message = sample("invite-sos-cell").replace(b"\r\nTo:",
+                                                    b"\r\nX: " + HOSTILE + b"\xff\r\nTo:")
         browser = self.replayed(message, message.replace(b"urn:service:sos ", b"sip:<b>\"'& ", 1)
                                 .replace(b"z9hG4bK", b"z9hG4bK2"))
         browser.click(".arrow", 0)
