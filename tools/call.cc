@@ -52,31 +52,6 @@ std::string MakeProfile(const CallOptions& options, Profile& profile) {
   return {};
 }
 
-// TS 24.229 5.1.6.8.1: after a 380 that asks for it, an emergency registration and another call.
-CallOutcome PlaceCall(UserAgent& agent, const Profile& profile, const std::string& registers) {
-  std::optional<HandsetRegistration> first;
-  if (registers != "none") {
-    if (std::string fault = first.emplace(agent, profile, registers == "emergency").Begin();
-        !fault.empty())
-      return {.result = fault};
-  }
-  CallOutcome outcome = Session(agent, profile, first ? &*first : nullptr,
-                                !profile.service.empty() && !profile.undetected)
-                            .Run();
-  if (outcome.asks_emergency_registration && registers != "emergency") {
-    if (HandsetRegistration second(agent, profile, true); !profile.has_credentials()) {
-      outcome.result +=
-          "; it asks for an emergency registration, which needs --user and --password";
-    } else if (std::string fault = second.Begin(); fault.empty()) {
-      outcome = Session(agent, profile, &second, true).Run();
-    } else {
-      outcome.result = fault;
-    }
-  }
-  if (first) first->End();
-  return outcome;
-}
-
 void PrintPassed(const Passed& passed, bool whole) {
   std::cout << absl::StrFormat("%9.1f ms  %s  %s  %s\n", Milliseconds(passed.time),
                                std::string(TransportName(passed.transport)),
@@ -95,7 +70,9 @@ std::string Verdict(const CallOutcome& outcome) {
                          outcome.contact.empty() ? "somebody with no Contact" : outcome.contact,
                          outcome.identity.empty() ? "" : " as " + outcome.identity,
                          Milliseconds(outcome.setup),
-                         outcome.other_side_hung_up ? ", and hung up by that side" : "");
+                         outcome.other_side_hung_up ? ", and hung up by that side"
+                         : outcome.result.empty()   ? ""
+                                                    : ", but " + outcome.result);
 }
 
 Json Report(const CallOutcome& outcome, const std::vector<Passed>& exchange) {
@@ -108,7 +85,7 @@ Json Report(const CallOutcome& outcome, const std::vector<Passed>& exchange) {
   }
   return {{"answered", outcome.answered},
           {"status", outcome.status != 0 ? Json(outcome.status) : Json()},
-          {"error", outcome.answered ? Json() : Json(outcome.result)},
+          {"error", TextOrNull(outcome.result)},
           {"contact", TextOrNull(outcome.contact)},
           {"identity", TextOrNull(outcome.identity)},
           {"setup_milliseconds", outcome.answered ? Json(Milliseconds(outcome.setup)) : Json()},
@@ -168,9 +145,13 @@ ExitCode CallCommand(const CallOptions& options) {
   const CallOutcome outcome = PlaceCall(*agent, profile, options.registration);
   std::cout << (options.json ? JsonText(Report(outcome, exchange)) : Printable(Verdict(outcome)))
             << "\n";
-  if (page) {
-    page->Add(LadderOf(options, profile, link, outcome, exchange));
-    page->Finish();
+  try {
+    if (page) {
+      page->Add(LadderOf(options, profile, link, outcome, exchange));
+      page->Finish();
+    }
+  } catch (const std::exception& fault) {  // The exit code tells of the call alone.
+    std::cerr << "bluelight: " << fault.what() << "\n";
   }
   return outcome.answered ? kFine : kBadInput;
 }

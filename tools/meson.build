@@ -12,7 +12,9 @@ cli = declare_dependency(link_with: cli_library, dependencies: dataplane)
 parts = [
   static_library(
     'handset',
+    'handset/alternative.cc',
     'handset/contents.cc',
+    'handset/digest_client.cc',
     'handset/profile.cc',
     'handset/proxy_link.cc',
     'handset/registration.cc',

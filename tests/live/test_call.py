@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import sys
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -66,7 +67,8 @@ class WithOthers(CallTest):
         self.assertIn("certificate", refused["error"])
         wrong = self.call(*ALICE[:3], "wrong", "--register", "normal", "112", status=1)
         self.assertEqual((wrong["error"], self.sent(wrong, "INVITE")),
-                         ("the registration has failed: 403 Forbidden", []))
+                         ("the registration has failed: 403 Forbidden"
+                          " (the user or the password is wrong)", []))
 
     def test_sipp_answers_it_with_a_large_request_falling_back_to_udp(self):
         psap = sipp.start_psap(self, "127.0.0.21", 1, media=True,
@@ -186,11 +188,12 @@ class WithAScript(CallTest):
         for options, more, registers in (((), action, False), (ALICE, "", False),
                                          (ALICE, action, True)):
             self.begin(*options, "112")
-            self.take("INVITE", 380, ["Content-Type: application/3gpp-ims+xml"], body.format(more))
+            self.take("INVITE", 380, ["Content-Type: application/3gpp-ims+xml",
+                                      "Contact: <urn:service:sos.fire>"], body.format(more))
             self.take("ACK")
             if registers:
                 self.assertIn(";sos>", header(self.take("REGISTER", 200), "Contact"))
-                invite = self.take("INVITE urn:service:sos", 200)
+                invite = self.take("INVITE urn:service:sos.fire ", 200)
                 self.assertEqual(header(invite, "P-Preferred-Identity"), "<sip:alice@op.example>")
                 self.take("BYE", 200)
             self.assertEqual(self.finish(int(not registers))["status"], 200 if registers else 380)
@@ -208,9 +211,39 @@ class WithAScript(CallTest):
         self.begin("--hold", "60", "112")
         self.take("INVITE", 200)
         self.take("ACK")
-        self.handset.send_signal(signal.SIGINT)
+        self.handset.send_signal(signal.SIGHUP)
         self.take("BYE", 200)
         self.finish(0)
+
+    def test_a_cancel_that_had_to_wait_for_a_response_is_seen_through(self):
+        self.begin("--timeout", "0.1", "112")
+        invite = self.take("INVITE")
+        time.sleep(0.2)
+        self.reply(invite, 100)
+        self.assertEqual(self.take("CANCEL"), self.take("CANCEL", 200))
+        self.reply(invite, 200)
+        self.take("BYE", 200)
+        self.finish(0)
+
+    def test_every_request_answers_its_challenges_and_a_refused_bye_is_reported(self):
+        challenge = 'Authenticate: Digest realm="r", nonce="n", qop="auth"'
+        self.begin(*ALICE, "112")
+        self.take("INVITE", 407, ["Proxy-" + challenge])
+        self.take("INVITE", 401, ["WWW-" + challenge])
+        invite = self.take("INVITE", 200)
+        self.assertIn("nc=00000002", header(invite, "Proxy-Authorization"))
+        self.assertIn(b"\nAuthorization: Digest", self.take("ACK sip:psap"))
+        self.take("BYE", 407, ["Proxy-" + challenge])
+        self.assertIn("sip:psap@", header(self.take("BYE", 500), "Proxy-Authorization"))
+        self.assertIn("the hang-up was not confirmed: 500", self.finish(0)["error"])
+
+    def test_it_knows_an_emergency_number_however_it_is_written(self):
+        for options, target in ((["tel:112"], "urn"), (["sip:911@op.example"], "urn"),
+                                (["999"], "urn"), ([*ALICE, "999"], "tel")):
+            self.begin(*options)
+            self.take(f"INVITE {target}:", 486)
+            self.finish(1)
+            self.proxy.close()
 
     def test_the_other_side_may_hang_up(self):
         self.begin("--hold", "60", "112")

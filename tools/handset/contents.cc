@@ -1,20 +1,8 @@
 #include "tools/handset/contents.h"
 
-#include "rules/digest.h"
-#include "rules/header_values.h"
 #include "rules/location/pidf.h"
 
 namespace bluelight {
-namespace {
-
-bool OffersAuth(std::string_view list) {
-  for (; !list.empty(); list.remove_prefix(std::min(ListItemLength(list) + 1, list.size()))) {
-    if (Trim(list.substr(0, ListItemLength(list))) == "auth") return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 std::string OwnUri(const UserAgent& agent, const Profile& profile) {
   Uri identity;
@@ -71,42 +59,6 @@ Contents WithLocation(UserAgent& agent, const Profile& profile, const std::strin
           Text("--", boundary, "\r\n", Verbatim{kOfferType}, "\r\n", Verbatim{offer}, "\r\n--",
                boundary, "\r\n", Verbatim{part_headers}, "\r\n", Verbatim{pidf.text()}, "\r\n--",
                boundary, "--\r\n")};
-}
-
-std::string AnswerChallenge(UserAgent& agent, const Profile& profile, const Message& challenge,
-                            const OwnRequest& request, bool tried) {
-  const bool of_proxy = challenge.start().status == 407;
-  if (!profile.has_credentials() || (!of_proxy && challenge.start().status != 401)) return {};
-  for (const Field* field =
-           challenge.Find(of_proxy ? HeaderId::kProxyAuthenticate : HeaderId::kWwwAuthenticate);
-       field != nullptr; field = challenge.Next(*field)) {
-    Credentials asked;
-    if (!Parse(challenge.Value(*field), asked) || !EqualsIgnoreCase(asked.scheme, "Digest"))
-      continue;
-    const auto value = [&asked](std::string_view name) { return ValueOf(asked.parameters, name); };
-    const std::optional<size_t> algorithm = FindDigestAlgorithm(asked.parameters);
-    const bool has_qop = !value("qop").empty();
-    if (!algorithm || (has_qop && !OffersAuth(value("qop"))) ||
-        (tried && !EqualsIgnoreCase(value("stale"), "true")))
-      continue;
-
-    const std::string client_nonce = agent.NewName();
-    const DigestSum secret(*algorithm, {profile.username, value("realm"), *profile.password});
-    const DigestSum response =
-        DigestResponse(*algorithm, secret.text(),
-                       {MethodName(request.method), request.way.target, value("nonce"),
-                        has_qop ? "00000001" : "", client_nonce});
-    std::string line = Text(
-        HeaderName(of_proxy ? HeaderId::kProxyAuthorization : HeaderId::kAuthorization),
-        ": Digest username=", Quoted{profile.username}, ", realm=\"", value("realm"),
-        "\", nonce=\"", value("nonce"), "\", uri=", Quoted{request.way.target},
-        ", response=", Quoted{response.text()}, ", algorithm=", kDigestAlgorithms[*algorithm].name);
-    if (has_qop) line += Text(", qop=auth, nc=00000001, cnonce=", Quoted{client_nonce});
-    if (FindParameter(asked.parameters, "opaque"))
-      line += Text(", opaque=\"", value("opaque"), "\"");
-    return line + "\r\n";
-  }
-  return {};
 }
 
 }  // namespace bluelight

@@ -39,12 +39,6 @@ template <typename... Parts>
 [[nodiscard]] Contents WithLocation(UserAgent& agent, const Profile& profile,
                                     const std::string& offer, const std::string& parameters = "");
 
-// The line that answers a 401 or a 407 (RFC 8760 2.4). Empty if the handset cannot, or if it has
-// `tried` and the challenge does not say that only the nonce was stale.
-[[nodiscard]] std::string AnswerChallenge(UserAgent& agent, const Profile& profile,
-                                          const Message& challenge, const OwnRequest& request,
-                                          bool tried);
-
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_TOOLS_HANDSET_CONTENTS_H_

@@ -61,11 +61,11 @@ bool SetUser(Profile& profile, const std::string& user) {
   return true;
 }
 
-// Every handset knows 112 and 911 (TS 22.101 10.1.1). Any other number is an ordinary call to it.
 bool SetNumber(Profile& profile, const std::string& number) {
   if (Uri uri; Parse(number, uri)) {
     profile.dialled = number;
-    if (EmergencyIdentifiers().Match(number)) profile.service = number;
+    if (IsEmergencyNumber(profile, number))
+      profile.service = uri.scheme == Scheme::kUrn ? number : "urn:service:sos";
     return uri.scheme != Scheme::kOther && uri.headers.empty();
   }
   const bool is_global = number.starts_with('+');
@@ -76,11 +76,12 @@ bool SetNumber(Profile& profile, const std::string& number) {
   profile.dialled = "tel:";
   for (const char c : number) profile.dialled += c == '#' ? "%23" : std::string(1, c);
   if (!is_global) profile.dialled += ";phone-context=" + profile.domain;
-  if (number == "112" || number == "911") profile.service = "urn:service:sos";
+  if (IsEmergencyNumber(profile, profile.dialled)) profile.service = "urn:service:sos";
   return true;
 }
 
-// With no subscription it knows six more. It is also told by the options that its number is one.
+// Every handset knows 112 and 911, and with no subscription six more (TS 22.101 10.1.1). It is also
+// told by the options that its number is one.
 bool IsEmergencyNumber(const Profile& profile, std::string_view uri) {
   EmergencyIdentifiers known;
   for (const char* number : {"112", "911"}) known.AddNumber(number, kSos, true);

@@ -35,6 +35,20 @@ bool WaitFor(const Descriptor& socket, Channel::Status wish, Time deadline) {
   return poll(&watched, 1, MillisecondsUntil(deadline)) > 0;
 }
 
+// None if it fails at once.
+Descriptor BeginConnection(const Endpoint& from, const Endpoint& to) {
+  SocketAddress own(from);
+  Descriptor socket = Descriptor::Require(
+      ::socket(own.family(), SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "a socket");
+  SetOption(socket, SOL_SOCKET, SO_REUSEADDR, 1);
+  SetOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+  if (bind(socket.get(), own.get(), SocketAddress::size()) != 0 ||
+      (connect(socket.get(), SocketAddress(to).get(), SocketAddress::size()) != 0 &&
+       errno != EINPROGRESS))
+    return Descriptor();
+  return socket;
+}
+
 bool Waits(Channel::Status status) {
   return status == Channel::Status::kWantsToRead || status == Channel::Status::kWantsToWrite;
 }
@@ -60,7 +74,7 @@ ProxyLink::ProxyLink(const std::string& proxy, const std::string& local, Transpo
   local_ = own.ToEndpoint();
 
   sigset_t signals{};
-  for (const int signal : {SIGINT, SIGTERM}) sigaddset(&signals, signal);
+  for (const int signal : {SIGHUP, SIGINT, SIGTERM}) sigaddset(&signals, signal);
   signals_ = Descriptor::Require(signalfd(-1, &signals, SFD_CLOEXEC), "a signalfd");
   sigaddset(&signals, SIGPIPE);  // A closed pipe must not leave a PSAP in a call.
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
@@ -81,12 +95,11 @@ void ProxyLink::Send(Transport transport, std::string_view bytes, Duration conne
     arrivals_.push_back({ArrivalKind::kUndeliverable, transport, std::string(bytes), cause});
 }
 
+// From the port that Via and Contact name, if that is free, so that a proxy finds the connection.
 std::string ProxyLink::Connect(Transport transport, Time deadline) {
-  Descriptor socket = BindSocket({local_.address, 0}, SOCK_STREAM, 0);
-  SetOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
-  if (connect(socket.get(), SocketAddress(proxy_).get(), SocketAddress::size()) != 0 &&
-      errno != EINPROGRESS)
-    return ErrorText(errno);
+  Descriptor socket = BeginConnection(local_, proxy_);
+  if (socket.get() < 0) socket = BeginConnection({local_.address, 0}, proxy_);
+  if (socket.get() < 0) return ErrorText(errno);
   int error = ETIMEDOUT;
   if (socklen_t size = sizeof error; WaitFor(socket, Channel::Status::kWantsToWrite, deadline))
     getsockopt(socket.get(), SOL_SOCKET, SO_ERROR, &error, &size);

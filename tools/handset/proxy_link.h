@@ -27,8 +27,8 @@ class ProxyLink {
   };
 
   // `proxy` is HOST[:PORT], and `local` an address with an optional port, or empty. `authorities`
-  // is PEM, or empty for those of the system. From here on, SIGINT and SIGTERM arrive through
-  // `Wait`. Throws `StartError`.
+  // is PEM, or empty for those of the system. From here on, SIGHUP, SIGINT and SIGTERM arrive
+  // through `Wait`. Throws `StartError`.
   ProxyLink(const std::string& proxy, const std::string& local, Transport transport,
             const std::string& authorities);
 

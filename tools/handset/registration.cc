@@ -1,17 +1,17 @@
 #include "tools/handset/registration.h"
 
-#include <algorithm>
+#include <utility>
 
 #include "dataplane/clock.h"
 #include "rules/header_values.h"
 #include "rules/identities.h"
+#include "tools/handset/digest_client.h"
 
 namespace bluelight {
 namespace {
 
 // Far less than a phone asks for, so that a test leaves nothing behind for long.
 constexpr uint32_t kSecondsBeyondTheCall = 600;
-constexpr size_t kMaxTries = 4;
 
 }  // namespace
 
@@ -22,7 +22,9 @@ std::string HandsetRegistration::Begin() {
   if (outcome.status() / 100 != 2)
     return (emergency_ ? "the emergency registration has failed: "
                        : "the registration has failed: ") +
-           outcome.Describe();
+           outcome.Describe() +
+           (outcome.status() == 401 || outcome.status() == 407 ? "; see --password and --username"
+                                                               : "");
   Learn(outcome.message());
   return {};
 }
@@ -37,11 +39,12 @@ UserAgent::Event HandsetRegistration::Transact(uint32_t expires, Duration patien
   const std::string route = ProxyRoute(agent_);
   const std::string to = "<" + profile_.identity + ">";
   const std::string from = to + ";tag=" + tag_;
-  std::string credentials;
-  for (size_t tries = 1;; ++tries) {
+  DigestClient digest(agent_, profile_);
+  bool lengthened = false;
+  while (true) {
     const std::string headers = Text("Contact: <", contact(), ">", InstanceParameter(profile_),
                                      "\r\nExpires: ", expires, "\r\nSupported: path, gruu\r\n") +
-                                AccessLine(profile_) + credentials;
+                                AccessLine(profile_) + digest.Lines(Method::kRegister, registrar);
     const OwnRequest request = {
         Method::kRegister, {registrar, route}, from, to, call_id_, ++cseq_, headers};
     const uint64_t id = agent_.Send(request, emergency_ ? "5.1.6.2" : "5.1.1.2");
@@ -49,14 +52,13 @@ UserAgent::Event HandsetRegistration::Transact(uint32_t expires, Duration patien
     while (event.kind == UserAgent::Event::Kind::kRequest || (event.id != 0 && event.id != id) ||
            event.status() / 100 == 1)
       event = agent_.Next(deadline);
-    if (event.status() < 300 || tries == kMaxTries) return event;
-    if (event.status() == 423) {
-      expires =
-          std::max(expires, ParseDecimal(event.message().Value(HeaderId::kMinExpires)).value_or(0));
-      credentials.clear();
-    } else if ((credentials = AnswerChallenge(agent_, profile_, event.message(), request,
-                                              !credentials.empty()))
-                   .empty()) {
+    const uint32_t least =
+        event.status() == 423
+            ? ParseDecimal(event.message().Value(HeaderId::kMinExpires)).value_or(0)
+            : 0;
+    if (least > expires && !std::exchange(lengthened, true)) {
+      expires = least;
+    } else if (!digest.Accept(event)) {
       return event;
     }
   }

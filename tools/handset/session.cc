@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
-#include "bluelight/multipart.h"
 #include "dataplane/clock.h"
 #include "rules/header_values.h"
 #include "rules/identities.h"
 #include "rules/proxy/request.h"
-#include "rules/xml.h"
+#include "tools/handset/alternative.h"
 
 namespace bluelight {
 namespace {
@@ -17,31 +16,15 @@ constexpr Duration kPatienceToEnd = std::chrono::seconds(8);
 constexpr std::string_view kAllowLine =
     "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, OPTIONS\r\n";
 
-// TS 24.229 7.6.
-class AlternativeServiceBody final : public XmlHandler {
- public:
-  void OnDocument() override { is_emergency = asks_registration = false; }
-  void OnStart(const XmlName& /*name*/, XmlAttributes /*attributes*/, size_t /*depth*/) override {}
-  // The first releases had empty elements where later ones have text.
-  void OnEnd(const XmlName& name, std::string_view text, size_t /*depth*/) override {
-    const std::string_view word =
-        name.local == "type" || name.local == "action" ? Trim(text) : name.local;
-    is_emergency |= word == "emergency";
-    asks_registration |= word == "emergency-registration";
-  }
-
-  bool is_emergency = false;
-  bool asks_registration = false;
-};
-
 }  // namespace
 
 Session::Session(UserAgent& agent, const Profile& profile, const HandsetRegistration* registration,
-                 bool as_emergency)
-    : agent_(agent), profile_(profile), registration_(registration), as_emergency_(as_emergency) {
-  target_ = !as_emergency             ? profile.dialled
-            : profile.service.empty() ? "urn:service:sos"
-                                      : profile.service;
+                 const std::string& service)
+    : agent_(agent),
+      profile_(profile),
+      registration_(registration),
+      as_emergency_(!service.empty()),
+      target_(as_emergency_ ? service : profile.dialled) {
   from_ = (registration != nullptr ? "<" + registration->identity + ">"
                                    : R"("Anonymous" <sip:anonymous@anonymous.invalid>)") +
           ";tag=" + tag_;
@@ -65,7 +48,8 @@ std::string Session::ContactLine() const {
               as_emergency_ || knows_emergency_ ? InstanceParameter(profile_) : "", "\r\n");
 }
 
-void Session::Invite(const std::string& credentials) {
+void Session::Invite() {
+  credentials_ = digest_.Lines(Method::kInvite, target_);
   const std::string offer = SessionDescription(agent_);
   Contents contents = as_emergency_ ? WithLocation(agent_, profile_, offer)
                                     : Contents{"Content-Type: application/sdp\r\n", offer};
@@ -79,7 +63,7 @@ void Session::Invite(const std::string& credentials) {
   const std::string headers =
       ContactLine() + Text("P-Preferred-Identity: <", preferred, ">\r\n", Verbatim{kAllowLine}) +
       "Supported: 100rel\r\nAccept: application/sdp, application/3gpp-ims+xml\r\n" +
-      AccessLine(profile_) + credentials + contents.headers;
+      AccessLine(profile_) + credentials_ + contents.headers;
   const std::string to = "<" + target_ + ">";
   const std::string_view clause = !as_emergency_                  ? "5.1.3.1"
                                   : registration_ == nullptr      ? "5.1.6.8.2"
@@ -99,17 +83,37 @@ void Session::Invite(const std::string& credentials) {
 
 uint64_t Session::SendIn(const Dialog& dialog, Method method, const Contents& contents,
                          std::string_view clause) {
-  const bool is_ack = method == Method::kAck;
-  const std::string headers = (is_ack ? "" : AccessLine(profile_)) + contents.headers;
-  return agent_.Send({method,
-                      {dialog.target, dialog.routes},
-                      from_,
-                      dialog.to,
-                      call_id_,
-                      is_ack ? invite_cseq_ : ++cseq_,
-                      headers,
-                      contents.body},
-                     clause);
+  return Send({&dialog, method, contents, clause, {agent_, profile_}});
+}
+
+uint64_t Session::Send(Pending request) {
+  const Dialog& dialog = *request.dialog;
+  const bool is_ack = request.method == Method::kAck;
+  const std::string headers =
+      (is_ack ? credentials_
+              : AccessLine(profile_) + request.digest.Lines(request.method, dialog.target)) +
+      request.contents.headers;
+  const uint64_t id = agent_.Send({request.method,
+                                   {dialog.target, dialog.routes},
+                                   from_,
+                                   dialog.to,
+                                   call_id_,
+                                   is_ack ? invite_cseq_ : ++cseq_,
+                                   headers,
+                                   request.contents.body},
+                                  request.clause);
+  if (!is_ack) pending_.emplace(id, std::move(request));
+  return id;
+}
+
+bool Session::RepeatIfChallenged(const UserAgent::Event& event) {
+  if (event.status() < 200) return false;
+  auto request = pending_.extract(event.id);
+  if (!request || !request.mapped().digest.Accept(event)) return false;
+  const uint64_t id = Send(std::move(request.mapped()));
+  if (update_ == event.id) update_ = id;
+  if (bye_ == event.id) bye_ = id;
+  return true;
 }
 
 // RFC 3261 12.1.2.
@@ -131,10 +135,12 @@ Session::Dialog& Session::NoteDialog(const Message& response) {
 void Session::OnEvent(const UserAgent::Event& event) {
   using Kind = UserAgent::Event::Kind;
   const uint16_t status = event.status();
-  is_proceeding_ |= event.id == invite_ && status != 0;
+  // Only now can a CANCEL that has been waiting be sent.
+  if (event.id == invite_ && status != 0 && !std::exchange(is_proceeding_, true) && gave_up_)
+    deadline_ = MonotonicNow() + kPatienceToEnd;
   if (event.kind == Kind::kDeadline || event.kind == Kind::kInterrupt) {
     OnTime(event);
-  } else if (event.kind == Kind::kRequest || status == 100) {
+  } else if (event.kind == Kind::kRequest || status == 100 || RepeatIfChallenged(event)) {
     return;
   } else if (event.id == invite_ && status / 100 == 1) {
     OnProvisional(event.message());
@@ -150,8 +156,15 @@ void Session::OnEvent(const UserAgent::Event& event) {
     deadline_ = hang_up_at_;
     if (updated_ != answered_) Update(*answered_);
   } else if (event.id == bye_ && status / 100 != 1) {
-    over_ = true;
+    End(event);
   }
+}
+
+// A 481 says that the call is over too.
+void Session::End(const UserAgent::Event& event) {
+  over_ = true;
+  if (answered_ != nullptr && event.status() / 100 != 2 && event.status() != 481)
+    outcome_.result = "the hang-up was not confirmed: " + event.Describe();
 }
 
 // However it ends, no PSAP is to be left ringing or in a call.
@@ -167,7 +180,7 @@ void Session::OnTime(const UserAgent::Event& event) {
       return;
     }
   } else {
-    over_ = true;
+    End(event);
   }
   deadline_ = MonotonicNow() + kPatienceToEnd;
 }
@@ -208,40 +221,18 @@ void Session::OnAnswer(const Message& response) {
 
 void Session::OnFailure(const UserAgent::Event& event) {
   if (answered_ != nullptr) return;
-  if (event.status() != 0 && !gave_up_ && challenges_ < 2) {
-    const std::string credentials = AnswerChallenge(
-        agent_, profile_, event.message(), {Method::kInvite, {target_}}, challenges_++ != 0);
-    if (!credentials.empty()) {
-      Invite(credentials);
-      return;
-    }
+  if (!gave_up_ && digest_.Accept(event)) {
+    is_proceeding_ = false;
+    Invite();
+    return;
   }
   over_ = true;
   outcome_.status = event.status();
   if (gave_up_) return;
   outcome_.result = event.Describe();
-  if (Warning warning;
-      event.status() != 0 && event.message().ReadFirst(HeaderId::kWarning, warning))
-    outcome_.result += " (" + std::string(StripQuotes(warning.text)) + ")";
-  outcome_.asks_emergency_registration =
-      event.status() == 380 && AsksEmergencyRegistration(event.message());
-}
-
-// 5.1.6.8.1. A registered handset believes only the P-CSCF that it has in its Path.
-bool Session::AsksEmergencyRegistration(const Message& response) const {
-  Address asserted;
-  if (Uri path; registration_ != nullptr && Parse(registration_->path, path) &&
-                (!response.ReadFirst(HeaderId::kPAssertedIdentity, asserted) ||
-                 !SameIdentity(asserted.uri, path)))
-    return false;
-  AlternativeServiceBody body;
-  XmlReader xml;
-  for (BodyReader reader(response); reader.Next();) {
-    if (EqualsIgnoreCase(reader.part().type.subtype, "3gpp-ims+xml") &&
-        xml.Read(reader.part().content, body).empty())
-      return body.is_emergency && body.asks_registration;
-  }
-  return false;
+  if (event.status() == 380)
+    outcome_.service_to_register_for =
+        ServiceToRegisterFor(event.message(), profile_, registration_);
 }
 
 // 5.1.6.10.
@@ -286,6 +277,31 @@ Reply Session::Serve(const Request& request) {
   return {.status = static_cast<uint16_t>(is_known ? 200 : 405),
           .headers = reply_.headers,
           .body = reply_.body};
+}
+
+// TS 24.229 5.1.6.8.1: after a 380 that asks for it, an emergency registration and another call.
+CallOutcome PlaceCall(UserAgent& agent, const Profile& profile, const std::string& registers) {
+  std::optional<HandsetRegistration> first;
+  if (registers != "none") {
+    if (std::string fault = first.emplace(agent, profile, registers == "emergency").Begin();
+        !fault.empty())
+      return {.result = fault};
+  }
+  CallOutcome outcome =
+      Session(agent, profile, first ? &*first : nullptr, profile.undetected ? "" : profile.service)
+          .Run();
+  if (outcome.service_to_register_for && registers != "emergency") {
+    if (HandsetRegistration second(agent, profile, true); !profile.has_credentials()) {
+      outcome.result +=
+          "; it asks for an emergency registration, which needs --user and --password";
+    } else if (std::string fault = second.Begin(); fault.empty()) {
+      outcome = Session(agent, profile, &second, *outcome.service_to_register_for).Run();
+    } else {
+      outcome.result = fault;
+    }
+  }
+  if (first) first->End();
+  return outcome;
 }
 
 }  // namespace bluelight

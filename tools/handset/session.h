@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "tools/handset/digest_client.h"
 #include "tools/handset/registration.h"
 
 namespace bluelight {
@@ -14,19 +15,19 @@ namespace bluelight {
 struct CallOutcome {
   bool answered = false;
   uint16_t status = 0;  // Of the final response, if there was one.
-  std::string result;   // Why it was not answered.
+  std::string result;   // Why it was not answered, or may not be over.
   std::string contact;  // These two are URIs of who answered.
   std::string identity;
   Duration setup{};
   bool other_side_hung_up = false;
-  bool asks_emergency_registration = false;
+  std::optional<std::string> service_to_register_for;  // After a 380.
 };
 
 class Session {
  public:
-  // `registration` may be null.
+  // `registration` may be null. With no `service`, it dials the number as an ordinary one.
   Session(UserAgent& agent, const Profile& profile, const HandsetRegistration* registration,
-          bool as_emergency);
+          const std::string& service);
 
   [[nodiscard]] CallOutcome Run();
 
@@ -39,20 +40,31 @@ class Session {
     bool confirmed = false;
   };
 
-  void Invite(const std::string& credentials = "");
+  // One of ours in a dialog, until it has its final response.
+  struct Pending {
+    const Dialog* dialog;
+    Method method;
+    Contents contents;
+    std::string_view clause;
+    DigestClient digest;
+  };
+
+  void Invite();
   [[nodiscard]] std::string ContactLine() const;
   uint64_t SendIn(const Dialog& dialog, Method method, const Contents& contents = {},
                   std::string_view clause = {});
+  uint64_t Send(Pending request);
+  [[nodiscard]] bool RepeatIfChallenged(const UserAgent::Event& event);
   [[nodiscard]] Dialog& NoteDialog(const Message& response);
 
   void OnEvent(const UserAgent::Event& event);
   void OnTime(const UserAgent::Event& event);
+  void End(const UserAgent::Event& event);
   void OnProvisional(const Message& response);
   void OnAnswer(const Message& response);
   void OnFailure(const UserAgent::Event& event);
   void UpdateIfEmergency(const Message& response, const Dialog& dialog);
   void Update(const Dialog& dialog);
-  [[nodiscard]] bool AsksEmergencyRegistration(const Message& response) const;
   [[nodiscard]] Reply Serve(const Request& request);
 
   UserAgent& agent_;
@@ -65,7 +77,9 @@ class Session {
   std::string from_;
   uint32_t cseq_ = 0;
   uint32_t invite_cseq_ = 0;
-  size_t challenges_ = 0;
+  DigestClient digest_{agent_, profile_};
+  std::string credentials_;  // Of the INVITE, and so of its ACK (RFC 3261 13.2.2.4).
+  std::map<uint64_t, Pending> pending_;
   std::map<std::string, Dialog, std::less<>> dialogs_;  // By the other side's tag.
   Dialog* answered_ = nullptr;
   bool knows_emergency_ = false;
@@ -83,6 +97,10 @@ class Session {
   Contents reply_;
   CallOutcome outcome_;
 };
+
+// Registers as `registers` says, which is "none", "emergency" or "normal", and calls.
+[[nodiscard]] CallOutcome PlaceCall(UserAgent& agent, const Profile& profile,
+                                    const std::string& registers);
 
 }  // namespace bluelight
 

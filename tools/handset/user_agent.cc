@@ -22,8 +22,11 @@ std::shared_ptr<const Config> ConfigOfHandset(const Endpoint& local) {
 }  // namespace
 
 std::string UserAgent::Event::Describe() const {
-  if (kind == Kind::kResponse)
-    return std::to_string(status()) + " " + std::string(message().start().reason);
+  if (Warning warning; kind == Kind::kResponse)
+    return std::to_string(status()) + " " + std::string(message().start().reason) +
+           (message().ReadFirst(HeaderId::kWarning, warning)
+                ? " (" + std::string(StripQuotes(warning.text)) + ")"
+                : "");
   return kind == Kind::kFailure     ? cause
          : kind == Kind::kInterrupt ? "interrupted"
                                     : "no answer in time";

@@ -42,7 +42,7 @@ class UserAgent final : private Host {
     [[nodiscard]] uint16_t status() const {
       return kind == Kind::kResponse ? message().start().status : 0;
     }
-    // The status line, or why there is none.
+    // The status line with its Warning, or why there is none.
     [[nodiscard]] std::string Describe() const;
 
     Kind kind;
