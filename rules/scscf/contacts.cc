@@ -8,7 +8,6 @@ namespace bluelight {
 namespace {
 
 constexpr size_t kBytesPerContact = 512;
-constexpr size_t kLongestContact = 4096;
 
 Capacity ShareOfContacts(const Context& context, size_t each, size_t headroom) {
   const Limits& limits = context.config->limits;

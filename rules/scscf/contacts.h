@@ -32,6 +32,7 @@ struct ContactText {
 class ContactTable {
  public:
   static constexpr size_t kMaxPerSubscriber = 8;
+  static constexpr size_t kLongestContact = 4096;
   using List = boost::container::static_vector<Contact*, kMaxPerSubscriber + 1>;
 
   explicit ContactTable(Context& context);

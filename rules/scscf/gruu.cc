@@ -25,10 +25,10 @@ std::string_view InstanceOf(std::string_view parameters) {
              : std::string_view();
 }
 
-uint64_t HashOfInstance(const Signer& signer, std::string_view instance) {
+uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text) {
   std::array<char, 256> plain;
   size_t size = 0;
-  while (!instance.empty() && size < plain.size()) plain[size++] = ToLower(TakeUnescaped(instance));
+  while (!text.empty() && size < plain.size()) plain[size++] = ToLower(TakeUnescaped(text));
   return signer.HashText({plain.data(), size}) | 1U;
 }
 

@@ -20,6 +20,17 @@ bool UsesOutbound(const Message& request, const Address& contact) {
          request.ReadFirst(HeaderId::kPath, path) && FindParameter(path.uri.parameters, "ob");
 }
 
+// RFC 3261 19.1.4, but every parameter counts: a handset tells its lines apart by them.
+uint64_t HashOfContact(const Signer& signer, const Uri& uri) {
+  uint64_t hash =
+      signer.Hash(uri.scheme, uri.user, uri.port, HashIgnoringSpelling(signer, uri.host));
+  std::string_view parameters = uri.parameters;
+  for (Parameter each; TakeParameter(parameters, each);)
+    hash += signer.Hash(HashIgnoringSpelling(signer, each.name),
+                        HashIgnoringSpelling(signer, each.value));
+  return hash;
+}
+
 bool EndsAll(const Message& request) { return request.Value(HeaderId::kContact) == "*"; }
 
 }  // namespace
@@ -67,11 +78,10 @@ Contact Registrar::FactsOf(const Request& request, uint64_t subscriber,
   Contact facts;
   facts.key = subscriber;
   facts.priority = request.priority;
-  facts.instance = instance.empty() ? 0 : HashOfInstance(signer, instance);
+  facts.instance = instance.empty() ? 0 : HashIgnoringSpelling(signer, instance);
   facts.name = UsesOutbound(request.message, contact)
                    ? signer.Hash(facts.instance, ValueOf(contact.parameters, "reg-id"))
-                   : signer.Hash(contact.uri.user, contact.uri.host, contact.uri.port,
-                                 ValueOf(contact.uri.parameters, "transport"));
+                   : HashOfContact(signer, contact.uri);
   facts.call_id = request.triage.call;
   facts.cseq = request.cseq.number;
   facts.flow = request.FlowBack(contact.uri.text);
@@ -94,9 +104,13 @@ std::optional<Reply> Registrar::CheckContacts(const Request& request, uint64_t s
     return std::nullopt;
   }
   size_t count = 0;
+  Writer path = scratch_.NewWriter();
+  const size_t path_size = JoinValues<Address>(path, message, HeaderId::kPath).size();
   for (ValueReader<Address> contact(message, HeaderId::kContact); contact.Next();) {
     if (!contact.well_formed() || !contact.value().uri.is_sip())
       return malformed("it is no SIP URI");
+    if (contact.text().size() + path_size > ContactTable::kLongestContact)
+      return malformed("with its Path it is too long");
     if (++count > (request.is_emergency() ? 1 : ContactTable::kMaxPerSubscriber))
       return malformed("there are too many");
     if (IsEmergencyContact(contact.value()) != request.is_emergency())
@@ -168,8 +182,7 @@ Reply Registrar::Accept(const Request& request, const Subscriber& subscriber, co
   if (!subscriber.charging_addresses.empty() &&  // Item d.
       EqualsIgnoreCase(StripQuotes(message.Value(HeaderId::kPVisitedNetworkId)), config.network))
     out.Add("P-Charging-Function-Addresses: ", subscriber.charging_addresses, "\r\n");
-  if (message.Find(HeaderId::kPChargingVector) != nullptr)  // Item e.
-    WriteTerminatingHeader(out, message, context_, ++serial_, IoiType::kType1);
+  WriteTerminatingHeader(out, message, context_, ++serial_, IoiType::kType1);  // Item e.
   WriteContacts(out, request, contacts_.KeyOf(subscriber), identity);
   if (Address contact;
       message.ReadFirst(HeaderId::kContact, contact) && UsesOutbound(message, contact))

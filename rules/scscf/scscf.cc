@@ -10,6 +10,8 @@ namespace bluelight {
 namespace {
 
 constexpr Duration kPatienceWithAContact = std::chrono::seconds(8);
+constexpr Duration kPatienceWithAnEcscf = std::chrono::seconds(2);
+constexpr Reply kNotTrusted = {403, Counter::kRefusedStranger, "the source is not trusted"};
 
 // From 0 to 1000.
 unsigned PreferenceOf(std::string_view parameters) {
@@ -25,7 +27,7 @@ unsigned PreferenceOf(std::string_view parameters) {
 
 std::optional<Reply> Scscf::Serve(const Request& request) {
   if (request.triage.has_token) return std::nullopt;
-  if (!request.trusted) return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
+  if (!request.trusted) return kNotTrusted;
   if (request.method == Method::kRegister) return registrar_.Register(request);
   if (Token event; request.method == Method::kSubscribe &&
                    request.message.ReadFirst(HeaderId::kEvent, event) &&
@@ -35,10 +37,10 @@ std::optional<Reply> Scscf::Serve(const Request& request) {
 }
 
 std::optional<Reply> Scscf::Admit(const Request& request, Plan& plan) {
-  if (!request.trusted) return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
+  if (!request.trusted) return kNotTrusted;
   if (request.triage.emergency) {  // 5.4.3.2, whoever the caller is.
     for (const NextHop& ecscf : context_.config->scscf->ecscf)
-      plan.targets.push_back(Target::At(ecscf, PcscfConfig().ecscf_timeout));
+      plan.targets.push_back(Target::At(ecscf, kPatienceWithAnEcscf));
     plan.reason = "the Request-URI is an emergency identifier";
     return std::nullopt;
   }
@@ -88,7 +90,7 @@ std::optional<Reply> Scscf::FindCallee(const Request& request, Plan& plan) {
   for (const Contact* contact : contacts) {
     const bool is_meant =
         gruu ? gruu->Names(signer, *contact)
-             : instance.empty() || contact->instance == HashOfInstance(signer, instance);
+             : instance.empty() || contact->instance == HashIgnoringSpelling(signer, instance);
     if (is_meant && (contact->priority == Priority::kOrdinary || calls_back))
       AddTarget(*contact, texts, plan);
   }

@@ -121,6 +121,21 @@ TEST_F(Registering, ContactsAreRefreshedEndedAndBounded) {
   EXPECT_EQ(Register(core, "bob", {"Call-ID: c", "CSeq: 4 REGISTER", "Expires: 0"}).kind(), "400");
 }
 
+// RFC 3261 10.3 step 7.
+TEST_F(Registering, ContactsDifferByTheirParametersAndNotByTheirSpelling) {
+  const auto with = [this](const std::string& contact) {
+    return Register(core, "bob", {"Contact: " + contact});
+  };
+  with("<sip:a@host;line=1;x>");
+  EXPECT_THAT(with("<sip:a@host;line=2;x>").Uris("Contact"), SizeIs(2));
+  EXPECT_THAT(with("<sip:a@HOST;X;line=1>;expires=0").Uris("Contact"),
+              ElementsAre("sip:a@host;line=2;x"));
+  EXPECT_EQ(with("<sip:b@h>, <sip:" + std::string(5000, 'c') + "@h>").kind(), "400");
+  const Sip answer = with("<sip:a@host;line=2;x>");
+  EXPECT_THAT(answer.Uris("Contact"), SizeIs(1));
+  EXPECT_THAT(answer["P-Charging-Vector"], HasSubstr("term-ioi"));
+}
+
 // 5.4.8, as Release 16 has it.
 TEST_F(Registering, AnEmergencyRegistrationStandsApartAndEndsOnlyByExpiry) {
   Register(handset, "alice");
