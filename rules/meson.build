@@ -138,6 +138,8 @@ rules_dependencies = [
   abseil,
   dependency('absl_flat_hash_map'),
   dependency('boost', include_type: 'system'),
+  # Here it is linked ahead of DPDK's libbsd, which has deprecated wrappers of the same names.
+  dependency('libmd'),
 ]
 
 rules_private_dependencies = [

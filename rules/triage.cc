@@ -171,7 +171,8 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
     triage.behind = FindSenderBehind(config, message, via);
   triage.has_token =
       (message.is_request() ? ReadDialogToken(signer, message, triage)
-                            : ReadBranchToken(signer, message, triage.call, triage.token)) &&
+                            : message.start().status != 0 &&
+                                  ReadBranchToken(signer, message, triage.call, triage.token)) &&
       Localise(config, source, triage.token.upstream) &&
       Localise(config, source, triage.token.downstream);
   if (triage.has_token) {

@@ -34,7 +34,7 @@ constexpr std::string_view kReleaseScript =
 }  // namespace
 
 NumberLeases::NumberLeases(const LiveConfig& live, EngineVisitor visit)
-    : live_(live), visit_(std::move(visit)) {
+    : live_(live), visit_(std::move(visit)), started_(MonotonicNow()) {
   const std::shared_ptr<const Config> config = live.Get();
   prefix_ = config->redis->prefix;
   if (config->lrf) {
@@ -91,9 +91,12 @@ void NumberLeases::Renew(Redis& redis) {
 
 void NumberLeases::Restock(Redis& redis, const std::string& epoch) {
   const std::optional<size_t> free = keys_.empty() ? std::nullopt : Tell({});
-  if (!free || *free == stock_) return;
-  if (*free > stock_) {
-    GiveBack(redis, *free - stock_);
+  // A killed node's stock is lost until its leases end. One that keeps dying must not take all.
+  const size_t stock =
+      std::min<size_t>(stock_, 4 + ((MonotonicNow() - started_) / std::chrono::seconds(1)));
+  if (!free || *free == stock) return;
+  if (*free > stock) {
+    GiveBack(redis, *free - stock);
     return;
   }
   // Going round the pool leaves a number unused for as long as can be.
@@ -103,7 +106,7 @@ void NumberLeases::Restock(Redis& redis, const std::string& epoch) {
     if (!held_.contains(cursor_)) candidates.push_back(cursor_);
     cursor_ = (cursor_ + 1) % keys_.size();
   }
-  const std::vector<NumberLease> leases = Claim(redis, candidates, stock_ - *free, epoch);
+  const std::vector<NumberLease> leases = Claim(redis, candidates, stock - *free, epoch);
   if (leases.empty() || !Tell(leases)) return;
   for (const NumberLease& lease : leases) held_.insert(lease.index);
   cursor_ = (leases.back().index + 1) % keys_.size();

@@ -44,6 +44,7 @@ class NumberLeases {
 
   const LiveConfig& live_;
   EngineVisitor visit_;
+  Time started_;
   std::string prefix_;
   std::vector<std::string> keys_;  // For each number.
   size_t stock_;

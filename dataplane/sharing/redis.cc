@@ -30,6 +30,8 @@ Redis::Redis(const RedisConfig& config)
     : context_(redisConnectWithTimeout(config.host.c_str(), config.port, kRedisPatience)) {
   if (!context_) throw RedisError("out of memory");
   Check(context_->err == 0 ? redisSetTimeout(context_.get(), kRedisPatience) : REDIS_ERR);
+  // A subscriber sends nothing, and so would never learn that its connection is dead.
+  Check(redisEnableKeepAlive(context_.get()));
   if (config.password.empty()) return;
   Ask(config.user.empty() ? Words{"AUTH", config.password}
                           : Words{"AUTH", config.user, config.password});

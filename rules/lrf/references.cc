@@ -164,7 +164,7 @@ Reply References::OnNotify(const Request& notify) {
   if (dialogs.alive == 0) {
     if (dialogs.terminated != 0) {
       Publish(*reference, {});
-      Destroy(*reference, Counter::kReferenceFreed);
+      EndAttempt(*reference);
     }
     return {200};
   }
@@ -193,6 +193,18 @@ void References::RunTimers() {
       Subscribe(*due);
     }
   }
+}
+
+// The call is over at its E-CSCF. It may go on at another.
+void References::EndAttempt(Reference& reference) {
+  if (!reference.other_ecscf) {
+    Destroy(reference, Counter::kReferenceFreed);
+    return;
+  }
+  reference.ecscf = *reference.other_ecscf;
+  reference.other_ecscf.reset();
+  reference.subscription = ++serial_;
+  bytes_.Release(reference.notifier);
 }
 
 void References::Destroy(Reference& reference, Counter cause) {

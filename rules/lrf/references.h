@@ -46,6 +46,8 @@ class References {
     std::optional<uint32_t> number;
     Time expires{};
     Flow ecscf;
+    // After a failover between E-CSCFs, the other one, which has asked another LRF.
+    std::optional<Flow> other_ecscf;
     uint64_t subscription = 0;  // The serial number in its Call-ID.
     uint32_t cseq = 0;
     Blob call;      // Secret, Call-ID, the caller's tag, and the URI to subscribe to, a line each.
@@ -57,6 +59,7 @@ class References {
   [[nodiscard]] ReferenceInfo Describe(const Reference& reference);
   void WriteCallId(Writer& out, const Reference& reference) const;
   void Subscribe(Reference& reference);
+  void EndAttempt(Reference& reference);
   void Destroy(Reference& reference, Counter cause);
   // With no lifetime, it has ended.
   void Publish(const Reference& reference, Duration lifetime);

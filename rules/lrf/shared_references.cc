@@ -15,7 +15,8 @@ void References::Publish(const Reference& reference, Duration lifetime) {
   std::string_view call = bytes_.View(reference.call, call_bytes_.data());
   for (size_t line = 0; line < kCallLines; ++line) record.Add(TakeLine(call));
   record.Add(Verbatim{lifetime > Duration() ? info.location : ""});
-  record.Share(reference.key, Priority::kEmergency);
+  record.Share(context_.signer.Hash(reference.key, reference.ecscf.remote.Text().view()),
+               Priority::kEmergency);
 }
 
 void References::PublishAll(Page& page) {
@@ -29,7 +30,7 @@ bool References::Restore(RecordReader& record) {
   const std::string_view number = record.Line();
   const uint64_t index = record.Number();
   const bool has_dialog = record.Number() != 0;
-  const std::optional<Flow> ecscf = record.ReadFlow(*context_.config, RoleKind::kLrf);
+  const Flow ecscf = record.ReadFlow(*context_.config, RoleKind::kLrf).value_or(Flow());
   const char* call_begins = record.rest().data();
   std::string_view last;
   for (size_t line = 0; line < kCallLines; ++line) last = record.Line();
@@ -38,8 +39,12 @@ bool References::Restore(RecordReader& record) {
   const Duration lifetime = record.Lifetime(context_);
   Reference* reference = references_.Find(key);
   if (lifetime == Duration()) {
-    if (reference != nullptr && record.heading().expires == 0)
-      Destroy(*reference, Counter::kReferenceFreed);
+    if (reference == nullptr || record.heading().expires != 0) return true;
+    if (reference->ecscf.remote == ecscf.remote) {
+      EndAttempt(*reference);
+    } else if (reference->other_ecscf && reference->other_ecscf->remote == ecscf.remote) {
+      reference->other_ecscf.reset();
+    }
     return true;
   }
   if (reference == nullptr) {
@@ -49,8 +54,10 @@ bool References::Restore(RecordReader& record) {
       references_.Destroy(*reference);
       return false;
     }
-    reference->subscription = has_dialog && ecscf ? ++serial_ : 0;
-    reference->ecscf = ecscf.value_or(Flow());
+    reference->subscription = has_dialog && ecscf.remote.port != 0 ? ++serial_ : 0;
+    reference->ecscf = ecscf;
+  } else if (has_dialog && ecscf.remote.port != 0 && ecscf.remote != reference->ecscf.remote) {
+    reference->other_ecscf = ecscf;
   }
   if (!reference->number && !number.empty()) reference->number = numbers_.Adopt(number, index);
   references_.SetFinished(*reference, !reference->number);

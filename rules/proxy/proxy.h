@@ -162,7 +162,7 @@ class Proxy {
   // siblings.cc
   [[nodiscard]] bool MayPassToSibling(const DialogMatch& match) const;
   [[nodiscard]] Destinations::Flows FindSiblings(const Request& request, const DialogMatch& match,
-                                                 const Way& way);
+                                                 const Hops& hops);
   [[nodiscard]] std::optional<Flow> ChooseNode(const Request& request, const DialogMatch& match,
                                                const Hops& hops, uint8_t& turn);
   [[nodiscard]] bool TrySibling(Transaction& transaction);

@@ -93,8 +93,8 @@ void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
       transaction.state == Transaction::State::kAccepted)
     return;
   // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
-  // up on us while we were still trying PSAPs.
-  const bool reassure = transaction.method == Method::kInvite ||
+  // up on us while we were still trying PSAPs, and a dispatcher would have tried a sibling.
+  const bool reassure = transaction.method == Method::kInvite || request.triage.behind ||
                         (request.is_emergency() && !transaction.from_handset);
   if (!transaction.response.empty()) {
     outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);

@@ -14,12 +14,12 @@ bool Proxy::MayPassToSibling(const DialogMatch& match) const {
 
 // Nodes of the next hop's role. None unless that hop has signed its Route entry with our key.
 Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatch& match,
-                                        const Way& way) {
+                                        const Hops& hops) {
   const Config& config = *context_.config;
   Destinations::Flows siblings;
   Address entry;
   RoutingToken theirs;
-  if (Cursor routes(way.routes);
+  if (Cursor routes(hops.way.routes);
       !Read(routes, entry) ||
       !context_.signer.Verify(entry.uri.user, TokenKind::kDialog, request.triage.call, theirs))
     return siblings;
@@ -39,7 +39,13 @@ Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatc
     // Not by the entry's name, which the handset may have changed.
     for (const NextHop& ecscf : config.pcscf->ecscf) add(ecscf.destination(), true);
   } else if (request.role == RoleKind::kEcscf && match.token.course == Course::kFromCallee) {
-    if (!config.IsOwnUri(entry.uri, RoleKind::kPcscf)) add(Destination::Of(entry.uri), false);
+    if (!config.IsOwnUri(entry.uri, RoleKind::kPcscf)) {
+      add(Destination::Of(entry.uri), false);
+      // Until its name has been looked up, it stands for the call's own node.
+      if (siblings.empty() && !config.FindListener(hops.next.remote) &&
+          !IpAddress::Parse(entry.uri.host))
+        siblings.push_back(hops.next);
+    }
     if (config.pcscf)
       add(Destination{.endpoint =
                           config.listeners[config.FirstListener(RoleKind::kPcscf)].endpoint},
@@ -55,7 +61,7 @@ std::optional<Flow> Proxy::ChooseNode(const Request& request, const DialogMatch&
   if (!MayPassToSibling(match)) return std::nullopt;
   const bool may_be_first = turn == 0 && !destinations_.IsDead(hops.next);
   if (may_be_first && match.call != nullptr) return hops.next;
-  const Destinations::Flows siblings = FindSiblings(request, match, hops.way);
+  const Destinations::Flows siblings = FindSiblings(request, match, hops);
   const auto own =
       static_cast<size_t>(std::ranges::count(siblings, hops.next.remote, &Flow::remote));
   // A call that we have taken over may have gone on to a role in the same dead process.

@@ -124,6 +124,20 @@ class Restart(SiblingTest):
         self.assertEqual(self.says(self.psap, invite, "BYE"), 200)
         self.assertIn("127.0.0.3:5060", header(self.handset.requests[-1], "Via"))
 
+    def test_a_restarted_ecscf_prefers_the_calls_own_pcscf_to_the_one_beside_it(self):
+        common = NODE.partition("pcscf.listen")[0] + 'dns.servers = "127.0.0.53"\n'
+        pcscf = 'pcscf = {{ listen = "{}", ecscf = "sip:127.0.0.3:5070", advertise = "{}" }}\n'
+        self.start_node(common.format(name="a", workers=1) + pcscf.format(A[0], "a.op.example"))
+        both = (common.format(name="b", workers=1) + pcscf.format(B[0], "b.op.example")
+                + 'ecscf.listen = "127.0.0.3:5070"')
+        node = self.start_node(both, name="b")
+        answer = self.handset.ask("INVITE", "urn:service:sos", A)
+        self.kill(node)
+        self.start_node(both, name="b")
+        invite = self.psap.last("INVITE", header(answer, "Call-ID"))
+        self.assertEqual(self.says(self.psap, invite, "BYE"), 200)
+        self.assertIn("127.0.0.2:5060", header(self.handset.requests[-1], "Via"))
+
 
 class Redis(SiblingTest):
     def numbers(self, nodes, count):
@@ -185,9 +199,12 @@ class Redis(SiblingTest):
         kamailio = self.spawn("kamailio", "kamailio", "-DD", "-E", "-Y", self.folder,
                               "-w", self.folder, "-f", config)
         self.wait_for_port(kamailio, "127.0.0.9")
-        wait_until(lambda: len(self.keys("number:*")) == 24, "the leases")
+        wait_until(lambda: len(self.keys("number:*")) >= 16, "the leases")
         path = self.register(DISPATCHER)
-        calls = [self.handset.call(self.psap, DISPATCHER) for _ in range(16)]
+        contact = header(self.core.requests[-1], "Contact").strip("<>")
+        # Behind a NAT, or aiming our requests at somebody else.
+        elsewhere = "<sip:127.0.1.66:5060;alias=127.0.1.66~5060~1>"
+        calls = [self.handset.call(self.psap, DISPATCHER, Contact=elsewhere) for _ in range(16)]
         at_first = [call for call in calls if "127.0.0.2" in header(call[1], "Via")]
         self.assertTrue(1 < len(at_first) < 16, "both nodes must have calls")
 
@@ -198,8 +215,7 @@ class Redis(SiblingTest):
                 self.assertEqual(self.says(self.handset, answer, "INFO"), 200)
                 self.assertEqual(self.says(self.psap, invite, "INFO"), 200)
             self.assertEqual(self.asserted_at(DISPATCHER), "<sip:alice@op.example>")
-        self.assertEqual(status(self.core.ask("MESSAGE", "sip:127.0.1.10:5060", DISPATCHER,
-                                              Route=path)), 200)
+        self.assertEqual(status(self.core.ask("MESSAGE", contact, DISPATCHER, Route=path)), 200)
         for message in at_first[0]:
             self.assertEqual(self.says(self.stranger, message, "BYE"), 403)
         for turn, (answer, invite) in enumerate(calls):
@@ -209,3 +225,4 @@ class Redis(SiblingTest):
             self.assertTrue(other.last("BYE", header(answer, "Call-ID")))
         given = [header(invite, "P-Asserted-Identity") for _, invite in calls]
         self.assertEqual(len({number for number in given if "tel:" in number}), len(calls))
+        self.assertEqual(self.stranger.requests, [])

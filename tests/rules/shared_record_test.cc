@@ -120,6 +120,43 @@ TEST_F(SharedRecords, ANumberInAnotherLrfsCallWaitsUntilThatIsOver) {
   EXPECT_EQ(Number(), "<tel:+12025550100>");
 }
 
+TEST_F(SharedRecords, ANumberStaysWithACallThatHasFailedOverToAnotherEcscf) {
+  const Draft call = Located(PidfAt("48.5 16.5"), {"Call-ID: first", "From: <sip:a@b>;tag=1"});
+  Peer& second = NewPeer("192.0.2.77");
+  // What an LRF shares while the call goes on at an E-CSCF, and then when it ends there.
+  const auto attempt = [&](Peer& server) {
+    shared.clear();
+    SetUp();
+    Lease(0, 1h);
+    server.Request(kLrf, call);
+    server.Expect(300);
+    Advance(20ms);
+    const std::string begun = shared.begin()->second;
+    const Sip subscribe = server.Expect("SUBSCRIBE");
+    const std::string body =
+        "<dialog-info xmlns='urn:ietf:params:xml:ns:dialog-info'><dialog id='1' "
+        "call-id='first'><state>terminated</state></dialog></dialog-info>";
+    server.Request(
+        kLrf, {subscribe.Uris("Contact").at(0),
+               "NOTIFY",
+               {"To: " + subscribe["From"], "Call-ID: " + subscribe["Call-ID"], "Event: dialog"},
+               body});
+    return std::pair(begun, shared.begin()->second);
+  };
+  const auto [first_begun, first_ended] = attempt(core);
+  const auto [second_begun, second_ended] = attempt(second);
+  for (const Lines& records :
+       {Lines{first_begun, second_begun, first_ended},
+        Lines{second_begun, first_begun, first_ended}, Lines{second_begun, first_ended}}) {
+    shared.clear();
+    SetUp();
+    for (const std::string& record : records) engine().Restore(record, now());
+    EXPECT_EQ(Lease(0, 1h), 0);
+    engine().Restore(second_ended, now());
+    EXPECT_EQ(Lease(0, 1h), 1);
+  }
+}
+
 TEST_F(SharedRecords, AllCanBeSharedAgainForARedisThatHasLostThem) {
   Register();
   Lease(0, 1h);

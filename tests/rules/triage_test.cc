@@ -98,6 +98,7 @@ TEST_F(Triaging, AGlanceNeverShedsWhatTriageWouldKeep) {
                         handset.ComposeInDialog(call.answer, "BYE", 2).raw,
                         north.Response(call.invite, 180)};
   for (const std::string& raw : ordinary) EXPECT_TRUE(IsShedAtAGlance(raw, handset)) << raw;
+  EXPECT_EQ(Of("X" + urgent.back(), handset, kPcscf).lane, Lane::kNew) << "it is no response";
   Variator random;
   for (const std::string& raw : urgent + ordinary) {
     for (size_t round = 0; round < 5000; ++round) {

@@ -131,7 +131,7 @@ class Dispatched : public RegisteredLab {
                                      std::string(sender.address.address.Text().view()) + forged}});
     dispatcher.Send(to,
                     raw.insert(raw.find("\r\n") + 2, "Via: SIP/2.0/UDP 192.0.2.9;branch=z9hG4bKd" +
-                                                         std::to_string(++passed_) + "\r\n"));
+                                                         std::to_string(++passed) + "\r\n"));
   }
   Sip RegisterAlice() {
     Pass(handset,
@@ -148,9 +148,7 @@ class Dispatched : public RegisteredLab {
 
   Peer& dispatcher = NewPeer("192.0.2.9");
   Peer& stranger = NewPeer("198.51.100.66");
-
- private:
-  int passed_ = 0;
+  int passed = 0;
 };
 
 TEST_F(Dispatched, AHandsetBehindItInheritsNeitherItsTrustNorAnothersRegistration) {
@@ -169,6 +167,14 @@ TEST_F(Dispatched, AHandsetBehindItInheritsNeitherItsTrustNorAnothersRegistratio
   EXPECT_THAT(dispatcher.Drain(), ElementsAre("380", "400", "403"));
   Pass(core, core.Compose(kPcscf, to_alice));
   EXPECT_EQ(dispatcher.Expect("MESSAGE").uri(), "sip:198.51.100.10");
+}
+
+TEST_F(Dispatched, ASlowRequestShowsThatTheNodeLivesWhenItIsRepeated) {
+  const Sip request = handset.Compose(kPcscf, {"sip:op.example", "REGISTER"});
+  Pass(handset, request);
+  --passed;
+  Pass(handset, request);
+  EXPECT_THAT(dispatcher.Drain(), ElementsAre("100"));
 }
 
 TEST_F(Dispatched, OnlyACallsOwnPartiesMaySpeakInItAlsoAfterARestart) {
