@@ -113,6 +113,7 @@ test_sources = {
   },
   'dpdk': {
     'dpdk': files(
+      'dataplane/dpdk/pipeline_api_test.cc',
       'dataplane/dpdk/ring_port_test.cc',
     ),
   },
@@ -124,7 +125,7 @@ suites = {
   'allocation': [],
   'api': [installed['bluelight'], gtest],
   'dataplane': [dataplane, highway],
-  'dpdk': [dpdk.found() ? dataplane : disabler()],
+  'dpdk': dpdk.found() ? [dataplane, dpdk] : [disabler()],
 }
 
 foreach name, own : suites
