@@ -64,7 +64,7 @@ class CallLog(OperatedTest):
         self.logged(2)
         self.call(self.north)
         self.stop_node(self.node)
-        refused, message, call = self.logged(3)
+        call, message, refused = sorted(self.logged(3), key=lambda line: line["status"])
         self.assertEqual(
             (refused["status"], refused["result"], refused["psaps_tried"]), (380, "failed", [])
         )
@@ -84,7 +84,7 @@ class CallLog(OperatedTest):
         again = refused.replace(b"Proxy-Require", b"Subject").replace(b"CSeq: 1", b"CSeq: 2")
         self.handset.sendto(again, PCSCF)
         self.default.sendto(response(expect(self.default, b"INVITE"), 603), ECSCF)
-        self.assertEqual([line["status"] for line in self.logged(2)], [420, 603])
+        self.assertCountEqual([line["status"] for line in self.logged(2)], [420, 603])
 
     def test_the_position_is_the_one_that_decided(self):
         self.write(

@@ -48,7 +48,9 @@ class Metrics(OperatedTest):
         self.assertEqual(done.returncode, 0, done.stderr)
 
     def test_each_alert_fires_on_series_that_the_node_has(self):
-        self.start('probes.interval = "100ms"')
+        self.write("node.key", "0123456789abcdef")
+        self.start('probes.interval = "100ms"\nsecret_file = "node.key"\n'
+                   'redis.server = "127.0.0.1"')
         hop = 'next_hop_up{role="pcscf",address="127.0.0.30:5060"}'
         pool = '{worker="0",pool="calls"}'
         rising = "0+1x20"
@@ -64,6 +66,7 @@ class Metrics(OperatedTest):
             },
             "CallLogIncomplete": {'dropped_total{reason="call_record"}': rising},
             "ReloadRefused": {'events_total{event="reload_refused"}': rising},
+            "RedisDown": {"redis_up": "0x20"},
         }
         self.assertEqual(ALERTS.read_text().count("- alert:"), len(cases))
         wait_until(lambda: hop in self.figures(), "a probe")
