@@ -21,7 +21,8 @@ Json InventoryOf(const Config& config) {
           {"cells", config.routing.cells.size()},
           {"lines", config.routing.lines.size()},
           {"civic_rules", config.routing.civic.size()},
-          {"boundaries", config.routing.boundaries.size()}};
+          {"boundaries", config.routing.boundaries.size()},
+          {"subscribers", config.scscf ? config.scscf->subscribers.all.size() : 0}};
 }
 
 void PrintContents(const std::string& path, const Config& config) {
@@ -30,6 +31,7 @@ void PrintContents(const std::string& path, const Config& config) {
     std::cout << "  " << RoleTitle(listener.role) << " on " << listener.host_port << "\n";
   }
   std::cout << "  emergency numbers: " << config.emergency.number_count() << "\n";
+  if (config.scscf) std::cout << "  subscribers: " << config.scscf->subscribers.all.size() << "\n";
   if (config.routing.psaps.empty()) return;
   const RoutingTable& table = config.routing;
   for (const auto& [name, count] : {std::pair("PSAPs", table.psaps.size()),

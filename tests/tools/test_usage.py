@@ -18,6 +18,7 @@ class Usage(CommandTest):
 
     def test_check_reports_the_contents_or_every_fault(self):
         self.assertEqual(self.report("check", EXAMPLE)["psaps"], 4)
+        self.assertEqual(self.report("check", EXAMPLE.parent / "lab/node.toml")["subscribers"], 2)
         broken = EXAMPLE.read_text().replace("trusted", "trustd").replace("0C2D", "0G")
         path = self.write("node.toml", broken)
         faults = self.report("check", path, status=1)["diagnostics"]
