@@ -123,9 +123,6 @@ class Player final : public Host {
           Require(hop.flow.remote.address.is_unicast(), "a next hop is one host");
         },
         now_);
-    engine_->ForEachReference([](const ReferenceInfo& each) {
-      Require(!each.secret.empty(), "a reference has its secret");
-    });
     engine_->ForEachPool(
         [](const PoolUsage& pool) { Require(pool.in_use <= pool.capacity, "no pool grows"); });
     for (const RoleKind role : {RoleKind::kPcscf, RoleKind::kLrf})

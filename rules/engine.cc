@@ -211,10 +211,6 @@ void Engine::ForEachPool(const std::function<void(const PoolUsage&)>& visit) con
   if (parts_->scscf) visit(parts_->scscf->contacts().usage());
 }
 
-void Engine::ForEachReference(const std::function<void(const ReferenceInfo&)>& visit) {
-  if (parts_->lrf) parts_->lrf->references().ForEach(visit);
-}
-
 size_t Engine::records_in_use() const { return parts_->proxy.records_in_use(); }
 
 size_t Engine::bytes_in_use() const {

@@ -34,7 +34,8 @@ std::string MakeProfile(const CallOptions& options, Profile& profile) {
       return "--service must be such as sos or sos.fire";
   }
   profile.undetected = options.undetected;
-  if (!options.position.empty() && !(profile.position = ParsePosition(options.position)))
+  profile.position = ParsePosition(options.position);
+  if (!profile.position && !options.position.empty())
     return "--position must be a latitude and a longitude in degrees, such as 48.2082,16.3738";
   profile.access = options.cell.empty() ? options.access : AccessOfCell(options.cell).value_or("");
   if (profile.access.empty() && !options.cell.empty())
@@ -45,8 +46,8 @@ std::string MakeProfile(const CallOptions& options, Profile& profile) {
   profile.location_uri = options.location_uri;
   if (Uri uri; !profile.location_uri.empty() && !Parse(profile.location_uri, uri))
     return "--location-uri must be a URI";
-  if (!options.imei.empty() && (profile.imei = ParseImei(options.imei).value_or("")).empty())
-    return "--imei must have 14 or 15 digits";
+  if (!options.imei.empty()) profile.imei = ParseImei(options.imei).value_or("");
+  if (profile.imei.empty()) return "--imei must have 14 or 15 digits";
   profile.timeout = std::chrono::round<Duration>(std::chrono::duration<double>(options.timeout));
   profile.hold = std::chrono::round<Duration>(std::chrono::duration<double>(options.hold));
   return {};

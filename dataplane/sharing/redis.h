@@ -12,7 +12,7 @@
 
 #include "rules/config/operations_config.h"
 
-struct redisContext;
+struct redisContext;  // NOLINT(readability-identifier-naming): hiredis names it.
 
 namespace bluelight {
 

@@ -58,7 +58,7 @@ const PsapChoice* Locator::Choose(const Message& request, std::string_view servi
   return &choice_;
 }
 
-Locator::Outcome Locator::TrySources(const Message& request) {
+Locator::Outcome Locator::TryGeolocation(const Message& request) {
   GeolocationValues values = ReadGeolocation(request);
   if (values.empty()) {
     context_.Step(kGetLocation, "the request has no Geolocation");
@@ -75,6 +75,11 @@ Locator::Outcome Locator::TrySources(const Message& request) {
       if (outcome != Outcome::kNoMatch) return outcome;
     }
   }
+  return Outcome::kNoMatch;
+}
+
+Locator::Outcome Locator::TrySources(const Message& request) {
+  if (const Outcome outcome = TryGeolocation(request); outcome != Outcome::kNoMatch) return outcome;
   for (const Reporter reporter :
        {Reporter::kNetwork, Reporter::kHandset, Reporter::kLastCell, Reporter::kSubscription}) {
     located_ = reporter == Reporter::kSubscription ? Counter::kLocatedBySubscription

@@ -47,6 +47,7 @@ class Locator {
   enum class Outcome : uint8_t { kNoMatch, kMatch, kWait };
   enum class Reporter : uint8_t { kNetwork, kHandset, kLastCell, kSubscription };
 
+  [[nodiscard]] Outcome TryGeolocation(const Message& request);
   [[nodiscard]] Outcome TrySources(const Message& request);
   [[nodiscard]] bool MayUseGeolocation(const Message& request) const;
   [[nodiscard]] Outcome TryValue(const Message& request, const GeolocationValue& value);

@@ -26,7 +26,7 @@ void NumberPool::Queue(uint32_t index) {
 void NumberPool::DropUnusable() {
   if (!context_.sharing) return;
   const auto drops = [this](uint32_t index) { return !(states_[index].queued = IsUsable(index)); };
-  free_.erase(std::remove_if(free_.begin(), free_.end(), drops), free_.end());
+  free_.erase(std::ranges::remove_if(free_, drops).begin(), free_.end());
 }
 
 std::optional<uint32_t> NumberPool::Take(const Uri* unwanted) {

@@ -220,10 +220,4 @@ void References::Destroy(Reference& reference, Counter cause) {
   references_.Destroy(reference);
 }
 
-void References::ForEach(const std::function<void(const ReferenceInfo&)>& visit) {
-  for (const Worth worth : {Worth::kActiveEmergency, Worth::kFinishedEmergency}) {
-    for (const Reference& reference : references_.OfWorth(worth)) visit(Describe(reference));
-  }
-}
-
 }  // namespace bluelight

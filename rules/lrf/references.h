@@ -7,8 +7,6 @@
 #ifndef BLUELIGHT_RULES_LRF_REFERENCES_H_
 #define BLUELIGHT_RULES_LRF_REFERENCES_H_
 
-#include <functional>
-
 #include "rules/lrf/number_pool.h"
 #include "rules/proxy/agent.h"
 #include "rules/shared_record.h"
@@ -30,7 +28,6 @@ class References {
 
   void RunTimers();
   [[nodiscard]] Time NextDeadline() const { return references_.timers().NextDeadline(); }
-  void ForEach(const std::function<void(const ReferenceInfo&)>& visit);
   [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
   [[nodiscard]] NumberPool& numbers() { return numbers_; }
 

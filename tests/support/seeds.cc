@@ -19,7 +19,7 @@ std::ofstream SeedFile(const std::string& target, const std::string& name,
   if (kFolder == nullptr) return {};
   const std::filesystem::path folder = std::filesystem::path(kFolder) / target;
   std::filesystem::create_directories(folder);
-  return std::ofstream(folder / std::to_string(std::hash<std::string>()(name)), mode);
+  return {folder / std::to_string(std::hash<std::string>()(name)), mode};
 }
 
 }  // namespace

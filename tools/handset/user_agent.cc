@@ -124,7 +124,7 @@ std::optional<UserAgent::Event> UserAgent::RunTimers() {
 }
 
 // The token stays empty unless the message has our Via.
-Branch* UserAgent::BranchOf(const Message& message, RoutingToken& token) {
+Branch* UserAgent::BranchOf(const Message& message, RoutingToken& token) const {
   CSeq cseq;
   const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
   if (!message.ReadFirst(HeaderId::kCSeq, cseq) ||

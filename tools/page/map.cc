@@ -114,10 +114,11 @@ std::string BoundaryMap::Figure(const Position& position) const {
     return std::ranges::count(hits, index, &BoundaryIndex::Hit::boundary) != 0;
   };
   std::vector<size_t> shown;
+  std::ptrdiff_t holding = 0;  // Those that hold the position come first.
   for (size_t index = 0; index < extents_.size(); ++index) {
-    if (project.Shows(extents_[index])) shown.push_back(index);
+    if (project.Shows(extents_[index]))
+      shown.insert(holds(index) ? shown.begin() + holding++ : shown.end(), index);
   }
-  std::ranges::stable_partition(shown, holds);
   shown.resize(std::min(shown.size(), kMaxAreas));
 
   std::string areas;

@@ -285,7 +285,6 @@ class Engine {
   Page ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit, Time now,
                       Page page = {});
   void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const;
-  void ForEachReference(const std::function<void(const ReferenceInfo&)>& visit);
 
   // How many transactions, branches and call records are in use, finished ones included.
   [[nodiscard]] size_t records_in_use() const;
