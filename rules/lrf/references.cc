@@ -79,6 +79,8 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
       std::max(reference->expires,
                context_.now + (has_dialog ? settings.lifetime
                                           : std::min(settings.lifetime, kLongestForAMessage)));
+  if (reference->subscription != 0 && reference->ecscf.remote != request.reply_to.remote)
+    reference->other_ecscf = reference->ecscf;
   reference->ecscf = request.reply_to;
   reference->subscription = has_dialog ? ++serial_ : 0;
   bytes_.Release(reference->notifier);
@@ -205,6 +207,7 @@ void References::EndAttempt(Reference& reference) {
   reference.other_ecscf.reset();
   reference.subscription = ++serial_;
   bytes_.Release(reference.notifier);
+  references_.timers().Schedule(reference, context_.now);
 }
 
 void References::Destroy(Reference& reference, Counter cause) {

@@ -43,7 +43,7 @@ class References {
     std::optional<uint32_t> number;
     Time expires{};
     Flow ecscf;
-    // After a failover between E-CSCFs, the other one, which has asked another LRF.
+    // After a failover between E-CSCFs, the other one. Either may have the answered call.
     std::optional<Flow> other_ecscf;
     uint64_t subscription = 0;  // The serial number in its Call-ID.
     uint32_t cseq = 0;

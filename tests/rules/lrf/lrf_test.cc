@@ -108,6 +108,24 @@ TEST_F(LrfRole, OnlyTheWordTerminatedFreesANumberEarly) {
   EXPECT_EQ(Number(), "<tel:+12025550100>");
 }
 
+TEST_F(LrfRole, ANumberOutlastsTheAttemptOfAnEcscfThatAskedLate) {
+  StartWith(kOneNumber);
+  Peer& stalled = NewPeer("192.0.2.41");
+  const Sip answer = Ask();
+  Advance(20ms);
+  core.Reply(core.Expect("SUBSCRIBE"), 200);
+  stalled.Request(kLrf, {.headers = answer.Copy({"From", "Call-ID"})});
+  EXPECT_EQ(stalled.Expect(300)["P-Asserted-Identity"], "<tel:+12025550100>");
+  for (Peer* ecscf : {&stalled, &core}) {
+    Advance(20ms);
+    const Sip subscribe = ecscf->Expect("SUBSCRIBE");
+    ecscf->Reply(subscribe, 200);
+    EXPECT_EQ(Number(), "");
+    Notify(subscribe, "<dialog id='1'><state>terminated</state></dialog>");
+  }
+  EXPECT_EQ(Number(), "<tel:+12025550100>");
+}
+
 TEST_F(LrfRole, ANumberAndItsLocationLastAsLongAsTheCallThroughOurOwnEcscf) {
   StartWith(kOneNumber + "location = 'reference'\nhttp_listen = '192.0.2.1:8080'");
   const Established call = Establish();
