@@ -80,7 +80,11 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
     const bool from_caller = token.course == Course::kFromCaller;
     match.leg = calls_.FindLeg(*match.call, from_caller ? request.to_tag : request.from_tag);
   }
-  if (request.triage.has_token) return true;
+  if (request.triage.has_token) {
+    // The dialog is another node's, and our record is of an attempt that lost to it.
+    if (match.leg == nullptr && token.epoch != epoch_) match.call = nullptr;
+    return true;
+  }
   if (match.leg == nullptr || (request.triage.emergency && IsOver(match))) return false;
   token.downstream = match.leg->callee.flow;
   token.traits.flags = match.leg->flags;

@@ -87,6 +87,20 @@ TEST_F(Siblings, ACallOfAnotherProcessGoesThroughBothOfOurRolesAtOnce) {
   EXPECT_EQ(handset.Expect("BYE").priority, Priority::kEmergency);
 }
 
+TEST_F(Siblings, OurOwnFailedAttemptDoesNotEndTheCallThatAnotherProcessSetUp) {
+  Start(Keyed());
+  const Sip sent = handset.Request(kPcscf, {.headers = {kNorthCell}});
+  north.Reply(north.Expect("INVITE"), 200);
+  const Sip answer = handset.Expect(200);
+  Start(Keyed());
+  DrainAll();
+  handset.Send(kPcscf, sent.raw);
+  north.Reply(north.Expect("INVITE"), 603);
+  handset.Expect(603);
+  handset.InDialog(answer, "BYE", 2);
+  EXPECT_EQ(north.Expect("BYE").priority, Priority::kEmergency);
+}
+
 // RFC 3263 4.3.
 TEST_F(Siblings, ARequestGoesToAnotherEcscfOnlyIfTheSilentOneHadOurKey) {
   Peer& first = NewPeer("192.0.2.40");
