@@ -34,9 +34,7 @@ void SetSupportedTargetsForTest(int64_t targets) {
   GetChosenTarget().DeInit();
 }
 
-void Abort(const char* /*file*/, int /*line*/, const char* /*format*/,
-           ...) {  // NOLINT(cert-dcl50-cpp)
-  std::abort();
-}
+// NOLINTNEXTLINE(cert-dcl50-cpp): Highway declares it.
+void Abort(const char* /*file*/, int /*line*/, const char* /*format*/, ...) { std::abort(); }
 
 }  // namespace hwy
