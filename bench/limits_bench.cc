@@ -121,12 +121,11 @@ void Fragments(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * std::ssize(payload));
 }
 
+// NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns what is registered.
 void RegisterShapes() {
   const auto add = [](const char* name, int64_t size,
                       const std::function<std::string(int64_t)>& make) {
-    benchmark::RegisterBenchmark(name, Routed, make)
-        ->Arg(size)
-        ->Arg(10 * size);  // NOLINT(clang-analyzer-*): the library owns it.
+    benchmark::RegisterBenchmark(name, Routed, make)->Arg(size)->Arg(10 * size);
   };
   const std::string located =
       "Geolocation: <cid:a>, <cid:b>, <cid:c>, <cid:d>, <cid:e>, <cid:f>\r\nContent-Type: ";
@@ -154,20 +153,17 @@ void RegisterShapes() {
   add("XML elements", 400, [located](int64_t n) {
     return Invite(located + "application/pidf+xml\r\n", "<a>" + Times(n, "<b c='d'/>") + "</a>");
   });
-  benchmark::RegisterBenchmark("fragments", Fragments)
-      ->Arg(800)
-      ->Arg(8000);  // NOLINT(clang-analyzer-*)
-  benchmark::RegisterBenchmark("TCP segments of one byte", ByteByByte)
-      ->Arg(100)
-      ->Arg(1000);  // NOLINT(clang-analyzer-*)
+  benchmark::RegisterBenchmark("fragments", Fragments)->Arg(800)->Arg(8000);
+  benchmark::RegisterBenchmark("TCP segments of one byte", ByteByByte)->Arg(100)->Arg(1000);
 }
 
 }  // namespace
 }  // namespace bluelight
 
-int main(int argc,
-         char** argv) {  // NOLINT(bugprone-exception-escape): a wrong output is to end it.
+// NOLINTNEXTLINE(bugprone-exception-escape): a wrong output is to end it.
+int main(int argc, char** argv) {
   bluelight::RegisterShapes();
   benchmark::Initialize(&argc, argv);
   benchmark::RunSpecifiedBenchmarks();
 }
+// NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)

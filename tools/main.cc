@@ -36,6 +36,7 @@ void AddCtl(CLI::App& app, ExitCode& result) {
       ->type_name("PATH");
   ctl->require_subcommand(1)->fallthrough();
   const auto add = [ctl, options](const std::string& name, const std::string& purpose) {
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it cannot follow a captured binding.
     return ctl->add_subcommand(name, purpose)->callback([options, name] {
       options->command = name;
     });
