@@ -18,6 +18,7 @@ bool RegistersForEmergency(const Message& request) {
 }
 
 bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triage) {
+  if (request.start().method == Method::kRegister) return false;  // It is in no dialog.
   const auto verifies = [&](const Uri& uri) {
     return signer.Verify(uri.user, TokenKind::kDialog, triage.call, triage.token) &&
            triage.token.epoch != 0;

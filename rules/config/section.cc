@@ -95,6 +95,10 @@ std::optional<Duration> Setting::Interval() const {
 std::optional<NamedFile> Setting::File() const {
   const std::optional<std::string> name = String();
   if (!name) return std::nullopt;
+  if (name->empty() || name->find('\0') != std::string::npos) {
+    Error("expected the name of a file");
+    return std::nullopt;
+  }
   const std::string path = std::filesystem::path(load_->path).parent_path() / *name;
   std::string error;
   std::optional<std::string> bytes = load_->read_file(path, error);

@@ -89,7 +89,9 @@ TEST_F(Triaging, AGlanceNeverShedsWhatTriageWouldKeep) {
     return handset.Compose(kPcscf, {"sip:op.example", "REGISTER", {"m: <sip:h;" + parameter + ">"}})
         .raw;
   };
-  const Lines ordinary = {registering("lr"), handset.Compose(kPcscf, {.uri = "tel:5"}).raw};
+  const Lines ordinary = {registering("lr"),
+                          handset.ComposeInDialog(call.answer, "REGISTER", 2).raw,
+                          handset.Compose(kPcscf, {.uri = "tel:5"}).raw};
   const Lines urgent = {registering("sos"),
                         registering("%53Os"),
                         registering("s%6fs"),

@@ -60,6 +60,7 @@ TEST(Configuration, EachWrongValueIsRefusedWithItsCause) {
   };
   const std::vector<std::pair<NodeSetup, std::string>> cases = {
       {{.top = "secret_file = 'absent'"}, "cannot read absent: No such file"},
+      {{.top = "secret_file = ''"}, "secret_file: expected the name of a file"},
       {{.top = "secret_file = 'key'", .files = {{"key", "short\n"}}}, "fewer than 16 bytes"},
       {{.emergency = "refused_methods = ['BYE']"}, "cannot be refused"},
       {{.pcscf = "ecscf = []"}, "the list is empty"},
