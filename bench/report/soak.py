@@ -50,15 +50,15 @@ def soak(bench: Bench, minutes: int) -> str:
             time.sleep(max(began + burst * BURST_EVERY - time.monotonic(), 0))
             (outcome,) = bench.offer(["3000"], "--calls=300", repeats=1)
             calls += outcome.total("calls")
-            lost += outcome.total("calls_lost")
+            lost += outcome.total("calls") - outcome.total("calls_completed")
             others += outcome.total("completed")
             if burst * BURST_EVERY % 60 == 0:
                 sizes.append(resident_megabytes(node))
                 node.send_signal(signal.SIGHUP)
-    # Pools are taken at the start, but heaps and Redis's first records need some minutes.
+    # Pools are taken at the start, but the heaps need some minutes.
     warm = sizes[len(sizes) // 6]
     return table(f"Soak of {minutes} minutes",
-                 ["Calls:", "Lost:", "REGISTERs:", "MB resident, every fifth minute", "Target"],
+                 ["Calls:", "Not completed:", "REGISTERs:", "MB resident, every fifth minute", "Target"],
                  [[f"{calls:,.0f}", f"{lost:,.0f}", f"{others:,.0f}",
                    ", ".join(f"{size:.1f}" for size in sizes[4::5]),
                    verdict("within 1%", max(sizes[len(sizes) // 6:]) < 1.01 * warm)]])
