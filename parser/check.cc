@@ -1,8 +1,8 @@
 // Which grammar each header has, and the checks that span a message.
 
-#include <array>
+#include "parser/check.h"
 
-#include "bluelight/message.h"
+#include <array>
 
 namespace bluelight {
 namespace {
@@ -137,6 +137,12 @@ Fault CheckRequestUri(const Message& message) {
 }
 
 }  // namespace
+
+bool FitsHeader(HeaderId id, std::string_view value) {
+  const Rule& rule = kRules[static_cast<size_t>(id)];
+  Cursor cursor(value);
+  return rule.grammar == nullptr || ReadValues(rule, cursor);
+}
 
 Fault CheckMessage(const Message& message) {
   if (message.fault()) return message.fault();

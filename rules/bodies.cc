@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "parser/check.h"
 #include "rules/header_values.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/pidf.h"
@@ -17,14 +18,21 @@ void RemoveDescriptions(Editor& editor) {
   for (const HeaderId id : kDescriptions) editor.RemoveAll(id);
 }
 
+// A part that is badly described stays in its multipart, where that cannot spoil the request.
+bool CanStandAlone(const BodyPart& part) {
+  const auto is_control = [](char c) { return static_cast<uint8_t>(c) < ' ' && !IsSpace(c); };
+  return std::ranges::all_of(kDescriptions, [&](HeaderId id) {
+    const std::string_view value = PartHeader(part, HeaderName(id));
+    return value.empty() || (std::ranges::none_of(value, is_control) && FitsHeader(id, value));
+  });
+}
+
 void Promote(Editor& editor, const BodyPart& part) {
   const std::string_view body = editor.message().body();
   RemoveDescriptions(editor);
   for (const HeaderId id : kDescriptions) {
     const std::string_view value = PartHeader(part, HeaderName(id));
-    const bool harmless = std::ranges::none_of(
-        value, [](char c) { return static_cast<uint8_t>(c) < ' ' && !IsSpace(c); });
-    if (!value.empty() && harmless) editor.AppendHeader(id, value);
+    if (!value.empty()) editor.AppendHeader(id, value);
     if (value.empty() && id == HeaderId::kContentType) editor.AppendHeader(id, "text/plain");
   }
   editor.Remove({body.data(), part.content.data()});
@@ -47,7 +55,7 @@ void RemoveBodyParts(Editor& editor, bool (*unwanted)(const BodyPart&)) {
   if (removed == 0) return;
   if (kept == 0) {
     ReplaceBody(editor, {}, {});
-  } else if (kept == 1) {
+  } else if (kept == 1 && CanStandAlone(last_kept)) {
     Promote(editor, last_kept);
   } else {
     const std::string_view boundary = ValueOf(message.Value(HeaderId::kContentType), "boundary");

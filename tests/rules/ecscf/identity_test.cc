@@ -106,6 +106,21 @@ TEST_F(Privacy, OtherPartsStayByteForByteHoweverTheyAreNested) {
   EXPECT_EQ(invite.body(), Multipart({offer, binary}));
 }
 
+TEST_F(Privacy, ALastPartWithMalformedHeadersStaysInItsMultipart) {
+  Start({.ecscf = kAllowed});
+  for (const std::string headers :
+       {"Content-Type: application/sd[", "Content-Type: application/sdp\r\nContent-ID: <a b"}) {
+    const std::string offer = headers + "\r\n\r\n" + kOffer;
+    Draft odd = call;
+    odd.body =
+        Multipart({offer, "Content-Type: application/pidf+xml\r\n\r\n" + PidfAt("48.2 16.4")});
+    const Sip invite = Routed(north, odd);
+    ExpectHidden(invite);
+    EXPECT_THAT(invite["Content-Type"], StartsWith("multipart/mixed"));
+    EXPECT_EQ(invite.body(), Multipart({offer}));
+  }
+}
+
 TEST_F(Privacy, PolicyMayHideOnlyOneOfTheTwo) {
   Start({.ecscf = kAllowed + std::string("privacy_hides = 'identity'")});
   Sip invite = Routed(north, call);
