@@ -58,7 +58,8 @@ def soak(bench: Bench, minutes: int) -> str:
     # Pools are taken at the start, but the heaps need some minutes.
     warm = sizes[len(sizes) // 6]
     return table(f"Soak of {minutes} minutes",
-                 ["Calls:", "Not completed:", "REGISTERs:", "MB resident, every fifth minute", "Target"],
+                 ["Calls:", "Not completed:", "REGISTERs:",
+                  "MB resident, every fifth minute", "Target"],
                  [[f"{calls:,.0f}", f"{lost:,.0f}", f"{others:,.0f}",
                    ", ".join(f"{size:.1f}" for size in sizes[4::5]),
                    verdict("within 1%", max(sizes[len(sizes) // 6:]) < 1.01 * warm)]])
