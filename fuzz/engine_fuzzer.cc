@@ -238,6 +238,10 @@ class Player final : public Host {
     }
   }
 
+  void OnReference(const ReferenceInfo& reference) override {
+    Require(!reference.secret.empty(), "a reference has its secret");
+  }
+
   char* Reserve(const Flow& flow, size_t size, Priority /*priority*/) override {
     writing_ = {std::string(size, '\0'), flow};
     return writing_.bytes.data();
