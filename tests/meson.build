@@ -144,6 +144,25 @@ foreach name, own : suites
   test(name, program, protocol: 'gtest', timeout: 600)
 endforeach
 
+scenes = static_library('test-scenes', 'released/scenes.cc', dependencies: support, override_options: quick)
+released_test = executable(
+  'released_test',
+  'released/upgrade_test.cc',
+  cpp_args: '-DBLUELIGHT_RELEASED="@0@"'.format(meson.current_source_dir() / 'released'),
+  link_with: scenes,
+  dependencies: support,
+  override_options: quick,
+)
+test('released', released_test, protocol: 'gtest', timeout: 600)
+executable(
+  'record_release',
+  'released/record.cc',
+  link_with: scenes,
+  dependencies: support,
+  override_options: quick,
+  build_by_default: false,
+)
+
 executable(
   'simulate',
   'simulation/agent.cc',
