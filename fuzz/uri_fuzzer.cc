@@ -42,12 +42,12 @@ void CheckEmergency(std::string_view text) {
   if (!match) return;
   Require(IsEmergencyService(match->service), "an emergency has a service", text);
   Require(identifiers.Match("urn:service:" + std::string(match->service))
-              .value_or(EmergencyMatch())
-              .is_clean_urn,
+                  .value_or(EmergencyMatch())
+                  .form == EmergencyMatch::Form::kUrn,
           "the URN that we write is an emergency too", text);
   Uri uri;
-  Require(!match->is_clean_urn || Parse(text, uri), "a URN that we leave alone is well formed",
-          text);
+  Require(match->form != EmergencyMatch::Form::kUrn || Parse(text, uri),
+          "a URN that we leave alone is well formed", text);
 }
 
 void CheckUrl(std::string_view text) {

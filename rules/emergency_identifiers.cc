@@ -24,10 +24,21 @@ size_t WellFormedLength(std::string_view text) {
 }
 
 // What is malformed after `sos` costs the caller the sub-service, and not the call.
-std::optional<EmergencyMatch> MatchUrn(std::string_view text) {
-  if (!EqualsIgnoreCase(text.substr(0, text.find_first_of(".;?#")), "sos")) return std::nullopt;
+std::optional<EmergencyMatch> MatchUrn(std::string_view text, bool is_wrapped) {
+  const std::string_view ends = is_wrapped ? ".;?#@:" : ".;?#@";
+  if (!EqualsIgnoreCase(text.substr(0, text.find_first_of(ends)), "sos")) return std::nullopt;
   const size_t length = WellFormedLength(text);
-  return EmergencyMatch{text.substr(0, length), length == text.size()};
+  return EmergencyMatch{text.substr(0, length), length == text.size() && !is_wrapped
+                                                    ? EmergencyMatch::Form::kUrn
+                                                    : EmergencyMatch::Form::kDamagedUrn};
+}
+
+// A stack that knows only SIP URIs takes the URN for a user or a host, and may escape its colons.
+std::optional<EmergencyMatch> MatchWrappedUrn(std::string_view text) {
+  for (const char wanted : kServiceUrnPrefix) {
+    if (text.empty() || ToLower(TakeUnescaped(text)) != wanted) return std::nullopt;
+  }
+  return MatchUrn(text, true);
 }
 
 }  // namespace
@@ -54,13 +65,14 @@ void EmergencyIdentifiers::AddNumber(std::string digits, ServiceId service, bool
 
 std::optional<EmergencyMatch> EmergencyIdentifiers::Match(std::string_view request_uri) const {
   if (StartsWithIgnoreCase(request_uri, kServiceUrnPrefix)) {
-    return MatchUrn(request_uri.substr(kServiceUrnPrefix.size()));
+    return MatchUrn(request_uri.substr(kServiceUrnPrefix.size()), false);
   }
   if (StartsWithIgnoreCase(request_uri, "tel:")) return MatchNumber(request_uri.substr(4));
   const bool secure = StartsWithIgnoreCase(request_uri, "sips:");
   if (!secure && !StartsWithIgnoreCase(request_uri, "sip:")) return std::nullopt;
 
   const std::string_view rest = request_uri.substr(secure ? 5 : 4);
+  if (const std::optional<EmergencyMatch> wrapped = MatchWrappedUrn(rest)) return wrapped;
   if (const size_t at = rest.find('@'); at != std::string_view::npos) {
     return MatchNumber(rest.substr(0, at));
   }
@@ -82,7 +94,7 @@ std::optional<EmergencyMatch> EmergencyIdentifiers::MatchNumber(std::string_view
   const auto found =
       std::ranges::find(numbers_, std::string_view(digits.data(), count), &Number::digits);
   if (found == numbers_.end()) return std::nullopt;
-  return EmergencyMatch{services_[found->service], false};
+  return EmergencyMatch{services_[found->service], EmergencyMatch::Form::kNumber};
 }
 
 ServiceId EmergencyIdentifiers::Nearest(std::string_view service) const {

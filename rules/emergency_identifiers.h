@@ -18,8 +18,14 @@ inline constexpr ServiceId kSos = 0;
 inline constexpr std::string_view kServiceUrnPrefix = "urn:service:";
 
 struct EmergencyMatch {
+  enum class Form : uint8_t {
+    kUrn,         // Well formed, so it can stay.
+    kDamagedUrn,  // With a broken tail, or wrapped as a SIP URI.
+    kNumber,
+  };
+
   std::string_view service;  // Such as "sos.fire", in the letter case it was sent in.
-  bool is_clean_urn;         // The Request-URI is a well-formed service URN, and can stay.
+  Form form = Form::kUrn;
 };
 
 // Whether `service` is `ancestor` or one of its sub-services, in any letter case.

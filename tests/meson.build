@@ -69,6 +69,7 @@ test_sources = {
       'rules/proxy/forwarding_test.cc',
       'rules/proxy/limits_test.cc',
       'rules/proxy/next_hops_test.cc',
+      'rules/proxy/other_vendors_test.cc',
       'rules/proxy/siblings_test.cc',
       'rules/proxy/token_test.cc',
       'rules/proxy/transactions_test.cc',

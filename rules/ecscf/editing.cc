@@ -47,11 +47,16 @@ void MakeLocationOptional(Editor& editor) {
 
 }  // namespace
 
-void Ecscf::EditAttempt(const Request& /*request*/, const Plan& plan, const Target& target,
+void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& target,
                         const Flow& next, Editor& editor) {
   const CallTraits traits = {plan.traits.service,
                              static_cast<uint8_t>(plan.traits.flags | target.flags)};
   RemoveOwnRoute(editor);
+  // Another vendor's P-CSCF may have left it so. A PSAP in the PSTN gets its own number instead.
+  const EmergencyMatch& emergency = *request.triage.emergency;
+  if (emergency.form == EmergencyMatch::Form::kDamagedUrn &&
+      !StartsWithIgnoreCase(target.uri, "tel:"))
+    editor.Replace(request.message.start().target, kServiceUrnPrefix, emergency.service);
   ChargeRequest(context_, traits, Memo(plan.memo.text()).vector, true, editor);
   if (plan.stage != Stage::kDelivery) {
     const bool to_eatf = plan.stage == Stage::kDetour;

@@ -58,7 +58,7 @@ Reply EmergencyProcedure::SendElsewhere(const Request& request, Counter counter,
 void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, const Target& target,
                                      const Flow& /*next*/, Editor& editor) {
   const EmergencyMatch& emergency = *request.triage.emergency;
-  if (!emergency.is_clean_urn) {
+  if (emergency.form != EmergencyMatch::Form::kUrn) {
     editor.Replace(request.message.start().target, kServiceUrnPrefix, emergency.service);
     context.Step("5.2.10.2 step 1", "the Request-URI becomes ", kServiceUrnPrefix,
                  emergency.service);
@@ -84,7 +84,7 @@ void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, c
 // would not try another way by itself (5.2.10.4).
 std::optional<Reply> EmergencyProcedure::Conclude(const Request& request, uint16_t status) {
   FindRegistration(request);
-  const bool dialled = !StartsWithIgnoreCase(request.message.start().target, kServiceUrnPrefix);
+  const bool dialled = request.triage.emergency->form == EmergencyMatch::Form::kNumber;
   if (CallsForNextServer(status))
     return SendElsewhere(request, Counter::kRefusedNoNextHop, "no E-CSCF can take the call");
   if (!registration_ || !dialled) return std::nullopt;

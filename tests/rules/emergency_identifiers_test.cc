@@ -64,5 +64,20 @@ TEST(EmergencyIdentifiers, TheDefaultListIs112And911) {
   EXPECT_FALSE(loaded.config->emergency.Match("tel:999"));
 }
 
+TEST(EmergencyIdentifiers, AUrnThatAStackHasWrappedIsThatUrn) {
+  for (const char* uri :
+       {"urn:service:sos@op.example", "sip:urn:service:sos", "SIPS:urn:service:sos@op.example:5061",
+        "sip:urn:service:sos:5060", "sip:urn%3Aservice%3asos@[2001:db8::1];user=phone",
+        "sip:urn:service:sos;transport=tcp"}) {
+    EXPECT_EQ(ServiceOf(uri), "sos") << uri;
+  }
+  EXPECT_EQ(ServiceOf("sip:urn:service:sos.fire@op.example"), "sos.fire");
+  EXPECT_EQ(ServiceOf("urn:service:sos.police@op.example"), "sos.police");
+  for (const char* uri : {"sip:urn:service:sosx@op.example", "sip:urn:service:counseling@sos",
+                          "sip:bob@urn:service:sos", "sip:urn:service:", "sip:urn:servic"}) {
+    EXPECT_EQ(ServiceOf(uri), "none") << uri;
+  }
+}
+
 }  // namespace
 }  // namespace bluelight
