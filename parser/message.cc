@@ -19,6 +19,7 @@ ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
     __builtin_prefetch(reinterpret_cast<const char*>(line));
   }
   while (bytes.starts_with("\r\n")) bytes.remove_prefix(2);
+  while (framing == Framing::kStream && StartsWithStrayByte(bytes)) bytes.remove_prefix(1);
   bytes_ = bytes;
   announced_size_ = 0;
   const size_t limit = framing == Framing::kDatagram ? kMaxDatagramSize : kMaxStreamMessageSize;

@@ -23,6 +23,7 @@ Frame StreamFramer::Next(std::string_view buffered, Message& message) {
     after_line_end_ = !after_line_end_;
     return {after_line_end_ ? FrameKind::kLineEnd : FrameKind::kPing, 2};
   }
+  if (StartsWithStrayByte(buffered)) return {FrameKind::kStray, 1};
   if (buffered.size() < 2 || !WorthScanning(buffered)) return {};
 
   switch (message.Scan(buffered, Framing::kStream)) {

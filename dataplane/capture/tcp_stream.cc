@@ -47,7 +47,7 @@ TcpStream::Found TcpStream::Next(Message& message, bool at_end) {
     const Frame frame = framer_.Next(pending(), message);
     used_ += frame.size;
     if (frame.kind == FrameKind::kMessage) return Found::kMessage;
-    if (frame.kind == FrameKind::kLineEnd || frame.kind == FrameKind::kPing) continue;
+    if (frame.size != 0) continue;  // What may stand between messages.
     const bool stuck = at_end || early_bytes_ > kMaxEarlyBytes;
     if (frame.kind == FrameKind::kIncomplete && !stuck) return Found::kNothing;
 

@@ -28,8 +28,8 @@ Channel::Status StreamServer::Receive(Connection& connection) {
     if (connection.input.empty()) connection.input.shrink_to_fit();
     if (used != 0) connection.input_begun = Time::max();
   }
-  const bool unfinished =
-      !connection.input.empty() || connection.to_skip != 0 || connection.closing;
+  const bool unfinished = (!connection.input.empty() && connection.input != "\r") ||
+                          connection.to_skip != 0 || connection.closing;
   connection.input_begun = unfinished ? std::min(connection.input_begun, now_) : Time::max();
   return result.status;
 }

@@ -62,5 +62,18 @@ TEST(StreamFramer, RefusesAnOversizedMessageWithoutWaitingForIt) {
   EXPECT_THAT(Cut(largest, 1), ElementsAre(largest));
 }
 
+TEST(StreamFramer, SkipsStrayNulCrAndLfBetweenMessages) {
+  using std::string_literals::operator""s;
+  const std::string bye = LoadSample("bye");
+  for (const std::string& stray : {"\0"s, "\n"s, "\r"s, "\n\r"s, "\r\r\n\0\0\n"s}) {
+    const std::string stream = stray + bye + stray + bye + "\0\r\n\r\n"s + bye;
+    for (const size_t segment : {1, 2, 3, 100000})
+      EXPECT_THAT(Cut(stream, segment), ElementsAre(bye, bye, "ping", bye)) << segment;
+    const auto message = std::make_unique<Message>();
+    EXPECT_EQ(message->Scan(stream, Framing::kStream), ScanStatus::kComplete);
+    EXPECT_EQ(message->bytes(), bye);
+  }
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -32,6 +32,13 @@ enum class Framing : uint8_t {
   kStream,    // Content-Length is required.
 };
 
+// Real proxies leave NUL, CR or LF between the messages of a stream, where they make no doubt about
+// framing. A CR at the very end may yet become a line end.
+[[nodiscard]] constexpr bool StartsWithStrayByte(std::string_view bytes) {
+  return !bytes.empty() &&
+         (bytes[0] == '\0' || bytes[0] == '\n' || (bytes[0] == '\r' && bytes.size() > 1));
+}
+
 enum class ScanStatus : uint8_t { kComplete, kIncomplete, kMalformed };
 
 enum class Method : uint8_t {
@@ -92,9 +99,10 @@ struct HeadIndex {
 
 class Message {
  public:
-  // Line ends before the start line are skipped, and bytes after the body are left alone.
-  // `bytes` must stay unchanged for as long as anything from this message is in use.
-  // Whatever the result, the headers that were found can be read, so a refusal can be addressed.
+  // Line ends before the start line are skipped, and so are a stream's stray bytes. Bytes after the
+  // body are left alone. `bytes` must stay unchanged for as long as anything from this message is
+  // in use. Whatever the result, the headers that were found can be read, so a refusal can be
+  // addressed.
   ScanStatus Scan(std::string_view bytes, Framing framing = Framing::kDatagram);
 
   [[nodiscard]] ScanStatus status() const { return status_; }

@@ -21,6 +21,7 @@ enum class FrameKind : uint8_t {
   kMessage,     // It is complete, and scanned into `message`.
   kLineEnd,     // One CRLF between messages.
   kPing,        // The second CRLF in a row, which asks for one in return (RFC 5626 4.4.1).
+  kStray,       // One NUL, or CR or LF alone, between messages.
   kLost,        // The stream cannot be followed any further. `Message::fault` says why.
 };
 

@@ -66,9 +66,9 @@ void bluelight_message_free(bluelight_message* message);
 // not copied: they must stay as they are while the message, or any text from it, is in use.
 //
 // From a stream, the message needs Content-Length and may be followed by others. `used`, if it is
-// not NULL, gets how many of the bytes to drop. On BLUELIGHT_INCOMPLETE those are the line ends in
-// front, and you call it again with more. Two line ends there are a keep-alive, for you to answer
-// with one.
+// not NULL, gets how many of the bytes to drop. On BLUELIGHT_INCOMPLETE those are the line ends and
+// NULs in front, and you call it again with more. Two line ends there are a keep-alive, for you to
+// answer with one.
 bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_text bytes,
                                          bool from_stream, size_t* used);
 
