@@ -9,7 +9,8 @@ Reply AlternativeService::Make(const Request& request, Counter counter, std::str
   const Config& config = *context_.config;
   Writer headers(headers_);
   headers.Add("P-Asserted-Identity: <");
-  if (identity.empty()) headers.Add("sip:", config.listeners[request.source.listener].host_port);
+  if (identity.empty())
+    headers.Add("sip:", config.listeners[request.source.listener].Advertised(Transport::kUdp));
   headers.Add(identity, ">\r\nContent-Type: application/3gpp-ims+xml\r\n");
 
   Writer body(body_);

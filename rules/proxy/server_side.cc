@@ -34,7 +34,8 @@ Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
 void ServerSide::Answer(const Request& request, const Reply& reply, Transaction* transaction) {
   if (reply.counter) context_.counters.Add(*reply.counter);
   Writer out = scratch_.NewWriter();
-  WriteReply(out, request, reply, context_.config->listeners[request.source.listener].host_port);
+  WriteReply(out, request, reply,
+             context_.config->listeners[request.source.listener].Advertised(Transport::kUdp));
   Blob* keep = transaction != nullptr ? WhereToKeep(*transaction, reply.status) : nullptr;
   if (!outbox_.Send(request.reply_to, request.priority, out, keep)) {
     context_.counters.Add(Counter::kDroppedTooLarge);

@@ -164,5 +164,14 @@ TEST_F(Unregistered, TryingShowsThatTheEcscfLivesAndOtherFailuresPass) {
   EXPECT_THAT(second.Drain(), IsEmpty());
 }
 
+// 5.2.10.5.
+TEST_F(Unregistered, A380NamesWhatIsAdvertisedAndNotTheListener) {
+  Start({.pcscf = "ecscf = 'sip:192.0.2.1:5070'\nadvertise = 'pcscf.op.example'"});
+  handset.Request(kPcscf, {.uri = "sip:bob@op.example"});
+  const Sip refusal = handset.Expect(380);
+  EXPECT_EQ(refusal["P-Asserted-Identity"], "<sip:pcscf.op.example>");
+  EXPECT_THAT(refusal.raw, Not(HasSubstr("192.0.2.1")));
+}
+
 }  // namespace
 }  // namespace bluelight
