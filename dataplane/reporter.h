@@ -72,8 +72,11 @@ struct Tallies {
 class Reporter {
  public:
   // `outputs` may be null.
-  Reporter(Outputs* outputs, size_t worker, Counters& counters)
-      : outputs_(outputs), worker_(worker), counters_(counters) {}
+  Reporter(Outputs* outputs, const EngineIdentity& identity, Counters& counters)
+      : outputs_(outputs),
+        worker_(identity.worker),
+        probe_prefix_(ProbeCallIdPrefix(identity)),
+        counters_(counters) {}
 
   void OnReceived(RoleKind role, const Message& message, const Triage& triage, const Flow& flow,
                   Duration waited, Time now);
@@ -87,8 +90,7 @@ class Reporter {
     if (scope == TraceScope::kNothing) return;
     // Our probes have priority, and are no part of a call.
     if (scope == TraceScope::kEmergency &&
-        (priority != Priority::kEmergency ||
-         bytes.find("\r\nCall-ID: probe-") != std::string_view::npos))
+        (priority != Priority::kEmergency || bytes.find(probe_prefix_) != std::string_view::npos))
       return;
     if (!outputs_->trace.ring(worker_, priority)
              .Push(flow, bytes.substr(0, kMaxDatagramSize), direction, now))
@@ -117,6 +119,7 @@ class Reporter {
 
   Outputs* outputs_;
   size_t worker_;
+  std::string probe_prefix_;
   Counters& counters_;
   Tallies tallies_;
   bool traced_ = false;

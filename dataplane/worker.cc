@@ -22,6 +22,7 @@ Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& ident
       steering_(inboxes, index_, counters),
       counters_(counters),
       helpers_(std::move(helpers)),
+      reporter_(helpers_.outputs, identity, counters),
       engine_(config_, identity, *this, counters) {}
 
 bool Worker::Poll(Time now) {

@@ -108,7 +108,7 @@ class Worker final : private Host, private Receiver {
   Steering steering_;
   Counters& counters_;
   Helpers helpers_;
-  Reporter reporter_{helpers_.outputs, index_, counters_};
+  Reporter reporter_;
   Engine engine_;
   Time now_{};
   Message message_;

@@ -1,6 +1,12 @@
 #include "rules/proxy/prober.h"
 
+#include <absl/strings/str_format.h>
+
 namespace bluelight {
+
+std::string ProbeCallIdPrefix(const EngineIdentity& identity) {
+  return absl::StrFormat("probe-%016X-", identity.instance[1]);
+}
 
 Prober::Prober(Context& context, TransactionTable& table, Destinations& destinations,
                ClientSide& client, Agent& agent)
@@ -53,7 +59,7 @@ void Prober::ProbeServersOf(const NextHop& hop) {
 void Prober::Probe(const Flow& flow, std::string_view uri) {
   std::array<char, 64> call_id_storage{};
   Writer call_id(call_id_storage);
-  call_id.Add("probe-", Hex{context_.identity.instance[1]}, "-", ++probes_);
+  call_id.Add(probe_prefix_, ++probes_);
   std::array<char, 1024> storage{};
   Writer parties(storage);
   parties.Add("<sip:", context_.config->listeners[flow.listener].host_port, ">;tag=", probes_);

@@ -44,6 +44,7 @@ class Prober {
   TimerWheel timers_;
   bool started_;
   uint64_t probes_ = 0;
+  std::string probe_prefix_ = ProbeCallIdPrefix(context_.identity);
 };
 
 }  // namespace bluelight

@@ -147,6 +147,18 @@ class Trace(OperatedTest):
             tshark(self.folder / "urgent.pcapng", "sip", "sip.CSeq.method"), ["INVITE"] * 8
         )
 
+    def test_only_our_own_probes_are_left_out_of_an_emergency_trace(self):
+        self.start('probes.interval = "100ms"')
+        self.ctl("trace", "--file", self.folder / "urgent.pcapng", "--emergency-only")
+        self.default.sendto(response(expect(self.default, b"OPTIONS")), ECSCF)
+        self.handset.sendto(
+            request(transport="UDP").replace(b"Call-ID: ", b"Call-ID: probe-"), PCSCF)
+        self.default.sendto(response(expect(self.default, b"INVITE")), ECSCF)
+        expect(self.handset, b"SIP/2.0 200")
+        self.ctl("trace", "--stop")
+        self.assertEqual(
+            tshark(self.folder / "urgent.pcapng", "sip", "sip.CSeq.method"), ["INVITE"] * 8)
+
     def test_a_collector_gets_hep_version_3(self):
         self.start("trace.hep_id = 77")
         collector = datagram_socket(self, "127.0.0.40", 9060)

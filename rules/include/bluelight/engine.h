@@ -18,6 +18,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "bluelight/counters.h"
@@ -57,6 +58,9 @@ struct EngineIdentity {
 // For worker 0: the configured key or a random one, and a random instance. Throws
 // `std::system_error`.
 [[nodiscard]] EngineIdentity NewIdentity(const Config& config);
+
+// What the Call-IDs of that engine's own OPTIONS probes begin with. No peer's does by chance.
+[[nodiscard]] std::string ProbeCallIdPrefix(const EngineIdentity& identity);
 
 // What a role did with an initial request. The views last until the callback returns.
 struct Decision {
