@@ -34,6 +34,8 @@ constexpr auto kCounters = std::to_array<CounterInfo>({
      "Emergency requests sent to the default PSAP for want of a match"},
     {Counter::kToleratedMalformedHeader, "tolerated_malformed_header",
      "Emergency requests routed in spite of a malformed header"},
+    {Counter::kToleratedExtension, "tolerated_extension",
+     "Emergency requests routed without tags in Proxy-Require that we lack"},
     {Counter::kToleratedBadLocation, "tolerated_bad_location",
      "Locations that could not be read, so that the next source was used"},
     {Counter::kToleratedUnlistedServer, "tolerated_unlisted_server",

@@ -74,6 +74,7 @@ rules_sources = {
     'proxy/destinations.cc',
     'proxy/dialog_requests.cc',
     'proxy/dialog_state.cc',
+    'proxy/extensions.cc',
     'proxy/forwarder.cc',
     'proxy/hanging_up.cc',
     'proxy/initial_requests.cc',

@@ -17,7 +17,8 @@ bool RegistersForEmergency(const Message& request) {
   return request.ReadFirst(HeaderId::kContact, contact) && IsEmergencyContact(contact);
 }
 
-bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triage) {
+bool ReadDialogToken(const Config& config, const Signer& signer, const Message& request,
+                     Triage& triage) {
   if (request.start().method == Method::kRegister) return false;  // It is in no dialog.
   const auto verifies = [&](const Uri& uri) {
     return signer.Verify(uri.user, TokenKind::kDialog, triage.call, triage.token) &&
@@ -25,9 +26,15 @@ bool ReadDialogToken(const Signer& signer, const Message& request, Triage& triag
   };
   // A strict router has moved our entry into the Request-URI (RFC 3261 16.4).
   Address route;
-  return ((request.start().uri_well_formed && verifies(request.start().uri)) ||
-          (request.ReadFirst(HeaderId::kRoute, route) && verifies(route.uri))) &&
-         !TagOf(request, HeaderId::kTo).empty();
+  if (!(request.start().uri_well_formed && verifies(request.start().uri)) &&
+      !(request.ReadFirst(HeaderId::kRoute, route) && verifies(route.uri)))
+    return false;
+  // To has no tag if that party gave none (RFC 3261 12.1), or if this is a new try at a call that
+  // has kept the route of the last.
+  const bool tries_again = request.start().method == Method::kInvite &&
+                           TagOf(request, HeaderId::kTo).empty() &&
+                           config.emergency.Match(request.start().target);
+  return !tries_again;
 }
 
 // RFC 4235 3.2. A subscription to one call goes to the worker that has that call.
@@ -171,7 +178,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
                config.IsDispatcher(source.remote.address))
     triage.behind = FindSenderBehind(config, message, via);
   triage.has_token =
-      (message.is_request() ? ReadDialogToken(signer, message, triage)
+      (message.is_request() ? ReadDialogToken(config, signer, message, triage)
                             : message.start().status != 0 &&
                                   ReadBranchToken(signer, message, triage.call, triage.token)) &&
       Localise(config, source, triage.token.upstream) &&

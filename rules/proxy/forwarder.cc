@@ -1,5 +1,6 @@
 #include "rules/proxy/forwarder.h"
 
+#include "rules/proxy/extensions.h"
 #include "rules/proxy/outbox.h"
 
 namespace bluelight {
@@ -36,6 +37,7 @@ void Forwarder::AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint6
 
 void Forwarder::AddHop(Editor& editor, const Request& request, const RoutingToken& branch) {
   DecrementMaxForwards(editor, request);
+  if (request.is_emergency()) RemoveUnsupported(*context_.config, editor);
   WithVia(branch, request.triage.call,
           [&editor](const auto&... parts) { editor.AddHeader(HeaderId::kVia, parts...); });
   if (request.via_needs_stamp) {

@@ -111,6 +111,7 @@ class Proxy {
 
   // requests.cc
   void OnRequest(Request& request);
+  void CountTolerated(const Request& request);
   void OnAck(Request& request);
   void OnCancel(const Request& request);
   [[nodiscard]] bool IsProbe(const Request& request) const;

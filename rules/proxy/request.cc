@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rules/proxy/extensions.h"
+
 namespace bluelight {
 namespace {
 
@@ -130,24 +132,7 @@ std::optional<Reply> Request::CheckForwardable(const Config& config, Writer scra
     return Reply{416, Counter::kRefusedScheme, "the scheme is not sip, sips, tel or urn"};
   }
   if (max_forwards == 0U) return Reply{483, Counter::kRefusedHops, "Max-Forwards is 0"};
-  if (method == Method::kAck) return std::nullopt;
-
-  for (ValueReader<Token> option(message, HeaderId::kProxyRequire); option.Next();) {
-    const auto is_it = [&option](std::string_view tag) {
-      return EqualsIgnoreCase(tag, option.text());
-    };
-    if (option.well_formed() && std::ranges::none_of(config.proxy_extensions, is_it)) {
-      scratch.Add(std::string_view(scratch.size() == 0 ? "Unsupported: " : ", "),
-                  option.value().name);
-    }
-  }
-  if (scratch.size() == 0) return std::nullopt;
-  scratch.Add("\r\n");
-  return Reply{.status = 420,
-               .counter = Counter::kRefusedExtension,
-               .cause = "an extension is not supported",
-               .subject = HeaderName(HeaderId::kProxyRequire),
-               .headers = scratch.overflowed() ? std::string_view() : scratch.text()};
+  return method != Method::kAck ? CheckExtensions(config, *this, scratch) : std::nullopt;
 }
 
 Flow Request::FlowBack(std::string_view contact) const {

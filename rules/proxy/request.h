@@ -55,6 +55,12 @@ struct Request {
   [[nodiscard]] const Endpoint& sender() const {
     return triage.behind ? *triage.behind : source.remote;
   }
+  // A party that gave no tag has a null one (RFC 3261 12.1), so To need not show it.
+  [[nodiscard]] bool IsInDialog() const {
+    if (!to_tag.empty() || triage.has_token) return method != Method::kRegister;
+    return !triage.emergency &&
+           (method == Method::kBye || method == Method::kPrack || method == Method::kUpdate);
+  }
   [[nodiscard]] bool is_emergency() const { return priority == Priority::kEmergency; }
 
   const Message& message;

@@ -1,3 +1,4 @@
+#include "rules/proxy/extensions.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -9,8 +10,10 @@ constexpr Reply kTableFull = {503, Counter::kRefusedTableFull, "too many transac
 
 void Proxy::OnRequest(Request& request) {
   // Without its token, only the call's record shows that a request is part of an emergency.
-  if (DialogMatch match; request.tolerable && !request.triage.has_token &&
-                         !request.to_tag.empty() && MatchDialog(request, match)) {
+  const bool may_be_refused =
+      request.tolerable || request.message.Find(HeaderId::kProxyRequire) != nullptr;
+  if (DialogMatch match; may_be_refused && !request.triage.has_token && request.IsInDialog() &&
+                         MatchDialog(request, match)) {
     request.priority = match.token.priority;
   }
   if (request.method == Method::kAck) {
@@ -52,19 +55,28 @@ void Proxy::OnRequest(Request& request) {
     Answer(request, *refusal);
     return;
   }
-  if (request.tolerable) {
-    context_.counters.Add(Counter::kToleratedMalformedHeader);
-    context_.Step("RFC 3261 16.3",
-                  "routed in spite of a fault: ", HeaderName(request.tolerable.header), " ",
-                  Describe(request.tolerable.reason));
-  }
-  const bool in_dialog = !request.to_tag.empty() && request.method != Method::kRegister;
+  CountTolerated(request);
+  const bool in_dialog = request.IsInDialog();
   if (in_dialog && OnDialogRequest(request)) return;
   // A handset that tries again after a failure may keep that failure's To tag.
   if (!in_dialog || (request.method == Method::kInvite && request.triage.emergency)) {
     OnInitialRequest(request);
   } else {
     Answer(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
+  }
+}
+
+void Proxy::CountTolerated(const Request& request) {
+  if (request.tolerable) {
+    context_.counters.Add(Counter::kToleratedMalformedHeader);
+    context_.Step("RFC 3261 16.3",
+                  "routed in spite of a fault: ", HeaderName(request.tolerable.header), " ",
+                  Describe(request.tolerable.reason));
+  }
+  if (request.is_emergency() && request.role != RoleKind::kLrf &&
+      RequiresUnsupported(*context_.config, request.message)) {
+    context_.counters.Add(Counter::kToleratedExtension);
+    context_.Step("RFC 3261 16.3", "routed without the extensions in Proxy-Require that we lack");
   }
 }
 
@@ -121,7 +133,7 @@ void Proxy::Answer(const Request& request, const Reply& reply) {
 }
 
 void Proxy::Report(const Request& request, const Reply& reply) {
-  if (!request.to_tag.empty() && !request.triage.emergency) return;
+  if (request.IsInDialog() && !request.triage.emergency) return;
   std::array<char, 768> storage{};
   Writer reason(storage);
   if (!reply.subject.empty()) reason.Add(reply.subject, ": ");

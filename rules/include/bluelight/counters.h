@@ -32,6 +32,7 @@ enum class Counter : uint8_t {
   kLocatedByService,
   kLocatedByDefault,
   kToleratedMalformedHeader,
+  kToleratedExtension,
   kToleratedBadLocation,
   kToleratedUnlistedServer,
   kToleratedFetchFailure,

@@ -106,11 +106,12 @@ TEST_F(Forwarding, RefusalsNameTheirCauseInAWarning) {
 
 TEST_F(Forwarding, ProxyRequireIsRefusedUnlessConfigured) {
   Start({.top = "proxy_extensions = ['sec-agree']"});
-  handset.Request(kPcscf,
-                  {.headers = {"Proxy-Require: a, Sec-Agree", "Proxy-Require: b", "Require: c"}});
+  handset.Request(
+      kPcscf,
+      {"tel:5", "INVITE", {"Proxy-Require: a, Sec-Agree", "Proxy-Require: b", "Require: c"}});
   EXPECT_EQ(handset.Expect(420)["Unsupported"], "a, b");
-  handset.Request(kPcscf, {.headers = {"Proxy-Require: sec-agree", "Require: c"}});
-  fallback.Expect("INVITE");
+  handset.Request(kPcscf, {"tel:5", "INVITE", {"Proxy-Require: sec-agree", "Require: c"}});
+  handset.Expect(380);
 }
 
 TEST_F(Forwarding, OptionsToTheNodeItselfGets200FromAnyone) {
