@@ -53,6 +53,8 @@ void OriginatingProcedure::EditAttempt(const Request& request, const Plan& plan,
   editor.AddHeader(HeaderId::kRoute, target.route);
   context.Step("5.2.6.3.3 step 2", "Route becomes ", target.route);
   ScreenFromHandset(editor);
+  // An emergency registration is called only by a PSAP (5.4.3.3).
+  RemoveUriParameters(editor, request.message.start().target, {"sos"});
   const std::string_view identity = IdentitySet(registration_.identities).Assert(editor, false);
   context.Step("5.2.6.3.3 step 6", "the caller is asserted as ", identity);
   parts.AddChargingVector(editor, request.source, plan.serial, true);

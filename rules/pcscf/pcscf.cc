@@ -19,8 +19,7 @@ Procedure& Pcscf::ProcedureFor(const Request& request) {
 void Pcscf::EditInDialog(const Request& request, const Passage& passage, Editor& editor) {
   const bool emergency = passage.priority == Priority::kEmergency;
   if (passage.to_handset) {
-    ScreenTowardsHandset(editor);
-    HonourPrivacy(editor);
+    ScreenTowardsHandset(editor, passage.priority);
     return;
   }
   ScreenFromHandset(editor);
@@ -41,9 +40,7 @@ void Pcscf::EditResponse(const Passage& passage, Editor& editor) {
     terminating_.EditResponse(passage, editor);
     return;
   }
-  ScreenTowardsHandset(editor);
-  // The asserted emergency number is how a handset learns what kind of call it has made.
-  if (passage.priority == Priority::kOrdinary) HonourPrivacy(editor);
+  ScreenTowardsHandset(editor, passage.priority);
 }
 
 }  // namespace bluelight

@@ -68,9 +68,8 @@ void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*pla
     editor.Replace(target, registration_.contact);
   }
   editor.RemoveFirstValue(HeaderId::kRoute);
-  ScreenTowardsHandset(editor);
-  HonourPrivacy(editor);
-  context.Step("5.2.6.4.3", "our Route entry and the charging headers are removed");
+  ScreenTowardsHandset(editor, request.priority);
+  context.Step("5.2.6.4.3", "our Route entry and what only the network may know are removed");
 }
 
 bool TerminatingProcedure::TriesNextAfter(uint16_t /*status*/) const { return false; }

@@ -23,6 +23,12 @@ unsigned PreferenceOf(std::string_view parameters) {
   return thousandths;
 }
 
+// What has not come by our Service-Route is from elsewhere in the core.
+bool IsFromSubscriber(const Message& request) {
+  Address route;
+  return request.ReadFirst(HeaderId::kRoute, route) && route.uri.user == kOriginatingUser;
+}
+
 }  // namespace
 
 std::optional<Reply> Scscf::Serve(const Request& request) {
@@ -48,12 +54,11 @@ std::optional<Reply> Scscf::Admit(const Request& request, Plan& plan) {
   return FindCallee(request, plan);
 }
 
-// 5.4.3.2 step 1. What has not come by our Service-Route is from elsewhere in the core.
+// 5.4.3.2 step 1.
 std::optional<Reply> Scscf::CheckCaller(const Request& request) const {
   const Message& message = request.message;
+  if (!IsFromSubscriber(message)) return std::nullopt;
   Address address;
-  if (!message.ReadFirst(HeaderId::kRoute, address) || address.uri.user != kOriginatingUser)
-    return std::nullopt;
   const Subscribers::Identity* caller = message.ReadFirst(HeaderId::kPAssertedIdentity, address) ||
                                                 message.ReadFirst(HeaderId::kFrom, address)
                                             ? subscribers().Find(address.uri)
@@ -81,7 +86,8 @@ std::optional<Reply> Scscf::FindCallee(const Request& request, Plan& plan) {
   ContactTable::List contacts = contacts_.Of(
       gruu ? gruu->subscriber() : contacts_.KeyOf(subscribers().all[callee->subscriber]));
   // An emergency registration takes only a PSAP's callback, and takes that first.
-  const bool calls_back = request.is_emergency() || FindParameter(uri.parameters, "sos");
+  const bool calls_back = (request.is_emergency() || FindParameter(uri.parameters, "sos")) &&
+                          !IsFromSubscriber(request.message);
   std::ranges::sort(contacts, std::greater(), [this](const Contact* contact) {
     return std::tuple(contact->priority, PreferenceOf(contacts_.TextOf(*contact).parameters),
                       contact->serial);

@@ -96,5 +96,22 @@ TEST_F(FixedLine, ALocationOfItsOwnComesFirstAndPrivacyHidesIt) {
   }
 }
 
+// 4.4.14; RFC 7090 5.3.
+TEST_F(BetweenSubscribers, AHandsetCannotPoseAsAPsapThatCallsBack) {
+  Start(Setup());
+  Register(handset, "alice");
+  Register(other, "bob", {"Contact: <" + other.uri + ";sos>"});
+  for (const Draft& draft :
+       {Draft{.uri = "sip:bob@op.example", .headers = {"Priority: psap-callback"}},
+        Draft{.uri = "sip:bob@op.example;sos"}, Draft{.uri = "sip:bob@op.example;%73OS"}}) {
+    DrainAll();
+    handset.Request(kPcscf, draft);
+    EXPECT_EQ(handset.Expect(480).priority, Priority::kOrdinary);
+    EXPECT_THAT(other.Drain(), IsEmpty());
+    core.Request(kScscf, draft);
+    other.Expect("INVITE");
+  }
+}
+
 }  // namespace
 }  // namespace bluelight
