@@ -22,6 +22,16 @@ PartyView Unpack(std::string_view text) {
   return view;
 }
 
+bool IsLastDialog(const Call& call, const Leg& leg) {
+  return call.answered && std::ranges::none_of(call.legs, [&leg](const Leg& other) {
+           return &other != &leg && other.state == Leg::State::kConfirmed;
+         });
+}
+
+CallState HungUp(bool by_caller) {
+  return by_caller ? CallState::kCallerHungUp : CallState::kCalleeHungUp;
+}
+
 }  // namespace
 
 CallTable::CallTable(Context& context, std::function<void(const Call&)> on_change)
@@ -166,6 +176,7 @@ void CallTable::Refresh(Call& call, Party& party, const Message& message) {
 
 void CallTable::Touch(Call& call, std::optional<Duration> granted) {
   const TimerConfig& timers = context_.config->timers;
+  call.ending.reset();
   // The last NOTIFY comes after the subscription's time is up.
   if (granted) call.subscribed_until = context_.now + *granted + 64 * timers.handset.t1;
   const bool open_ended = call.is_session || call.subscribed_until == Time();
@@ -180,14 +191,24 @@ void CallTable::OnFailure(Call& call, uint16_t status) {
     End(call, status == 487 ? CallState::kCancelled : CallState::kFailed);
 }
 
+// TS 24.229 5.2.8.2; RFC 3261 15.1.1. Most senders do not try again, so the call does not wait
+// long.
+void CallTable::OnByeAnswered(Call& call, Leg& leg, bool by_caller, uint16_t status,
+                              Duration retry_after) {
+  const TimerConfig& timers = context_.config->timers;
+  if (status < 300 || status == 408 || status == 481) {
+    EndUsage(call, leg, Leg::kSession, by_caller);
+  } else if (leg.usages == Leg::kSession && IsLastDialog(call, leg)) {
+    call.ending = HungUp(by_caller);
+    calls_.timers().Schedule(
+        call, context_.now + 64 * timers.handset.t1 + std::min(retry_after, timers.ringing));
+  }
+}
+
 void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller) {
   leg.usages &= ~usage;
   if (leg.usages != 0 || call.finished) return;
-  const auto goes_on = [&leg](const Leg& other) {
-    return &other != &leg && other.state == Leg::State::kConfirmed;
-  };
-  if (call.answered && std::ranges::none_of(call.legs, goes_on))
-    End(call, by_caller ? CallState::kCallerHungUp : CallState::kCalleeHungUp);
+  if (IsLastDialog(call, leg)) End(call, HungUp(by_caller));
   leg.state = Leg::State::kEnded;
   bytes_.Release(leg.callee.text);
 }
@@ -244,6 +265,10 @@ std::string_view CallTable::Memo(const Call& call) {
 
 void CallTable::RunTimers(Priority priority, size_t& budget) {
   while (Call* call = calls_.timers().PopDue(priority, context_.now, budget)) {
+    if (!call->finished && call->ending) {
+      End(*call, *call->ending);
+      continue;
+    }
     if (!call->finished && call->session_ends != Time())
       context_.counters.Add(Counter::kSessionExpired);
     Destroy(*call, CallState::kExpired);

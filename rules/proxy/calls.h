@@ -42,6 +42,7 @@ struct Call : Record {
   RoleKind role = RoleKind::kPcscf;
   CallTraits traits;
   CallState state = CallState::kTrying;
+  std::optional<CallState> ending;  // After a BYE that was refused, unless more is heard of it.
   bool has_memo = false;
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
@@ -106,6 +107,9 @@ class CallTable {
   void Touch(Call& call, std::optional<Duration> granted = std::nullopt);
   // An initial request has failed.
   void OnFailure(Call& call, uint16_t status);
+  // A BYE has had its final response. One that is refused may be sent again after `retry_after`.
+  void OnByeAnswered(Call& call, Leg& leg, bool by_caller, uint16_t status,
+                     Duration retry_after = {});
   void EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller);
   void End(Call& call, CallState how);
   void SetMemo(Call& call, std::string_view memo);

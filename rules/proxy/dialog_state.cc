@@ -88,7 +88,11 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
       calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
   if (leg == nullptr || leg->state == Leg::State::kEnded) return;
   if (method == Method::kBye) {
-    if (status >= 200) calls_.EndUsage(call, *leg, Leg::kSession, from_callee);
+    Seconds retry_after;
+    if (!response.message.ReadFirst(HeaderId::kRetryAfter, retry_after)) retry_after = {};
+    if (status >= 200)
+      calls_.OnByeAnswered(call, *leg, from_callee, status,
+                           std::chrono::seconds(retry_after.value));
     return;
   }
   WithOriginal(*response.transaction, [&](const Request& request) {

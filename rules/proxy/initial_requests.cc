@@ -237,10 +237,9 @@ void Proxy::Fail(const Request& request, const Reply& reply, Transaction& transa
   if (transaction.initial) {
     if (MakesDialog(request.method)) calls_.OnFailure(*call, reply.status);
   } else if (request.method == Method::kBye) {
-    // RFC 3261 15.1.1: a BYE ends the session even if it is never answered.
     for (const std::string_view tag : {request.to_tag, request.from_tag}) {
       if (Leg* leg = calls_.FindLeg(*call, tag))
-        calls_.EndUsage(*call, *leg, Leg::kSession, tag == request.to_tag);
+        calls_.OnByeAnswered(*call, *leg, tag == request.to_tag, reply.status);
     }
   }
 }

@@ -221,5 +221,30 @@ TEST_F(Dialogs, WhatWasToleratedInTheInviteIsToleratedWithoutTheToken) {
   fallback.Expect("ACK");
 }
 
+// TS 24.229 5.2.8.2; RFC 3261 15.1.1.
+TEST_F(Dialogs, AByeThatWasRefusedCanBeSentAgainForAWhile) {
+  const auto calls = [this] {
+    size_t count = 0;
+    engine().ForEachCall([&count](const CallInfo&) { ++count; });
+    return count;
+  };
+  const Established call = Establish();
+  handset.InDialog(call.answer, "BYE", 2);
+  north.Reply(north.Expect("BYE"), 500, {"Retry-After: 100"});
+  Advance(200s);
+  north.InDialog(call.invite, "BYE", 1);
+  handset.Reply(handset.Expect("BYE"), 491);
+  EXPECT_EQ(calls(), 2);
+  Advance(129s);
+  EXPECT_EQ(calls(), 0);
+
+  for (const int status : {408, 481}) {
+    DrainAll();
+    handset.InDialog(Establish().answer, "BYE", 2);
+    north.Reply(north.Expect("BYE"), status);
+    EXPECT_EQ(calls(), 0);
+  }
+}
+
 }  // namespace
 }  // namespace bluelight
