@@ -95,6 +95,7 @@ rules_sources = {
     'proxy/siblings.cc',
     'proxy/token.cc',
     'proxy/transactions.cc',
+    'proxy/tried_targets.cc',
     'proxy/undeliverable.cc',
   ),
   'routing_data': files(

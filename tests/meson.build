@@ -75,6 +75,7 @@ test_sources = {
       'rules/proxy/token_test.cc',
       'rules/proxy/transactions_test.cc',
       'rules/proxy/transports_test.cc',
+      'rules/proxy/tried_targets_test.cc',
     ),
     'scscf': files(
       'rules/scscf/registrar_test.cc',

@@ -58,7 +58,7 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
   if (settings().eatf.empty() || request.method != Method::kInvite ||
       plan.traits.has(CallTraits::kBackFromDetour) || !DeviceDigits(request.message))
     return false;
-  if (plan.inquiry.NextAnswer()) {
+  if (plan.inquiry.AnswerTo(Inquiry::kDetour)) {
     if (plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedEatfFailure);
     return false;
   }
@@ -77,7 +77,7 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
 // Step 1D and 5.11.3.
 bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
   if (settings().lrf.empty()) return false;
-  const std::optional<std::string_view> answer = plan.inquiry.NextAnswer();
+  const std::optional<std::string_view> answer = plan.inquiry.AnswerTo(Inquiry::kRedirection);
   if (!answer) {
     plan.stage = Stage::kRedirect;
     plan.reason = "the LRF is to choose the PSAP";

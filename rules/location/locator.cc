@@ -281,7 +281,8 @@ std::optional<std::string_view> Locator::Fetch(FetchRequest request) {
     PassOver(request.url, "it is not fetched here", Counter::kToleratedFetchFailure);
     return std::string_view();
   }
-  const std::optional<std::string_view> answer = inquiry_->NextAnswer();
+  const std::optional<std::string_view> answer =
+      inquiry_->AnswerTo(context_.signer.Hash(request.url, request.body, fetches_));
   // A location server that hangs must leave time to ask LoST about the cell's site.
   const LocationConfig& settings = context_.config->location;
   request.timeout =

@@ -161,7 +161,7 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   uint8_t turn = 0;
   SendInDialog(request, match, ChooseNode(request, match, hops, turn).value_or(hops.next),
                transaction);
-  if (transaction != nullptr) transaction->last_tried = turn;
+  if (transaction != nullptr) transaction->sibling_turn = turn;
 }
 
 // The editor holds its route.

@@ -129,7 +129,7 @@ void Proxy::NoteIntervalTooSmall(const Message& failure, Transaction& transactio
       !failure.ReadFirst(HeaderId::kMinSe, least) || least.value <= transaction.session.seconds)
     return;
   transaction.least_interval = least.value;
-  transaction.tried[transaction.last_tried] = false;
+  if (transaction.initial) transaction.tried.ForgetLast();
 }
 
 }  // namespace bluelight

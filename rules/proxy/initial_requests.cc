@@ -63,26 +63,20 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
   Reply failure = {500, Counter::kRefusedNoNextHop, "no next hop can be reached"};
   for (const bool even_dead : {false, true}) {
     if (even_dead && plan.stage == Stage::kDetour) break;
-    for (size_t index = 0; index < plan.targets.size(); ++index) {
-      const Target& target = plan.targets[index];
+    for (const Target& target : plan.targets) {
       Destinations::Flows flows;
-      if (target.flow) {
-        flows.push_back(*target.flow);
-      } else if (!destinations_.Find(target.destination, request.source.listener, request.priority,
-                                     request.triage.call, flows)) {
+      if (!FindServers(request, target, flows)) {
         transaction.attempt = Transaction::kNoAttempt;
         table_.transactions.timers().Schedule(transaction, context_.now + kLookAgainAfter);
         return std::nullopt;
       }
-      for (size_t server = 0; server < flows.size(); ++server) {
-        const size_t slot = (index * NameAnswer::kMaxServers) + server;
-        if (transaction.tried[slot] || (!even_dead && destinations_.IsDead(flows[server])))
+      for (const Flow& server : flows) {
+        const uint64_t key = TriedTargets::KeyOf(plan.stage, target, server);
+        if (transaction.tried.Has(table_.bytes, key) ||
+            (!even_dead && destinations_.IsDead(server)))
           continue;
-        transaction.tried[slot] = true;
-        transaction.last_tried = static_cast<uint8_t>(slot);
-        const bool is_last = target.last_resort && !HasLiveServerLeft(request, plan, transaction);
-        if (Attempt(request, plan, target, flows[server], is_last, transaction))
-          return std::nullopt;
+        transaction.tried.Add(table_.bytes, key, request.priority);
+        if (Attempt(request, plan, target, server, transaction)) return std::nullopt;
         failure = kTooLargeToForward;
       }
     }
@@ -90,23 +84,35 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
   return failure;
 }
 
-// Among the last resorts. One whose name is still being looked up may be alive.
-bool Proxy::HasLiveServerLeft(const Request& request, const Plan& plan,
-                              const Transaction& transaction) {
-  for (size_t index = 0; index < plan.targets.size(); ++index) {
+// False while its name is being looked up.
+bool Proxy::FindServers(const Request& request, const Target& target, Destinations::Flows& flows) {
+  if (!target.flow)
+    return destinations_.Find(target.destination, request.source.listener, request.priority,
+                              request.triage.call, flows);
+  flows.push_back(*target.flow);
+  return true;
+}
+
+// Only an INVITE has 100 Trying at once. Any other request may get none before T2 (RFC 4320 4.1),
+// so the last server is not taken for dead until well after that.
+Duration Proxy::PatienceWith(const Request& request, const Plan& plan, const Target& target,
+                             const Transaction& transaction) {
+  const bool may_be_quiet = request.method != Method::kInvite && plan.stage == Stage::kDelivery;
+  if (target.patience == Duration() || (!target.last_resort && !may_be_quiet))
+    return target.patience;
+  for (const Target& other : plan.targets) {
+    if (target.last_resort && !other.last_resort) continue;
     Destinations::Flows flows;
-    const Target& target = plan.targets[index];
-    if (!target.last_resort) continue;
-    if (!destinations_.Find(target.destination, request.source.listener, request.priority,
-                            request.triage.call, flows))
-      return true;
-    for (size_t server = 0; server < flows.size(); ++server) {
-      if (!transaction.tried[(index * NameAnswer::kMaxServers) + server] &&
-          !destinations_.IsDead(flows[server]))
-        return true;
-    }
+    const auto is_live_and_left = [&](const Flow& server) {
+      return !transaction.tried.Has(table_.bytes, TriedTargets::KeyOf(plan.stage, other, server)) &&
+             !destinations_.IsDead(server);
+    };
+    // One whose name is still being looked up may be alive.
+    if (!FindServers(request, other, flows) || std::ranges::any_of(flows, is_live_and_left))
+      return target.patience;
   }
-  return false;
+  return target.last_resort ? Duration()
+                            : std::max(target.patience, 2 * context_.config->timers.core.t2);
 }
 
 RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& branch,
@@ -120,7 +126,7 @@ RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& bran
 }
 
 bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
-                    const Flow& next, bool is_last, Transaction& transaction) {
+                    const Flow& next, Transaction& transaction) {
   editor_.Reset(request.message);
   RoleOf(request.role).EditAttempt(request, plan, target, next, editor_);
 
@@ -136,14 +142,14 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   }
   TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);
-  const Expectation expectation = {is_last ? Duration() : target.patience, target.sign_of_life,
-                                   target.patience_after_trying};
+  const Expectation expectation = {PatienceWith(request, plan, target, transaction),
+                                   target.sign_of_life, target.patience_after_trying};
   if (!client_.Start(token, request.method, editor_, expectation)) return false;
 
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
   transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);
-  const bool is_failover = token.attempt != 0 && transaction.tried.count() > 1;
+  const bool is_failover = token.attempt != 0 && transaction.tried.in_stage > 1;
   if (is_failover) context_.counters.Add(Counter::kFailover);
   ReportAttempt(request, plan, target, is_failover);
   return true;
@@ -171,12 +177,9 @@ void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target
 
 // Makes the plan again from the original, and goes on with it.
 std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction, bool again) {
-  if (std::exchange(transaction.generation, context_.generation) != context_.generation) {
-    transaction.tried.reset();
-    transaction.answer_count = 0;
+  // A reload may bring new questions, and they need their time.
+  if (std::exchange(transaction.generation, context_.generation) != context_.generation)
     transaction.first_fetch.reset();
-    table_.bytes.Release(transaction.answers);
-  }
   Plan plan(memo_bytes_.NewWriter());
   plan.inquiry = {table_.bytes.View(transaction.answers, answer_bytes_.data()),
                   transaction.answer_count};

@@ -8,6 +8,7 @@ namespace bluelight {
 std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
                                    Transaction& transaction) {
   transaction.stage = plan.stage;
+  transaction.question = plan.inquiry.question;
   if (!plan.inquiry.fetch) {
     const std::optional<Reply> failure = TryNext(request, plan, transaction);
     return failure && plan.stage != Stage::kDelivery ? Learn(request, {}, transaction) : failure;
@@ -31,10 +32,10 @@ std::optional<Reply> Proxy::Learn(const Request& request, std::string_view answe
   Writer answers = scratch_.NewWriter();
   answers.Add(Verbatim{table_.bytes.View(transaction.answers, answer_bytes_.data())});
   const bool fits = answers.size() + answer.size() < kMaxStreamMessageSize - 1024;
-  Inquiry::Append(answers, fits ? answer : std::string_view());
+  Inquiry::Append(answers, transaction.question, fits ? answer : std::string_view());
   table_.bytes.Assign(transaction.answers, answers.text(), request.priority);
   ++transaction.answer_count;
-  transaction.tried.reset();
+  transaction.tried.in_stage = 0;
   return Replan(request, transaction, false);
 }
 

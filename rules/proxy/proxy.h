@@ -127,10 +127,12 @@ class Proxy {
   void OnInitialRequest(const Request& request);
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
                                              Transaction& transaction);
-  [[nodiscard]] bool HasLiveServerLeft(const Request& request, const Plan& plan,
-                                       const Transaction& transaction);
+  [[nodiscard]] bool FindServers(const Request& request, const Target& target,
+                                 Destinations::Flows& flows);
+  [[nodiscard]] Duration PatienceWith(const Request& request, const Plan& plan,
+                                      const Target& target, const Transaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
-                             const Flow& next, bool is_last, Transaction& transaction);
+                             const Flow& next, Transaction& transaction);
   void ReportAttempt(const Request& request, const Plan& plan, const Target& target,
                      bool is_failover);
   [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
@@ -179,6 +181,7 @@ class Proxy {
   // responses.cc
   void OnResponse(const Message& message, const Triage& triage, const Flow& source);
   void OnAcceptedByRedirector(const Response& response);
+  void PreferAttempt(Transaction& transaction, uint8_t attempt);
   void OnAnswer(const Response& response, bool from_orphan);
   void OnOtherResponse(const Response& response, bool from_orphan);
   void Relay(const Response& response);

@@ -59,6 +59,8 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   } else if (response.method == Method::kInvite && status / 100 == 2) {
     OnAnswer(response, from_orphan);
   } else if (is_news) {
+    // A text that has been delivered late has been delivered.
+    if (status / 100 == 2 && transaction != nullptr) PreferAttempt(*transaction, token.attempt);
     OnOtherResponse(response, from_orphan);
   } else {
     counters.Add(Counter::kReceivedRetransmission);
@@ -92,6 +94,13 @@ void Proxy::OnAcceptedByRedirector(const Response& response) {
   OnSilence({response.token.id, response.token.attempt, ClientSide::Verdict::kUndelivered});
 }
 
+void Proxy::PreferAttempt(Transaction& transaction, uint8_t attempt) {
+  if (transaction.state != Transaction::State::kProceeding || transaction.attempt == attempt)
+    return;
+  if (Branch* loser = client_.Current(transaction)) client_.Abandon(*loser);
+  transaction.attempt = attempt;
+}
+
 // The first 2xx wins, even from an attempt that we had given up. So the caller gets exactly one
 // call: every 2xx of the winner goes upstream, and any other is hung up.
 void Proxy::OnAnswer(const Response& response, bool from_orphan) {
@@ -106,10 +115,7 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
     unwanted = transaction->attempt != token.attempt;
   } else {
     unwanted = false;
-    if (transaction->attempt != token.attempt) {
-      if (Branch* loser = client_.Current(*transaction)) client_.Abandon(*loser);
-      transaction->attempt = token.attempt;
-    }
+    PreferAttempt(*transaction, token.attempt);
   }
   if (unwanted && token.course == Course::kInitial) {
     HangUp(response);

@@ -65,6 +65,7 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
   }
   table_.excess_in_progress -= std::exchange(transaction.is_excess, false) ? 1 : 0;
   table_.bytes.Release(transaction.answers);
+  table_.bytes.Release(transaction.tried.earlier);
   table_.transactions.SetFinished(transaction, true);
 
   if (transaction.method != Method::kInvite) {

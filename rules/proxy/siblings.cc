@@ -81,13 +81,13 @@ bool Proxy::TrySibling(Transaction& transaction) {
   WithOriginal(transaction, [&](const Request& request) {
     DialogMatch match;
     if (!MatchDialog(request, match)) return;
-    uint8_t turn = transaction.last_tried + 1;
+    uint8_t turn = transaction.sibling_turn + 1;
     const std::optional<Flow> next =
         ChooseNode(request, match, RouteInDialog(request, match), turn);
     Branch* silent = client_.Current(transaction);
     if (!next || (silent != nullptr && silent->flow.remote == next->remote)) return;
     if (silent != nullptr) client_.Abandon(*silent);
-    transaction.last_tried = turn;
+    transaction.sibling_turn = turn;
     context_.counters.Add(Counter::kFailover);
     SendInDialog(request, match, *next, &transaction);
     sent = true;

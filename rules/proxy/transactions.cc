@@ -27,6 +27,7 @@ void TransactionTable::Destroy(Transaction& transaction) {
   bytes.Release(transaction.response);
   bytes.Release(transaction.memo);
   bytes.Release(transaction.answers);
+  bytes.Release(transaction.tried.earlier);
   transactions.Destroy(transaction);
 }
 

@@ -4,11 +4,10 @@
 #ifndef BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 
-#include <bitset>
-
 #include "rules/context.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/session_timer.h"
+#include "rules/proxy/tried_targets.h"
 #include "rules/state/byte_store.h"
 #include "rules/state/record_table.h"
 
@@ -24,7 +23,7 @@ struct Transaction : Record {
   Method method = Method::kOther;
   uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
   uint8_t attempts = 0;
-  uint8_t last_tried = 0;  // Its bit in `tried`.
+  uint8_t sibling_turn = 0;
   bool initial = false;
   bool cancelled = false;
   bool from_handset = false;
@@ -35,14 +34,15 @@ struct Transaction : Record {
   uint8_t answer_count = 0;
   SessionOffer session;
   uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
-  uint32_t generation = 0;      // Of the configuration that `tried` and `answers` belong to.
+  uint32_t generation = 0;      // Of the configuration that `first_fetch` belongs to.
   Flow source;
   Flow reply_to;
   Blob request;   // As received, while a response may need it.
   Blob response;  // The last one sent, while it may be needed again.
   Blob memo;
-  Blob answers;                                                    // To the role's inquiry.
-  std::bitset<Plan::kMaxTargets * NameAnswer::kMaxServers> tried;  // Each server of each target.
+  Blob answers;           // To the role's inquiry.
+  uint64_t question = 0;  // The one that it waits for an answer to.
+  TriedTargets tried;
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
   std::optional<Time> first_fetch;

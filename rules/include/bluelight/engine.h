@@ -259,7 +259,7 @@ class Engine {
   [[nodiscard]] Time NextDeadline() const;
 
   // Takes over a configuration that `NeedsRestart` has nothing against. A request in progress is
-  // planned afresh if it needs another attempt.
+  // planned afresh if it needs another attempt, and goes to no server twice.
   void Reconfigure(std::shared_ptr<const Config> config, Time now);
 
   // While it drains, new ordinary work from handsets and probes get 503. Emergencies are served as
