@@ -30,7 +30,9 @@ class Throttle {
     const RoutingToken& token = triage.token;
     const bool is_next_hop = triage.has_token && !token.downstream_is_handset() &&
                              sender.address == token.downstream.remote.address;
-    return is_next_hop || config.Trusts(sender);
+    const bool is_psap =
+        triage.has_token && triage.answers_for_psap && token.course != Course::kOwn;
+    return is_next_hop || is_psap || config.Trusts(sender);
   }
   [[nodiscard]] bool Take(const Config& config, const IpAddress& source, Time now);
   [[nodiscard]] std::array<uint32_t, 2> SlotsOf(const IpAddress& source) const;

@@ -80,6 +80,20 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
   return own.has_value();
 }
 
+// Only the P-CSCF screens what a handset sends, so no other role takes a token of the P-CSCF's.
+bool FitsRole(const RoutingToken& token, RoleKind role) {
+  const bool at_pcscf = role == RoleKind::kPcscf;
+  return token.traits.has_handset() ? at_pcscf : !at_pcscf || token.course == Course::kOwn;
+}
+
+// No handset ever sees such a branch. It sees the others, in the Vias of a request to it.
+bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow& source) {
+  return config.RoleAt(source) == RoleKind::kEcscf &&
+         branch.downstream.listener < config.listeners.size() &&
+         config.RoleAt(branch.downstream) == RoleKind::kEcscf &&
+         branch.course != Course::kFromCallee && !branch.traits.has(CallTraits::kCalleeIsHelper);
+}
+
 // A request that has no token of a dialog.
 void TriageInitial(const Config& config, const Signer& signer, const Message& message,
                    const Flow& source, Triage& triage) {
@@ -177,12 +191,15 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
   if (Via via; !config.dispatchers.empty() && message.is_request() &&
                config.IsDispatcher(source.remote.address))
     triage.behind = FindSenderBehind(config, message, via);
-  triage.has_token =
-      (message.is_request() ? ReadDialogToken(config, signer, message, triage)
-                            : message.start().status != 0 &&
-                                  ReadBranchToken(signer, message, triage.call, triage.token)) &&
-      Localise(config, source, triage.token.upstream) &&
-      Localise(config, source, triage.token.downstream);
+  const bool is_signed = message.is_request()
+                             ? ReadDialogToken(config, signer, message, triage)
+                             : message.start().status != 0 &&
+                                   ReadBranchToken(signer, message, triage.call, triage.token);
+  triage.answers_for_psap =
+      is_signed && !message.is_request() && IsBranchToPsap(config, triage.token, source);
+  triage.has_token = is_signed && FitsRole(triage.token, config.RoleAt(source)) &&
+                     Localise(config, source, triage.token.upstream) &&
+                     Localise(config, source, triage.token.downstream);
   if (triage.has_token) {
     const bool emergency = triage.token.priority == Priority::kEmergency;
     triage.lane = emergency ? Lane::kEmergency : Lane::kContinuing;

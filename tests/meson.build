@@ -61,6 +61,7 @@ test_sources = {
     'pcscf': files(
       'rules/pcscf/registered_test.cc',
       'rules/pcscf/registration_test.cc',
+      'rules/pcscf/steering_test.cc',
       'rules/pcscf/trust_boundary_test.cc',
       'rules/pcscf/unregistered_test.cc',
     ),

@@ -111,6 +111,7 @@ Leg& CallTable::ClaimLeg(Call& call, std::string_view tag) const {
   leg.tag = context_.signer.HashText(tag);
   leg.usages = call.is_session ? Leg::kSession : Leg::kSubscription;
   leg.callee.cseq = 0;
+  leg.other_address = 0;
   return leg;
 }
 
@@ -125,7 +126,8 @@ Leg& CallTable::SpareLeg(Call& call) {
   return call.legs.back();
 }
 
-void CallTable::OnProgress(Call& call, const Message& response, const RoutingToken& branch) {
+void CallTable::OnProgress(Call& call, const Message& response, const RoutingToken& branch,
+                           const IpAddress& source) {
   const std::string_view tag = TagOf(response, HeaderId::kTo);
   const bool confirms = response.start().status >= 200;
   if (call.finished || (tag.empty() && !confirms)) return;
@@ -143,6 +145,7 @@ void CallTable::OnProgress(Call& call, const Message& response, const RoutingTok
   leg->state = confirms ? Leg::State::kConfirmed : Leg::State::kEarly;
   leg->callee.flow = branch.downstream;
   leg->flags = branch.traits.flags;
+  if (source != branch.downstream.remote.address) leg->other_address = context_.signer.Hash(source);
   Writer text = scratch_.NewWriter();
   text.Add(response.Value(HeaderId::kTo), "\n", target, "\n");
   WriteRoutesToCallee(text, response, call.key);

@@ -31,6 +31,7 @@ struct Leg {
 
   uint64_t tag = 0;  // The hash of the callee's.
   Party callee;
+  uint64_t other_address = 0;  // The hash of one that it has answered from instead of its own.
   State state = State::kUnused;
   uint8_t usages = 0;
   uint8_t flags = 0;  // The traits of the attempt that it came from.
@@ -98,7 +99,8 @@ class CallTable {
   // Call `MakeRoom` first.
   void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
   // A 1xx or 2xx to the initial request, which went out with `branch`.
-  void OnProgress(Call& call, const Message& response, const RoutingToken& branch);
+  void OnProgress(Call& call, const Message& response, const RoutingToken& branch,
+                  const IpAddress& source);
   // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
   Leg& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
   // A target refresh has succeeded, and `message` is what that party sent for it.

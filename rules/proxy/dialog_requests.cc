@@ -40,6 +40,8 @@ bool Proxy::OnDialogRequest(Request& request) {
   }
   if (IsOver(match)) {
     Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
+  } else if (IsSteered(request, match)) {
+    Answer(request, {403, Counter::kRefusedStranger, "the route is not that of this dialog"});
   } else {
     request.priority = match.token.priority;
     ForwardInDialog(request, match);
@@ -100,8 +102,10 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   const bool is_hop_before = token.upstream.origin != 0 ? request.IsFrom(token.upstream)
                                                         : request.sender() == token.upstream.remote;
   if (request.trusted) return from_caller || !is_hop_before;
-  // The next hop may have handed the call to a server that it named in its answer.
+  // The next hop may have answered from another address, or have handed the call to a server that
+  // it named in its answer.
   if (from_caller || match.leg == nullptr) return false;
+  if (match.leg->other_address == context_.signer.Hash(request.sender().address)) return true;
   return request.IsFrom(
       agent_.FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
 }
@@ -119,24 +123,25 @@ bool Proxy::IsOver(const DialogMatch& match) const {
 }
 
 // Gives the request the route that the dialog was set up with. Without a record, it keeps its own
-// but goes only to the hop that the token names.
+// as far as that can be believed, and goes only to the hop that the token names.
 Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
-  const bool to_callee = token.course == Course::kFromCaller;
   const bool to_handset = token.downstream_is_handset();
-  Flow next = to_callee ? token.downstream : token.upstream;
+  Flow next = token.course == Course::kFromCaller ? token.downstream : token.upstream;
+  const Party* party = match.Addressee();
   Way way;
-  if (match.leg != nullptr) {
-    const Party& party = to_callee ? match.leg->callee : match.call->caller;
-    way = calls_.View(party).way;
-    if (to_handset) next = party.flow;
+  if (party != nullptr) {
+    way = calls_.View(*party).way;
+    if (to_handset) next = party->flow;
   } else {
     context_.counters.Add(Counter::kToleratedForgottenCall);
   }
   Writer scratch = route_bytes_.NewWriter();
   if (way.target.empty() || to_handset) {
-    const Way brought = WayBeyondUs(scratch, request.message, token.id);
-    way = {brought.target, match.leg != nullptr ? way.routes : brought.routes};
+    const Way brought = token.upstream_is_handset()
+                            ? BelieveHandset(request, match, next, scratch)
+                            : WayBeyondUs(scratch, request.message, token.id);
+    way = {brought.target, party != nullptr ? way.routes : brought.routes};
   } else {
     next = agent_.FlowAlong(way, next, token.priority);
   }
@@ -183,6 +188,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   token.attempt = transaction != nullptr ? transaction->attempts++ : 0;
   token.course = passage.course;
   token.traits = passage.traits;
+  SealVias(request, token);
   RoleOf(request.role).EditInDialog(request, passage, editor_);
   if (transaction != nullptr) TimeSession(request, *transaction);
   // The call will be over by the time that the response needs it.
@@ -192,6 +198,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   // The subscriber may take its route set from any NOTIFY (RFC 6665 4.3).
   if (request.method == Method::kNotify && request.triage.has_token) {
     forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,
+                              SealFor(request, token, match.token.id),
                               passage.course == Course::kFromCallee);
   }
   forwarder_.AddHop(editor_, request, token);

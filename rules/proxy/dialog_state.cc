@@ -66,7 +66,7 @@ Call* Proxy::NoteResponse(const Response& response) {
       call->transaction = response.token.id;
       call->answered_attempt = response.token.attempt;
     }
-    calls_.OnProgress(*call, response.message, response.token);
+    calls_.OnProgress(*call, response.message, response.token, response.source.remote.address);
   }
   if (call->finished) return nullptr;
   if (response.method == Method::kSubscribe && response.status() / 100 == 2) {

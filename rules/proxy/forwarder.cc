@@ -21,17 +21,17 @@ void DecrementMaxForwards(Editor& editor, const Request& request) {
 
 // Each side gets an entry that it can reach, when the two differ (RFC 5658 3.2).
 void Forwarder::AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,
-                               bool backwards) const {
+                               std::string_view seal, bool backwards) const {
   const TokenText token = context_.signer.Sign(dialog, call);
-  const auto add = [&](const Flow& side) {
+  const auto add = [&](const Flow& side, std::string_view parameter) {
     editor.AddHeader(HeaderId::kRecordRoute, "<sip:", Verbatim{token.view()}, "@",
                      Verbatim{context_.config->listeners[side.listener].Advertised(side.transport)},
-                     Verbatim{TransportParameter(side.transport)}, ";lr>");
+                     Verbatim{parameter}, Verbatim{TransportParameter(side.transport)}, ";lr>");
   };
-  add(backwards ? dialog.upstream : dialog.downstream);
+  add(backwards ? dialog.upstream : dialog.downstream, seal);
   if (dialog.upstream.listener != dialog.downstream.listener ||
       dialog.upstream.transport != dialog.downstream.transport) {
-    add(backwards ? dialog.downstream : dialog.upstream);
+    add(backwards ? dialog.downstream : dialog.upstream, "");
   }
 }
 

@@ -13,10 +13,10 @@ class Forwarder {
  public:
   explicit Forwarder(Context& context) : context_(context) {}
 
-  // Step 4. `dialog` is the call's token, and `call` the keyed hash of its Call-ID. `backwards` is
-  // for a request that travels from the callee to the caller.
+  // Step 4. `dialog` is the call's token, and `call` the keyed hash of its Call-ID. `seal` is for
+  // the entry on the next hop's side. `backwards` is for a request from the callee to the caller.
   void AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,
-                      bool backwards = false) const;
+                      std::string_view seal, bool backwards = false) const;
   // Steps 3, 8 and 9. `branch` is a branch token.
   void AddHop(Editor& editor, const Request& request, const RoutingToken& branch);
 

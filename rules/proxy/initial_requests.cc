@@ -120,6 +120,7 @@ RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& bran
   RoutingToken dialog = branch;
   dialog.kind = TokenKind::kDialog;
   dialog.id = transaction.call;
+  dialog.attempt = branch.traits.has_handset() ? RoutingToken::kSealed : 0;
   dialog.upstream = WayBackTo(request, transaction.from_handset);
   dialog.epoch = MakesDialog(request.method) ? epoch_ : 0;
   return dialog;
@@ -134,11 +135,12 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   token.traits = plan.traits;
   token.traits.flags |= target.flags;
   token.attempt = transaction.attempts;
+  SealVias(request, token);
   if (!request.to_tag.empty() && request.triage.emergency) RemoveToTag(editor_);
   // A request that makes no dialog has no use for it, but 5.11.2 step 9 makes no exception.
   if (MakesDialog(request.method) || request.triage.emergency) {
     forwarder_.AddRecordRoute(editor_, DialogToken(request, token, transaction),
-                              request.triage.call);
+                              request.triage.call, SealFor(request, token, transaction.call));
   }
   TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);

@@ -7,6 +7,7 @@
 //   siblings.cc           another node for such a request, if the call's own has died
 //   dialog_state.cc       what requests and responses do to a call's record
 //   responses.cc          responses and timeouts
+//   handset_paths.cc      the Via, Route and Record-Route that a handset may have changed
 //   hanging_up.cc         a 2xx from an attempt that we had given up, and release
 //   late_cancel.cc        a CANCEL for an INVITE that we have forgotten
 //   undeliverable.cc      a request that its stream could not carry
@@ -24,6 +25,7 @@
 #include "rules/proxy/forwarder.h"
 #include "rules/proxy/prober.h"
 #include "rules/proxy/role.h"
+#include "rules/proxy/route_seal.h"
 #include "rules/proxy/server_side.h"
 
 namespace bluelight {
@@ -61,9 +63,13 @@ class Proxy {
   // A response, and what its token leads to.
   struct Response {
     [[nodiscard]] uint16_t status() const { return message.start().status; }
+    [[nodiscard]] bool BeginsDialog() const {
+      return token.course == Course::kInitial && MakesDialog(method) && status() < 300;
+    }
 
     const Message& message;
     const RoutingToken& token;
+    const Flow& source;
     uint64_t call_id_hash;
     RoleKind role;
     CSeq cseq;
@@ -73,6 +79,12 @@ class Proxy {
 
   // A request inside a dialog, and what we know of that dialog.
   struct DialogMatch {
+    // Null without a record of it. The caller is the same in all dialogs of a call.
+    [[nodiscard]] const Party* Addressee() const {
+      if (token.course == Course::kFromCaller) return leg != nullptr ? &leg->callee : nullptr;
+      return call != nullptr && !call->finished ? &call->caller : nullptr;
+    }
+
     RoutingToken token;  // The call's, with the course of this request.
     Call* call = nullptr;
     Leg* leg = nullptr;
@@ -185,9 +197,18 @@ class Proxy {
   void OnAnswer(const Response& response, bool from_orphan);
   void OnOtherResponse(const Response& response, bool from_orphan);
   void Relay(const Response& response);
-  void RestorePath(const Response& response);
   void EditForRole(const Response& response, Call* call);
   void OnSilence(const Silence& silence);
+
+  // handset_paths.cc
+  [[nodiscard]] std::string_view SealFor(const Request& request, const RoutingToken& branch,
+                                         uint64_t call);
+  void SealVias(const Request& request, RoutingToken& branch) const;
+  [[nodiscard]] bool IsSteered(const Request& request, const DialogMatch& match);
+  [[nodiscard]] Way BelieveHandset(const Request& request, const DialogMatch& match,
+                                   const Flow& next, Writer& scratch);
+  [[nodiscard]] bool RestorePath(const Response& response);
+  [[nodiscard]] bool RestorePathBySeal(const Response& response);
 
   // hanging_up.cc
   void HangUp(const Response& answer);
@@ -211,6 +232,7 @@ class Proxy {
   Agent agent_;
   Prober prober_;
   AlternativeService alternative_service_{context_};
+  RouteSeal seal_{context_.signer};
   Editor editor_;
   uint32_t epoch_;
   uint64_t serial_ = 0;

@@ -10,18 +10,24 @@ bool HasViaBelowOurs(const Message& response) {
   return response.Next(*top) != nullptr || response.Value(*top).find(',') != std::string_view::npos;
 }
 
+// RFC 3261 17.1.3 asks only for the branch, and a PSAP may well have several addresses.
+bool MayAnswer(const Config& config, const Triage& triage, const Flow& source) {
+  const RoutingToken& token = triage.token;
+  return ComesFrom(source, token.downstream) || triage.answers_for_psap ||
+         (!token.downstream_is_handset() && config.Trusts(source.remote));
+}
+
 }  // namespace
 
 void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
   const RoutingToken& token = triage.token;
-  if (!triage.has_token ||
-      (!ComesFrom(source, token.downstream) &&
-       (token.downstream_is_handset() || !context_.config->Trusts(source.remote)))) {
+  if (!triage.has_token || !MayAnswer(*context_.config, triage, source)) {
     counters.Add(Counter::kDroppedStrayResponse);
     return;
   }
-  Response response = {message, token, triage.call, context_.config->RoleAt(source), {}, {}};
+  Response response = {message, token, source, triage.call, context_.config->RoleAt(source),
+                       {},      {}};
   if (message.fault() || !message.ReadFirst(HeaderId::kCSeq, response.cseq)) {
     counters.Add(Counter::kDroppedMalformedResponse);
     return;
@@ -145,14 +151,13 @@ void Proxy::Relay(const Response& response) {
       RoleOf(response.role).OnRegistered(request, response.message, token.downstream);
     });
   }
-  if (from_handset && transaction != nullptr && !transaction->request.empty()) {
-    RestorePath(response);
-  } else if (from_handset && token.priority == Priority::kOrdinary) {
-    context_.counters.Add(Counter::kDroppedLateResponse);
-    return;
-  } else {
+  if (!from_handset) {
     editor_.RemoveFirstValue(HeaderId::kVia);
+  } else if (!RestorePath(response)) {
+    return;
   }
+  if (token.upstream_is_handset() && response.BeginsDialog())
+    seal_.AddTo(editor_, KeyOfCall(response));
   MakeUnambiguous(editor_, token.upstream);
   // 16.7 step 6: passed on, a 503 would say that we ourselves are unavailable.
   if (response.status() == 503) {
@@ -192,26 +197,6 @@ void Proxy::EditForRole(const Response& response, Call* call) {
   if (call == nullptr || !call->answered) return;
   call->session_ends = interval ? context_.now + *interval : Time();
   calls_.Touch(*call);
-}
-
-// A handset could steer the rest of the call by changing Via or Record-Route. So its response gets
-// them from the request again (TS 24.229 5.2.6.4.4).
-void Proxy::RestorePath(const Response& response) {
-  WithOriginal(*response.transaction, [&](const Request& request) {
-    Writer lines = scratch_.NewWriter();
-    request.WriteVias(lines);
-    editor_.RemoveAll(HeaderId::kVia);
-    editor_.InsertAfter(response.message.Line(*response.message.Find(HeaderId::kVia)).substr(0, 0),
-                        Verbatim{lines.text()});
-    if (!response.transaction->initial || !MakesDialog(response.method) || response.status() >= 300)
-      return;
-    editor_.RemoveAll(HeaderId::kRecordRoute);
-    forwarder_.AddRecordRoute(editor_, DialogToken(request, response.token, *response.transaction),
-                              response.call_id_hash);
-    lines.Clear();
-    WriteRoutesToSender(lines, request.message);
-    if (lines.size() != 0) editor_.AddHeader(HeaderId::kRecordRoute, lines.text());
-  });
 }
 
 void Proxy::OnSilence(const Silence& silence) {

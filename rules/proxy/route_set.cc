@@ -42,16 +42,37 @@ void WriteRoutesToSender(Writer& out, const Message& request) {
   JoinValues<Address>(out, request, HeaderId::kRecordRoute);
 }
 
-void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
+std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
   boost::container::static_vector<std::string_view, kMaxRoutes> above;
+  std::string_view ours;
   for (ValueReader<Address> route(response, HeaderId::kRecordRoute); route.Next();) {
     if (!route.well_formed()) continue;
-    if (IsOurs(route.value().uri, call)) {
-      const size_t start = out.size();
-      for (const std::string_view text : std::views::reverse(above)) Append(out, start, text);
-      return;
+    const Uri& uri = route.value().uri;
+    if (IsOurs(uri, call)) {
+      ours = uri.parameters;
+    } else if (ours.data() != nullptr) {
+      break;
+    } else if (above.size() < kMaxRoutes) {
+      above.push_back(route.text());
     }
-    if (above.size() < kMaxRoutes) above.push_back(route.text());
+  }
+  if (ours.data() == nullptr) return ours;
+  const size_t start = out.size();
+  for (const std::string_view text : std::views::reverse(above)) Append(out, start, text);
+  return ours;
+}
+
+std::string_view OwnRouteParameters(const Message& request, uint64_t call) {
+  const StartLine& line = request.start();
+  if (line.uri_well_formed && IsOurs(line.uri, call)) return line.uri.parameters;
+  Address route;
+  return request.ReadFirst(HeaderId::kRoute, route) ? route.uri.parameters : std::string_view();
+}
+
+void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call) {
+  const size_t start = out.size();
+  for (ValueReader<Address> route(message, id); route.Next();) {
+    if (route.well_formed() && !IsOurs(route.value().uri, call)) Append(out, start, route.text());
   }
 }
 

@@ -24,10 +24,16 @@ struct Way {
 // The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
 void WriteRoutesToSender(Writer& out, const Message& request);
 // The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
-void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
+// Returns the URI parameters of our entry on the caller's side, or null if there is none.
+std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
 [[nodiscard]] Way WayBeyondUs(Writer& out, const Message& request, uint64_t call);
+
+// The URI parameters of our own entry in such a request.
+[[nodiscard]] std::string_view OwnRouteParameters(const Message& request, uint64_t call);
+// All well-formed values of Route or Record-Route but ours, in order.
+void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call);
 
 // Where a way leads first, if that is a place we can send to.
 [[nodiscard]] std::optional<Destination> FirstHop(const Way& way);

@@ -26,7 +26,7 @@ struct CallTraits {
     kCallerIsHandset = 1U << 0U,
     kCalleeIsHandset = 1U << 1U,
     kCalleeIsBorder = 1U << 2U,  // A BGCF or an IBCF.
-    kCalleeIsHelper = 1U << 3U,  // An EATF or an LRF.
+    kCalleeIsHelper = 1U << 3U,  // No PSAP: an EATF, an LRF, or whatever follows an S-CSCF.
     kBackFromDetour = 1U << 4U,
     kHidesIdentity = 1U << 5U,
     kHidesLocation = 1U << 6U,
@@ -34,6 +34,7 @@ struct CallTraits {
   };
 
   [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }
+  [[nodiscard]] bool has_handset() const { return has(kCallerIsHandset) || has(kCalleeIsHandset); }
 
   ServiceId service = kSos;
   uint8_t flags = 0;
@@ -48,6 +49,10 @@ enum class Course : uint8_t {
 };
 
 struct RoutingToken {
+  // In the `attempt` of a dialog's token: its handset has been given a seal (route_seal.h).
+  static constexpr uint8_t kSealed = 0x80;
+
+  [[nodiscard]] bool is_sealed() const { return (attempt & kSealed) != 0; }
   [[nodiscard]] bool upstream_is_handset() const {
     return traits.has(course == Course::kFromCallee ? CallTraits::kCalleeIsHandset
                                                     : CallTraits::kCallerIsHandset);
@@ -66,7 +71,9 @@ struct RoutingToken {
   uint8_t worker = 0;
   uint8_t attempt = 0;
   CallTraits traits;
-  uint32_t epoch = 0;  // Names the engine that holds the call's record. 0 if no dialog is made.
+  // Names the engine that holds the call's record. 0 if no dialog is made. In a branch to a handset
+  // it may be the `DigestOfVias`.
+  uint32_t epoch = 0;
 };
 
 struct TokenText {

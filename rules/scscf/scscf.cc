@@ -44,6 +44,7 @@ std::optional<Reply> Scscf::Serve(const Request& request) {
 
 std::optional<Reply> Scscf::Admit(const Request& request, Plan& plan) {
   if (!request.trusted) return kNotTrusted;
+  plan.traits.flags = CallTraits::kCalleeIsHelper;
   if (request.triage.emergency) {  // 5.4.3.2, whoever the caller is.
     for (const NextHop& ecscf : context_.config->scscf->ecscf)
       plan.targets.push_back(Target::At(ecscf, kPatienceWithAnEcscf));

@@ -219,9 +219,9 @@ TEST_F(Registered, ASubscriptionLastsFromItsFirstNotifyToItsLast) {
     return core.inbox.at(0).kind();
   };
   EXPECT_EQ(notify(1, "active;expires=600000"), "200");
-  EXPECT_EQ(handset.inbox.front()["Record-Route"], subscribe["Record-Route"]);
   core.Reply(subscribe, 200, {"Expires: 600000"});
   const Sip accepted = handset.Expect(200);
+  EXPECT_EQ(handset.Expect("NOTIFY")["Record-Route"], accepted["Record-Route"]);
   Advance(100h);
   handset.InDialog(accepted, "SUBSCRIBE", 2, {"Expires: 0"});
   core.Reply(core.Expect("SUBSCRIBE"), 200, {"Expires: 0"});

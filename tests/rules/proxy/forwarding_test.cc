@@ -151,14 +151,16 @@ TEST_F(Forwarding, A503IsPassedOnAs500) {
 }
 
 TEST_F(Forwarding, OnlyTheNextHopOrTheCoreCanAnswer) {
-  core.Request(kEcscf);
-  const Sip invite = fallback.Expect("INVITE");
+  Peer& ecscf = NewPeer("203.0.113.40");
+  Start({.pcscf = "ecscf = 'sip:203.0.113.40'"});
+  handset.Request(kPcscf);
+  const Sip invite = ecscf.Expect("INVITE");
   handset.Reply(invite, 603);
-  fallback.Reply(invite, 603, {"Call-ID: other"});
-  fallback.Send(kEcscf, absl::StrReplaceAll(fallback.Response(invite, 603), {{"bK1", "bK2"}}));
+  ecscf.Reply(invite, 603, {"Call-ID: other"});
+  ecscf.Send(kPcscf, absl::StrReplaceAll(ecscf.Response(invite, 603), {{"bK1", "bK2"}}));
   EXPECT_EQ(Count(Counter::kDroppedStrayResponse), 3);
-  NewPeer("192.0.2.31").Reply(invite, 180);
-  EXPECT_THAT(core.Drain(), ElementsAre("100", "180"));
+  core.Reply(invite, 180);
+  EXPECT_THAT(handset.Drain(), ElementsAre("100", "180"));
 }
 
 TEST_F(Forwarding, AResponseGoesWhereTheRequestCameFromWhateverItsViaSays) {

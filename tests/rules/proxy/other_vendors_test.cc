@@ -94,5 +94,22 @@ TEST_F(OtherVendors, ANewTryThatKeepsTheRouteOfTheLastIsANewCall) {
   EXPECT_THAT(fallback.Drain(), ElementsAre("ACK", "INVITE"));
 }
 
+// RFC 3261 17.1.3.
+TEST_F(OtherVendors, APsapMayAnswerAndHangUpFromItsOtherAddress) {
+  Peer& other = NewPeer("203.0.113.31");
+  other.tag = north.tag;
+  for (const bool restarts : {true, false}) {
+    handset.Request(kPcscf, {.headers = {kNorthCell}});
+    const Sip invite = north.Expect("INVITE");
+    if (restarts) Start();
+    other.Send(kEcscf, north.Response(invite, 200));
+    handset.InDialog(handset.Expect(200), "ACK", 1);
+    north.Expect("ACK");
+    if (restarts) continue;
+    other.InDialog(invite, "BYE", 1);
+    handset.Expect("BYE");
+  }
+}
+
 }  // namespace
 }  // namespace bluelight
