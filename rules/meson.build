@@ -121,6 +121,7 @@ rules_sources = {
     'alternative_service.cc',
     'bodies.cc',
     'charging.cc',
+    'contact_uris.cc',
     'counters.cc',
     'dialog_info.cc',
     'digest.cc',

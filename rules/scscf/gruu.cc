@@ -18,20 +18,6 @@ uint64_t DeviceOf(const Signer& signer, uint64_t salt, const Contact& contact) {
 
 }  // namespace
 
-std::string_view InstanceOf(std::string_view parameters) {
-  const std::string_view value = ValueOf(parameters, "+sip.instance");
-  return value.size() > 2 && value.front() == '<' && value.back() == '>'
-             ? value.substr(1, value.size() - 2)
-             : std::string_view();
-}
-
-uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text) {
-  std::array<char, 256> plain;
-  size_t size = 0;
-  while (!text.empty() && size < plain.size()) plain[size++] = ToLower(TakeUnescaped(text));
-  return signer.HashText({plain.data(), size}) | 1U;
-}
-
 void WriteGruus(Writer& out, const Context& context, const Uri& identity, const Contact& contact,
                 std::string_view instance) {
   const bool emergency = contact.priority == Priority::kEmergency;

@@ -10,11 +10,6 @@
 
 namespace bluelight {
 
-// The URN in a Contact's `+sip.instance`. Empty if it has none.
-[[nodiscard]] std::string_view InstanceOf(std::string_view parameters);
-// Of such as that URN or a `gr` value, in any letter case and however it is escaped. Never 0.
-[[nodiscard]] uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text);
-
 // The `pub-gruu` parameter and, but for an emergency registration, `temp-gruu`.
 void WriteGruus(Writer& out, const Context& context, const Uri& identity, const Contact& contact,
                 std::string_view instance);

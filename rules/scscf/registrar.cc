@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rules/charging.h"
+#include "rules/contact_uris.h"
 #include "rules/header_values.h"
 #include "rules/scscf/gruu.h"
 
@@ -18,17 +19,6 @@ bool UsesOutbound(const Message& request, const Address& contact) {
   Address path;
   return FindParameter(contact.parameters, "reg-id") && !InstanceOf(contact.parameters).empty() &&
          request.ReadFirst(HeaderId::kPath, path) && FindParameter(path.uri.parameters, "ob");
-}
-
-// RFC 3261 19.1.4, but every parameter counts: a handset tells its lines apart by them.
-uint64_t HashOfContact(const Signer& signer, const Uri& uri) {
-  uint64_t hash =
-      signer.Hash(uri.scheme, uri.user, uri.port, HashIgnoringSpelling(signer, uri.host));
-  std::string_view parameters = uri.parameters;
-  for (Parameter each; TakeParameter(parameters, each);)
-    hash += signer.Hash(HashIgnoringSpelling(signer, each.name),
-                        HashIgnoringSpelling(signer, each.value));
-  return hash;
 }
 
 bool EndsAll(const Message& request) { return request.Value(HeaderId::kContact) == "*"; }

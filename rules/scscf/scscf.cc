@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rules/contact_uris.h"
 #include "rules/header_values.h"
 #include "rules/proxy/route_set.h"
 #include "rules/scscf/gruu.h"

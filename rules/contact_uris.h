@@ -1,0 +1,23 @@
+// When two Contact values name the same contact, or the same device (RFC 3261 19.1.4; RFC
+// 5626 4.1).
+
+#ifndef BLUELIGHT_RULES_CONTACT_URIS_H_
+#define BLUELIGHT_RULES_CONTACT_URIS_H_
+
+#include "rules/proxy/token.h"
+
+namespace bluelight {
+
+// A parameter that only one of them has is passed over, but for those that have a default.
+[[nodiscard]] bool SameUri(const Uri& a, const Uri& b);
+// Here every parameter counts: a handset tells its lines apart by them.
+[[nodiscard]] uint64_t HashOfContact(const Signer& signer, const Uri& uri);
+
+// The URN in a Contact's `+sip.instance`. Empty if it has none.
+[[nodiscard]] std::string_view InstanceOf(std::string_view parameters);
+// Of such as that URN or a `gr` value, in any letter case and however it is escaped. Never 0.
+[[nodiscard]] uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_CONTACT_URIS_H_
