@@ -32,6 +32,12 @@ namespace bluelight {
   return false;
 }
 
+[[nodiscard]] inline bool EndsSubscription(const Message& notify) {
+  Token state;
+  return notify.ReadFirst(HeaderId::kSubscriptionState, state) &&
+         EqualsIgnoreCase(state.name, "terminated");
+}
+
 // In seconds. An hour if it names none (RFC 3261 10.2.1.1).
 [[nodiscard]] inline uint32_t ExpiryOf(const Address& contact, const Message& message) {
   const std::string_view own = ValueOf(contact.parameters, "expires");

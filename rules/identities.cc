@@ -72,6 +72,14 @@ std::array<IdentitySet::Member, 2> IdentitySet::Preferred(const Message& request
   return found;
 }
 
+bool IdentitySet::Holds(const Uri& identity) const {
+  return !Find([&identity](const Uri& uri) { return SameIdentity(uri, identity); }).text.empty();
+}
+
+bool IdentitySet::SharesWith(const IdentitySet& other) const {
+  return !Find([&other](const Uri& uri) { return other.Holds(uri); }).text.empty();
+}
+
 bool IdentitySet::HoldsPreferred(const Message& request) const {
   return !Preferred(request)[0].text.empty();
 }

@@ -20,6 +20,8 @@ class IdentitySet {
  public:
   explicit IdentitySet(std::string_view list) : list_(list) {}
 
+  [[nodiscard]] bool Holds(const Uri& identity) const;
+  [[nodiscard]] bool SharesWith(const IdentitySet& other) const;
   // Whether one of the request's P-Preferred-Identity values is in the set.
   [[nodiscard]] bool HoldsPreferred(const Message& request) const;
 

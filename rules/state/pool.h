@@ -53,6 +53,7 @@ class Pool {
     return capacity_.Available(free_.size(), priority);
   }
   [[nodiscard]] T* data() { return objects_.data(); }
+  [[nodiscard]] const T* data() const { return objects_.data(); }
   [[nodiscard]] size_t size() const { return objects_.size(); }
   [[nodiscard]] size_t in_use() const { return objects_.size() - free_.size(); }
 

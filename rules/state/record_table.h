@@ -133,6 +133,10 @@ class RecordTable {
   }
 
   [[nodiscard]] size_t available(Priority priority) const { return pool_.available(priority); }
+  // Its place in the pool, for a table beside this one.
+  [[nodiscard]] size_t IndexOf(const T& record) const { return &record - pool_.data(); }
+  [[nodiscard]] T& At(size_t index) { return pool_.data()[index]; }
+  [[nodiscard]] size_t size() const { return pool_.size(); }
   [[nodiscard]] size_t emergency_count() const { return emergency_count_; }
   [[nodiscard]] size_t in_use() const { return pool_.in_use(); }
   [[nodiscard]] PriorityTimers<T>& timers() { return timers_; }
