@@ -43,6 +43,7 @@ struct Context {
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;
+  uint64_t sightings = 0;  // Counts up, to tell which of two things known of a handset is newer.
 
  private:
   template <typename... Parts>

@@ -35,7 +35,10 @@ struct Engine::Parts {
       : context(std::move(config), identity, host, counters),
         destinations(context),
         proxy(context, destinations) {
-    if (context.config->pcscf) proxy.Attach(RoleKind::kPcscf, pcscf.emplace(context, destinations));
+    if (context.config->pcscf) {
+      proxy.Attach(RoleKind::kPcscf, pcscf.emplace(context, destinations, proxy.calls()));
+      proxy.reach().Attach(pcscf->ownership());
+    }
     if (context.config->ecscf)
       proxy.Attach(RoleKind::kEcscf, ecscf.emplace(context, proxy.agent(), proxy.calls()));
     if (context.config->lrf) proxy.Attach(RoleKind::kLrf, lrf.emplace(context, proxy.agent()));
@@ -82,6 +85,12 @@ void Engine::OnUndeliverable(std::string_view bytes, const Flow& flow, Time now)
   parts_->context.now = now;
   parts_->message.Scan(bytes, Framing::kStream);
   parts_->proxy.OnUndeliverable(parts_->message, flow);
+}
+
+void Engine::OnStreamEnded(const EndedStream& stream, Time now) {
+  parts_->context.now = now;
+  if (parts_->pcscf) parts_->pcscf->flows().OnStreamEnded(stream.flow);
+  parts_->proxy.OnStreamEnded(stream);
 }
 
 void Engine::OnResolved(const NameAnswer& answer, Time now) {
@@ -157,10 +166,12 @@ void Engine::Restore(std::string_view record, Time now) {
   RecordReader reader(record);
   bool usable = reader.IsSealedBy(parts.context.signer);
   if (usable && reader.heading().writer == parts.context.identity.instance[0]) return;
-  if (usable && reader.heading().kind == SharedBindings::kKind) {
+  if (usable && reader.heading().kind == SharedBindings::kKind &&
+      reader.heading().version <= SharedBindings::kVersion) {
     if (!parts.pcscf) return;
     usable = parts.pcscf->shared().Restore(reader);
-  } else if (usable && reader.heading().kind == References::kKind) {
+  } else if (usable && reader.heading().kind == References::kKind &&
+             reader.heading().version <= References::kVersion) {
     if (!parts.lrf) return;
     usable = parts.lrf->references().Restore(reader);
   } else {

@@ -9,17 +9,15 @@
 namespace bluelight {
 namespace {
 
-constexpr std::string_view kRecordVersion = "1\n";
 constexpr size_t kMacDigits = 16;
 
 }  // namespace
 
-RecordWriter::RecordWriter(const Context& context, Writer out, std::string_view kind, uint8_t share,
-                           Duration lifetime)
+RecordWriter::RecordWriter(const Context& context, Writer out, unsigned version,
+                           std::string_view kind, uint8_t share, Duration lifetime)
     : context_(context), out_(out), kind_(kind), lifetime_(lifetime) {
   const uint64_t seconds = std::chrono::ceil<std::chrono::seconds>(lifetime).count();
-  out_.Add(Verbatim{kRecordVersion});
-  Add(kind, context.identity.instance[0], share,
+  Add(version, kind, context.identity.instance[0], share,
       lifetime > Duration() ? CalendarSeconds(context) + seconds : 0);
 }
 
@@ -41,12 +39,12 @@ void RecordWriter::Share(uint64_t id, Priority priority) {
 }
 
 RecordReader::RecordReader(std::string_view record) {
-  if (!record.starts_with(kRecordVersion) || record.size() < kRecordVersion.size() + kMacDigits)
-    return;
+  if (record.size() < kMacDigits) return;
   sealed_ = record.substr(0, record.size() - kMacDigits);
   std::from_chars(sealed_.end(), record.end(), mac_.emplace(), 16);
-  rest_ = sealed_.substr(kRecordVersion.size());
-  heading_ = {Line(), Number(), static_cast<uint8_t>(Number()), Number()};
+  rest_ = sealed_;
+  heading_ = {static_cast<unsigned>(Number()), Line(), Number(), static_cast<uint8_t>(Number()),
+              Number()};
 }
 
 Duration RecordReader::Lifetime(const Context& context) const {

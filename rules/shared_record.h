@@ -14,6 +14,7 @@
 namespace bluelight {
 
 struct RecordHeading {
+  unsigned version = 0;  // Of that kind.
   std::string_view kind;
   uint64_t writer = 0;   // Names the engine, which has no use for its own records.
   uint8_t share = 0;     // As `ShareOfHandset`.
@@ -22,8 +23,8 @@ struct RecordHeading {
 
 class RecordWriter {
  public:
-  RecordWriter(const Context& context, Writer out, std::string_view kind, uint8_t share,
-               Duration lifetime);
+  RecordWriter(const Context& context, Writer out, unsigned version, std::string_view kind,
+               uint8_t share, Duration lifetime);
 
   template <typename... Values>
   void Add(const Values&... values) {

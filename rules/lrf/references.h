@@ -17,6 +17,7 @@ namespace bluelight {
 class References {
  public:
   static constexpr std::string_view kKind = "reference";
+  static constexpr unsigned kVersion = 1;
 
   References(Context& context, Agent& agent);
 

@@ -8,7 +8,7 @@ namespace bluelight {
 void References::Publish(const Reference& reference, Duration lifetime) {
   if (!context_.sharing) return;
   const ReferenceInfo info = Describe(reference);
-  RecordWriter record(context_, scratch_.NewWriter(), kKind, 0, lifetime);
+  RecordWriter record(context_, scratch_.NewWriter(), kVersion, kKind, 0, lifetime);
   record.Add(reference.key, info.number, reference.number.value_or(0),
              static_cast<unsigned>(reference.subscription != 0));
   record.AddFlow(reference.ecscf);

@@ -1,5 +1,7 @@
 #include "rules/pcscf/bindings.h"
 
+#include "rules/identities.h"
+
 namespace bluelight {
 namespace {
 
@@ -17,87 +19,76 @@ Capacity Share(const Context& context, size_t each, size_t headroom) {
 
 }  // namespace
 
-BindingTable::BindingTable(Context& context)
+BindingTable::BindingTable(Context& context, std::function<void(Binding&)> on_expiry)
     : context_(context),
+      on_expiry_(std::move(on_expiry)),
       bindings_(Share(context, 1, 0)),
+      claims_(bindings_.size() * kClaimCount),
+      // Hardly a binding makes all its claims, so the index stays about half empty.
+      claimed_(claims_.data(), bindings_.size() * (kClaimCount - 1)),
       bytes_(Share(context, kBytesPerBinding, kHeadroom), kChunkSize) {}
 
-// The transport is left out, so that a handset that registered over UDP may call over TCP.
-uint64_t BindingTable::KeyOfSender(const Request& request) const {
-  if (request.source.association != 0) return KeyOfFlow(request.source);
-  // What was granted over TLS is not to be had without it.
-  const bool secure = request.source.transport == Transport::kTls;
-  const IpAddress& source = request.source.remote.address;
-  if (Via via; request.triage.behind && FindSenderBehind(*context_.config, request.message, via))
-    return context_.signer.Hash(source, request.sender().address, via.port, secure, via.host);
-  const uint16_t port =
-      request.via.port != 0 ? request.via.port : DefaultPort(request.source.transport);
-  return context_.signer.Hash(source, port, secure, request.via.host);
-}
-
-uint64_t BindingTable::KeyOfFlow(const Flow& flow) const {
-  if (flow.association != 0) return context_.signer.Hash(flow.association);
-  return context_.signer.Hash(flow.remote.address, flow.remote.port, flow.transport);
-}
-
-void BindingTable::Collect(uint64_t owner, List& list) const {
-  std::ignore = bindings_.FindIf(owner, [&](Binding& binding) {
+BindingTable::List BindingTable::WithKey(uint64_t key) const {
+  List list;
+  std::ignore = bindings_.FindIf(key, [&](Binding& binding) {
     if (binding.due > context_.now) list.push_back(&binding);
     return list.size() == List::capacity();
   });
+  return list;
 }
 
-BindingTable::List BindingTable::OfSender(const Request& request) const {
-  List list;
-  if (bindings_.in_use() == 0) return list;
-  const uint64_t by_flow = KeyOfFlow(request.source);
-  bindings_.Prefetch(by_flow);
-  if (request.source.association == 0) Collect(KeyOfSender(request), list);
-  if (list.size() < List::capacity()) Collect(by_flow, list);
-  return list;
+// There is one emergency registration for an address of record.
+Binding* BindingTable::Find(uint64_t key, Priority priority, const BindingFacts& like) const {
+  return bindings_.FindIf(key, [&](const Binding& binding) {
+    return binding.priority == priority && binding.address_of_record == like.address_of_record &&
+           (priority == Priority::kEmergency || binding.contact == like.contact);
+  });
+}
+
+void BindingTable::SetClaim(const Binding& binding, Claim claim, uint64_t key) {
+  Claimed& slot = claims_[SlotOf(binding, claim)];
+  if (slot.key == key) return;
+  if (slot.key != 0) claimed_.Erase(slot);
+  slot.key = key;
+  if (key != 0) claimed_.Insert(slot);
 }
 
 bool BindingTable::HasRoom(Priority priority) const {
   return bindings_.available(priority) != 0 && bytes_.available(priority) >= kHeadroom;
 }
 
-bool BindingTable::Put(const Binding& identity, const BindingText& text, Duration lifetime) {
-  const bool emergency = identity.priority == Priority::kEmergency;
-  List siblings;
-  Collect(identity.key, siblings);
-  size_t count = siblings.size();
-  for (Binding* old : siblings) {
-    if (identity.Replaces(*old)) {
-      Destroy(*old);
-      --count;
-    }
-  }
+Binding* BindingTable::Put(uint64_t key, Priority priority, const BindingFacts& facts,
+                           const Claims& claims, const BindingText& text, Duration lifetime) {
+  Binding* binding = Find(key, priority, facts);
+  // A refresh keeps its place even where emergency registrations have filled the table meanwhile.
+  const Priority right = binding != nullptr ? Priority::kEmergency : priority;
   // An emergency registration serves one call, so the oldest is the least missed.
   LinkedList<Binding, ByAge>& emergencies = bindings_.OfWorth(Worth::kActiveEmergency);
-  while (emergency && !HasRoom(identity.priority) && !emergencies.empty()) {
+  while (binding == nullptr && priority == Priority::kEmergency && !HasRoom(priority) &&
+         !emergencies.empty()) {
     context_.counters.Add(Counter::kEvictedRegistration);
     Destroy(emergencies.front());
   }
-  // A refresh keeps its place even where emergency registrations have filled the table meanwhile.
-  const Priority claim = count < siblings.size() ? Priority::kEmergency : identity.priority;
+  if (binding == nullptr) binding = bindings_.Create(key, priority);
 
   Writer lines = writing_.NewWriter();
   for (const auto field : kBindingFields) lines.Add(text.*field, "\n");
-  Binding* binding = count < kMaxPerOwner + (emergency ? 1 : 0)
-                         ? bindings_.Create(identity.key, identity.priority, claim)
-                         : nullptr;
-  if (binding == nullptr || !bytes_.Assign(binding->text, lines.text(), claim)) {
+  if (binding == nullptr || !bytes_.Assign(binding->text, lines.text(), right)) {
     if (binding != nullptr) Destroy(*binding);
     context_.counters.Add(Counter::kDroppedRegistration);
-    return false;
+    return nullptr;
   }
-  binding->address_of_record = identity.address_of_record;
-  binding->contact = identity.contact;
-  binding->flow = identity.flow;
-  binding->made = identity.made;
+  // A NAT may have moved the handset back to where its dialogs no longer look for it.
+  if (binding->flow != facts.flow || facts.flow.behind_nat ||
+      ClaimOf(*binding, Claim::kOtherStream) != 0)
+    binding->sighted = ++context_.sightings;
+  static_cast<BindingFacts&>(*binding) = facts;
+  for (size_t claim = 0; claim < kClaimCount; ++claim)
+    SetClaim(*binding, static_cast<Claim>(claim), claims.keys[claim]);
+  bindings_.SetFinished(*binding, false);
   bindings_.timers().Schedule(*binding, context_.now + lifetime);
   context_.counters.Add(Counter::kRegistrationMade);
-  return true;
+  return binding;
 }
 
 void BindingTable::Remove(Binding& binding) {
@@ -106,6 +97,8 @@ void BindingTable::Remove(Binding& binding) {
 }
 
 void BindingTable::Destroy(Binding& binding) {
+  for (size_t claim = 0; claim < kClaimCount; ++claim)
+    SetClaim(binding, static_cast<Claim>(claim), 0);
   bytes_.Release(binding.text);
   bindings_.Destroy(binding);
 }
@@ -117,9 +110,23 @@ BindingText BindingTable::TextOf(const Binding& binding) {
   return text;
 }
 
+bool BindingTable::AreOfOnePerson(const Binding& binding, const BindingFacts& other,
+                                  std::string_view identities) {
+  if (binding.private_identity != 0 && other.private_identity != 0)
+    return binding.private_identity == other.private_identity;
+  return binding.address_of_record == other.address_of_record ||
+         IdentitySet(TextOf(binding).identities).SharesWith(IdentitySet(identities));
+}
+
+bool BindingTable::AreOfOnePerson(const Binding& binding, const Binding& other) {
+  std::string_view lines = bytes_.View(other.text, writing_.data());
+  return AreOfOnePerson(binding, other, TakeLine(lines));
+}
+
 void BindingTable::RunTimers(size_t budget) {
   for (const Priority priority : {Priority::kEmergency, Priority::kOrdinary}) {
-    while (Binding* due = bindings_.timers().PopDue(priority, context_.now, budget)) Remove(*due);
+    while (Binding* due = bindings_.timers().PopDue(priority, context_.now, budget))
+      on_expiry_(*due);
   }
 }
 

@@ -11,7 +11,7 @@ std::optional<Reply> EmergencyProcedure::Admit(const Request& request, Plan& pla
   const std::string_view service = request.triage.emergency->service;
   context.Step("5.2.10.1", request.message.start().target,
                " is an emergency identifier, for service ", service);
-  FindRegistration(request);
+  plan.registration = FindRegistration(request);
   if (std::optional<Reply> refusal = CheckPolicy(request, service)) return refusal;
 
   const PcscfConfig& settings = parts.settings();
@@ -22,10 +22,12 @@ std::optional<Reply> EmergencyProcedure::Admit(const Request& request, Plan& pla
   return std::nullopt;
 }
 
-void EmergencyProcedure::FindRegistration(const Request& request) {
-  const Binding* binding = parts.ChooseBinding(request, parts.bindings.OfSender(request));
+// Returns its key, or 0.
+uint64_t EmergencyProcedure::FindRegistration(const Request& request) {
+  const Binding* binding = parts.ChooseBinding(request, parts.ownership.OfSender(request));
   registration_ =
       binding != nullptr ? std::optional(parts.bindings.TextOf(*binding)) : std::nullopt;
+  return binding != nullptr ? binding->key : 0;
 }
 
 // 5.2.10.5.

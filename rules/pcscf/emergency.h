@@ -17,7 +17,7 @@ class EmergencyProcedure final : public Procedure {
   std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
 
  private:
-  void FindRegistration(const Request& request);
+  uint64_t FindRegistration(const Request& request);
   [[nodiscard]] std::optional<Reply> CheckPolicy(const Request& request, std::string_view service);
   [[nodiscard]] Reply SendElsewhere(const Request& request, Counter counter,
                                     std::string_view reason);

@@ -8,7 +8,7 @@ namespace bluelight {
 
 std::optional<Reply> OriginatingProcedure::Admit(const Request& request, Plan& plan) {
   context.Step("5.2.10.1", request.message.start().target, " is no emergency identifier");
-  const BindingTable::List owned = parts.bindings.OfSender(request);
+  const BindingTable::List owned = parts.ownership.OfSender(request);
   if (owned.empty()) return RefuseUnregistered(request);
   const Binding* binding = parts.ChooseBinding(request, owned);
   if (binding == nullptr) {  // 5.2.10.3.
@@ -16,6 +16,7 @@ std::optional<Reply> OriginatingProcedure::Admit(const Request& request, Plan& p
                  "an emergency registration allows only emergency calls"};
   }
   registration_ = parts.bindings.TextOf(*binding);
+  plan.registration = binding->key;
   plan.traits.flags = CallTraits::kCallerIsHandset;
   const std::string_view route = registration_.service_route;
   // A registrar that gives no Service-Route takes requests where it takes REGISTER.

@@ -11,7 +11,7 @@ Procedure& Pcscf::ProcedureFor(const Request& request) {
   if (request.triage.emergency) return emergency_;
   if (request.triage.has_path) return terminating_;
   if (request.method == Method::kRegister) return registration_;
-  if (request.trusted && parts_.bindings.OfSender(request).empty()) return terminating_;
+  if (request.trusted && parts_.ownership.OfSender(request).empty()) return terminating_;
   return originating_;
 }
 

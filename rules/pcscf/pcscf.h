@@ -13,8 +13,8 @@ namespace bluelight {
 
 class Pcscf final : public Role {
  public:
-  Pcscf(Context& context, Destinations& destinations)
-      : parts_{context, destinations, BindingTable(context), AlternativeService(context)} {}
+  Pcscf(Context& context, Destinations& destinations, CallTable& calls)
+      : parts_(context, destinations, calls) {}
 
   std::optional<Reply> Admit(const Request& request, Plan& plan) override {
     return ProcedureFor(request).Admit(request, plan);
@@ -37,6 +37,8 @@ class Pcscf final : public Role {
 
   [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
   [[nodiscard]] SharedBindings& shared() { return parts_.shared; }
+  [[nodiscard]] Ownership& ownership() { return parts_.ownership; }
+  [[nodiscard]] BindingFlows& flows() { return parts_.flows; }
   [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
 
  private:

@@ -35,12 +35,22 @@ const Binding* PcscfParts::ChooseBinding(const Request& request, const BindingTa
         owned.size() > 1 &&
         IdentitySet(bindings.TextOf(*binding).identities).HoldsPreferred(request.message);
     const int score = (preferred ? 2 : 0) + (binding->priority == request.priority ? 1 : 0);
-    if (score > best_score) {
+    // Of two that will do, one may be left over from before the handset was restarted.
+    if (best == nullptr || std::pair(score, binding->due) > std::pair(best_score, best->due)) {
       best = binding;
       best_score = score;
     }
   }
   return best;
+}
+
+void PcscfParts::Remove(Binding& binding, Ending ending) {
+  const uint64_t key = binding.key;
+  const BindingFlows::Streams streams = flows.StreamsOf(binding);
+  bindings.Remove(binding);
+  flows.Keep(streams);
+  if (ending != Ending::kSuperseded && bindings.WithKey(key).empty())
+    calls.EndSubscriptionsOf(key, ending == Ending::kOver);
 }
 
 }  // namespace bluelight

@@ -4,14 +4,24 @@
 #define BLUELIGHT_RULES_PCSCF_PROCEDURE_H_
 
 #include "rules/alternative_service.h"
-#include "rules/pcscf/bindings.h"
-#include "rules/pcscf/shared_bindings.h"
+#include "rules/pcscf/ownership.h"
+#include "rules/proxy/calls.h"
 #include "rules/proxy/destinations.h"
 #include "rules/proxy/role.h"
 
 namespace bluelight {
 
 struct PcscfParts {
+  // Why a binding ends.
+  enum class Ending : uint8_t {
+    kOver,        // By de-registration or expiry.
+    kTakenOver,   // Another private identity has its flow.
+    kSuperseded,  // The same registration goes on under another Path.
+  };
+
+  PcscfParts(Context& its_context, Destinations& its_destinations, CallTable& its_calls)
+      : context(its_context), destinations(its_destinations), calls(its_calls) {}
+
   [[nodiscard]] const PcscfConfig& settings() const { return *context.config->pcscf; }
 
   // With our type 1 orig-ioi if `with_ioi`.
@@ -23,12 +33,18 @@ struct PcscfParts {
   // suits it, as far as there is a choice. Null if it has none that may be used.
   [[nodiscard]] const Binding* ChooseBinding(const Request& request,
                                              const BindingTable::List& owned);
+  // With its subscriptions, and the need for its connections. Other nodes are not told.
+  void Remove(Binding& binding, Ending ending);
 
   Context& context;
   Destinations& destinations;
-  BindingTable bindings;
-  AlternativeService alternative_service;
-  SharedBindings shared{context, bindings};
+  CallTable& calls;
+  BindingTable bindings{context, [this](Binding& binding) { Remove(binding, Ending::kOver); }};
+  AlternativeService alternative_service{context};
+  SharedBindings shared{context, bindings,
+                        [this](Binding& binding) { Remove(binding, Ending::kTakenOver); }};
+  BindingFlows flows{context, bindings, shared};
+  Ownership ownership{context, bindings, flows};
 };
 
 // 5.2.10.2 and 5.2.2.1, and 503 by RFC 3261 21.5.4.

@@ -1,9 +1,9 @@
-// REGISTER, and the binding that its 200 creates (TS 24.229 5.2.2.1).
+// REGISTER on its way to the registrar (TS 24.229 5.2.2.1, 5.2.2.3).
 
 #ifndef BLUELIGHT_RULES_PCSCF_REGISTRATION_H_
 #define BLUELIGHT_RULES_PCSCF_REGISTRATION_H_
 
-#include "rules/pcscf/procedure.h"
+#include "rules/pcscf/binder.h"
 
 namespace bluelight {
 
@@ -23,17 +23,16 @@ class RegistrationProcedure final : public Procedure {
   size_t Withdraw(const Flow& flow);
 
  private:
+  [[nodiscard]] uint64_t KeyOf(const Request& request, const Sender& sender);
   // `own_flow` has no port unless RFC 5626 is used.
-  [[nodiscard]] std::string_view PathUri(uint64_t owner, uint8_t worker, const Flow& own_flow,
+  [[nodiscard]] std::string_view PathUri(uint64_t key, uint8_t worker, const Flow& own_flow,
                                          const Flow& next);
-  [[nodiscard]] std::string_view PathUri(const Request& request, const Flow& next);
-  [[nodiscard]] uint64_t HashOf(const Uri& uri) const;
-  void Bind(const Request& request, const Address& granted, const Message& response,
-            const Flow& next, Binding& binding);
-  void Unbind(const Request& request, const Binding& like, bool any_contact);
+  [[nodiscard]] std::string_view PathUri(const Request& request, uint64_t key, const Flow& next);
+  [[nodiscard]] bool HasIpAssociation(const Request& request);
+  void MarkIntegrity(const Request& request, Editor& editor);
 
+  Binder binder_{parts};
   std::array<char, 512> path_{};
-  Scratch scratch_;
 };
 
 }  // namespace bluelight

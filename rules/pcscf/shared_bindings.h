@@ -11,21 +11,29 @@ namespace bluelight {
 class SharedBindings {
  public:
   static constexpr std::string_view kKind = "registration";
+  static constexpr unsigned kVersion = 2;
 
-  SharedBindings(Context& context, BindingTable& table) : context_(context), table_(table) {}
+  // `on_end` is to remove a binding that has ended at another node.
+  SharedBindings(Context& context, BindingTable& table, std::function<void(Binding&)> on_end)
+      : context_(context), table_(table), on_end_(std::move(on_end)) {}
 
-  // Notes that it has been made or ended just now.
-  void Date(Binding& binding) const {
+  // Notes that it has been made, moved or ended just now.
+  void Date(BindingFacts& binding) const {
     if (context_.sharing) binding.made = static_cast<uint32_t>(CalendarSeconds(context_));
   }
-  // With no lifetime, it has ended.
-  void Publish(const Binding& binding, const BindingText& text, Duration lifetime);
+  void Publish(const Binding& binding);
+  void PublishEnd(Binding& binding);
   void PublishAll(Page& page);
   [[nodiscard]] bool Restore(RecordReader& record);
 
  private:
+  void Publish(const Binding& binding, const BindingText& text, Duration lifetime);
+  [[nodiscard]] uint64_t NameOf(uint64_t key, Priority priority, const BindingFacts& facts) const;
+  void Upgrade(uint64_t owner, const BindingText& text, BindingFacts& facts, Claims& claims) const;
+
   Context& context_;
   BindingTable& table_;
+  std::function<void(Binding&)> on_end_;
   Scratch scratch_;
 };
 

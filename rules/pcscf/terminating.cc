@@ -1,16 +1,10 @@
 #include "rules/pcscf/terminating.h"
 
 #include "rules/charging.h"
-#include "rules/identities.h"
 #include "rules/pcscf/trust_boundary.h"
 
 namespace bluelight {
 namespace {
-
-bool Names(std::string_view stored, const Uri& uri) {
-  Uri known;
-  return Parse(stored, known) && SameIdentity(known, uri);
-}
 
 // RFC 5626 5.3: with a 430 the registrar tries the handset's other flows.
 Reply Gone(const Request& request) {
@@ -21,30 +15,17 @@ Reply Gone(const Request& request) {
 
 }  // namespace
 
-// The token names the handset. Of its bindings, the one whose contact is the Request-URI.
-const Binding* TerminatingProcedure::FindBinding(const Request& request) {
-  const RoutingToken& path = request.triage.token;
-  BindingTable::List owned;
-  if (path.upstream.remote.port != 0)
-    parts.bindings.Collect(parts.bindings.KeyOfFlow(path.upstream), owned);
-  if (owned.empty()) parts.bindings.Collect(path.id, owned);
-  for (const Binding* binding : owned) {
-    if (owned.size() == 1 ||
-        Names(parts.bindings.TextOf(*binding).contact, request.message.start().uri))
-      return binding;
-  }
-  return owned.empty() ? nullptr : owned.front();
-}
-
 std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& plan) {
   if (!request.triage.has_path) {
     return Reply{404, Counter::kRefusedNotRegistered,
                  "a request from the core must follow the Path of a registration"};
   }
-  const Binding* binding = FindBinding(request);
-  if (binding == nullptr) return Gone(request);
+  const Binding* binding = parts.ownership.OfPath(request);
+  const std::optional<Flow> flow = binding != nullptr ? parts.flows.FlowOf(*binding) : std::nullopt;
+  if (!flow) return Gone(request);
+  plan.registration = binding->key;
   registration_ = parts.bindings.TextOf(*binding);
-  plan.targets.push_back({.uri = registration_.contact, .flow = binding->flow});
+  plan.targets.push_back({.uri = registration_.contact, .flow = flow});
   plan.traits.flags = CallTraits::kCalleeIsHandset;
   plan.reason = "it follows the Path of a registration";
 
@@ -72,7 +53,8 @@ void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*pla
   context.Step("5.2.6.4.3", "our Route entry and what only the network may know are removed");
 }
 
-bool TerminatingProcedure::TriesNextAfter(uint16_t /*status*/) const { return false; }
+// The handset may have another flow by now.
+bool TerminatingProcedure::TriesNextAfter(uint16_t status) const { return status == kUnreachable; }
 
 std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, uint16_t status) {
   if (status != kUnreachable) return std::nullopt;

@@ -21,8 +21,6 @@ class TerminatingProcedure final : public Procedure {
   void EditResponse(const Passage& passage, Editor& editor) const;
 
  private:
-  [[nodiscard]] const Binding* FindBinding(const Request& request);
-
   BindingText registration_;
 };
 

@@ -38,6 +38,7 @@ CallTable::CallTable(Context& context, std::function<void(const Call&)> on_chang
     : context_(context),
       on_change_(std::move(on_change)),
       calls_(Share(context, 1, 0)),
+      subscriptions_(1 + (context.config->limits.calls / 4)),
       bytes_(Share(context, kBytesPerCall, kHeadroom), kChunkSize) {}
 
 bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
@@ -51,6 +52,19 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
   Recycle(Priority::kOrdinary, new_calls);
   if (priority == Priority::kEmergency) Recycle(priority, new_calls);
   return HasRoom(priority, new_calls);
+}
+
+// Subscriptions stand at the front of their list.
+bool CallTable::MakeRoomFor(const Request& request) {
+  LinkedList<Call, ByAge>& ordinary = calls_.OfWorth(Worth::kActiveOrdinary);
+  for (size_t victims = 0; !MakeRoom(request.priority, 1); ++victims) {
+    if (request.method != Method::kInvite || victims == kMaxOrdinaryVictims || ordinary.empty() ||
+        ordinary.front().is_session)
+      return false;
+    context_.counters.Add(Counter::kEvictedSubscription);
+    Destroy(ordinary.front(), CallState::kForgotten);
+  }
+  return true;
 }
 
 void CallTable::Recycle(Priority priority, size_t new_calls) {
@@ -74,8 +88,11 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   Call* created = calls_.Create(key, request.priority);
   if (created == nullptr) return;
   Call& call = *created;
-  if (request.triage.lane == Lane::kExcess) calls_.MakeOldest(call);
   call.is_session = request.method == Method::kInvite;
+  const bool gives_way = !call.is_session && !request.is_emergency();
+  if (gives_way || request.triage.lane == Lane::kExcess) calls_.MakeOldest(call);
+  if (gives_way && plan.registration != 0) subscriptions_.Put(call, plan.registration);
+  call.handset = {caller, {plan.registration, ++context_.sightings}};
   call.traits = plan.traits;
   call.serial = plan.serial;
   const Message& message = request.message;
@@ -168,13 +185,14 @@ Leg& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flo
   return leg;
 }
 
-void CallTable::Refresh(Call& call, Party& party, const Message& message) {
+std::string_view CallTable::Refresh(Call& call, Party& party, const Message& message) {
   const PartyView old = View(party);
   const std::string_view target = ContactUri(message);
-  if (target.empty() || target == old.way.target) return;
+  if (target.empty() || target == old.way.target) return {};
   Writer text = scratch_.NewWriter();
   text.Add(old.identity, "\n", target, "\n", old.way.routes);
   bytes_.Assign(party.text, text.text(), call.priority);
+  return target;
 }
 
 void CallTable::Touch(Call& call, std::optional<Duration> granted) {
@@ -238,6 +256,14 @@ void CallTable::End(Call& call, CallState how) {
   ReleaseTexts(call);
   calls_.SetFinished(call, true);
   calls_.timers().Schedule(call, context_.now + 64 * context_.config->timers.core.t1);
+}
+
+void CallTable::EndSubscriptionsOf(uint64_t registration, bool is_still_there) {
+  subscriptions_.ForEachNear(registration, [&](Call& call) {
+    if (call.handset.sighting.registration != registration || call.finished) return;
+    call.awaits_last_notify = is_still_there;
+    End(call, CallState::kExpired);
+  });
 }
 
 void CallTable::ReleaseTexts(Call& call) {

@@ -8,9 +8,11 @@
 #include <functional>
 #include <ranges>
 
+#include "rules/proxy/reach.h"
 #include "rules/proxy/request.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/route_set.h"
+#include "rules/state/buckets.h"
 #include "rules/state/byte_store.h"
 #include "rules/state/record_table.h"
 #include "rules/state/scratch.h"
@@ -37,7 +39,9 @@ struct Leg {
   uint8_t flags = 0;  // The traits of the attempt that it came from.
 };
 
-struct Call : Record {
+struct ByRegistration;
+
+struct Call : Record, Linked<ByRegistration> {
   static constexpr size_t kMaxLegs = 6;
 
   RoleKind role = RoleKind::kPcscf;
@@ -47,7 +51,8 @@ struct Call : Record {
   bool has_memo = false;
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
-  bool lost_a_leg = false;  // There were more dialogs than legs.
+  bool awaits_last_notify = false;  // It is a subscription that has ended with its registration.
+  bool lost_a_leg = false;          // There were more dialogs than legs.
   uint8_t answered_attempt = 0;
   uint8_t pending = 0;       // Requests that are trying to set it up.
   uint64_t transaction = 0;  // The one that did.
@@ -57,6 +62,11 @@ struct Call : Record {
   Time session_ends{};  // If it has a session timer.
   Blob text;            // Call-ID and the role's memo, a line each.
   Party caller;
+  // At the P-CSCF: where the party that is a handset was last heard, in any of the dialogs.
+  struct {
+    Flow flow;
+    Sighting sighting;
+  } handset;
   std::array<Leg, kMaxLegs> legs;
 };
 
@@ -96,7 +106,10 @@ class CallTable {
   // Recycles what it must to keep a message's head. No call may be held across this.
   bool MakeRoom(Priority priority, size_t new_calls);
 
-  // Call `MakeRoom` first.
+  // For the call that a request begins. A session may displace subscriptions.
+  bool MakeRoomFor(const Request& request);
+
+  // Call `MakeRoomFor` first.
   void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
   // A 1xx or 2xx to the initial request, which went out with `branch`.
   void OnProgress(Call& call, const Message& response, const RoutingToken& branch,
@@ -104,7 +117,8 @@ class CallTable {
   // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
   Leg& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
   // A target refresh has succeeded, and `message` is what that party sent for it.
-  void Refresh(Call& call, Party& party, const Message& message);
+  // Returns the new target, or nothing if it is the same.
+  std::string_view Refresh(Call& call, Party& party, const Message& message);
   // Puts off its expiry. `granted` is the time that a subscription has just been given.
   void Touch(Call& call, std::optional<Duration> granted = std::nullopt);
   // An initial request has failed.
@@ -114,6 +128,8 @@ class CallTable {
                      Duration retry_after = {});
   void EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller);
   void End(Call& call, CallState how);
+  // TS 24.229 5.2.8.1.4. Only a handset that is still there may be told so by a last NOTIFY.
+  void EndSubscriptionsOf(uint64_t registration, bool is_still_there);
   void SetMemo(Call& call, std::string_view memo);
 
   // Each view lasts until the next call of the same function.
@@ -143,6 +159,7 @@ class CallTable {
   Context& context_;
   std::function<void(const Call&)> on_change_;
   RecordTable<Call> calls_;
+  Buckets<Call, ByRegistration> subscriptions_;
   ByteStore bytes_;
   bool forgot_emergency_ = false;
   Scratch party_bytes_;

@@ -1,5 +1,7 @@
 #include "rules/proxy/client_side.h"
 
+#include <absl/hash/hash.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -14,6 +16,24 @@ void CopyAll(Writer& out, const Message& message, HeaderId id) {
   for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
     out.Add(Verbatim{message.Line(*field)});
   }
+}
+
+uint64_t HashOfPeer(const Flow& flow) {
+  return absl::HashOf(std::bit_cast<std::array<uint64_t, 2>>(flow.remote.address.bytes));
+}
+
+// As the host chooses a connection: the one that the peer opened, or else ours for that priority.
+// To take one for another costs only a repeat, which the peer absorbs.
+bool MayBeOn(const Branch& branch, const EndedStream& stream) {
+  const Flow& flow = branch.flow;
+  if (flow.remote.address != stream.flow.remote.address ||
+      flow.transport != stream.flow.transport || flow.listener != stream.flow.listener ||
+      branch.written > stream.when)
+    return false;
+  const bool same_port = flow.remote.port == stream.flow.remote.port;
+  if (same_port && flow.reconnect_port != 0) return true;
+  return (same_port || flow.reconnect_port == stream.flow.remote.port) &&
+         stream.opened_for.value_or(branch.priority) == branch.priority;
 }
 
 }  // namespace
@@ -45,27 +65,91 @@ void ClientSide::Arm(Branch& branch, const Flow& flow, const Expectation& expect
         context_.now + expectation.patience;
   }
   branch.sign_of_life = expectation.sign_of_life;
+  branch.patience = expectation.patience;
+  branch.handset = reach_.Now(expectation.registration);
   branch.patience_after_trying = expectation.patience_after_trying;
   branch.is_probe = expectation.is_probe;
   MoveTo(branch, flow);
 }
 
+// The request has just been sent on that flow.
 void ClientSide::MoveTo(Branch& branch, const Flow& flow) {
   branch.flow = flow;
-  if (!flow.reliable()) branch.retransmit_at = context_.now + branch.interval;  // Timers A and E.
+  if (flow.reliable()) {
+    branch.written = context_.now;
+    on_streams_.Put(branch, HashOfPeer(flow));
+  } else {
+    branch.stream_ended = false;
+    branch.retransmit_at = context_.now + branch.interval;  // Timers A and E.
+  }
   Reschedule(branch);
 }
 
 void ClientSide::Reschedule(Branch& branch) {
   table_.branches.timers().Schedule(
-      branch, std::min({branch.retransmit_at, branch.patience_ends, branch.give_up}));
+      branch, branch.stream_ended
+                  ? context_.now
+                  : std::min({branch.retransmit_at, branch.patience_ends, branch.give_up}));
+}
+
+bool ClientSide::FallBack(Branch& branch) {
+  const std::string_view request = table_.bytes.View(branch.message, sent_bytes_.data());
+  const std::optional<Flow> flow =
+      request.empty() ? std::nullopt
+                      : outbox_.FallBack(reach_.ForRepeat(branch.flow, branch.handset),
+                                         branch.priority, request, &branch.message);
+  if (flow) MoveTo(branch, *flow);
+  return flow.has_value();
+}
+
+void ClientSide::OnStreamEnded(const EndedStream& stream) {
+  on_streams_.ForEachNear(HashOfPeer(stream.flow), [&](Branch& branch) {
+    if (branch.state == State::kCompleted || !MayBeOn(branch, stream)) return;
+    branch.stream_ended = true;
+    Reschedule(branch);
+  });
+}
+
+// RFC 3261 17.1.4. The peer may only have closed the connection, and then takes the request for a
+// repeat (17.2.1), or it may have lost all that it knew. Either way, it has to be heard again.
+ClientSide::Verdict ClientSide::Reconnect(Branch& branch) {
+  const Time now = context_.now;
+  const SideTimers& timers = TimersOf(branch);
+  const bool was_heard = branch.state == State::kProceeding;
+  if (branch.state == State::kCompleted || branch.cancel_wanted) {  // A repeat could ring anew.
+    Reschedule(branch);
+    return branch.orphan ? Verdict::kNothing : Verdict::kUndelivered;
+  }
+  if (was_heard) {
+    if (std::exchange(branch.rang, false)) branch.sign_of_life = SignOfLife::kAnyResponse;
+    branch.state = State::kCalling;
+    branch.interval = timers.t1;
+    branch.give_up = now + 64 * timers.t1;
+  }
+  // Once, or a peer that ends every connection would keep the request for ever.
+  const bool may_reconnect = !branch.resent || (was_heard && now >= branch.written + timers.t2);
+  if (branch.patience != Duration() && !branch.is_probe && (was_heard || may_reconnect))
+    branch.patience_ends = now + branch.patience;
+  if (!may_reconnect) {
+    Reschedule(branch);
+    return Verdict::kStreamEnded;
+  }
+  branch.resent = true;
+  Resend(branch);
+  MoveTo(branch, branch.flow);
+  return Verdict::kNothing;
+}
+
+void ClientSide::Resend(Branch& branch) {
+  branch.flow = reach_.ForRepeat(branch.flow, branch.handset);
+  outbox_.Resend(branch.flow, branch.priority, branch.message);
 }
 
 bool ClientSide::OnResponse(Branch& branch, const Message& response) {
   const uint16_t status = response.start().status;
   const bool invite = branch.kind == BranchKind::kInvite;
   if (branch.state == State::kCompleted) {
-    if (status >= 300) outbox_.Resend(branch.flow, branch.priority, branch.message);
+    if (status >= 300) Resend(branch);
     return false;
   }
   if (status < 200) {
@@ -107,6 +191,7 @@ void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
 void ClientSide::Acknowledge(Branch& branch, const Message& failure) {
   Writer ack = scratch_.NewWriter();
   if (WriteCompanion(ack, branch, Method::kAck, &failure)) {
+    branch.flow = reach_.ForRepeat(branch.flow, branch.handset);
     outbox_.Send(branch.flow, branch.priority, ack, &branch.message);
   }
   branch.state = State::kCompleted;
@@ -137,9 +222,9 @@ void ClientSide::Cancel(Branch& branch, const Message* cause) {
   token.attempt = branch.attempt;
   token.priority = branch.priority;
   token.course = Course::kOwn;
-  token.downstream = branch.flow;
+  token.downstream = reach_.ForRepeat(branch.flow, branch.handset);
   token.traits.flags = branch.to_handset ? CallTraits::kCalleeIsHandset : 0;
-  Start(token, Method::kCancel, cancel);
+  Start(token, Method::kCancel, cancel, {.registration = branch.handset.registration});
 }
 
 void ClientSide::Abandon(Branch& branch) {
@@ -159,6 +244,7 @@ void ClientSide::Abandon(Branch& branch) {
 }
 
 ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
+  if (std::exchange(branch.stream_ended, false)) return Reconnect(branch);
   const Time now = context_.now;
   const bool invite = branch.kind == BranchKind::kInvite;
   if (now >= branch.give_up) {
@@ -179,7 +265,7 @@ ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
   if (impatient) {
     branch.patience_ends = Time::max();
   } else if (now >= branch.retransmit_at) {
-    outbox_.Resend(branch.flow, branch.priority, branch.message);
+    Resend(branch);
     branch.interval *= 2;
     if (!invite) branch.interval = std::min(branch.interval, TimersOf(branch).t2);
     branch.retransmit_at = now + branch.interval;

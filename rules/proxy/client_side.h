@@ -6,6 +6,7 @@
 
 #include "rules/proxy/outbox.h"
 #include "rules/proxy/transactions.h"
+#include "rules/state/buckets.h"
 #include "rules/state/scratch.h"
 
 namespace bluelight {
@@ -15,7 +16,8 @@ struct Expectation {
   Duration patience{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   Duration patience_after_trying{};
-  bool is_probe = false;  // It is given up when its patience ends.
+  bool is_probe = false;      // It is given up when its patience ends.
+  uint64_t registration = 0;  // Of the handset that it goes to, to follow that if it moves.
 };
 
 class ClientSide {
@@ -25,11 +27,16 @@ class ClientSide {
     kNothing,
     kImpatient,    // The target's patience has run out. The branch is still there.
     kTimedOut,     // Timer B or F. The branch is gone, or abandoned.
-    kUndelivered,  // It could not be delivered. The branch is gone.
+    kUndelivered,  // It could not be delivered. The branch may be gone.
+    kStreamEnded,  // Its connection has ended, and a new one is not to be tried.
   };
 
-  ClientSide(Context& context, TransactionTable& table, Outbox& outbox)
-      : context_(context), table_(table), outbox_(outbox) {}
+  ClientSide(Context& context, TransactionTable& table, Outbox& outbox, Reach& reach)
+      : context_(context),
+        table_(table),
+        outbox_(outbox),
+        reach_(reach),
+        on_streams_(1 + (context.config->limits.transactions / 8)) {}
 
   // Sends a request whose top Via carries `token`. False if it is too large. If there is no room
   // for an ordinary branch, it is sent once and forgotten.
@@ -43,8 +50,10 @@ class ClientSide {
     if (branch != nullptr && !flow) table_.Destroy(*branch);
     return flow.has_value();
   }
-  // The request has just been sent on that flow.
-  void MoveTo(Branch& branch, const Flow& flow);
+  // Sends it by UDP instead of its stream. False if it may not, or is too large for that.
+  [[nodiscard]] bool FallBack(Branch& branch);
+  // Sets the timers of those that wait for a response on it.
+  void OnStreamEnded(const EndedStream& stream);
 
   [[nodiscard]] Branch* Current(const Transaction& transaction) const {
     return table_.branches.Find(
@@ -65,7 +74,10 @@ class ClientSide {
   [[nodiscard]] const SideTimers& TimersOf(const Branch& branch) const;
   [[nodiscard]] Branch* Create(const RoutingToken& token, BranchKind kind);
   void Arm(Branch& branch, const Flow& flow, const Expectation& expectation);
+  void MoveTo(Branch& branch, const Flow& flow);
   void Reschedule(Branch& branch);
+  [[nodiscard]] Verdict Reconnect(Branch& branch);
+  void Resend(Branch& branch);
   void OnProvisional(Branch& branch, uint16_t status);
   void Acknowledge(Branch& branch, const Message& failure);
   [[nodiscard]] bool WriteCompanion(Writer& out, const Branch& invite, Method method,
@@ -74,6 +86,8 @@ class ClientSide {
   Context& context_;
   TransactionTable& table_;
   Outbox& outbox_;
+  Reach& reach_;
+  Buckets<Branch, ByPeer> on_streams_;
   Message sent_;
   Scratch sent_bytes_;
   Scratch scratch_;

@@ -2,19 +2,16 @@
 
 #include <algorithm>
 
+#include "rules/header_values.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
 namespace {
 
-// A GRUU names a handset that only we can reach (5.2.10.3 step 2). And a handset that called over
-// TCP for size alone can be reached by UDP once that connection is gone.
-void AimAtHandset(Writer& scratch, Method method, Way& way, Flow& flow) {
+// A GRUU names a handset that only we can reach (5.2.10.3 step 2).
+void ReplaceGruu(Writer& scratch, Method method, Way& way, const Flow& flow) {
   Uri target;
   if (!Parse(way.target, target)) return;
-  flow.udp_or_tcp = flow.transport == Transport::kTcp &&
-                    flow.reconnect_port != Flow::kNoReconnect &&
-                    !FindParameter(target.parameters, "transport");
   if (!RefreshesTarget(method) || flow.origin != 0 || !FindParameter(target.parameters, "gr"))
     return;
   const size_t start = scratch.size();
@@ -38,7 +35,11 @@ bool Proxy::OnDialogRequest(Request& request) {
   if (begins_dialog && match.leg == nullptr) {
     match.leg = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
   }
-  if (IsOver(match)) {
+  const bool is_last_notify = match.call != nullptr && match.call->awaits_last_notify &&
+                              request.method == Method::kNotify &&
+                              EndsSubscription(request.message);
+  if (is_last_notify) match.leg = nullptr;
+  if (IsOver(match) && !is_last_notify) {
     Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
   } else if (IsSteered(request, match)) {
     Answer(request, {403, Counter::kRefusedStranger, "the route is not that of this dialog"});
@@ -96,8 +97,10 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
 bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool from_caller = token.course == Course::kFromCaller;
-  if (request.IsFrom(from_caller ? token.upstream : token.downstream)) return true;
-  if (token.upstream_is_handset()) return false;
+  const bool from_its_address = request.IsFrom(from_caller ? token.upstream : token.downstream);
+  if (token.upstream_is_handset())
+    return ComesFromItsHandset(request, match.call, from_its_address);
+  if (from_its_address) return true;
   // The hop before us is trusted, but only to speak for the caller.
   const bool is_hop_before = token.upstream.origin != 0 ? request.IsFrom(token.upstream)
                                                         : request.sender() == token.upstream.remote;
@@ -108,6 +111,22 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   if (match.leg->other_address == context_.signer.Hash(request.sender().address)) return true;
   return request.IsFrom(
       agent_.FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
+}
+
+// Only the handset knows its dialog, so that and its address will do when a NAT has moved it. But a
+// registration says more: that it has a new address, or that the sender is its neighbour.
+bool Proxy::ComesFromItsHandset(const Request& request, const Call* call, bool from_its_address) {
+  if (call == nullptr) return from_its_address;
+  const Flow& known = call->handset.flow;
+  const bool from_its_flow = request.source.remote == known.remote &&
+                             request.source.transport == known.transport &&
+                             request.source.origin == 0 && request.IsFrom(known);
+  if (from_its_flow) return true;
+  const Registrations::Relation relation =
+      reach_.Recognise(request, call->handset.sighting.registration);
+  return relation == Registrations::Relation::kOwner ||
+         (relation == Registrations::Relation::kUnknown &&
+          (from_its_address || request.IsFrom(known)));
 }
 
 // A call passes by its token alone if its record was never here: it was set up by a sibling, or
@@ -132,7 +151,6 @@ Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& matc
   Way way;
   if (party != nullptr) {
     way = calls_.View(*party).way;
-    if (to_handset) next = party->flow;
   } else {
     context_.counters.Add(Counter::kToleratedForgottenCall);
   }
@@ -145,7 +163,12 @@ Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& matc
   } else {
     next = agent_.FlowAlong(way, next, token.priority);
   }
-  if (to_handset) AimAtHandset(scratch, request.method, way, next);
+  if (to_handset && match.call != nullptr) {
+    next = reach_.ForRequest(match.call->handset.flow, match.call->handset.sighting);
+  } else if (to_handset && next.reliable()) {
+    AimAtContact(next, way.target);
+  }
+  if (to_handset) ReplaceGruu(scratch, request.method, way, next);
 
   editor_.Reset(request.message);
   const Addressing addressing(way);
@@ -159,7 +182,9 @@ Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& matc
 
 void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   const bool is_ack = request.method == Method::kAck;
-  Transaction* transaction = is_ack ? nullptr : Begin(request, match.token.upstream_is_handset());
+  const bool from_handset = match.token.upstream_is_handset();
+  if (from_handset && match.call != nullptr) FollowHandset(*match.call, request);
+  Transaction* transaction = is_ack ? nullptr : Begin(request, from_handset, match.Registration());
   if (!is_ack && transaction == nullptr) return;
 
   const Hops hops = RouteInDialog(request, match);
@@ -213,7 +238,9 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   transaction->to_handset = passage.to_handset;
   const Duration patience =
       MayPassToSibling(match) ? 4 * context_.config->timers.core.t1 : Duration();
-  if (client_.Start(token, request.method, editor_, {patience})) {
+  if (client_.Start(
+          token, request.method, editor_,
+          {.patience = patience, .registration = passage.to_handset ? match.Registration() : 0})) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
     Fail(request, kTooLargeToForward, *transaction);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rules/header_values.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -17,23 +18,44 @@ std::optional<Duration> GrantedTime(const Message& message) {
   return std::chrono::seconds(*seconds);
 }
 
-bool EndsSubscription(const Message& notify) {
-  Token state;
-  return notify.ReadFirst(HeaderId::kSubscriptionState, state) &&
-         EqualsIgnoreCase(state.name, "terminated");
+}  // namespace
+
+// It may have had to open a new connection, or its NAT may have moved it. Without either, and
+// without `rport`, a request shows nothing that its Contact has not.
+void Proxy::FollowHandset(Call& call, const Request& request) {
+  auto& [flow, sighting] = call.handset;
+  const Flow& source = request.reply_to;
+  const bool is_same = source.remote == flow.remote && source.transport == flow.transport;
+  const bool shows_port = source.reliable() || source.behind_nat || !request.via.rport.empty() ||
+                          source.remote.address != flow.remote.address;
+  if (!is_same && !shows_port) return;
+  if (!is_same) Follow(flow, FlowToSender(request, ContactUri(request.message)));
+  sighting = reach_.Now(sighting.registration);
 }
 
-}  // namespace
+// A NAT may move a handset while it rings. Without one, a response may come from any port.
+void Proxy::FollowHandset(Call& call, const Response& response) {
+  auto& [flow, sighting] = call.handset;
+  Flow seen = response.source;
+  if (!flow.behind_nat || (seen.remote == flow.remote && seen.transport == flow.transport)) return;
+  seen.behind_nat = true;
+  if (seen.reliable()) seen.reconnect_port = Flow::kNoReconnect;
+  Follow(flow, seen);
+  sighting = reach_.Now(sighting.registration);
+}
+
+// TS 24.229 5.2.6.3.5 step 5.
+void Proxy::RefreshTarget(Call& call, Party& party, const Message& message, bool is_handset) {
+  const std::string_view target = calls_.Refresh(call, party, message);
+  if (!is_handset || target.empty()) return;
+  AimAtContact(call.handset.flow, target);
+  call.handset.sighting = reach_.Now(call.handset.sighting.registration);
+}
 
 void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
   Call& call = *match.call;
   Party& sender = match.token.course == Course::kFromCaller ? call.caller : match.leg->callee;
   sender.cseq = std::max(sender.cseq, request.cseq.number);
-  // A handset may have had to open a new connection, or its NAT may have moved it.
-  if (match.token.upstream_is_handset() && request.source.transport == sender.flow.transport &&
-      (request.source.reliable() || !request.via.rport.empty())) {
-    sender.flow = request.reply_to;
-  }
   if (request.method == Method::kSubscribe || request.method == Method::kRefer) {
     match.leg->usages |= Leg::kSubscription;
   }
@@ -56,6 +78,7 @@ Call* Proxy::NoteResponse(const Response& response) {
   calls_.MakeRoom(response.token.priority, 0);
   Call* call = calls_.Find(key);
   if (call == nullptr || call->finished) return nullptr;
+  if (response.token.downstream_is_handset()) FollowHandset(*call, response);
   if (response.token.course != Course::kInitial) {
     NoteResponseInDialog(*call, response);
   } else if (response.status() >= 300) {
@@ -97,8 +120,10 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
   }
   WithOriginal(*response.transaction, [&](const Request& request) {
     if (status < 300) {
-      calls_.Refresh(call, from_callee ? leg->callee : call.caller, response.message);
-      calls_.Refresh(call, from_callee ? call.caller : leg->callee, request.message);
+      RefreshTarget(call, from_callee ? leg->callee : call.caller, response.message,
+                    response.token.downstream_is_handset());
+      RefreshTarget(call, from_callee ? call.caller : leg->callee, request.message,
+                    response.token.upstream_is_handset());
     }
     const bool of_subscription = method == Method::kSubscribe || method == Method::kNotify;
     const bool terminated =

@@ -92,8 +92,10 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Course course) {
   passage.to_handset =
       passage.traits.has(to_callee ? CallTraits::kCalleeIsHandset : CallTraits::kCallerIsHandset);
   Writer scratch = route_bytes_.NewWriter();
-  const Flow flow =
-      AimAtParty(bye.way, (to_callee ? leg.callee : call.caller).flow, passage.to_handset, scratch);
+  const Flow known = passage.to_handset
+                         ? reach_.ForRequest(call.handset.flow, call.handset.sighting)
+                         : (to_callee ? leg.callee : call.caller).flow;
+  const Flow flow = AimAtParty(bye.way, known, passage.to_handset, scratch);
   RoutingToken token = agent_.TokenFor(flow, context_.signer.Hash(call.key, leg.tag, course), 0);
   if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 

@@ -10,7 +10,7 @@ namespace {
 constexpr Duration kLookAgainAfter = std::chrono::milliseconds(1);  // That is, at the next tick.
 
 Flow WayBackTo(const Request& request, bool is_handset) {
-  return is_handset ? request.FlowBack(ContactUri(request.message)) : request.reply_to;
+  return is_handset ? FlowToSender(request, ContactUri(request.message)) : request.reply_to;
 }
 
 // With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
@@ -36,11 +36,11 @@ void Proxy::OnInitialRequest(const Request& request) {
   }
   const bool from_handset = plan.traits.has(CallTraits::kCallerIsHandset);
   const bool makes_dialog = MakesDialog(request.method);
-  if (makes_dialog && !calls_.MakeRoom(request.priority, 1)) {
+  if (makes_dialog && !calls_.MakeRoomFor(request)) {
     Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
   }
-  Transaction* transaction = Begin(request, from_handset);
+  Transaction* transaction = Begin(request, from_handset, plan.registration);
   if (transaction == nullptr) return;
   transaction->initial = true;
   transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
@@ -50,7 +50,11 @@ void Proxy::OnInitialRequest(const Request& request) {
     transaction->call = calls_.KeyOf(request.triage.call, request.from_tag,
                                      request.source.remote.address, request.role, plan.traits);
   }
-  if (makes_dialog) calls_.Open(transaction->call, request, WayBackTo(request, from_handset), plan);
+  if (makes_dialog) {
+    const Flow caller = WayBackTo(request, from_handset);
+    calls_.Open(transaction->call, request,
+                from_handset ? reach_.ForDialog(caller, plan.registration) : caller, plan);
+  }
   if (const std::optional<Reply> failure = Pursue(request, plan, *transaction)) {
     GiveUp(request, *failure, *transaction);
   }
@@ -145,8 +149,13 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);
   const Expectation expectation = {PatienceWith(request, plan, target, transaction),
-                                   target.sign_of_life, target.patience_after_trying};
+                                   target.sign_of_life, target.patience_after_trying, false,
+                                   token.downstream_is_handset() ? plan.registration : 0};
   if (!client_.Start(token, request.method, editor_, expectation)) return false;
+  if (Call* call = token.downstream_is_handset() && MakesDialog(request.method)
+                       ? calls_.Find(transaction.call)
+                       : nullptr)
+    call->handset = {next, reach_.Now(plan.registration)};
 
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
   transaction.attempt = transaction.attempts++;

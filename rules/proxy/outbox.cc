@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rules/bytes.h"
+#include "rules/proxy/reach.h"
 
 namespace bluelight {
 namespace {
@@ -65,15 +66,15 @@ std::optional<Flow> Outbox::Send(const Flow& flow, Priority priority, const Writ
 }
 
 std::optional<Flow> Outbox::FallBack(const Flow& failed, Priority priority,
-                                     std::string_view request, Blob* keep) {
-  Flow flow = failed;
-  if (flow.reconnect_port == 0) {
-    destinations_.Track(flow).no_tcp_until = context_.now + kTcpRetryAfter;
-  } else {
-    flow.remote.port = std::exchange(flow.reconnect_port, 0);
-  }
-  return Emit(flow, Transport::kUdp, priority, request.size(), keep,
-              [request](char* out) { CopyBytes(request, out); });
+                                     std::string_view message, Blob* keep) {
+  std::optional<Flow> flow = ByDatagram(failed);
+  if (!flow) return std::nullopt;
+  const bool is_server = failed.reconnect_port == 0 && failed.datagram_port == 0;
+  if (is_server) destinations_.Track(failed).no_tcp_until = context_.now + kTcpRetryAfter;
+  // Only a request has a Via of ours to change.
+  if (!message.starts_with("SIP/")) flow->transport = failed.transport;
+  return Emit(*flow, Transport::kUdp, priority, message.size(), keep,
+              [message](char* out) { CopyBytes(message, out); });
 }
 
 void Outbox::Resend(const Flow& flow, Priority priority, const Blob& message) {

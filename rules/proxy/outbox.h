@@ -24,8 +24,8 @@ class Outbox {
                            Blob* keep = nullptr);
   std::optional<Flow> Send(const Flow& flow, Priority priority, const Writer& text,
                            Blob* keep = nullptr);
-  // For a request that could not be delivered on `failed`, and may use UDP instead.
-  std::optional<Flow> FallBack(const Flow& failed, Priority priority, std::string_view request,
+  // For a message that could not be delivered on the stream `failed`, if it may use UDP instead.
+  std::optional<Flow> FallBack(const Flow& failed, Priority priority, std::string_view message,
                                Blob* keep);
 
   void Resend(const Flow& flow, Priority priority, const Blob& message);

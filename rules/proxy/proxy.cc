@@ -13,8 +13,9 @@ Proxy::Proxy(Context& context, Destinations& destinations)
       table_(context),
       calls_(context, [this](const Call& call) { RoleOf(call.role).OnCallChange(call); }),
       outbox_(context, table_.bytes, destinations),
-      server_(context, table_, outbox_),
-      client_(context, table_, outbox_),
+      reach_(context),
+      server_(context, table_, outbox_, reach_),
+      client_(context, table_, outbox_, reach_),
       forwarder_(context),
       agent_(context, destinations, table_, client_, forwarder_),
       prober_(context, table_, destinations, client_, agent_),
@@ -65,7 +66,11 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
     if (branch == nullptr) continue;
     Silence silence = Silence::Of(*branch, {});
     silence.verdict = client_.OnTimer(*branch);
-    if (silence.verdict != ClientSide::Verdict::kNothing) OnSilence(silence);
+    if (silence.verdict == ClientSide::Verdict::kStreamEnded) {
+      OnTransportError(*branch);
+    } else if (silence.verdict != ClientSide::Verdict::kNothing) {
+      OnSilence(silence);
+    }
   }
   while (Transaction* due = table_.transactions.timers().PopDue(priority, context_.now, budget)) {
     if (due->finished) {

@@ -10,7 +10,7 @@
 //   handset_paths.cc      the Via, Route and Record-Route that a handset may have changed
 //   hanging_up.cc         a 2xx from an attempt that we had given up, and release
 //   late_cancel.cc        a CANCEL for an INVITE that we have forgotten
-//   undeliverable.cc      a request that its stream could not carry
+//   undeliverable.cc      a message that its stream could not carry
 
 #ifndef BLUELIGHT_RULES_PROXY_PROXY_H_
 #define BLUELIGHT_RULES_PROXY_PROXY_H_
@@ -40,6 +40,7 @@ class Proxy {
   void Receive(const Message& message, const Triage& triage, const Flow& source);
   void Shed(const Message& message, const Triage& triage, const Flow& source);
   void OnUndeliverable(const Message& message, const Flow& flow);
+  void OnStreamEnded(const EndedStream& stream) { client_.OnStreamEnded(stream); }
   void OnFetched(uint64_t id, std::string_view body);
   size_t Release(RoleKind role, std::string_view call_id);
   bool Release(uint64_t key);
@@ -47,6 +48,7 @@ class Proxy {
   [[nodiscard]] Time NextDeadline() const;
 
   [[nodiscard]] CallTable& calls() { return calls_; }
+  [[nodiscard]] Reach& reach() { return reach_; }
   [[nodiscard]] Agent& agent() { return agent_; }
   [[nodiscard]] Prober& prober() { return prober_; }
   void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
@@ -83,6 +85,9 @@ class Proxy {
     [[nodiscard]] const Party* Addressee() const {
       if (token.course == Course::kFromCaller) return leg != nullptr ? &leg->callee : nullptr;
       return call != nullptr && !call->finished ? &call->caller : nullptr;
+    }
+    [[nodiscard]] uint64_t Registration() const {
+      return call != nullptr ? call->handset.sighting.registration : 0;
     }
 
     RoutingToken token;  // The call's, with the course of this request.
@@ -129,7 +134,9 @@ class Proxy {
   [[nodiscard]] bool IsProbe(const Request& request) const;
   void Answer(const Request& request, const Reply& reply);
   void Report(const Request& request, const Reply& reply);
-  [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset);
+  [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset,
+                                   uint64_t registration);
+  void FollowSender(Transaction& transaction, const Request& request);
   [[nodiscard]] bool StemFlood(const Request& request);
   [[nodiscard]] RoutingToken BranchToken(const Request& request, const Flow& next) const;
   template <typename Use>
@@ -167,6 +174,8 @@ class Proxy {
   [[nodiscard]] bool OnDialogRequest(Request& request);
   [[nodiscard]] bool MatchDialog(const Request& request, DialogMatch& match);
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
+  [[nodiscard]] bool ComesFromItsHandset(const Request& request, const Call* call,
+                                         bool from_its_address);
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
   [[nodiscard]] Hops RouteInDialog(const Request& request, const DialogMatch& match);
 
@@ -183,6 +192,9 @@ class Proxy {
   [[nodiscard]] bool TrySibling(Transaction& transaction);
 
   // dialog_state.cc
+  void FollowHandset(Call& call, const Request& request);
+  void FollowHandset(Call& call, const Response& response);
+  void RefreshTarget(Call& call, Party& party, const Message& message, bool is_handset);
   void NoteRequest(const Request& request, const DialogMatch& match);
   [[nodiscard]] uint64_t KeyOfCall(const Response& response) const;
   Call* NoteResponse(const Response& response);
@@ -216,6 +228,9 @@ class Proxy {
   void SendBye(const Call& call, const Leg& leg, Course course);
   void Withdraw(uint64_t transaction_key);
 
+  // undeliverable.cc
+  void OnTransportError(Branch& branch);
+
   // late_cancel.cc
   void NoteLateCancel(const Request& cancel);
   void CancelIfWanted(const Response& provisional);
@@ -226,6 +241,7 @@ class Proxy {
   TransactionTable table_;
   CallTable calls_;
   Outbox outbox_;
+  Reach reach_;
   ServerSide server_;
   ClientSide client_;
   Forwarder forwarder_;
@@ -254,6 +270,7 @@ void Proxy::WithOriginal(const Transaction& transaction, Use use) {
       TriageMessage(*context_.config, context_.signer, original_, transaction.source);
   Request request(context_, original_, triage, transaction.source);
   request.priority = transaction.priority;
+  request.registration = transaction.handset.registration;
   use(request);
 }
 

@@ -17,6 +17,12 @@ bool HasKnownScheme(const StartLine& start) {
 
 }  // namespace
 
+bool IsBehindNat(const Via& via, const Endpoint& source, bool over_stream) {
+  const uint16_t sent_by_port = via.port != 0 ? via.port : DefaultPort(Transport::kUdp);
+  return IpAddress::Parse(via.host) != source.address ||
+         (!over_stream && !via.rport.empty() && sent_by_port != source.port);
+}
+
 Request::Request(const Context& context, const Message& received, const Triage& its_triage,
                  const Flow& its_source)
     : message(received),
@@ -37,30 +43,49 @@ Request::Request(const Context& context, const Message& received, const Triage& 
         static_cast<uint32_t>(context.signer.Hash(sender().address)) | 1U;
     if (sender().port == 0) Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
   }
-  ReadVia();
+  ReadVia(IsStraightFromHandset(*context.config));
   ReadMandatoryHeaders();
   ReadMaxForwards();
   key = TransactionKey(context.signer);
 }
 
+// A device inside the trusted network may register and call like any handset.
+bool Request::IsStraightFromHandset(const Config& config) const {
+  if (role != RoleKind::kPcscf || triage.has_path || triage.behind ||
+      config.FindListener(source.remote))
+    return false;
+  if (!triage.has_token)
+    return !trusted || (method != Method::kOptions && method != Method::kCancel);
+  const RoutingToken& token = triage.token;
+  const bool is_caller = token.traits.has(CallTraits::kCallerIsHandset);
+  return ComesFrom(source, is_caller ? token.upstream : token.downstream) ||
+         (!trusted && !ComesFrom(source, is_caller ? token.downstream : token.upstream));
+}
+
 // A response goes to the source's address whatever Via says, so nobody can aim ours elsewhere.
-void Request::ReadVia() {
+void Request::ReadVia(bool from_handset) {
   const std::string_view value = message.Value(HeaderId::kVia);
   Cursor cursor = message.CursorOver(value);
   via_well_formed = Read(cursor, via);
+  if (!via_well_formed) via = {};
+  // Inside a security association, Via names the protected port, NAT or not.
+  reply_to.behind_nat =
+      from_handset && source.association == 0 && IsBehindNat(via, source.remote, source.reliable());
   if (!via_well_formed) {
-    via = {};
     via.branch = via_text = Trim(value.substr(0, ListItemLength(value)));
     Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
     return;
   }
   via_text = Trim({value.data(), cursor.at});
-  via_needs_stamp = !via.rport.empty() || !via.received.empty() ||
+  via_needs_stamp = reply_to.behind_nat || !via.rport.empty() || !via.received.empty() ||
                     IpAddress::Parse(via.host) != source.remote.address;
   const uint16_t sent_by_port = via.port != 0 ? via.port : DefaultPort(source.transport);
   if (source.reliable()) {
     reply_to.reconnect_port = sent_by_port;
-  } else if (via.rport.empty()) {
+    // It may have used TCP for size alone, and take no connections.
+    reply_to.udp_or_tcp =
+        from_handset && source.transport == Transport::kTcp && !reply_to.behind_nat;
+  } else if (via.rport.empty() && !reply_to.behind_nat) {
     reply_to.remote.port = sent_by_port;
   }
 }
@@ -135,16 +160,6 @@ std::optional<Reply> Request::CheckForwardable(const Config& config, Writer scra
   return method != Method::kAck ? CheckExtensions(config, *this, scratch) : std::nullopt;
 }
 
-Flow Request::FlowBack(std::string_view contact) const {
-  Flow flow = reply_to;
-  Uri uri;
-  if (!flow.reliable() && via.rport.empty() && Parse(contact, uri)) {
-    const std::optional<Endpoint> endpoint = EndpointOf(uri);
-    if (endpoint && endpoint->address == flow.remote.address) flow.remote = *endpoint;
-  }
-  return flow;
-}
-
 void Request::WriteStampedVia(Writer& out) const {
   if (!via_needs_stamp) {
     out.Add(Verbatim{via_text});
@@ -166,6 +181,9 @@ void Request::WriteStampedVia(Writer& out) const {
   }
   out.Add(Verbatim{{copied, via_text.data() + via_text.size()}});
   if (via.received.empty()) out.Add(";received=", Verbatim{address.view()});
+  // TS 24.229 5.2.6.3.1.
+  if (via.rport.empty() && reply_to.behind_nat && !source.reliable())
+    out.Add(";rport=", source.remote.port);
 }
 
 void Request::WriteVias(Writer& out) const {

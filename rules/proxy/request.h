@@ -26,6 +26,10 @@ namespace bluelight {
          (peer.association == 0 || source.association == peer.association);
 }
 
+// Whether a NAT stands between the sender of that Via and `source`. One that has learned its outer
+// address may still have the wrong port, and then asks for `rport`.
+[[nodiscard]] bool IsBehindNat(const Via& via, const Endpoint& source, bool over_stream);
+
 struct Request {
   // The message has a Via, and may be malformed in any other way.
   Request(const Context& context, const Message& received, const Triage& its_triage,
@@ -41,11 +45,6 @@ struct Request {
   void WriteStampedVia(Writer& out) const;
   // All its Via lines, as a response must have them.
   void WriteVias(Writer& out) const;
-
-  // How to reach the sender with a request of our own: at the address and port it sent from,
-  // whatever `contact` says. Only a sender that neither asked for that (rport) nor is behind a NAT
-  // may name another port of its own.
-  [[nodiscard]] Flow FlowBack(std::string_view contact) const;
 
   // As `ComesFrom`, but looking through a dispatcher.
   [[nodiscard]] bool IsFrom(const Flow& peer) const {
@@ -82,12 +81,16 @@ struct Request {
   std::optional<uint32_t> max_forwards;
   // Of the transaction (RFC 3261 17.2.3). ACK and CANCEL have that of their INVITE.
   uint64_t key = 0;
+  // When it is read again for another attempt: the registration that its sender was found to have,
+  // or 0 for none. The handset may have moved since.
+  std::optional<uint64_t> registration;
 
   Fault fatal;      // Refuses any request.
   Fault tolerable;  // Refuses an ordinary one.
 
  private:
-  void ReadVia();
+  [[nodiscard]] bool IsStraightFromHandset(const Config& config) const;
+  void ReadVia(bool from_handset);
   void ReadMandatoryHeaders();
   void ReadMaxForwards();
   [[nodiscard]] std::string_view ReadTag(HeaderId id);

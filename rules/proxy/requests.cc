@@ -30,6 +30,7 @@ void Proxy::OnRequest(Request& request) {
     return;
   }
   if (Transaction* transaction = table_.transactions.Find(request.key)) {
+    FollowSender(*transaction, request);
     server_.OnRepeat(*transaction, request);
     return;
   }
@@ -64,6 +65,13 @@ void Proxy::OnRequest(Request& request) {
   } else {
     Answer(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
   }
+}
+
+// The rest of its call follows too.
+void Proxy::FollowSender(Transaction& transaction, const Request& request) {
+  if (!server_.Follow(transaction, request) || !transaction.from_handset) return;
+  if (Call* call = calls_.Find(transaction.call); call != nullptr && !call->finished)
+    FollowHandset(*call, request);
 }
 
 void Proxy::CountTolerated(const Request& request) {
@@ -101,6 +109,7 @@ void Proxy::OnCancel(const Request& request) {
     return;
   }
   server_.Answer(request, {200}, nullptr);
+  FollowSender(*transaction, request);
   if (transaction->state != Transaction::State::kProceeding) return;
   transaction->cancelled = true;
   if (Branch* branch = client_.Current(*transaction)) {
@@ -161,13 +170,14 @@ bool Proxy::StemFlood(const Request& request) {
 }
 
 // Opens the transaction of a request that will be forwarded, or refuses it.
-Transaction* Proxy::Begin(const Request& request, bool from_handset) {
+Transaction* Proxy::Begin(const Request& request, bool from_handset, uint64_t registration) {
   Transaction* transaction = server_.Open(request, from_handset);
   if (transaction == nullptr) {
     Report(request, kTableFull);
     server_.Answer(request, kTableFull, nullptr);
     return nullptr;
   }
+  if (from_handset) transaction->handset = reach_.Now(registration);
   table_.bytes.Assign(transaction->request, request.message.bytes(), request.priority);
   const bool waits_long = request.is_emergency() && !from_handset && request.source.reliable();
   if (request.method == Method::kInvite || waits_long) server_.Answer(request, {100}, transaction);

@@ -158,7 +158,8 @@ void Proxy::Relay(const Response& response) {
   }
   if (token.upstream_is_handset() && response.BeginsDialog())
     seal_.AddTo(editor_, KeyOfCall(response));
-  MakeUnambiguous(editor_, token.upstream);
+  MakeUnambiguous(editor_,
+                  transaction != nullptr ? server_.ReplyFlow(*transaction) : token.upstream);
   // 16.7 step 6: passed on, a 503 would say that we ourselves are unavailable.
   if (response.status() == 503) {
     const std::string_view bytes = response.message.bytes();

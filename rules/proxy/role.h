@@ -58,6 +58,7 @@ struct Plan {
 
   Inquiry inquiry;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
+  uint64_t registration = 0;  // The key of the handset's, if it has one.
 
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
   Stage stage = Stage::kDelivery;

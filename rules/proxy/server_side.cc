@@ -23,11 +23,12 @@ Transaction* ServerSide::Open(const Request& request, bool from_handset) {
   return &transaction;
 }
 
-// A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE.
+// A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE. Over
+// a stream too it is needed, if the request is repeated on a new connection.
 Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
   const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
-  const bool needed = status != 100 && !is_answer && !transaction.reply_to.reliable() &&
-                      transaction.state == Transaction::State::kProceeding;
+  const bool needed =
+      status != 100 && !is_answer && transaction.state == Transaction::State::kProceeding;
   return needed ? &transaction.response : nullptr;
 }
 
@@ -37,17 +38,21 @@ void ServerSide::Answer(const Request& request, const Reply& reply, Transaction*
   WriteReply(out, request, reply,
              context_.config->listeners[request.source.listener].Advertised(Transport::kUdp));
   Blob* keep = transaction != nullptr ? WhereToKeep(*transaction, reply.status) : nullptr;
-  if (!outbox_.Send(request.reply_to, request.priority, out, keep)) {
+  if (keep != nullptr) transaction->response_is_framed = true;
+  if (!outbox_.Send(transaction != nullptr ? ReplyFlow(*transaction) : request.reply_to,
+                    request.priority, out, keep)) {
     context_.counters.Add(Counter::kDroppedTooLarge);
   }
   if (transaction != nullptr) Advance(*transaction, reply.status);
 }
 
 bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t status) {
-  const bool sent = outbox_
-                        .Send(transaction.reply_to, transaction.priority, response,
-                              WhereToKeep(transaction, status))
-                        .has_value();
+  Blob* keep = WhereToKeep(transaction, status);
+  if (keep != nullptr)
+    transaction.response_is_framed = transaction.reply_to.reliable() ||
+                                     response.message().Find(HeaderId::kContentLength) != nullptr;
+  const bool sent =
+      outbox_.Send(transaction.reply_to, transaction.priority, response, keep).has_value();
   Advance(transaction, status);
   return sent;
 }
@@ -70,7 +75,8 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
 
   if (transaction.method != Method::kInvite) {
     transaction.state = Transaction::State::kCompleted;
-    Linger(transaction, reliable ? Duration() : 64 * timers.t1);  // Timer J.
+    // Timer J, over a stream too: the response may be lost with its connection.
+    Linger(transaction, 64 * timers.t1);
   } else if (status < 300) {
     transaction.state = Transaction::State::kAccepted;
     table_.bytes.Release(transaction.response);
@@ -87,6 +93,27 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
 void ServerSide::Linger(Transaction& transaction, Duration duration) {
   transaction.give_up = context_.now + duration;
   table_.transactions.timers().Schedule(transaction, transaction.give_up);
+}
+
+bool ServerSide::Follow(Transaction& transaction, const Request& request) {
+  const Flow& seen = request.reply_to;
+  if (seen == transaction.reply_to || LosesTls(transaction.reply_to, seen)) return false;
+  Redirect(transaction, seen);
+  transaction.handset = reach_.Now(transaction.handset.registration);
+  return true;
+}
+
+const Flow& ServerSide::ReplyFlow(Transaction& transaction) {
+  if (transaction.handset.registration != 0)
+    Redirect(transaction, reach_.ForResponse(transaction.reply_to, transaction.handset));
+  return transaction.reply_to;
+}
+
+void ServerSide::Redirect(Transaction& transaction, const Flow& flow) {
+  transaction.reply_to = flow;
+  transaction.reply_to.udp_or_tcp &= flow.reliable();  // A large response stays on UDP.
+  if (flow.reliable() && !transaction.response_is_framed)
+    table_.bytes.Release(transaction.response);
 }
 
 void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
@@ -126,7 +153,7 @@ void ServerSide::OnTimer(Transaction& transaction) {
     table_.Destroy(transaction);
     return;
   }
-  outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
+  outbox_.Resend(ReplyFlow(transaction), transaction.priority, transaction.response);
   transaction.interval = std::min(2 * transaction.interval, TimersOf(transaction).t2);
   table_.transactions.timers().Schedule(
       transaction, std::min(context_.now + transaction.interval, transaction.give_up));

@@ -5,6 +5,7 @@
 #define BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 
 #include "rules/context.h"
+#include "rules/proxy/reach.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/session_timer.h"
 #include "rules/proxy/tried_targets.h"
@@ -29,7 +30,8 @@ struct Transaction : Record {
   bool from_handset = false;
   bool to_handset = false;
   bool fetching = false;
-  bool is_excess = false;  // Until it is finished.
+  bool response_is_framed = true;  // The one that is kept has Content-Length.
+  bool is_excess = false;          // Until it is finished.
   Stage stage = Stage::kDelivery;
   uint8_t answer_count = 0;
   SessionOffer session;
@@ -37,8 +39,9 @@ struct Transaction : Record {
   uint32_t generation = 0;      // Of the configuration that `first_fetch` belongs to.
   Flow source;
   Flow reply_to;
-  Blob request;   // As received, while a response may need it.
-  Blob response;  // The last one sent, while it may be needed again.
+  Sighting handset;  // Of `reply_to`, if it is from a handset.
+  Blob request;      // As received, while a response may need it.
+  Blob response;     // The last one sent, while it may be needed again.
   Blob memo;
   Blob answers;           // To the role's inquiry.
   uint64_t question = 0;  // The one that it waits for an answer to.
@@ -52,7 +55,9 @@ struct Transaction : Record {
 
 enum class BranchKind : uint8_t { kInvite, kCancel, kOther };
 
-struct Branch : Record {
+struct ByPeer;
+
+struct Branch : Record, Linked<ByPeer> {
   // RFC 3261 17.1. Calling stands for Trying too.
   enum class State : uint8_t { kCalling, kProceeding, kCompleted };
 
@@ -74,12 +79,17 @@ struct Branch : Record {
   bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
   bool cancel_wanted = false;
   bool cancel_sent = false;
+  bool stream_ended = false;  // Its next timer deals with that.
+  bool resent = false;        // On a new connection.
   Flow flow;
+  Sighting handset;
   Blob message;  // The request as sent. Once completed, its ACK.
   uint64_t transaction = 0;
   Time retransmit_at = Time::max();
   Time patience_ends = Time::max();
+  Duration patience{};
   Duration patience_after_trying{};
+  Time written{};  // To a stream.
   Time give_up = Time::max();
   Duration interval{};
 };

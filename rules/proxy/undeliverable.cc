@@ -1,39 +1,47 @@
+// Transport errors: RFC 3261 16.9, 17.1.4, 18.1.1 and 18.4.
+
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
 
-// RFC 3261 18.1.1 and 16.9. `message` is one of ours, as we sent it.
+// `message` is one of ours, as we sent it.
 void Proxy::OnUndeliverable(const Message& message, const Flow& flow) {
   RoutingToken token;
   const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
-  if (!message.is_request() || !ReadBranchToken(context_.signer, message, call, token)) {
-    context_.counters.Add(Counter::kDroppedUndeliverable);
+  const Method method = message.start().method;
+  const bool has_token =
+      message.is_request() && ReadBranchToken(context_.signer, message, call, token);
+  if (!message.is_request() || (has_token && method == Method::kAck)) {
+    // A response does not show its priority, and may be the answer to a call for help.
+    const Priority priority = has_token ? token.priority : Priority::kEmergency;
+    const bool sent = outbox_.FallBack(flow, priority, message.bytes(), nullptr).has_value();
+    context_.counters.Add(sent ? Counter::kSentOverUdpInstead : Counter::kDroppedUndeliverable);
     return;
   }
-  table_.MakeRoom(token.priority, 0);
-  const Method method = message.start().method;
+  if (has_token) table_.MakeRoom(token.priority, 0);
   Branch* branch =
-      method != Method::kAck
+      has_token
           ? table_.branches.Find(Branch::KeyOf(token.id, token.attempt, Branch::KindOf(method)))
           : nullptr;
-  const bool wanted =
-      method == Method::kAck || (branch != nullptr && branch->state == Branch::State::kCalling &&
-                                 (!branch->orphan || branch->kind != BranchKind::kInvite));
-  if (wanted && flow.udp_or_tcp) {
-    const std::optional<Flow> datagram = outbox_.FallBack(
-        flow, token.priority, message.bytes(), branch != nullptr ? &branch->message : nullptr);
-    if (datagram) {
-      context_.counters.Add(Counter::kSentOverUdpInstead);
-      if (branch != nullptr) client_.MoveTo(*branch, *datagram);
-      return;
-    }
+  if (branch != nullptr && branch->flow.reliable() && branch->state == Branch::State::kCalling &&
+      (!branch->orphan || branch->kind != BranchKind::kInvite)) {
+    OnTransportError(*branch);
+  } else {
+    context_.counters.Add(Counter::kDroppedUndeliverable);
+  }
+}
+
+// No stream can carry the request.
+void Proxy::OnTransportError(Branch& branch) {
+  if (client_.FallBack(branch)) {
+    context_.counters.Add(Counter::kSentOverUdpInstead);
+    return;
   }
   context_.counters.Add(Counter::kDroppedUndeliverable);
-  if (wanted && branch != nullptr) {
-    const Silence silence = Silence::Of(*branch, ClientSide::Verdict::kUndelivered);
-    table_.Destroy(*branch);
-    OnSilence(silence);
-  }
+  const Silence silence = Silence::Of(branch, ClientSide::Verdict::kUndelivered);
+  // One that has been written before may be ringing, and stays to be cancelled.
+  if (!branch.resent || branch.orphan) table_.Destroy(branch);
+  OnSilence(silence);
 }
 
 }  // namespace bluelight

@@ -5,6 +5,7 @@
 #include "rules/charging.h"
 #include "rules/contact_uris.h"
 #include "rules/header_values.h"
+#include "rules/proxy/reach.h"
 #include "rules/scscf/gruu.h"
 
 namespace bluelight {
@@ -74,7 +75,7 @@ Contact Registrar::FactsOf(const Request& request, uint64_t subscriber,
                    : HashOfContact(signer, contact.uri);
   facts.call_id = request.triage.call;
   facts.cseq = request.cseq.number;
-  facts.flow = request.FlowBack(contact.uri.text);
+  facts.flow = FlowToSender(request, contact.uri.text);
   return facts;
 }
 

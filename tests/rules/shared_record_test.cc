@@ -60,7 +60,7 @@ TEST_F(SharedRecords, OneThatIsAlteredOrOfALaterVersionIsCountedAndLeftAlone) {
   Register();
   const std::string record = shared.begin()->second;
   shared = {{"1", absl::StrReplaceAll(record, {{"alice", "trudy"}})},
-            {"2", "2" + record.substr(1)},
+            {"2", "3" + record.substr(1)},
             {"3", ""},
             {"4", record.substr(0, 40)}};
   SetUp();

@@ -47,6 +47,7 @@ enum class Counter : uint8_t {
   kLateAnswer,
   kEvictedTransaction,
   kEvictedCall,
+  kEvictedSubscription,
   kEvictedRegistration,
   kEvictedConnection,
   kRefusedMalformed,

@@ -97,12 +97,15 @@ struct Flow {
   uint8_t listener = 0;  // An index into the configuration's listeners.
   // For a connection that the peer opened: where it takes a new one if that is gone. Else 0.
   uint16_t reconnect_port = 0;
-  // For a request: the peer has named no transport, so either of these two will do.
+  // The peer has named no transport, so either of these two will do.
   bool udp_or_tcp = false;
   // What an embedding host calls the security association that protects it. 0 for none.
   uint32_t association = 0;
   // If `remote` is a dispatcher: a keyed hash of the address behind it. Else 0.
   uint32_t origin = 0;
+  // These two are only for a handset, and no token has them.
+  uint16_t datagram_port = 0;  // With `udp_or_tcp`: where it takes UDP.
+  bool behind_nat = false;
 };
 
 }  // namespace bluelight

@@ -174,6 +174,14 @@ struct NumberLease {
   Time until{};
 };
 
+// A connection that was established, and can bring no more messages: by a reset, a FIN or silence.
+struct EndedStream {
+  Flow flow;
+  // If we opened it for messages of one priority alone.
+  std::optional<Priority> opened_for;
+  Time when{};
+};
+
 class Host {
  public:
   virtual ~Host() = default;
@@ -185,6 +193,9 @@ class Host {
 
   // Whether it can send over TCP. The engine asks once, and without it sends large requests by UDP.
   [[nodiscard]] virtual bool HasStreams() const { return false; }
+  // That connection serves a registration, and is not to be closed as idle before `until`. This
+  // replaces what was said before.
+  virtual void KeepStream(const Flow& /*flow*/, Time /*until*/) {}
   // Starts a look-up, to be answered later through `Engine::OnResolved`.
   virtual void Resolve(const NameQuery& /*query*/) {}
 
@@ -241,6 +252,8 @@ class Engine {
 
   // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
   void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now);
+  // Requests that wait for a response on it are sent again or fail over, at the next `RunTimers`.
+  void OnStreamEnded(const EndedStream& stream, Time now);
   void OnResolved(const NameAnswer& answer, Time now);
   // `body` is empty if the fetch failed.
   void OnFetched(uint64_t id, std::string_view body, Time now);

@@ -209,6 +209,7 @@ TEST_F(Registered, ATargetRefreshToAGruuGoesToTheHandsetsAddress) {
 
 // RFC 6665 4.
 TEST_F(Registered, ASubscriptionLastsFromItsFirstNotifyToItsLast) {
+  Register(handset, {.response = {"Expires: 600000"}});
   handset.Request(kPcscf, {kAlice, "SUBSCRIBE", {"Event: reg"}});
   const Sip subscribe = core.Expect("SUBSCRIBE");
   const auto notify = [&](int cseq, const std::string& state) {

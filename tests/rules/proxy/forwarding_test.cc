@@ -34,18 +34,25 @@ TEST_F(Forwarding, ViaRecordsWhereARequestReallyCameFrom) {
   };
   EXPECT_EQ(stamped("198.51.100.10;branch=z9hG4bK1"), "198.51.100.10;branch=z9hG4bK1");
   EXPECT_EQ(stamped("ue.example;branch=z9hG4bK2"),
-            "ue.example;branch=z9hG4bK2;received=198.51.100.10");
+            "ue.example;branch=z9hG4bK2;received=198.51.100.10;rport=5060");
   EXPECT_EQ(stamped("10.0.0.1:7;rport;branch=z9hG4bK3"),
             "10.0.0.1:7;rport=5060;branch=z9hG4bK3;received=198.51.100.10");
   EXPECT_EQ(stamped("a;received=192.0.2.30;maddr=192.0.2.30;rport=9, SIP/2.0/UDP b"),
             "a;received=198.51.100.10;maddr=192.0.2.30;rport=5060");
 }
 
-TEST_F(Forwarding, WithoutRportResponsesGoToTheSentByPort) {
+// TS 24.229 5.2.6.3.1.
+TEST_F(Forwarding, WithoutRportResponsesGoToTheSentByPortUnlessAHandsetIsBehindANat) {
   Peer& listening = NewPeer("198.51.100.10:5062");
-  handset.Request(kPcscf, {.headers = {"Via: SIP/2.0/UDP 192.0.2.30:5062;branch=z9hG4bK1"}});
+  handset.Request(kPcscf, {.headers = {"Via: SIP/2.0/UDP 198.51.100.10:5062;branch=z9hG4bK1"}});
   fallback.Reply(fallback.Expect("INVITE"), 180);
   EXPECT_THAT(listening.Drain(), ElementsAre("100", "180"));
+  handset.Request(kPcscf, {.headers = {"Via: SIP/2.0/UDP 192.0.2.30:5062;branch=z9hG4bK1"}});
+  fallback.Reply(fallback.Expect("INVITE"), 180);
+  EXPECT_THAT(handset.Drain(), ElementsAre("100", "180"));
+  Peer& server = NewPeer("192.0.2.30:5062");
+  core.Request(kEcscf, {.headers = {"Via: SIP/2.0/UDP pcscf.example:5062;branch=z9hG4bK1"}});
+  EXPECT_THAT(server.Drain(), ElementsAre("100"));
   EXPECT_THAT(core.Drain(), IsEmpty());
 }
 
