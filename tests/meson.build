@@ -59,6 +59,9 @@ test_sources = {
       'rules/lrf/lrf_test.cc',
     ),
     'pcscf': files(
+      'rules/pcscf/deregistration_test.cc',
+      'rules/pcscf/ownership_test.cc',
+      'rules/pcscf/reaching_test.cc',
       'rules/pcscf/registered_test.cc',
       'rules/pcscf/registration_test.cc',
       'rules/pcscf/steering_test.cc',

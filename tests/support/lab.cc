@@ -125,6 +125,13 @@ void Lab::Bounce(const Sip& message) {
   Pump();
 }
 
+void Lab::EndStream(const Flow& flow, std::optional<Priority> opened_for) {
+  RecordStep(absl::StrCat("end ", flow.remote.ToString(), " ", static_cast<int>(flow.transport),
+                          " ", flow.listener));
+  engine_->OnStreamEnded({flow, opened_for, now_}, now_);
+  Advance(10ms);
+}
+
 void Lab::Serve(const std::string& body) {
   RecordStep("fetched", body);
   const uint64_t id = fetches.at(0).id;

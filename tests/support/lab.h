@@ -51,6 +51,9 @@ class Lab : public testing::Test, private Host {
   // Gives back a message that a peer got over a stream, as if it had not got through.
   void Bounce(const Sip& message);
 
+  // The connection of that flow is gone, and the engine has had a moment to act on it.
+  void EndStream(const Flow& flow, std::optional<Priority> opened_for = std::nullopt);
+
   size_t Release(RoleKind role, const Sip& message);
 
   [[nodiscard]] uint64_t Count(Counter counter) const { return counters_[counter]; }
@@ -76,6 +79,7 @@ class Lab : public testing::Test, private Host {
   };
   std::deque<Fetched> fetches;
   std::map<std::string, std::string> published;  // The LRF's locations, by their secrets.
+  std::map<uint16_t, Time> kept_until;           // Connections, by the peer's port.
   bool has_streams = true;
   bool shares = false;
   std::map<std::string, std::string> shared;  // The last record of each name.
@@ -84,6 +88,7 @@ class Lab : public testing::Test, private Host {
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
   [[nodiscard]] bool HasStreams() const override { return has_streams; }
+  void KeepStream(const Flow& flow, Time until) override { kept_until[flow.remote.port] = until; }
   void Resolve(const NameQuery& query) override { queries.push_back(query); }
   [[nodiscard]] bool CanFetch() const override { return true; }
   void Fetch(const FetchRequest& request) override {

@@ -40,11 +40,12 @@ Peer::Peer(const std::string& at, Network network)
     : address(At(at)),
       uri("sip:" + address.ToString()),
       tag(Unique()),
+      sent_by(address.ToString()),
       network_(std::move(network)) {}
 
 std::string Peer::Via() const {
-  return absl::StrCat("Via: SIP/2.0/", std::string(TransportName(transport)), " ",
-                      address.ToString(), ";branch=z9hG4bK", Unique(), ";rport");
+  return absl::StrCat("Via: SIP/2.0/", std::string(TransportName(transport)), " ", sent_by,
+                      ";branch=z9hG4bK", Unique(), asks_for_rport ? ";rport" : "");
 }
 
 Sip Peer::Compose(const Endpoint& node, const Draft& draft) {

@@ -60,6 +60,8 @@ class Peer {
   Endpoint address;
   std::string uri;
   std::string tag;
+  std::string sent_by;
+  bool asks_for_rport = true;
   Transport transport = Transport::kUdp;
   std::deque<Sip> inbox;
 

@@ -1,0 +1,210 @@
+// How a handset is reached: TS 24.229 5.2.2.1 and 5.2.6; RFC 3261 18; RFC 5626.
+
+#include "tests/support/nat_lab.h"
+
+namespace bluelight {
+namespace {
+
+class Reaching : public NatLab {
+ public:
+  // The handset on a connection of its own, with no NAT.
+  Peer& Connected(int port) {
+    Peer& peer = NewPeer(absl::StrCat("198.51.100.10:", port));
+    peer.transport = Transport::kTcp;
+    peer.sent_by = handset.sent_by;
+    peer.uri = handset.uri;
+    return peer;
+  }
+  Established Call(Peer& caller, const Lines& headers = {}) {
+    caller.Request(kPcscf, {.headers = headers});
+    const Sip invite = ecscf.Expect("INVITE");
+    ecscf.Reply(invite, 200);
+    return {invite, caller.Expect(200)};
+  }
+};
+
+TEST_F(Reaching, ACallbackTakesTheConnectionThenOneToTheContactAndThenUdp) {
+  Peer& stream = Connected(40000);
+  const std::string path = LogIn(stream, "bob");
+  CallBack(path);
+  stream.Reply(stream.Expect("INVITE"), 200);
+  Disconnect(stream);
+  CallBack(path);
+  const Sip by_tcp = handset.Expect("INVITE");
+  EXPECT_EQ(by_tcp.flow.transport, Transport::kTcp);
+  Bounce(by_tcp);
+  EXPECT_THAT(handset.Expect("INVITE")["Via"], StartsWith("SIP/2.0/UDP"));
+  engine().ForEachNextHop([](const NextHopInfo&) { ADD_FAILURE() << "a handset is no next hop"; },
+                          now());
+}
+
+TEST_F(Reaching, BehindANatItTakesTheLastUdpSourceAndNeverTheNatsOwnPort) {
+  Peer& datagrams = Inside(40001);
+  Peer& stream = Inside(40002, Transport::kTcp);
+  LogIn(datagrams, "bob");
+  const std::string path = LogIn(stream, "bob");
+  CallBack(path);
+  const Sip invite = stream.Expect("INVITE");
+  EXPECT_EQ(invite.flow.reconnect_port, Flow::kNoReconnect);
+  Bounce(invite);
+  datagrams.Reply(datagrams.Expect("INVITE"), 200);
+  Disconnect(stream);
+  CallBack(path, {}, std::string(1300, 'x'));
+  EXPECT_FALSE(datagrams.Expect("INVITE").flow.reliable());
+}
+
+// RFC 3261 18.1.1.
+TEST_F(Reaching, ALargeRequestGoesByTcpUnlessTheContactNamesATransport) {
+  const std::string large(1300, 'x');
+  CallBack(LogIn(handset, "bob"), {}, large);
+  const Sip by_tcp = handset.Expect("INVITE");
+  EXPECT_THAT(by_tcp["Via"], StartsWith("SIP/2.0/TCP"));
+  Bounce(by_tcp);
+  EXPECT_FALSE(handset.Expect("INVITE").flow.reliable());
+  ecscf.InDialog(Call(handset).invite, "INFO", 1, {"Subject: " + large});
+  EXPECT_TRUE(handset.Expect("INFO").flow.reliable());
+  CallBack(LogIn(handset, "bob", {"Contact: <" + handset.uri + ";transport=udp>"}), {}, large);
+  EXPECT_FALSE(handset.Expect("INVITE").flow.reliable());
+}
+
+TEST_F(Reaching, ASecondConnectionThatEndsLeavesTheRegisteredOne) {
+  Peer& registered = Inside(40001, Transport::kTcp);
+  Peer& second = Inside(40002, Transport::kTcp);
+  const std::string path = LogIn(registered, "bob");
+  const Established call = Call(second, Proof(second, "bob"));
+  Disconnect(second);
+  CallBack(path);
+  ecscf.InDialog(call.invite, "BYE", 1);
+  EXPECT_THAT(registered.Drain(), ElementsAre("INVITE", "BYE"));
+}
+
+TEST_F(Reaching, ResponsesRequestsAndRepeatsAllFollowANewRegistration) {
+  int port = 40000;
+  for (const Transport transport : {Transport::kUdp, Transport::kTcp}) {
+    StartWith("");
+    Peer& before = Inside(++port, transport);
+    Peer& after = Inside(++port, transport);
+    const std::string path = LogIn(before, "bob");
+    const Established call = Call(before);
+    before.Request(kPcscf);
+    const Sip ringing = ecscf.Expect("INVITE");
+    ecscf.Reply(ringing, 180);
+    CallBack(path);
+    before.Drain();
+
+    LogIn(after, "bob");
+    ecscf.Reply(ringing, 200);
+    ecscf.InDialog(call.invite, "BYE", 1);
+    after.Reply(after.Expect("BYE"), 200);
+    transport == Transport::kUdp ? Advance(2100ms) : Disconnect(before);
+    EXPECT_THAT(after.Drain() + before.Drain(), ElementsAre("200", "INVITE"));
+  }
+}
+
+TEST_F(Reaching, AnEmergencyRegistrationMovesWithTheNormalOne) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40002);
+  LogIn(before, "bob");
+  const std::string sos =
+      LogIn(before, "bob", {"Contact: <" + before.uri + ";sos>" + Instance("bob")});
+  LogIn(after, "bob");
+  CallBack(sos);
+  after.Expect("INVITE");
+}
+
+TEST_F(Reaching, ACallFollowsAnUnregisteredHandsetWithoutRportToItsNewPortOrConnection) {
+  Peer& first = Inside(40001);
+  Peer& second = Inside(40002);
+  Peer& stream = Inside(40003, Transport::kTcp);
+  first.asks_for_rport = second.asks_for_rport = false;
+  const Established call = Call(first);
+  second.InDialog(call.answer, "ACK", 1);
+  ecscf.InDialog(call.invite, "INFO", 1);
+  second.Expect("INFO");
+  stream.InDialog(call.answer, "INFO", 2);
+  ecscf.InDialog(call.invite, "BYE", 2);
+  Bounce(stream.Expect("BYE"));
+  second.Expect("BYE");
+}
+
+TEST_F(Reaching, ACallFollowsARegisteredHandsetToItsNewAddress) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40001, Transport::kUdp, "198.51.100.78");
+  LogIn(before, "bob");
+  const Established call = Call(before);
+  after.InDialog(call.answer, "INFO", 2);
+  after.Expect(403);
+  LogIn(after, "bob");
+  after.InDialog(call.answer, "UPDATE", 3);
+  ecscf.Expect("UPDATE");
+  ecscf.InDialog(call.invite, "BYE", 1);
+  after.Reply(after.Expect("BYE"), 200);
+  ecscf.Expect(200);
+}
+
+TEST_F(Reaching, AHandsetThatIsMovedWhileItRingsGetsItsAck) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40002);
+  CallBack(LogIn(before, "bob"));
+  after.Reply(before.Expect("INVITE"), 200);
+  core.InDialog(core.Expect(200), "ACK", 1);
+  after.Expect("ACK");
+}
+
+// 5.2.6.3.5 step 5.
+TEST_F(Reaching, ATargetRefreshMovesThePortOnceItSucceedsButNeverTheAddress) {
+  Peer& moved = NewPeer("198.51.100.10:5062");
+  handset.asks_for_rport = moved.asks_for_rport = false;
+  const Established call = Call(handset);
+  int cseq = 1;
+  for (const auto& [contact, status, reached] :
+       {std::tuple(moved.uri, 488, &handset), {moved.uri, 200, &moved}, {south.uri, 200, &moved}}) {
+    moved.InDialog(call.answer, "UPDATE", ++cseq, {"Contact: <" + contact + ">"});
+    ecscf.Reply(ecscf.Expect("UPDATE"), status);
+    ecscf.InDialog(call.invite, "INFO", cseq);
+    reached->Expect("INFO");
+  }
+  ecscf.InDialog(call.invite, "UPDATE", ++cseq);
+  moved.Reply(moved.Expect("UPDATE"), 200, {"Contact: <" + handset.uri + ">"});
+  ecscf.InDialog(call.invite, "BYE", ++cseq);
+  handset.Expect("BYE");
+}
+
+TEST_F(Reaching, TheRestOfACallFollowsItsInviteOrCancelOnANewConnection) {
+  Peer& first = Inside(40001, Transport::kTcp);
+  Peer& second = Inside(40002, Transport::kTcp);
+  const Sip sent = first.Request(kPcscf);
+  const Sip invite = ecscf.Expect("INVITE");
+  second.Send(kPcscf, sent.raw);
+  ecscf.Reply(invite, 200);
+  ecscf.InDialog(invite, "BYE", 1);
+  EXPECT_THAT(second.Drain(), ElementsAre("100", "200", "BYE"));
+
+  second.Cancel(kPcscf, first.Request(kPcscf));
+  ecscf.Reply(ecscf.Expect("INVITE"), 487);
+  EXPECT_THAT(second.Drain(), ElementsAre("200", "487"));
+}
+
+TEST_F(Reaching, AResponseThatNoConnectionCanCarryGoesByUdp) {
+  const Established call = Call(Connected(40000));
+  Bounce(call.answer);
+  const Sip answer = handset.Expect(200);
+  EXPECT_FALSE(answer.flow.reliable());
+  EXPECT_EQ(answer.raw, call.answer.raw);
+}
+
+// 5.2.2.1.
+TEST_F(Reaching, AConnectionIsKeptForAsLongAsARegistrationNeedsIt) {
+  Peer& stream = Inside(40001, Transport::kTcp);
+  const Time start = now();
+  LogIn(stream, "bob");
+  LogIn(stream, "bob", {"Contact: <" + stream.uri + ";sos>"}, {"Expires: 60"});
+  EXPECT_EQ(kept_until[40001], start + 600s);
+  LogIn(stream, "bob", {"Expires: 0"});
+  EXPECT_EQ(kept_until[40001], start + 60s);
+  Advance(61s);
+  EXPECT_EQ(kept_until[40001], Time());
+}
+
+}  // namespace
+}  // namespace bluelight
