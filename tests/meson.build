@@ -70,6 +70,7 @@ test_sources = {
     ),
     'proxy': files(
       'rules/proxy/dialogs_test.cc',
+      'rules/proxy/failing_streams_test.cc',
       'rules/proxy/failover_test.cc',
       'rules/proxy/forwarding_test.cc',
       'rules/proxy/limits_test.cc',
