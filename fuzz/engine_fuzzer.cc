@@ -1,7 +1,7 @@
 // The engine over messages and time. The steps are:
 //
 //   file NAME, start INSTANCE SHARES, reload, drain ON
-//   receive ADDRESS TRANSPORT LISTENER, and shed with the same
+//   receive ADDRESS TRANSPORT LISTENER, and shed and end with the same
 //   reply AGE STATUS and follow AGE METHOD, for the message that was sent so many before the last
 //   bounce AGE, advance MILLISECONDS, release ROLE, list
 //   resolve KEY ADDRESS TRANSPORT ..., fetched, register ADDRESS ..., record, lease INDEX
@@ -55,7 +55,8 @@ class Player final : public Host {
     if (verb == "list") List();
     if (verb == "release")
       engine_->Release(static_cast<RoleKind>(step.Number() % kRoleCount), step.bytes(), now_);
-    if (verb == "receive" || verb == "shed" || verb == "register") PlayFromPeer(step);
+    if (verb == "receive" || verb == "shed" || verb == "end" || verb == "register")
+      PlayFromPeer(step);
     if (verb == "reply" || verb == "follow" || verb == "bounce") PlayOnSent(step);
     PlayAsHost(step);
     HandOver();
@@ -132,7 +133,9 @@ class Player final : public Host {
   void PlayFromPeer(ScriptStep& step) {
     const std::optional<Flow> flow = FlowIn(step, *config_);
     if (!flow) return;
-    if (step.verb() != "register") {
+    if (step.verb() == "end") {
+      engine_->OnStreamEnded({*flow, std::nullopt, now_}, now_);
+    } else if (step.verb() != "register") {
       Receive({std::string(step.bytes()), *flow}, step.verb() == "shed");
     } else if (std::string_view lines = step.bytes(); lines.empty()) {
       engine_->Unregister(*flow, now_);
