@@ -46,7 +46,7 @@ void AimAtContact(Flow& flow, std::string_view contact) {
   Uri uri;
   if (!Parse(contact, uri)) return;
   const std::optional<Destination> named = Destination::Of(uri);
-  const std::optional<Transport> transport = named ? named->transport : std::nullopt;
+  const bool names_transport = named && named->transport;
   const bool is_there = named && named->endpoint && named->endpoint->address == flow.remote.address;
   const uint16_t port = uri.port != 0 ? uri.port : DefaultPort(flow.transport);
   if (flow.behind_nat) {
@@ -56,14 +56,14 @@ void AimAtContact(Flow& flow, std::string_view contact) {
   if (flow.reliable()) {
     if (is_there) flow.reconnect_port = port;
     flow.udp_or_tcp = flow.transport == Transport::kTcp && TakesConnections(flow) &&
-                      transport.value_or(Transport::kUdp) == Transport::kUdp;
+                      (!names_transport || named->transport == Transport::kUdp);
     flow.datagram_port = !flow.udp_or_tcp           ? 0
                          : flow.reconnect_port != 0 ? flow.reconnect_port
                                                     : flow.remote.port;
     return;
   }
   if (is_there) flow.remote.port = port;
-  flow.udp_or_tcp = !transport && flow.origin == 0 && flow.association == 0;  // RFC 3261 18.1.1.
+  flow.udp_or_tcp = !names_transport && flow.origin == 0 && flow.association == 0;  // RFC 3261 18.1.1.
   flow.datagram_port = flow.udp_or_tcp ? flow.remote.port : 0;
 }
 
