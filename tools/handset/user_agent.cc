@@ -142,10 +142,9 @@ std::optional<UserAgent::Event> UserAgent::OnUndeliverable(const ProxyLink::Arri
   if (!is_ack && (branch == nullptr || branch->state != Branch::State::kCalling))
     return std::nullopt;
   if (flow_.udp_or_tcp && arrival.transport == Transport::kTcp) {
-    const std::optional<Flow> datagram = outbox_.FallBack(
-        flow_, Priority::kEmergency, arrival.bytes, is_ack ? nullptr : &branch->message);
-    if (datagram && !is_ack) client_.MoveTo(*branch, *datagram);
-    if (datagram) return std::nullopt;
+    if (is_ack ? outbox_.FallBack(flow_, Priority::kEmergency, arrival.bytes, nullptr).has_value()
+               : client_.FallBack(*branch))
+      return std::nullopt;
   }
   if (is_ack) return std::nullopt;
   table_.Destroy(*branch);

@@ -90,8 +90,9 @@ class UserAgent final : private Host {
   Destinations destinations_{context_};
   TransactionTable table_{context_};
   Outbox outbox_{context_, table_.bytes, destinations_};
-  ClientSide client_{context_, table_, outbox_};
-  ServerSide server_{context_, table_, outbox_};
+  Reach reach_{context_};
+  ClientSide client_{context_, table_, outbox_, reach_};
+  ServerSide server_{context_, table_, outbox_, reach_};
   Forwarder forwarder_{context_};
   Agent agent_{context_, destinations_, table_, client_, forwarder_};
   uint64_t serial_ = 0;
