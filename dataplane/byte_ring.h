@@ -21,6 +21,8 @@ enum class Content : uint8_t {
   kTriaged,        // A message, and after it the `Triage` that it has had.
   kShed,           // A message that is only to be refused.
   kUndeliverable,  // A message of ours that its stream could not carry.
+  kStreamEnded,    // An `EndedStream`.
+  kKeepStream,     // No bytes: the flow, and until when.
   kName,           // A `NameQuery` or its `NameAnswer`.
   kFetch,          // A packed `FetchOrder`, or its id and the body that came.
   kLocation,       // A location's secret on a line, and then the document to serve, if any.

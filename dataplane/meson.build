@@ -45,6 +45,8 @@ dataplane_sources = {
     'streams/channel.cc',
     'streams/connection.cc',
     'streams/connection_table.cc',
+    'streams/ending.cc',
+    'streams/in_flight.cc',
     'streams/receiving.cc',
     'streams/sending.cc',
     'streams/stream_server.cc',

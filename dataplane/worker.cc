@@ -144,6 +144,9 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
     case Content::kUndeliverable:
       engine_.OnUndeliverable(envelope.bytes(), envelope.flow, now_);
       break;
+    case Content::kStreamEnded:
+      engine_.OnStreamEnded(envelope.As<EndedStream>(), now_);
+      break;
     case Content::kName:
       engine_.OnResolved(envelope.As<NameAnswer>(), now_);
       break;
@@ -153,6 +156,7 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
     case Content::kPost:
       engine_.OnPost(envelope.bytes(), now_);
       break;
+    case Content::kKeepStream:
     case Content::kLocation:
     case Content::kSent:
       break;
@@ -224,6 +228,15 @@ void Worker::Commit() {
       counters_.Add(Counter::kDroppedStreamQueueFull);
       break;
   }
+}
+
+void Worker::KeepStream(const Flow& flow, Time until) {
+  if (helpers_.outer != nullptr) helpers_.outer->KeepStream(flow, until);
+  if (helpers_.streams == nullptr) return;
+  ByteRing& ring = helpers_.streams->ring(index_, Priority::kOrdinary);
+  if (!ring.Push(flow, "", Content::kKeepStream, until))
+    counters_.Add(Counter::kDroppedStreamQueueFull);
+  posted_to_streams_ = true;
 }
 
 void Worker::PostToControl(std::string_view bytes, Content content, Priority priority) {

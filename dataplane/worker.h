@@ -69,6 +69,7 @@ class Worker final : private Host, private Receiver {
   [[nodiscard]] bool HasStreams() const override {
     return helpers_.outer != nullptr ? helpers_.outer->HasStreams() : helpers_.streams != nullptr;
   }
+  void KeepStream(const Flow& flow, Time until) override;
   [[nodiscard]] bool HasRegistrations() const override {
     return helpers_.outer != nullptr && helpers_.outer->HasRegistrations();
   }

@@ -1,13 +1,23 @@
 #include "dataplane/streams/channel.h"
 
+#include <linux/sockios.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
+#include <sys/ioctl.h>
 
 #include "dataplane/sockets/socket_address.h"
 
 namespace bluelight {
+namespace {
+
+Channel::Status FailureOf(int error) {
+  return error == ETIMEDOUT ? Channel::Status::kTimedOut : Channel::Status::kBroken;
+}
+
+}  // namespace
 
 Channel::Status Channel::StatusOfTls(int result) const {
+  const int system_error = errno;
   const int error = SSL_get_error(tls_.get(), result);
   ERR_clear_error();  // Or it would be taken for the next connection's.
   switch (error) {
@@ -22,7 +32,7 @@ Channel::Status Channel::StatusOfTls(int result) const {
     case SSL_ERROR_SSL:
       return Status::kRejected;
     default:
-      return Status::kBroken;
+      return FailureOf(system_error);
   }
 }
 
@@ -41,7 +51,7 @@ Channel::Result Channel::Read(std::span<char> room) {
   }
   const ssize_t count = recv(socket_.get(), room.data(), room.size(), 0);
   if (count >= 0) return {count > 0 ? Status::kDone : Status::kEnded, static_cast<size_t>(count)};
-  return {errno == EAGAIN ? Status::kWantsToRead : Status::kBroken};
+  return {errno == EAGAIN ? Status::kWantsToRead : FailureOf(errno)};
 }
 
 Channel::Result Channel::Write(std::string_view bytes) {
@@ -51,8 +61,19 @@ Channel::Result Channel::Write(std::string_view bytes) {
     return {status, count};
   }
   const ssize_t count = send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
-  if (count >= 0) return {Status::kDone, static_cast<size_t>(count)};
-  return {errno == EAGAIN ? Status::kWantsToWrite : Status::kBroken};
+  if (count < 0) return {errno == EAGAIN ? Status::kWantsToWrite : FailureOf(errno)};
+  sent_in_the_clear_ += count;
+  return {Status::kDone, static_cast<size_t>(count)};
+}
+
+uint64_t Channel::sent() const {
+  return tls_ ? BIO_number_written(SSL_get_wbio(tls_.get())) : sent_in_the_clear_;
+}
+
+// The kernel still knows this after a reset.
+uint64_t Channel::acknowledged() const {
+  int outstanding = 0;
+  return ioctl(socket_.get(), SIOCOUTQ, &outstanding) == 0 ? sent() - outstanding : 0;
 }
 
 }  // namespace bluelight

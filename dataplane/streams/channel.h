@@ -13,7 +13,15 @@ namespace bluelight {
 
 class Channel {
  public:
-  enum class Status : uint8_t { kDone, kWantsToRead, kWantsToWrite, kEnded, kBroken, kRejected };
+  enum class Status : uint8_t {
+    kDone,
+    kWantsToRead,
+    kWantsToWrite,
+    kEnded,
+    kBroken,
+    kTimedOut,
+    kRejected
+  };
 
   struct Result {
     Status status;
@@ -28,6 +36,10 @@ class Channel {
   // After anything but `kDone`, the same bytes must be offered again.
   [[nodiscard]] Result Write(std::string_view bytes);
 
+  // How many bytes the socket has been given, and how many of them the peer has acknowledged.
+  [[nodiscard]] uint64_t sent() const;
+  [[nodiscard]] uint64_t acknowledged() const;
+
   [[nodiscard]] const Descriptor& socket() const { return socket_; }
 
  private:
@@ -35,6 +47,7 @@ class Channel {
 
   Descriptor socket_;
   TlsSession tls_;
+  uint64_t sent_in_the_clear_ = 0;
 };
 
 }  // namespace bluelight

@@ -26,7 +26,7 @@ Channel::Status Connection::Flush(Time now) {
     if (written < bytes.size()) continue;
     queued_bytes -= std::exchange(written, 0);
     first_begun = false;
-    output.pop_front();
+    in_flight.Add(channel, output, now);
   }
   output_moved = Time::max();
   return Channel::Status::kDone;

@@ -3,27 +3,21 @@
 #ifndef BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_H_
 #define BLUELIGHT_DATAPLANE_STREAMS_CONNECTION_H_
 
+#include <array>
 #include <list>
 #include <string>
 
 #include "bluelight/stream_framer.h"
-#include "dataplane/streams/channel.h"
+#include "dataplane/streams/in_flight.h"
 #include "rules/state/timer_wheel.h"
 
 namespace bluelight {
 
 // How much it would hurt to close a connection, least first.
-enum class Rank : uint8_t { kUnproven, kOrdinary, kEmergency, kCore };
+enum class Rank : uint8_t { kUnproven, kOrdinary, kRegistered, kEmergency, kCore };
 
 struct ByRank;
 struct BySource;
-
-struct Letter {
-  std::string bytes;
-  Flow flow;  // As the engine gave it.
-  Priority priority = Priority::kOrdinary;
-  size_t worker = 0;
-};
 
 struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   Connection(Channel its_channel, const Flow& its_flow)
@@ -33,7 +27,13 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   void Queue(Letter letter);
   // Writes until it is all out or the peer takes no more.
   [[nodiscard]] Channel::Status Flush(Time now);
-  [[nodiscard]] size_t memory() const { return input.capacity() + queued_bytes; }
+  [[nodiscard]] size_t memory() const {
+    return input.capacity() + queued_bytes + in_flight.bytes();
+  }
+  // That worker has had to do with it, and is to hear of its end.
+  void Involve(size_t worker, Priority priority) {
+    workers[static_cast<size_t>(priority)] |= uint64_t{1} << worker;
+  }
 
   Channel channel;
   Flow flow;
@@ -43,8 +43,10 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   bool closing = false;  // It takes no more messages, and stays only for our last answers.
   bool peer_ended = false;
   bool closed = false;
-  uint32_t events = 0;   // What epoll watches for.
-  size_t accounted = 0;  // Its share of all connections' memory.
+  bool carries_emergencies = false;
+  std::array<uint64_t, 2> workers{};  // A bit for each, by priority.
+  uint32_t events = 0;                // What epoll watches for.
+  size_t accounted = 0;               // Its share of all connections' memory.
 
   std::string input;
   StreamFramer framer;
@@ -54,9 +56,11 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   size_t queued_bytes = 0;
   size_t written = 0;  // Of the first letter.
   bool first_begun = false;
+  InFlight in_flight;
 
   Time born{};
   Time last_input{};
+  Time registered_until{};
   Time input_begun = Time::max();   // When the unfinished message, or the closing, began.
   Time output_moved = Time::max();  // When the peer last took some of what waits.
 };

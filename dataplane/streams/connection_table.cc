@@ -19,18 +19,28 @@ ConnectionTable::SourceKey ConnectionTable::SourceKeyOf(const IpAddress& source)
 Connection& ConnectionTable::Add(std::unique_ptr<Connection> connection) {
   Connection& added = *connection;
   by_key_[KeyOf(added.flow, added.opened_for)] = std::move(connection);
-  if (!added.opened_for && added.rank != Rank::kCore)
-    by_source_[SourceKeyOf(added.flow.remote.address)].push_back(added);
+  JoinSource(added);
+  if (added.rank == Rank::kUnproven) ++unproven_;
   Touch(added, added.rank);
   return added;
+}
+
+void ConnectionTable::JoinSource(Connection& connection) {
+  if (!connection.opened_for && connection.rank != Rank::kCore)
+    by_source_[SourceKeyOf(connection.flow.remote.address)].push_back(connection);
+}
+
+void ConnectionTable::LeaveSource(Connection& connection) {
+  connection.Linked<BySource>::unlink();
+  const auto source = by_source_.find(SourceKeyOf(connection.flow.remote.address));
+  if (source != by_source_.end() && source->second.empty()) by_source_.erase(source);
 }
 
 void ConnectionTable::Remove(Connection& connection) {
   connection.CancelTimer();
   connection.Linked<ByRank>::unlink();
-  connection.Linked<BySource>::unlink();
-  const auto source = by_source_.find(SourceKeyOf(connection.flow.remote.address));
-  if (source != by_source_.end() && source->second.empty()) by_source_.erase(source);
+  if (connection.rank == Rank::kUnproven) --unproven_;
+  LeaveSource(connection);
   removed_.push_back(
       std::move(by_key_.extract(KeyOf(connection.flow, connection.opened_for)).mapped()));
 }
@@ -41,23 +51,42 @@ Connection* ConnectionTable::Find(const Flow& flow, std::optional<Priority> open
 }
 
 void ConnectionTable::Touch(Connection& connection, Rank rank) {
+  if (connection.rank == Rank::kUnproven && rank != Rank::kUnproven) --unproven_;
   connection.rank = std::max(connection.rank, rank);
   connection.Linked<ByRank>::unlink();
   by_rank_[static_cast<size_t>(connection.rank)].push_back(connection);
 }
 
-Connection* ConnectionTable::Victim(Rank above) {
-  for (size_t rank = 0; rank < static_cast<size_t>(above); ++rank) {
-    if (!by_rank_[rank].empty()) return &by_rank_[rank].front();
+void ConnectionTable::SetRegistered(Connection& connection, bool registered) {
+  LeaveSource(connection);
+  if (!registered) JoinSource(connection);
+  if (connection.rank == Rank::kRegistered) connection.rank = Rank::kOrdinary;
+  Touch(connection, registered ? Rank::kRegistered : Rank::kOrdinary);
+}
+
+Connection* ConnectionTable::Victim(Rank above, Time new_since) {
+  const auto oldest = [&](Rank rank) -> Connection* {
+    auto& ranked = by_rank_[static_cast<size_t>(rank)];
+    return rank < above && !ranked.empty() ? &ranked.front() : nullptr;
+  };
+  Connection* unproven = oldest(Rank::kUnproven);
+  if (unproven != nullptr &&
+      (unproven->born <= new_since || unproven_ > std::max<size_t>(size() / 8, 4)))
+    return unproven;
+  for (const Rank rank : {Rank::kOrdinary, Rank::kRegistered, Rank::kUnproven, Rank::kEmergency}) {
+    if (Connection* victim = oldest(rank)) return victim;
   }
   return nullptr;
 }
 
-Connection* ConnectionTable::VictimOfSource(const IpAddress& source, size_t limit) {
+Connection* ConnectionTable::VictimOfSource(const IpAddress& source, size_t limit, Time new_since) {
   const auto found = by_source_.find(SourceKeyOf(source));
   if (found == by_source_.end() || found->second.size() < limit) return nullptr;
-  return &*std::ranges::min_element(found->second, {}, [](const Connection& connection) {
-    return std::pair(connection.rank, connection.last_input);
+  const size_t unproven = std::ranges::count(found->second, Rank::kUnproven, &Connection::rank);
+  const bool spares = unproven <= std::max<size_t>(limit / 4, 2);
+  return &*std::ranges::min_element(found->second, {}, [&](const Connection& connection) {
+    const bool is_new = connection.rank == Rank::kUnproven && connection.born > new_since;
+    return std::pair(spares && is_new ? Rank::kRegistered : connection.rank, connection.last_input);
   });
 }
 

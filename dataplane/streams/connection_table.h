@@ -25,10 +25,13 @@ class ConnectionTable {
 
   // It has been used, and is worth at least `rank`.
   void Touch(Connection& connection, Rank rank);
-  // The longest unused of the lowest rank, below `above`. Null if there is none.
-  [[nodiscard]] Connection* Victim(Rank above);
+  // One that serves a registration does not count against its source, which may be a carrier's NAT.
+  void SetRegistered(Connection& connection, bool registered);
+  // The longest unused of the lowest rank, below `above`. Null if there is none. A few that were
+  // born after `new_since` and have yet to speak go only before emergency calls: they may be some.
+  [[nodiscard]] Connection* Victim(Rank above, Time new_since);
   // The same among those that one source has opened, if it has `limit` of them.
-  [[nodiscard]] Connection* VictimOfSource(const IpAddress& source, size_t limit);
+  [[nodiscard]] Connection* VictimOfSource(const IpAddress& source, size_t limit, Time new_since);
 
   [[nodiscard]] size_t size() const { return by_key_.size(); }
 
@@ -38,8 +41,11 @@ class ConnectionTable {
 
   [[nodiscard]] static Key KeyOf(const Flow& flow, std::optional<Priority> opened_for);
   [[nodiscard]] static SourceKey SourceKeyOf(const IpAddress& source);
+  void JoinSource(Connection& connection);
+  void LeaveSource(Connection& connection);
 
-  std::array<LinkedList<Connection, ByRank>, 4> by_rank_;
+  std::array<LinkedList<Connection, ByRank>, 5> by_rank_;
+  size_t unproven_ = 0;
   absl::node_hash_map<SourceKey, LinkedList<Connection, BySource>> by_source_;
   absl::flat_hash_map<Key, std::unique_ptr<Connection>> by_key_;
   std::vector<std::unique_ptr<Connection>> removed_;

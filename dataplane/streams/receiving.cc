@@ -52,7 +52,7 @@ size_t StreamServer::CutMessages(Connection& connection, std::string_view bytes)
         message_.fault().reason == FaultReason::kTooLarge ? message_.announced_size() : 0;
     if (size == 0) {
       counters_.Add(Counter::kConnectionLostFraming);
-      connection.closing = true;
+      BeginClosing(connection);
       return bytes.size();
     }
     connection.framer = {};
@@ -67,6 +67,9 @@ void StreamServer::Deliver(Connection& connection) {
   const bool urgent = triage.lane == Lane::kEmergency;
   if (urgent && connection.rank < Rank::kEmergency)
     MarkUrgent(connection.channel.socket(), connection.flow.remote.address);
+  if (urgent) OnEmergency(connection);
+  connection.Involve(steering_.OwnerOf(triage),
+                     urgent ? Priority::kEmergency : Priority::kOrdinary);
   if (!message_.fault())
     connections_.Touch(connection, urgent ? Rank::kEmergency : Rank::kOrdinary);
   steering_.Steer(triage, true, connection.flow, message_.bytes().substr(0, kMaxStreamMessageSize),

@@ -32,6 +32,8 @@ void StreamServer::Send(Letter letter) {
   }
   connections_.Touch(*connection,
                      letter.priority == Priority::kEmergency ? Rank::kEmergency : Rank::kUnproven);
+  if (letter.priority == Priority::kEmergency) OnEmergency(*connection);
+  connection->Involve(letter.worker, letter.priority);
   connection->Queue(std::move(letter));
   const bool wants_to_write = (connection->events & EPOLLOUT) != 0;
   const Channel::Status waiting =
@@ -43,7 +45,7 @@ void StreamServer::Send(Letter letter) {
 // an emergency request never waits behind ordinary bytes that the kernel or the network holds.
 Connection* StreamServer::Route(const Letter& letter) {
   Flow flow = letter.flow;
-  const bool is_response = letter.bytes.starts_with("SIP/");
+  const bool is_response = letter.is_response();
   // One that is closing can still carry an answer, but could not bring one back.
   const auto usable = [&](std::optional<Priority> opened_for) -> Connection* {
     Connection* connection = connections_.Find(flow, opened_for);

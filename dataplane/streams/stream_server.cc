@@ -28,6 +28,15 @@ size_t Capacity(const Config& config) {
                   std::max<size_t>(files.rlim_cur, other_files + 8) - other_files);
 }
 
+bool IsFailure(Status status) {
+  return status == Status::kBroken || status == Status::kTimedOut || status == Status::kRejected;
+}
+
+Counter CounterOf(Status failure) {
+  if (failure == Status::kTimedOut) return Counter::kConnectionTimedOut;
+  return failure == Status::kRejected ? Counter::kConnectionTlsFailed : Counter::kConnectionFailed;
+}
+
 }  // namespace
 
 StreamServer::StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes,
@@ -87,7 +96,11 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
       if (tls_) tls_.emplace(*config_->dataplane.tls);
     }
     postbox_.Collect([this](const Envelope& envelope, Priority priority, size_t worker) {
-      Send({std::string(envelope.bytes()), envelope.flow, priority, worker});
+      if (envelope.content == Content::kKeepStream) {
+        Keep(envelope.flow, envelope.time);
+      } else {
+        Send({std::string(envelope.bytes()), envelope.flow, priority, worker});
+      }
     });
     for (const epoll_event& event : std::span(events).first(count)) {
       Dispatch(event.data.ptr, event.events);
@@ -96,6 +109,7 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
     if (bridge_) bridge_->Exchange();
     size_t budget = 64;
     while (Timer* due = timers_.PopDue(now_, budget)) OnTimer(static_cast<Connection&>(*due));
+    SendSecondTries();
     steering_.WakeOwners();
     connections_.Sweep();
   }
@@ -128,7 +142,8 @@ void StreamServer::Accept(const Acceptor& acceptor) {
     flow.remote = address.ToEndpoint();
     if (Connection* stale = connections_.Find(flow, std::nullopt))
       Close(*stale, Counter::kConnectionFailed);
-    if (Connection* victim = connections_.VictimOfSource(flow.remote.address, limits_.per_source)) {
+    if (Connection* victim =
+            connections_.VictimOfSource(flow.remote.address, limits_.per_source, NewSince())) {
       Close(*victim, Counter::kEvictedConnection);
     }
     const bool trusted = config_->Trusts(flow.remote);
@@ -148,7 +163,7 @@ void StreamServer::Accept(const Acceptor& acceptor) {
 
 bool StreamServer::MakeRoom(Rank above) {
   if (connections_.size() < capacity_) return true;
-  Connection* victim = connections_.Victim(above);
+  Connection* victim = connections_.Victim(above, NewSince());
   if (victim != nullptr) Close(*victim, Counter::kEvictedConnection);
   return victim != nullptr;
 }
@@ -157,9 +172,6 @@ Connection& StreamServer::Adopt(std::unique_ptr<Connection> connection) {
   const Descriptor& socket = connection->channel.socket();
   SetOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
   SetOption(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, kUnsentBytes);
-  // Also ends a connection whose peer has stopped acknowledging what the kernel already has.
-  SetOption(socket, IPPROTO_TCP, TCP_USER_TIMEOUT,
-            3 * static_cast<int>(limits_.stall_timeout / std::chrono::milliseconds(1)));
   connection->born = connection->last_input = now_;
   connection->events = EPOLLIN;
   Watch(socket.get(), connection.get());
@@ -168,14 +180,14 @@ Connection& StreamServer::Adopt(std::unique_ptr<Connection> connection) {
 
 void StreamServer::Serve(Connection& connection) {
   Status status = connection.established ? Status::kDone : connection.channel.Establish();
-  connection.established = status == Status::kDone;
+  if (status == Status::kDone && !std::exchange(connection.established, true))
+    BoundSilence(connection);
   if (connection.established) {
     status = Receive(connection);
     if (status == Status::kEnded) {
       // The peer may have closed only its own half, and still wait for our answer.
-      connection.input_begun = connection.closing ? connection.input_begun : now_;
-      connection.closing = true;
-    } else if (status == Status::kBroken || status == Status::kRejected) {
+      BeginClosing(connection);
+    } else if (IsFailure(status)) {
       Settle(connection, status);
       return;
     }
@@ -188,10 +200,8 @@ void StreamServer::Serve(Connection& connection) {
 // Acts on what the channel last said, and sets the connection's events and timer.
 void StreamServer::Settle(Connection& connection, Status waiting_for) {
   memory_ += connection.memory() - std::exchange(connection.accounted, connection.memory());
-  if (waiting_for == Status::kBroken || waiting_for == Status::kRejected ||
-      (waiting_for == Status::kEnded && !connection.established)) {
-    Close(connection, waiting_for == Status::kRejected ? Counter::kConnectionTlsFailed
-                                                       : Counter::kConnectionFailed);
+  if (IsFailure(waiting_for) || (waiting_for == Status::kEnded && !connection.established)) {
+    Close(connection, CounterOf(waiting_for));
     return;
   }
   if (memory_ > kMemoryLimit && connection.memory() > kMemoryAlwaysAllowed &&
@@ -206,12 +216,17 @@ void StreamServer::Settle(Connection& connection, Status waiting_for) {
     epoll_event event = {.events = events, .data = {.ptr = &connection}};
     epoll_ctl(epoll_.get(), EPOLL_CTL_MOD, connection.channel.socket().get(), &event);
   }
+  Schedule(connection);
+}
+
+void StreamServer::Schedule(Connection& connection) {
   const bool may_fall_back =
       !connection.established && std::ranges::any_of(connection.output, [](const Letter& letter) {
         return letter.flow.udp_or_tcp;
       });
   timers_.Schedule(connection,
-                   may_fall_back ? connection.born + kFallBackAfter : DeadlineOf(connection));
+                   std::min({DeadlineOf(connection), connection.in_flight.next_review(),
+                             may_fall_back ? connection.born + kFallBackAfter : Time::max()}));
 }
 
 Time StreamServer::DeadlineOf(const Connection& connection) const {
@@ -222,8 +237,8 @@ Time StreamServer::DeadlineOf(const Connection& connection) const {
   }
   const Time stalled_since = std::min(connection.input_begun, connection.output_moved);
   if (stalled_since != Time::max()) return stalled_since + limits_.stall_timeout;
-  return connection.last_input +
-         (connection.rank == Rank::kUnproven ? 3 * limits_.stall_timeout : limits_.idle_timeout);
+  if (connection.rank == Rank::kUnproven) return connection.last_input + 3 * limits_.stall_timeout;
+  return std::max(connection.last_input + limits_.idle_timeout, connection.registered_until);
 }
 
 void StreamServer::OnTimer(Connection& connection) {
@@ -238,16 +253,20 @@ void StreamServer::OnTimer(Connection& connection) {
     GiveBack(letter);
     return true;
   });
-  timers_.Schedule(connection, DeadlineOf(connection));
+  connection.in_flight.Review(connection.channel, now_);
+  memory_ += connection.memory() - std::exchange(connection.accounted, connection.memory());
+  Schedule(connection);
 }
 
-void StreamServer::Close(Connection& connection, std::optional<Counter> cause) {
-  if (cause) counters_.Add(*cause);
-  for (const Letter& letter : connection.output) GiveBack(letter);
-  memory_ -= connection.accounted;
-  connection.closed = true;
-  connection.channel = Channel(Descriptor(), nullptr);
-  connections_.Remove(connection);
+void StreamServer::Keep(const Flow& flow, Time until) {
+  for (const std::optional<Priority> opened_for :
+       {std::optional<Priority>(), {Priority::kOrdinary}, {Priority::kEmergency}}) {
+    Connection* connection = connections_.Find(flow, opened_for);
+    if (connection == nullptr) continue;
+    connection->registered_until = until;
+    connections_.SetRegistered(*connection, until > now_);
+    Schedule(*connection);
+  }
 }
 
 }  // namespace bluelight

@@ -4,6 +4,7 @@
 //   stream_server.cc   the loop, accepting, limits and timeouts
 //   receiving.cc       bytes to messages
 //   sending.cc         messages to connections, and back to the engine if that fails
+//   ending.cc          how soon a silent peer is given up, and what a connection's end sets off
 
 #ifndef BLUELIGHT_DATAPLANE_STREAMS_STREAM_SERVER_H_
 #define BLUELIGHT_DATAPLANE_STREAMS_STREAM_SERVER_H_
@@ -49,8 +50,10 @@ class StreamServer {
   void Serve(Connection& connection);
   void Settle(Connection& connection, Channel::Status waiting_for);
   [[nodiscard]] Time DeadlineOf(const Connection& connection) const;
+  void Schedule(Connection& connection);
   void OnTimer(Connection& connection);
-  void Close(Connection& connection, std::optional<Counter> cause);
+  void Keep(const Flow& flow, Time until);
+  [[nodiscard]] Time NewSince() const { return now_ - limits_.stall_timeout; }
 
   // receiving.cc
   [[nodiscard]] Channel::Status Receive(Connection& connection);
@@ -62,6 +65,14 @@ class StreamServer {
   [[nodiscard]] Connection* Route(const Letter& letter);
   [[nodiscard]] Connection* Open(const Flow& flow, const Letter& letter);
   void GiveBack(const Letter& letter);
+
+  // ending.cc
+  void BoundSilence(Connection& connection);
+  void OnEmergency(Connection& connection);
+  void BeginClosing(Connection& connection);
+  void Close(Connection& connection, std::optional<Counter> cause);
+  void AnnounceEnd(Connection& connection);
+  void SendSecondTries();
 
   const LiveConfig& live_;
   std::shared_ptr<const Config> config_ = live_.Get();
@@ -78,6 +89,7 @@ class StreamServer {
   std::deque<Acceptor> acceptors_;
   TimerWheel timers_;
   ConnectionTable connections_;
+  std::list<Letter> second_tries_;
   size_t memory_ = 0;
   Time now_{};
   Message message_;

@@ -215,11 +215,25 @@ TEST(Connections, TheOneThatCarriesAnEmergencyIsTheLastToGiveWay) {
   table.Touch(ordinary, Rank::kOrdinary);
   Connection& silent = table.Add(ConnectionFrom("198.51.100.10:3"));
   for (Connection* expected : {&silent, &ordinary}) {
-    EXPECT_EQ(table.Victim(Rank::kCore), expected);
-    EXPECT_EQ(table.VictimOfSource(urgent.flow.remote.address, 2), expected);
+    EXPECT_EQ(table.Victim(Rank::kCore, Time::max()), expected);
+    EXPECT_EQ(table.VictimOfSource(urgent.flow.remote.address, 2, Time::max()), expected);
     table.Remove(*expected);
   }
-  EXPECT_EQ(table.Victim(Rank::kEmergency), nullptr);
+  EXPECT_EQ(table.Victim(Rank::kEmergency, Time::max()), nullptr);
+}
+
+TEST(Connections, AFewNewOnesOutlastOrdinaryOnesButAFloodOfThemDoesNot) {
+  ConnectionTable table;
+  Connection& ordinary = table.Add(ConnectionFrom("198.51.100.10:1"));
+  table.Touch(ordinary, Rank::kOrdinary);
+  const Connection& first = table.Add(ConnectionFrom("198.51.100.10:2"));
+  const IpAddress source = first.flow.remote.address;
+  EXPECT_EQ(table.Victim(Rank::kCore, Time::min()), &ordinary);
+  EXPECT_EQ(table.VictimOfSource(source, 2, Time::min()), &ordinary);
+  for (int port = 3; port < 7; ++port)
+    table.Add(ConnectionFrom("198.51.100.10:" + std::to_string(port)));
+  EXPECT_EQ(table.Victim(Rank::kCore, Time::min()), &first);
+  EXPECT_EQ(table.VictimOfSource(source, 2, Time::min()), &first);
 }
 
 }  // namespace

@@ -1,8 +1,10 @@
 """A peer on plain sockets, for tests that need to misbehave."""
 
+import ctypes
 import itertools
 import re
 import socket
+import struct
 
 numbers = itertools.count()
 
@@ -57,6 +59,19 @@ def connect(test, source="127.0.1.10", node=("127.0.0.1", 5060)):
     stream = test.enterContext(socket.create_connection(node, 10, (source, 0)))
     stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return stream
+
+
+def reset(stream):
+    stream.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    stream.close()
+
+
+def go_silent(stream):
+    """The socket takes no packet from now on, as if a firewall had forgotten the connection."""
+    so_attach_filter, bpf_return = 26, 6
+    program = ctypes.create_string_buffer(struct.pack("HBBI", bpf_return, 0, 0, 0))
+    stream.setsockopt(socket.SOL_SOCKET, so_attach_filter,
+                      struct.pack("HP", 1, ctypes.addressof(program)))
 
 
 def make_certificates(test):
