@@ -77,6 +77,7 @@ class Embedder {
       Expect(bluelight_engine_fetched(engine, fetch_, TextOf(step.bytes()), now_));
     if (verb == "bounce")
       bluelight_engine_undeliverable(engine, TextOf(std::string(sent_)), &sent_flow_, now_);
+    if (verb == "end") bluelight_engine_stream_ended(engine, &sent_flow_, now_);
     if (verb == "advance") {
       now_ += IntervalIn(step).count();
       if (now_ >= bluelight_engine_next_deadline(engine))

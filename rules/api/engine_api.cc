@@ -144,6 +144,14 @@ bluelight_result bluelight_engine_undeliverable(bluelight_engine* engine, blueli
   });
 }
 
+bluelight_result bluelight_engine_stream_ended(bluelight_engine* engine, const bluelight_flow* flow,
+                                               bluelight_time now) {
+  return WithFlow(engine, flow, now, [&](const Flow& ended) {
+    engine->engine().OnStreamEnded({.flow = ended, .when = engine->now}, engine->now);
+    return BLUELIGHT_OK;
+  });
+}
+
 bluelight_result bluelight_engine_resolved(bluelight_engine* engine, uint64_t id,
                                            const bluelight_server* servers, size_t count,
                                            uint32_t seconds_to_live, bluelight_time now) {

@@ -283,6 +283,11 @@ bluelight_result bluelight_engine_run_timers(bluelight_engine* engine, bluelight
 // or the next server at once.
 bluelight_result bluelight_engine_undeliverable(bluelight_engine* engine, bluelight_text bytes,
                                                 const bluelight_flow* flow, bluelight_time now);
+// Reports that an established connection can bring no more messages: after a reset, a FIN or
+// silence. Requests that wait for a response on it are sent again or fail over, at the next
+// `bluelight_engine_run_timers`.
+bluelight_result bluelight_engine_stream_ended(bluelight_engine* engine, const bluelight_flow* flow,
+                                               bluelight_time now);
 
 // The first eight servers count. With none, the last good answer stays in force.
 bluelight_result bluelight_engine_resolved(bluelight_engine* engine, uint64_t id,

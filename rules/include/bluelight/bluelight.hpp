@@ -209,6 +209,9 @@ class Engine {
   void OnUndeliverable(std::string_view bytes, const bluelight_flow& flow, Time now) {
     Finish(bluelight_engine_undeliverable(get(), Text(bytes), &flow, now.count()));
   }
+  void OnStreamEnded(const bluelight_flow& flow, Time now) {
+    Finish(bluelight_engine_stream_ended(get(), &flow, now.count()));
+  }
   void OnResolved(uint64_t id, const std::vector<bluelight_server>& servers, uint32_t seconds,
                   Time now) {
     Finish(

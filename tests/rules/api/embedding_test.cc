@@ -199,6 +199,18 @@ TEST_F(Embedded, TheHostLooksUpNamesAndLocationsAndGivesBackWhatItCannotDeliver)
   EXPECT_EQ(sent.back().flow.remote.port, 2);
 }
 
+// RFC 3261 17.1.4.
+TEST_F(Embedded, ARequestIsSentAgainWhenTheHostSaysThatItsConnectionHasEnded) {
+  engine->Reconfigure(ConfigWith("sip:default@203.0.113.20;transport=tcp"), now);
+  const Sent invite = Give(Request("INVITE tel:112"));
+  Give(Response(invite.bytes, 100), invite.flow);
+  sent.clear();
+  engine->OnStreamEnded(invite.flow, now);
+  Advance(10ms);
+  ASSERT_EQ(sent.size(), 1);
+  EXPECT_EQ(sent.back().bytes, invite.bytes);
+}
+
 // TS 24.229 5.2.2.2, 5.2.6.3.1.
 TEST_F(Embedded, ARegistrationBelongsToItsSecurityAssociation) {
   const bluelight_flow protected_flow = From("198.51.100.10", 0, 7);
