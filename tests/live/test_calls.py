@@ -4,7 +4,8 @@ import socket
 
 from tests.live import sipp
 from tests.live.network import LiveTest, host_port
-from tests.support.command import DAMAGED, sample, tshark
+from tests.live.sockets import datagram_socket, response, status
+from tests.support.command import DAMAGED, OUTSIDE, needs_outside, sample, tshark
 
 IPV4 = ("192.0.2.1", "192.0.2.10", "192.0.2.21")
 IPV6 = ("2001:db8::1", "2001:db8::10", "2001:db8::21")
@@ -134,3 +135,14 @@ class Calls(LiveTest):
             while b"CSeq: %d " % size not in (received := psap.recv(65535)):
                 pass
             self.assertEqual(received.partition(b"\r\n\r\n")[2], b"x" * size)
+
+    @needs_outside
+    def test_a_samsung_reaches_a_psap_through_af_packet_with_no_trace_of_sec_agree(self):
+        self.through_af_packet(IPV4, 1)
+        handset, psap = datagram_socket(self, IPV4[1], 6400), datagram_socket(self, IPV4[2], 5999)
+        handset.sendto((OUTSIDE / "volte" / "samsung_112.sip").read_bytes(), (IPV4[0], 5060))
+        invite, ecscf = psap.recvfrom(65535)
+        self.assertTrue(invite.startswith(b"INVITE urn:service:sos SIP/2.0\r\n"))
+        self.assertNotRegex(invite, b"(?i)sec-agree|Security-")
+        psap.sendto(response(invite), ecscf)
+        self.assertEqual([status(handset.recv(65535)) for _ in range(2)], [100, 200])

@@ -59,3 +59,10 @@ class Explain(CommandTest):
             last = self.decisions(OUTSIDE / "ng911" / name)[-1]
             self.assertEqual(last["next_hop"], "sip:national@203.0.113.20")
             self.assertTrue(last["after"].startswith("INVITE urn:service:sos SIP/2.0\r\n"))
+
+    @needs_outside
+    def test_a_samsung_reaches_a_psap_with_no_trace_of_sec_agree(self):
+        last = self.decisions(OUTSIDE / "volte" / "samsung_112.sip")[-1]
+        self.assertEqual(last["next_hop"], "sip:national@203.0.113.20")
+        self.assertTrue(last["after"].startswith("INVITE urn:service:sos SIP/2.0\r\n"))
+        self.assertNotRegex(last["after"], "(?i)sec-agree|Security-")
