@@ -26,8 +26,11 @@ Ownership::List Ownership::AtPlaceOf(const Sender& sender) {
         binding.shares_path
             ? table_.ClaimOf(binding, Claim::kSentBy) != sender.sent_by
             : binding.private_host != 0 && binding.private_host != sender.private_host;
-    return IsFlow(claim) && (binding.is_outbound || claim == Claim::kOtherStream ||
-                             sender.private_host == 0 || !is_another);
+    const bool flow_is_enough =
+        claim == Claim::kOtherStream || sender.private_host == 0 ||
+        (binding.is_outbound &&
+         (sender.over_stream || binding.shares_path || !IpAddress::Parse(sender.via.host)));
+    return IsFlow(claim) && (flow_is_enough || !is_another);
   });
   if (sender.source.association != 0) return list;
 
@@ -49,30 +52,41 @@ Ownership::List Ownership::AtPlaceOf(const Sender& sender) {
   return list;
 }
 
-Ownership::List Ownership::ProvedBy(const Request& request, const Sender& sender) {
-  const Message& message = request.message;
+bool Ownership::ShowsIdentityOf(const Message& request, const Binding& binding) {
+  const IdentitySet identities(table_.TextOf(binding).identities);
+  Address from;
+  return (request.ReadFirst(HeaderId::kFrom, from) &&
+          (identities.Holds(from.uri) ||
+           HashOfIdentity(context_.signer, from.uri) == binding.address_of_record)) ||
+         identities.HoldsPreferred(request);
+}
+
+Ownership::List Ownership::ProvedBy(const Request& request, const Sender& sender,
+                                    uint64_t instance) {
   List list;
-  Address address;
-  const uint64_t instance = message.ReadFirst(HeaderId::kContact, address)
-                                ? sender.KeyOfInstance(context_.signer, address)
-                                : 0;
-  if (instance == 0) return list;
-  const bool has_from = message.ReadFirst(HeaderId::kFrom, address);
   table_.Collect(instance, list, [&](const Binding& binding, Claim claim) {
-    if (claim != Claim::kInstance || LosesTls(binding.flow, sender.source)) return false;
-    const IdentitySet identities(table_.TextOf(binding).identities);
-    return (has_from &&
-            (identities.Holds(address.uri) ||
-             HashOfIdentity(context_.signer, address.uri) == binding.address_of_record)) ||
-           identities.HoldsPreferred(message);
+    return claim == Claim::kInstance && !LosesTls(binding.flow, sender.source) &&
+           ShowsIdentityOf(request.message, binding);
   });
   return list;
+}
+
+// A NAT may have given its UDP port to another device with the same private address.
+bool Ownership::IsAnotherDevice(const Request& request, const Sender& sender, uint64_t instance,
+                                const Binding& binding) {
+  const uint64_t registered = table_.ClaimOf(binding, Claim::kInstance);
+  return sender.behind_nat && !sender.over_stream && instance != 0 && registered != 0 &&
+         instance != registered && !ShowsIdentityOf(request.message, binding);
 }
 
 Ownership::List Ownership::Identify(const Request& request, const Sender& sender) {
   const List here = AtPlaceOf(sender);
   const bool may_prove = sender.source.association == 0 && (here.empty() || sender.behind_nat);
-  const List proved = may_prove ? ProvedBy(request, sender) : List();
+  Address contact;
+  const uint64_t instance = may_prove && request.message.ReadFirst(HeaderId::kContact, contact)
+                                ? sender.KeyOfInstance(context_.signer, contact)
+                                : 0;
+  const List proved = instance != 0 ? ProvedBy(request, sender, instance) : List();
   List owned;
   for (Binding* binding : here) {
     // The NAT has given its port to the handset that has just proved itself.
@@ -81,6 +95,7 @@ Ownership::List Ownership::Identify(const Request& request, const Sender& sender
       flows_.Disown(*binding, sender.flow);
       continue;
     }
+    if (proved.empty() && IsAnotherDevice(request, sender, instance, *binding)) continue;
     flows_.Follow(*binding, request, sender, false);
     owned.push_back(binding);
   }
@@ -131,8 +146,9 @@ const Binding* Ownership::OfSharedPath(const Request& request) {
         (IdentitySet(text.identities).Holds(called.uri) || called.uri.text == text.temporary_gruu))
       meant.push_back(binding);
   }
+  // A binding with a Path of its own may be a stranger's, who has come to that port since.
   const auto is_of_the_first = [&](const Binding* binding) {
-    return table_.AreOfOnePerson(*binding, *candidates.front());
+    return binding->shares_path && table_.AreOfOnePerson(*binding, *candidates.front());
   };
   const bool any_will_do =
       meant.empty() && !is_certain && std::ranges::all_of(candidates, is_of_the_first);

@@ -32,7 +32,10 @@ class Ownership final : public Registrations {
   Relation Recognise(const Request& request, uint64_t registration) override;
 
  private:
-  [[nodiscard]] List ProvedBy(const Request& request, const Sender& sender);
+  [[nodiscard]] bool ShowsIdentityOf(const Message& request, const Binding& binding);
+  [[nodiscard]] List ProvedBy(const Request& request, const Sender& sender, uint64_t instance);
+  [[nodiscard]] bool IsAnotherDevice(const Request& request, const Sender& sender,
+                                     uint64_t instance, const Binding& binding);
   [[nodiscard]] const Binding* OfSharedPath(const Request& request);
   [[nodiscard]] const Binding* WithContact(const List& bindings, const Uri& contact);
 

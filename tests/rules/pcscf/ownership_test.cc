@@ -245,5 +245,29 @@ TEST_F(Owners, AllOfThisOutlastsARestartThroughSharedRecords) {
   EXPECT_THAT(after.Drain() + core.Drain(), ElementsAre("480"));
 }
 
+TEST_F(Owners, AnotherDeviceOnHisOldPortIsNotTakenForHim) {
+  Peer& port = Inside(40001);
+  LogIn(port, "bob", {"Contact: <" + port.uri + ">;reg-id=1" + Instance("bob")},
+        {"Require: outbound"});
+  EXPECT_EQ(AssertedAs(port, Proof(port, "carol")), "nobody");
+  // He himself may name his device otherwise in an emergency (5.1.6.8.2).
+  EXPECT_EQ(AssertedAs(port, {Proof(port, "bob")[0], Proof(port, "imei")[1]}), "bob");
+  port.sent_by = "192.168.1.9:5060";
+  EXPECT_EQ(AssertedAs(port), "nobody");
+}
+
+// RFC 5626 5.3.
+TEST_F(Owners, HisOutboundPathDoesNotLeadToWhoeverRegistersOnHisOldPort) {
+  Peer& port = Inside(40001);
+  const auto log_in = [&](const std::string& user) {
+    return LogIn(port, user, {"Contact: <" + port.uri + ">;reg-id=1" + Instance(user)},
+                 {"Require: outbound"});
+  };
+  const std::string bobs = log_in("bob");
+  log_in("alice");
+  CallBack(bobs);
+  EXPECT_THAT(port.Drain() + core.Drain(), ElementsAre("430"));
+}
+
 }  // namespace
 }  // namespace bluelight
