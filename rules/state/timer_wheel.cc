@@ -38,7 +38,9 @@ Time TimerWheel::NextDeadline() const {
     const uint64_t bits = maybe_filled_[slot / 64] >> (slot % 64);
     if (bits == 0) {
       tick += 64 - (slot % 64);
-    } else if ((bits & 1U) == 0 || slots_[slot].empty()) {
+    } else if ((bits & 1U) == 0) {
+      tick += std::countr_zero(bits);
+    } else if (slots_[slot].empty()) {
       ++tick;
     } else {
       return Time(tick << kTickBits);
