@@ -142,7 +142,9 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
       engine_.Shed(message_, Examine(message_, bytes, envelope.flow), envelope.flow, now_);
       break;
     case Content::kUndeliverable:
-      engine_.OnUndeliverable(envelope.bytes(), envelope.flow, now_);
+      engine_.OnUndeliverable(
+          envelope.bytes(), envelope.flow, now_,
+          lane == Lane::kEmergency ? Priority::kEmergency : Priority::kOrdinary);
       break;
     case Content::kStreamEnded:
       engine_.OnStreamEnded(envelope.As<EndedStream>(), now_);

@@ -81,10 +81,10 @@ void Engine::Receive(const Message& message, const Triage& triage, const Flow& f
   parts_->proxy.Receive(message, triage, flow);
 }
 
-void Engine::OnUndeliverable(std::string_view bytes, const Flow& flow, Time now) {
+void Engine::OnUndeliverable(std::string_view bytes, const Flow& flow, Time now, Priority sent_as) {
   parts_->context.now = now;
   parts_->message.Scan(bytes, Framing::kStream);
-  parts_->proxy.OnUndeliverable(parts_->message, flow);
+  parts_->proxy.OnUndeliverable(parts_->message, flow, sent_as);
 }
 
 void Engine::OnStreamEnded(const EndedStream& stream, Time now) {

@@ -36,6 +36,12 @@ void Proxy::OnInitialRequest(const Request& request) {
   }
   const bool from_handset = plan.traits.has(CallTraits::kCallerIsHandset);
   const bool makes_dialog = MakesDialog(request.method);
+  const uint64_t call_key =
+      request.method == Method::kRegister
+          ? 0
+          : calls_.KeyOf(request.triage.call, request.from_tag, request.source.remote.address,
+                         request.role, plan.traits);
+  if (request.is_emergency() && AbsorbLateRepeat(request, call_key)) return;
   if (makes_dialog && !calls_.MakeRoomFor(request)) {
     Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
@@ -46,10 +52,7 @@ void Proxy::OnInitialRequest(const Request& request) {
   transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
   transaction->serial = plan.serial;
   table_.bytes.Assign(transaction->memo, plan.memo.text(), request.priority);
-  if (request.method != Method::kRegister) {
-    transaction->call = calls_.KeyOf(request.triage.call, request.from_tag,
-                                     request.source.remote.address, request.role, plan.traits);
-  }
+  transaction->call = call_key;
   if (makes_dialog) {
     const Flow caller = WayBackTo(request, from_handset);
     calls_.Open(transaction->call, request,
@@ -58,6 +61,18 @@ void Proxy::OnInitialRequest(const Request& request) {
   if (const std::optional<Reply> failure = Pursue(request, plan, *transaction)) {
     GiveUp(request, *failure, *transaction);
   }
+}
+
+// Under overload an answered transaction may be recycled before its caller has heard the answer.
+// The callee repeats that, and a second INVITE would be a second call.
+bool Proxy::AbsorbLateRepeat(const Request& request, uint64_t call_key) {
+  Call* call = calls_.Find(call_key);
+  if (call == nullptr || call->finished || !call->answered || call->transaction != request.key ||
+      request.method != Method::kInvite)
+    return false;
+  context_.counters.Add(Counter::kReceivedRetransmission);
+  if (call->traits.has(CallTraits::kCallerIsHandset)) FollowHandset(*call, request);
+  return true;
 }
 
 // Sends the request to the best server that has not been tried, the dead ones last, or sets it

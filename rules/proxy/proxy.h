@@ -39,7 +39,7 @@ class Proxy {
 
   void Receive(const Message& message, const Triage& triage, const Flow& source);
   void Shed(const Message& message, const Triage& triage, const Flow& source);
-  void OnUndeliverable(const Message& message, const Flow& flow);
+  void OnUndeliverable(const Message& message, const Flow& flow, Priority sent_as);
   void OnStreamEnded(const EndedStream& stream) { client_.OnStreamEnded(stream); }
   void OnFetched(uint64_t id, std::string_view body);
   size_t Release(RoleKind role, std::string_view call_id);
@@ -144,6 +144,7 @@ class Proxy {
 
   // initial_requests.cc
   void OnInitialRequest(const Request& request);
+  [[nodiscard]] bool AbsorbLateRepeat(const Request& request, uint64_t call_key);
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
                                              Transaction& transaction);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,

@@ -63,7 +63,8 @@ void AimAtContact(Flow& flow, std::string_view contact) {
     return;
   }
   if (is_there) flow.remote.port = port;
-  flow.udp_or_tcp = !names_transport && flow.origin == 0 && flow.association == 0;  // RFC 3261 18.1.1.
+  flow.udp_or_tcp =
+      !names_transport && flow.origin == 0 && flow.association == 0;  // RFC 3261 18.1.1.
   flow.datagram_port = flow.udp_or_tcp ? flow.remote.port : 0;
 }
 
@@ -77,6 +78,15 @@ void Follow(Flow& known, const Flow& seen) {
   const uint16_t datagram_port = same_address ? DatagramPortOf(known) : 0;
   known = seen;
   if (datagram_port != 0 && known.datagram_port == 0) AllowDatagrams(known, datagram_port);
+}
+
+// A connection that we would have to open is one to Via's port, and not to Contact's (RFC
+// 3261 18.2.2).
+Flow ResponseFlow(const Flow& known, const Flow& newer) {
+  if (newer.remote.address != known.remote.address || LosesTls(known, newer)) return known;
+  if (!known.reliable()) return AtNewPort(known, newer);
+  const bool is_open = newer.reliable() ? newer.reconnect_port != 0 : newer.behind_nat;
+  return is_open ? newer : known;
 }
 
 std::optional<Flow> WithoutConnection(const Flow& flow) {
@@ -112,14 +122,9 @@ Flow Reach::ForDialog(const Flow& seen, uint64_t registration) const {
   return flow;
 }
 
-// A connection that we would have to open is one to Via's port, and not to Contact's (RFC
-// 3261 18.2.2).
 Flow Reach::ForResponse(const Flow& known, const Sighting& last) const {
   const std::optional<Flow> newer = Newer(known, last);
-  if (!newer || newer->remote.address != known.remote.address) return known;
-  if (!known.reliable()) return AtNewPort(known, *newer);
-  const bool is_open = newer->reliable() ? newer->reconnect_port != 0 : newer->behind_nat;
-  return is_open ? *newer : known;
+  return newer ? ResponseFlow(known, *newer) : known;
 }
 
 Flow Reach::ForRepeat(const Flow& known, const Sighting& last) const {

@@ -17,6 +17,8 @@ namespace bluelight {
 void AimAtContact(Flow& flow, std::string_view contact);
 // The handset of `known` has been proved to be at `seen` too.
 void Follow(Flow& known, const Flow& seen);
+// Where a response goes that was for `known`, if requests to its handset now go to `newer`.
+[[nodiscard]] Flow ResponseFlow(const Flow& known, const Flow& newer);
 // What is left of a flow once its connection is gone.
 [[nodiscard]] std::optional<Flow> WithoutConnection(const Flow& flow);
 // The UDP flow that stands in for a stream, if there is one.

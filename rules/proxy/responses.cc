@@ -158,8 +158,13 @@ void Proxy::Relay(const Response& response) {
   }
   if (token.upstream_is_handset() && response.BeginsDialog())
     seal_.AddTo(editor_, KeyOfCall(response));
-  MakeUnambiguous(editor_,
-                  transaction != nullptr ? server_.ReplyFlow(*transaction) : token.upstream);
+  Flow next = transaction != nullptr ? server_.ReplyFlow(*transaction) : token.upstream;
+  if (transaction == nullptr && call != nullptr && token.upstream_is_handset()) {
+    next.behind_nat = call->handset.flow.behind_nat;
+    next = ResponseFlow(next, reach_.ForRequest(call->handset.flow, call->handset.sighting));
+    next.udp_or_tcp &= next.reliable();  // A large response stays on UDP.
+  }
+  MakeUnambiguous(editor_, next);
   // 16.7 step 6: passed on, a 503 would say that we ourselves are unavailable.
   if (response.status() == 503) {
     const std::string_view bytes = response.message.bytes();
@@ -168,7 +173,7 @@ void Proxy::Relay(const Response& response) {
   EditForRole(response, call);
   const bool sent = transaction != nullptr
                         ? server_.Relay(*transaction, editor_, response.status())
-                        : outbox_.Send(token.upstream, token.priority, editor_).has_value();
+                        : outbox_.Send(next, token.priority, editor_).has_value();
   context_.counters.Add(sent ? Counter::kSentResponse : Counter::kDroppedTooLarge);
 }
 

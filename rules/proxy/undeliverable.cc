@@ -5,15 +5,14 @@
 namespace bluelight {
 
 // `message` is one of ours, as we sent it.
-void Proxy::OnUndeliverable(const Message& message, const Flow& flow) {
+void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority sent_as) {
   RoutingToken token;
   const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
   const Method method = message.start().method;
   const bool has_token =
       message.is_request() && ReadBranchToken(context_.signer, message, call, token);
   if (!message.is_request() || (has_token && method == Method::kAck)) {
-    // A response does not show its priority, and may be the answer to a call for help.
-    const Priority priority = has_token ? token.priority : Priority::kEmergency;
+    const Priority priority = has_token ? token.priority : sent_as;
     const bool sent = outbox_.FallBack(flow, priority, message.bytes(), nullptr).has_value();
     context_.counters.Add(sent ? Counter::kSentOverUdpInstead : Counter::kDroppedUndeliverable);
     return;

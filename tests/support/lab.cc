@@ -121,7 +121,7 @@ void Lab::Answer(const std::string& name, const std::vector<NameAnswer::Server>&
 
 void Lab::Bounce(const Sip& message) {
   RecordStep("bounce 0");
-  engine_->OnUndeliverable(message.raw, message.flow, now_);
+  engine_->OnUndeliverable(message.raw, message.flow, now_, message.priority);
   Pump();
 }
 

@@ -251,7 +251,9 @@ class Engine {
   void Shed(const Message& message, const Triage& triage, const Flow& flow, Time now);
 
   // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
-  void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now);
+  // A response does not show its priority, so without `sent_as` it is taken for an urgent one.
+  void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now,
+                       Priority sent_as = Priority::kEmergency);
   // Requests that wait for a response on it are sent again or fail over, at the next `RunTimers`.
   void OnStreamEnded(const EndedStream& stream, Time now);
   void OnResolved(const NameAnswer& answer, Time now);

@@ -191,6 +191,12 @@ TEST_F(Reaching, AResponseThatNoConnectionCanCarryGoesByUdp) {
   const Sip answer = handset.Expect(200);
   EXPECT_FALSE(answer.flow.reliable());
   EXPECT_EQ(answer.raw, call.answer.raw);
+  EXPECT_EQ(answer.priority, Priority::kEmergency);
+
+  Peer& stream = Connected(40001);
+  stream.Request(kPcscf, {.uri = "tel:5"});
+  Bounce(stream.Expect(380));
+  EXPECT_EQ(handset.Expect(380).priority, Priority::kOrdinary);
 }
 
 // 5.2.2.1.

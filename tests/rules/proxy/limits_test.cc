@@ -45,5 +45,19 @@ TEST_F(FullTables, FinishedEmergencyCallsLeaveRoomForOrdinaryWork) {
   EXPECT_THAT(core.Drain(), ElementsAre("REGISTER"));
 }
 
+// RFC 6026 7.1.
+TEST_F(FullTables, AnAnswerThatWasLostStillReachesItsCallerAndMakesNoSecondCall) {
+  Peer& moved = NewPeer("198.51.100.10:40002");
+  handset.sent_by = moved.sent_by = "192.168.1.2:5060";
+  const Sip sent = handset.Request(kPcscf);
+  const Sip invite = fallback.Expect("INVITE");
+  fallback.Reply(invite, 200);
+  for (int i = 0; i < 40; ++i) handset.Request(kPcscf, {.method = "MESSAGE"});
+  DrainAll();
+  moved.Send(kPcscf, sent.raw);
+  fallback.Reply(invite, 200);
+  EXPECT_THAT(fallback.Drain() + moved.Drain(), ElementsAre("200"));
+}
+
 }  // namespace
 }  // namespace bluelight
