@@ -16,23 +16,21 @@ constexpr Duration kProbedSilence = std::chrono::seconds(6);
 
 }  // namespace
 
-// Three times T1 is when UDP would have sent a request for the third time. Handsets are not
-// probed: that would keep their radios awake.
+// The kernel adds the time to its first retransmission, and the sum is to be less than the patience
+// with a server. Handsets are not probed: that would keep their radios awake.
 void StreamServer::BoundSilence(Connection& connection) {
   const Flow& flow = connection.flow;
-  const bool is_handset =
-      config_->RoleAt(flow) == RoleKind::kPcscf && !config_->Trusts(flow.remote);
-  Duration ordinary = limits_.stall_timeout;
-  if (!is_handset && connection.carries_emergencies) {
+  InFlight::Bounds bounds = {3 * config_->timers.handset.t1, limits_.stall_timeout};
+  if (config_->RoleAt(flow) != RoleKind::kPcscf || config_->Trusts(flow.remote)) {
     const Descriptor& socket = connection.channel.socket();
     SetOption(socket, IPPROTO_TCP, TCP_KEEPIDLE, kFirstProbeSeconds);
     SetOption(socket, IPPROTO_TCP, TCP_KEEPINTVL, kProbeIntervalSeconds);
     SetOption(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
-    ordinary = kProbedSilence;
+    bounds.urgent = 2 * config_->timers.core.t1;
+    if (connection.carries_emergencies) bounds.ordinary = kProbedSilence;
   }
-  const Duration t1 = (is_handset ? config_->timers.handset : config_->timers.core).t1;
-  connection.in_flight.SetBounds(connection.channel,
-                                 {std::min(3 * t1, limits_.stall_timeout), ordinary});
+  bounds.urgent = std::min(bounds.urgent, limits_.stall_timeout);
+  connection.in_flight.SetBounds(connection.channel, bounds);
 }
 
 void StreamServer::OnEmergency(Connection& connection) {

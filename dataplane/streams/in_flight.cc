@@ -21,9 +21,14 @@ void InFlight::SetBounds(const Channel& channel, Bounds bounds) {
   Apply(channel);
 }
 
+void InFlight::OnOtherWay(const Channel& channel) {
+  is_only_way_ = false;
+  Apply(channel);
+}
+
 void InFlight::Apply(const Channel& channel) {
-  const Duration bound =
-      urgent_ends_at_ != 0 ? bounds_.urgent : bounds_.ordinary * (is_only_way_ ? 3 : 1);
+  const Duration hurried = urgent_ends_at_ != 0 ? bounds_.urgent : bounds_.ordinary;
+  const Duration bound = is_only_way_ ? 3 * bounds_.ordinary : hurried;
   if (std::exchange(applied_, bound) == bound) return;
   const int64_t milliseconds = std::chrono::ceil<std::chrono::milliseconds>(bound).count();
   SetOption(channel.socket(), IPPROTO_TCP, TCP_USER_TIMEOUT,
@@ -33,9 +38,11 @@ void InFlight::Apply(const Channel& channel) {
 void InFlight::Add(const Channel& channel, std::list<Letter>& output, Time now) {
   Letter& letter = output.front();
   // To give up early would only lose it, where a handset may yet come out of a tunnel.
-  is_only_way_ = letter.is_response() && letter.flow.reconnect_port == Flow::kNoReconnect &&
-                 !letter.flow.udp_or_tcp;
-  const bool urgent = letter.priority == Priority::kEmergency && !is_only_way_;
+  if (!letter.is_pong()) {
+    is_only_way_ = !letter.flow.udp_or_tcp &&
+                   (letter.flow.behind_nat || letter.flow.reconnect_port == Flow::kNoReconnect);
+  }
+  const bool urgent = letter.priority == Priority::kEmergency;
   letter.ends_at = channel.sent();
   if (urgent) urgent_ends_at_ = letter.ends_at;
   if (urgent || letter.is_last_word()) next_review_ = std::min(next_review_, now + kReviewAfter);

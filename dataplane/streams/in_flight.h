@@ -20,6 +20,8 @@ class InFlight {
   };
 
   void SetBounds(const Channel& channel, Bounds bounds);
+  // Its handset is now reached elsewhere, so nothing is gained by waiting long.
+  void OnOtherWay(const Channel& channel);
 
   // Takes the first of `output`, which has just been written.
   void Add(const Channel& channel, std::list<Letter>& output, Time now);

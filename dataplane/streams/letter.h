@@ -10,6 +10,7 @@
 namespace bluelight {
 
 struct Letter {
+  [[nodiscard]] bool is_pong() const { return bytes == "\r\n"; }
   [[nodiscard]] bool is_response() const { return bytes.starts_with("SIP/"); }
   // No transaction waits for an answer to it, and so none would miss it.
   [[nodiscard]] bool is_last_word() const { return is_response() || bytes.starts_with("ACK "); }

@@ -51,7 +51,9 @@ Connection* StreamServer::Route(const Letter& letter) {
     Connection* connection = connections_.Find(flow, opened_for);
     return connection != nullptr && (is_response || !connection->closing) ? connection : nullptr;
   };
-  if (Connection* theirs = usable(std::nullopt)) return theirs;
+  // A handset that is known by its UDP port alone has none, and TCP's port may be a neighbour's.
+  const bool may_be_theirs = flow.datagram_port == 0 || flow.reconnect_port != 0;
+  if (Connection* theirs = may_be_theirs ? usable(std::nullopt) : nullptr) return theirs;
   const Priority other =
       letter.priority == Priority::kEmergency ? Priority::kOrdinary : Priority::kEmergency;
   if (flow.reconnect_port != 0) {
@@ -99,7 +101,7 @@ Connection* StreamServer::Open(const Flow& flow, const Letter& letter) {
 }
 
 void StreamServer::GiveBack(const Letter& letter) {
-  if (letter.bytes == "\r\n") return;
+  if (letter.is_pong()) return;
   const Triage owner = {
       .lane = letter.priority == Priority::kEmergency ? Lane::kEmergency : Lane::kContinuing,
       .worker = static_cast<uint8_t>(letter.worker)};

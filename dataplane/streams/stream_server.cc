@@ -265,6 +265,7 @@ void StreamServer::Keep(const Flow& flow, Time until) {
     if (connection == nullptr) continue;
     connection->registered_until = until;
     connections_.SetRegistered(*connection, until > now_);
+    if (until <= now_) connection->in_flight.OnOtherWay(connection->channel);
     Schedule(*connection);
   }
 }

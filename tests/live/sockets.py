@@ -74,6 +74,11 @@ def go_silent(stream):
                       struct.pack("HP", 1, ctypes.addressof(program)))
 
 
+def hear_again(stream):
+    so_detach_filter = 27
+    stream.setsockopt(socket.SOL_SOCKET, so_detach_filter, 0)
+
+
 def make_certificates(test):
     """ca.pem, and NAME.pem with NAME.key for node, psap, handset and a self-signed stranger."""
     new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"

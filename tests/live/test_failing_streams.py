@@ -5,8 +5,8 @@ import socket
 import ssl
 import time
 
-from tests.live.sockets import (connect, datagram_socket, go_silent, make_certificates,
-                                read_message, request, reset, response, status)
+from tests.live.sockets import (connect, datagram_socket, go_silent, hear_again,
+                                make_certificates, read_message, request, reset, response, status)
 from tests.live.test_streams import NODE, TLS, StreamTest, ping
 
 ENDINGS = {
@@ -108,6 +108,34 @@ class TowardsAHandset(StreamTest):
                 ours = self.accept(handset)
                 self.assertEqual(status(read_message(ours)), 200)
                 reset(ours)
+
+    def test_a_handset_behind_a_nat_gets_its_answer_after_a_gap_in_the_radio(self):
+        self.start('timers.handset.t1 = "100ms"')
+        stream = connect(self)
+        stream.sendall(with_via(request(), "10.0.0.7"))
+        self.assertEqual(status(read_message(stream)), 100)
+        go_silent(stream)
+        self.ecscf.sendto(response(self.ecscf.recv(65535)), NODE)
+        time.sleep(1.5)
+        hear_again(stream)
+        self.assertEqual(status(read_message(stream)), 200)
+
+    def test_a_large_request_does_not_take_a_neighbours_connection_from_the_same_port(self):
+        self.start()
+        handset, neighbour = datagram_socket(self, "127.0.1.10"), self.enterContext(socket.socket())
+        neighbour.bind(handset.getsockname())
+        neighbour.connect(NODE)
+        handset.sendto(with_via(request(transport="UDP"), "127.0.1.10"), NODE)
+        invite = self.ecscf.recv(65535)
+        self.ecscf.sendto(response(invite, 200, ["Contact: <sip:127.0.0.20>"]), NODE)
+        self.assertEqual(final(lambda: handset.recv(65535)), 200)
+        route, call_id = (re.search(rf"\n{name}: (.*)\r".encode(), invite)[1].decode()
+                          for name in ("Record-Route", "Call-ID"))
+        info = ["INFO sip:ue.invalid SIP/2.0", "Via: SIP/2.0/UDP 127.0.0.20;branch=z9hG4bKi",
+                "From: <urn:service:sos>;tag=2", "To: <sip:a@ue.invalid>;tag=1", "CSeq: 1 INFO",
+                f"Call-ID: {call_id}", f"Route: {route}", "Content-Length: 2000", "", "x" * 2000]
+        self.ecscf.sendto("\r\n".join(info).encode(), NODE)
+        self.assertTrue(handset.recv(65535).startswith(b"INFO "))
 
     def test_stray_bytes_between_messages_cost_no_call(self):
         self.start()
