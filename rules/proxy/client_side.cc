@@ -110,6 +110,17 @@ void ClientSide::OnStreamEnded(const EndedStream& stream) {
   });
 }
 
+// A callee that rings may answer on a connection of its own (RFC 3261 18.2.2). So it is waited for
+// if we cannot open one, or have only just done so.
+Time ClientSide::GraceOf(const Branch& branch) const {
+  if (!branch.has_progressed) return {};
+  const SideTimers& timers = TimersOf(branch);
+  const Flow flow = reach_.ForRepeat(branch.flow, branch.handset);
+  const bool is_stranded = flow.remote == branch.flow.remote && !WithoutConnection(flow);
+  return std::max(is_stranded ? context_.now + timers.t1 : Time(),
+                  branch.resent ? branch.written + timers.t2 : Time());
+}
+
 // RFC 3261 17.1.4. The peer may only have closed the connection, and then takes the request for a
 // repeat (17.2.1), or it may have lost all that it knew. Either way, it has to be heard again.
 ClientSide::Verdict ClientSide::Reconnect(Branch& branch) {
@@ -117,9 +128,19 @@ ClientSide::Verdict ClientSide::Reconnect(Branch& branch) {
   const SideTimers& timers = TimersOf(branch);
   const bool was_heard = branch.state == State::kProceeding;
   if (branch.state == State::kCompleted || branch.cancel_wanted) {  // A repeat could ring anew.
+    if (std::exchange(branch.reconnects_later, false)) branch.retransmit_at = Time::max();
     Reschedule(branch);
     return branch.orphan ? Verdict::kNothing : Verdict::kUndelivered;
   }
+  if (const Time later = GraceOf(branch); later > now) {
+    branch.has_progressed = false;
+    branch.reconnects_later = true;
+    branch.retransmit_at = later;
+    Reschedule(branch);
+    return Verdict::kNothing;
+  }
+  if (std::exchange(branch.reconnects_later, false)) branch.retransmit_at = Time::max();
+  branch.has_progressed = false;
   if (was_heard) {
     if (std::exchange(branch.rang, false)) branch.sign_of_life = SignOfLife::kAnyResponse;
     branch.state = State::kCalling;
@@ -168,7 +189,8 @@ void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
   const bool invite = branch.kind == BranchKind::kInvite;
   const bool is_first = std::exchange(branch.state, State::kProceeding) == State::kCalling;
   if (invite) {
-    branch.retransmit_at = Time::max();
+    if (!branch.reconnects_later) branch.retransmit_at = Time::max();
+    branch.has_progressed |= status > 100 && !branch.reconnects_later;
   } else {
     branch.interval = TimersOf(branch).t2;
   }
@@ -244,8 +266,9 @@ void ClientSide::Abandon(Branch& branch) {
 }
 
 ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
-  if (std::exchange(branch.stream_ended, false)) return Reconnect(branch);
   const Time now = context_.now;
+  const bool ended = std::exchange(branch.stream_ended, false);
+  if (branch.reconnects_later ? now >= branch.retransmit_at : ended) return Reconnect(branch);
   const bool invite = branch.kind == BranchKind::kInvite;
   if (now >= branch.give_up) {
     const bool in_progress = invite && !branch.orphan && !branch.cancel_sent;

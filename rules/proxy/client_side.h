@@ -76,6 +76,7 @@ class ClientSide {
   void Arm(Branch& branch, const Flow& flow, const Expectation& expectation);
   void MoveTo(Branch& branch, const Flow& flow);
   void Reschedule(Branch& branch);
+  [[nodiscard]] Time GraceOf(const Branch& branch) const;
   [[nodiscard]] Verdict Reconnect(Branch& branch);
   void Resend(Branch& branch);
   void OnProvisional(Branch& branch, uint16_t status);

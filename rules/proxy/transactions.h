@@ -79,8 +79,10 @@ struct Branch : Record, Linked<ByPeer> {
   bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
   bool cancel_wanted = false;
   bool cancel_sent = false;
-  bool stream_ended = false;  // Its next timer deals with that.
-  bool resent = false;        // On a new connection.
+  bool stream_ended = false;      // Its next timer deals with that.
+  bool resent = false;            // On a new connection.
+  bool has_progressed = false;    // An INVITE has had more than 100 Trying since it was last sent.
+  bool reconnects_later = false;  // At `retransmit_at`.
   Flow flow;
   Sighting handset;
   Blob message;  // The request as sent. Once completed, its ACK.

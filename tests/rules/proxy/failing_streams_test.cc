@@ -121,5 +121,22 @@ TEST_F(FailingStreams, ResponsesFollowARequestThatIsRepeatedOnANewConnection) {
   EXPECT_THAT(after.Drain() + fallback.Drain(), ElementsAre("200"));
 }
 
+// RFC 3261 18.2.2.
+TEST_F(FailingStreams, APsapThatClosesAfterEachResponseKeepsItsCall) {
+  const Sip invite = CallNorth();
+  north.Reply(invite, 180);
+  End(invite);
+  for (int round = 0; round < 3; ++round) {
+    north.Reply(north.Expect("INVITE"), 180);
+    End(invite);
+    Advance(3s);
+    EXPECT_THAT(north.Drain() + fallback.Drain(), IsEmpty());
+    Advance(1100ms);
+  }
+  core.Drain();
+  north.Reply(invite, 200);
+  core.Expect(200);
+}
+
 }  // namespace
 }  // namespace bluelight
