@@ -25,8 +25,12 @@ size_t WellFormedLength(std::string_view text) {
 
 // What is malformed after `sos` costs the caller the sub-service, and not the call.
 std::optional<EmergencyMatch> MatchUrn(std::string_view text, bool is_wrapped) {
-  const std::string_view ends = is_wrapped ? ".;?#@:" : ".;?#@";
-  if (!EqualsIgnoreCase(text.substr(0, text.find_first_of(ends)), "sos")) return std::nullopt;
+  if (!StartsWithIgnoreCase(text, "sos")) return std::nullopt;
+  std::string_view tail = text.substr(3);
+  const char end = tail.empty() ? '.' : TakeUnescaped(tail);
+  const bool begins_port = end == ':' && (is_wrapped || (!tail.empty() && IsDigit(tail[0])));
+  if (!begins_port && std::string_view(".;?#@").find(end) == std::string_view::npos)
+    return std::nullopt;
   const size_t length = WellFormedLength(text);
   return EmergencyMatch{text.substr(0, length), length == text.size() && !is_wrapped
                                                     ? EmergencyMatch::Form::kUrn

@@ -149,6 +149,14 @@ void LosesIntegrityProtected(const Crossing& line) {
 // The keys of IMS AKA are for us, and would give the handset's secret away (5.2.2.2).
 void LosesKeys(const Crossing& line) { RemoveAuthParameters(line, {"ck", "ik"}); }
 
+// A header's parameter may have a quoted value. `at` is where that would begin.
+size_t EndOfQuotedValue(std::string_view text, size_t at) {
+  const bool opens = text.substr(at).starts_with('"') && text[at - 1] == '=' &&
+                     std::ranges::count(text.substr(0, at), '"') % 2 == 0;
+  const size_t closing = opens ? text.find('"', at + 1) : std::string_view::npos;
+  return closing != std::string_view::npos ? closing + 1 : at;
+}
+
 struct BoundaryRule {
   std::string_view header;
   Screen from_handset;
@@ -270,8 +278,10 @@ void RemoveUriParameters(Editor& editor, std::string_view text,
     const std::string_view given = Trim(rest.substr(0, rest.find('=')));
     if (std::ranges::any_of(names, [given](std::string_view name) {
           return UnescapedEqualsIgnoreCase(given, name);
-        }))
-      editor.Remove({&text[at], rest.end()});
+        })) {
+      const size_t end = EndOfQuotedValue(text, rest.end() - text.data());
+      editor.Remove(text.substr(at, end - at));
+    }
   }
 }
 

@@ -14,13 +14,22 @@ bool IsSupported(const Config& config, std::string_view tag) {
                              [tag](std::string_view own) { return EqualsIgnoreCase(own, tag); });
 }
 
-// `mediasec` is the same for the media (TS 24.229 7.2A.7).
+bool NamesTag(const ValueReader<Token>& option, std::string_view tag) {
+  return option.well_formed() ? EqualsIgnoreCase(option.value().name, tag)
+                              : ContainsIgnoreCase(option.text(), tag);
+}
+
+bool RequiresAgreement(const Message& message, HeaderId id) {
+  for (ValueReader<Token> option(message, id); option.Next();) {
+    if (NamesTag(option, kSecAgree)) return true;
+  }
+  return false;
+}
+
+// `mediasec` is the same for the media (TS 24.229 7.2A.7). What a stray comma leaves goes with
+// them.
 bool NamesSecurityAgreement(const ValueReader<Token>& option) {
-  return std::ranges::any_of(
-      std::array<std::string_view, 2>{kSecAgree, "mediasec"}, [&option](std::string_view tag) {
-        return option.well_formed() ? EqualsIgnoreCase(option.value().name, tag)
-                                    : ContainsIgnoreCase(option.text(), tag);
-      });
+  return NamesTag(option, kSecAgree) || NamesTag(option, "mediasec") || option.text().empty();
 }
 
 }  // namespace
@@ -33,12 +42,12 @@ std::optional<Reply> CheckExtensions(const Config& config, const Request& reques
   // It is removed at the first hop, so Require too is ours to answer.
   const bool lacks_agreement = request.method == Method::kRegister &&
                                !IsSupported(config, kSecAgree) &&
-                               (HasOption(message, HeaderId::kProxyRequire, kSecAgree) ||
-                                HasOption(message, HeaderId::kRequire, kSecAgree));
+                               (RequiresAgreement(message, HeaderId::kProxyRequire) ||
+                                RequiresAgreement(message, HeaderId::kRequire));
   if (lacks_agreement) add(kSecAgree);
   for (ValueReader<Token> option(message, HeaderId::kProxyRequire);
        !request.is_emergency() && option.Next();) {
-    const bool is_listed = lacks_agreement && EqualsIgnoreCase(option.text(), kSecAgree);
+    const bool is_listed = lacks_agreement && NamesTag(option, kSecAgree);
     if (option.well_formed() && !is_listed && !IsSupported(config, option.text()))
       add(option.value().name);
   }

@@ -68,7 +68,8 @@ TEST(EmergencyIdentifiers, AUrnThatAStackHasWrappedIsThatUrn) {
   for (const char* uri :
        {"urn:service:sos@op.example", "sip:urn:service:sos", "SIPS:urn:service:sos@op.example:5061",
         "sip:urn:service:sos:5060", "sip:urn%3Aservice%3asos@[2001:db8::1];user=phone",
-        "sip:urn:service:sos;transport=tcp"}) {
+        "sip:urn:service:sos;transport=tcp", "sip:urn:service:sos%40op.example",
+        "urn:service:sos:5060", "sip:urn%3aservice%3asos%2Efire@op.example"}) {
     EXPECT_EQ(ServiceOf(uri), "sos") << uri;
   }
   EXPECT_EQ(ServiceOf("sip:urn:service:sos.fire@op.example"), "sos.fire");
