@@ -30,11 +30,12 @@ bool ReadDialogToken(const Config& config, const Signer& signer, const Message& 
       !(request.ReadFirst(HeaderId::kRoute, route) && verifies(route.uri)))
     return false;
   // To has no tag if that party gave none (RFC 3261 12.1), or if this is a new try at a call that
-  // has kept the route of the last.
-  const bool tries_again = request.start().method == Method::kInvite &&
-                           TagOf(request, HeaderId::kTo).empty() &&
-                           config.emergency.Match(request.start().target);
-  return !tries_again;
+  // has kept the route of the last. Only the call's record can tell which.
+  const Method method = request.start().method;
+  triage.keeps_route = (method == Method::kInvite || method == Method::kMessage) &&
+                       TagOf(request, HeaderId::kTo).empty() &&
+                       config.emergency.Match(request.start().target);
+  return !triage.keeps_route;
 }
 
 // RFC 4235 3.2. A subscription to one call goes to the worker that has that call.

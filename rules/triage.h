@@ -33,6 +33,7 @@ struct Triage {
   bool has_path = false;  // An initial request from the core, with our Path token in `token`.
   bool answers_for_psap = false;  // A response to what we sent a PSAP, from whichever address.
   bool watches_dialogs = false;   // An initial SUBSCRIBE to the E-CSCF's dialog event package.
+  bool keeps_route = false;       // A call for help with a dialog's Route, and no To tag.
   uint64_t call = 0;              // The keyed hash of the Call-ID.
   // Who has sent a request that a dispatcher passes on. It is all zeros if that cannot be read.
   std::optional<Endpoint> behind;

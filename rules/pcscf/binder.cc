@@ -89,15 +89,17 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
   const Priority priority = KindOf(granted);
   const BindingText text = TextFor(accepted, granted);
   BindingFacts facts = FactsFor(accepted, asked, granted);
-  EndOthers(accepted, facts, text.identities);
+  const uint64_t instance =
+      sender.source.association == 0 ? sender.KeyOfInstance(context_.signer, asked) : 0;
+  EndOthers(accepted, facts, text.identities, instance);
   EndPredecessors(accepted, priority, facts, granted.uri);
 
   Claims claims;
   claims[sender.over_stream && sender.source.association == 0 ? Claim::kStream
                                                               : Claim::kDatagrams] = sender.flow;
+  if (parts_.flows.HasEnded(sender.flow)) claims[Claim::kStream] = 0;
   claims[Claim::kSentBy] = sender.sent_by;
-  if (sender.source.association == 0)
-    claims[Claim::kInstance] = sender.KeyOfInstance(context_.signer, asked);
+  claims[Claim::kInstance] = instance;
   BindingFlows::Streams streams;
   if (const Binding* old = table_.Find(key, priority, facts)) {
     streams = parts_.flows.StreamsOf(*old);
@@ -118,7 +120,7 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
   parts_.flows.Keep(parts_.flows.StreamsOf(*binding));
   parts_.shared.Publish(*binding);
   // The handset's other registrations have moved with this one.
-  if (sender.behind_nat && claims[Claim::kInstance] != 0)
+  if (instance != 0 && !parts_.flows.HasEnded(sender.flow))
     parts_.ownership.Identify(accepted.request, sender);
 
   // So that the name is known before the handset's first call.
@@ -130,7 +132,7 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
 
 // 5.2.2.3 b). One that has only been passing through that flow just loses it.
 void Binder::EndOthers(const Accepted& accepted, const BindingFacts& facts,
-                       std::string_view identities) {
+                       std::string_view identities, uint64_t instance) {
   const Sender& sender = accepted.sender;
   const BindingTable::List on_flow = table_.OnFlow(sender.flow);
   BindingTable::List here = sender.behind_nat ? on_flow : parts_.ownership.AtPlaceOf(sender);
@@ -144,6 +146,11 @@ void Binder::EndOthers(const Accepted& accepted, const BindingFacts& facts,
     if (sender.behind_nat && lives_elsewhere) {
       parts_.flows.Disown(*binding, sender.flow);
     } else {
+      const uint64_t its_instance = table_.ClaimOf(*binding, Claim::kInstance);
+      // A second account of one phone is no cause to cut off the calls of the first.
+      if (binding->private_host != facts.private_host ||
+          (instance != 0 && its_instance != 0 && instance != its_instance))
+        parts_.calls.OnFlowLost(binding->key, sender.origin);
       End(*binding, Ending::kTakenOver);
     }
   }
@@ -197,7 +204,15 @@ void Binder::Unbind(const Accepted& accepted, const Address* asked) {
   Writer set = scratch_.NewWriter();
   set.Add("<", accepted.identity.text, ">");
   BindingTable::List of_contact;
-  for (Binding* binding : Earlier(accepted)) {
+  BindingTable::List earlier = Earlier(accepted);
+  if (asked != nullptr) {
+    // It may be removing what it had at its last address.
+    const IpAddress there = IpAddress::Parse(asked->uri.host).value_or(IpAddress());
+    for (Binding* binding : table_.WithKey(KeyOfRegistration(
+             context_.signer, accepted.request, accepted.address_of_record, *asked, there)))
+      BindingTable::Add(earlier, binding);
+  }
+  for (Binding* binding : earlier) {
     if (binding->priority != priority ||
         (asked != nullptr && !IsContact(*binding, name, asked->uri)))
       continue;

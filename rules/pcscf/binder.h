@@ -34,7 +34,8 @@ class Binder {
                                       const Address& granted) const;
   [[nodiscard]] BindingTable::List Earlier(const Accepted& accepted);
   [[nodiscard]] bool IsContact(const Binding& binding, uint64_t name, const Uri& contact);
-  void EndOthers(const Accepted& accepted, const BindingFacts& facts, std::string_view identities);
+  void EndOthers(const Accepted& accepted, const BindingFacts& facts, std::string_view identities,
+                 uint64_t instance);
   void EndPredecessors(const Accepted& accepted, Priority priority, const BindingFacts& facts,
                        const Uri& contact);
   void End(Binding& binding, PcscfParts::Ending ending);

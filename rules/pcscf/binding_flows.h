@@ -19,12 +19,21 @@ class BindingFlows {
 
   // Nothing if its handset cannot be reached.
   [[nodiscard]] std::optional<Flow> FlowOf(const Binding& binding) const;
+  [[nodiscard]] bool HasConnection(const Binding& binding) const {
+    return table_.ClaimOf(binding, Claim::kStream) != 0 ||
+           table_.ClaimOf(binding, Claim::kOtherStream) != 0;
+  }
 
   // The request is known to be from its handset. `is_proof` if only by its instance and identity.
   void Follow(Binding& binding, const Request& request, const Sender& sender, bool is_proof);
   // That flow has turned out to be another's, or is over.
   void Disown(Binding& binding, uint64_t flow);
   void OnStreamEnded(const Flow& stream);
+  // A connection may end while its REGISTER is under way, and is then not to be claimed.
+  void OnRegister(const Sender& sender) {
+    if (HasEnded(sender.flow)) ended_[sender.flow % ended_.size()] = 0;
+  }
+  [[nodiscard]] bool HasEnded(uint64_t flow) const { return ended_[flow % ended_.size()] == flow; }
 
   [[nodiscard]] Streams StreamsOf(const Binding& binding) const;
   // Has the host keep each for as long as a binding needs it.
@@ -38,6 +47,7 @@ class BindingFlows {
   Context& context_;
   BindingTable& table_;
   SharedBindings& shared_;
+  std::array<uint64_t, 4096> ended_{};  // The latest connections to end, as far as they fit.
 };
 
 }  // namespace bluelight

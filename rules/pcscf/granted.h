@@ -20,6 +20,11 @@ namespace bluelight {
 // The Contact of the 200 that answers the one that was asked for.
 [[nodiscard]] std::optional<Address> FindGranted(const Address& asked, const Message& response);
 
+// What its Path token names it by.
+[[nodiscard]] uint64_t KeyOfRegistration(const Signer& signer, const Request& request,
+                                         uint64_t address_of_record, const Address& contact,
+                                         const IpAddress& source);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_PCSCF_GRANTED_H_

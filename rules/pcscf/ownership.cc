@@ -71,43 +71,64 @@ Ownership::List Ownership::ProvedBy(const Request& request, const Sender& sender
   return list;
 }
 
-// A NAT may have given its UDP port to another device with the same private address.
+// It may have been given the binding's UDP port by a NAT, or write the same sent-by behind it.
 bool Ownership::IsAnotherDevice(const Request& request, const Sender& sender, uint64_t instance,
                                 const Binding& binding) {
   const uint64_t registered = table_.ClaimOf(binding, Claim::kInstance);
-  return sender.behind_nat && !sender.over_stream && instance != 0 && registered != 0 &&
-         instance != registered && !ShowsIdentityOf(request.message, binding);
+  return instance != 0 && registered != 0 && instance != registered &&
+         table_.ClaimOf(binding, Claim::kStream) != sender.flow &&
+         !ShowsIdentityOf(request.message, binding);
+}
+
+// With another sent-by too there is no doubt, and a callback is not to ring it.
+void Ownership::YieldPort(const Request& request, const Sender& sender, uint64_t instance) {
+  for (Binding* binding : table_.OnFlow(sender.flow)) {
+    if (table_.ClaimOf(*binding, Claim::kSentBy) != sender.sent_by &&
+        IsAnotherDevice(request, sender, instance, *binding))
+      flows_.Disown(*binding, sender.flow);
+  }
+}
+
+// A handset may have several flows at once, each with a registration of its own. Those move that
+// have the sender's sent-by or have lost their connection. If that is none, it has a new sent-by.
+void Ownership::FollowProof(const Request& request, const Sender& sender, const List& proved,
+                            List& owned) {
+  const auto has_sent_by = [&](const Binding* binding) {
+    return table_.ClaimOf(*binding, Claim::kSentBy) == sender.sent_by;
+  };
+  const bool has_moved = owned.empty();
+  const bool all_move = has_moved && std::ranges::none_of(proved, has_sent_by);
+  for (Binding* binding : proved) {
+    if (std::ranges::count(owned, binding) != 0) continue;
+    const bool is_cut_off = binding->flow.reliable() && !flows_.HasConnection(*binding);
+    const bool may_move = has_moved || !binding->is_outbound ||
+                          (is_cut_off && binding->priority == Priority::kEmergency);
+    if (all_move || (may_move && (is_cut_off || has_sent_by(binding))))
+      flows_.Follow(*binding, request, sender, true);
+    BindingTable::Add(owned, binding);
+  }
 }
 
 Ownership::List Ownership::Identify(const Request& request, const Sender& sender) {
-  const List here = AtPlaceOf(sender);
-  const bool may_prove = sender.source.association == 0 && (here.empty() || sender.behind_nat);
   Address contact;
-  const uint64_t instance = may_prove && request.message.ReadFirst(HeaderId::kContact, contact)
-                                ? sender.KeyOfInstance(context_.signer, contact)
-                                : 0;
+  const uint64_t instance =
+      sender.source.association == 0 && request.message.ReadFirst(HeaderId::kContact, contact)
+          ? sender.KeyOfInstance(context_.signer, contact)
+          : 0;
   const List proved = instance != 0 ? ProvedBy(request, sender, instance) : List();
   List owned;
-  for (Binding* binding : here) {
+  for (Binding* binding : AtPlaceOf(sender)) {
     // The NAT has given its port to the handset that has just proved itself.
     if (!proved.empty() && std::ranges::count(proved, binding) == 0 &&
         !table_.AreOfOnePerson(*binding, *proved.front())) {
       flows_.Disown(*binding, sender.flow);
-      continue;
+    } else if (!proved.empty() || !IsAnotherDevice(request, sender, instance, *binding)) {
+      flows_.Follow(*binding, request, sender, false);
+      owned.push_back(binding);
     }
-    if (proved.empty() && IsAnotherDevice(request, sender, instance, *binding)) continue;
-    flows_.Follow(*binding, request, sender, false);
-    owned.push_back(binding);
   }
-  // A handset may have several flows at once, each with a registration of its own.
-  const bool has_moved = owned.empty();
-  for (Binding* binding : proved) {
-    if (std::ranges::count(owned, binding) != 0) continue;
-    if (has_moved ||
-        (!binding->is_outbound && table_.ClaimOf(*binding, Claim::kSentBy) == sender.sent_by))
-      flows_.Follow(*binding, request, sender, true);
-    BindingTable::Add(owned, binding);
-  }
+  if (owned.empty() && instance != 0) YieldPort(request, sender, instance);
+  FollowProof(request, sender, proved, owned);
   return owned;
 }
 
@@ -163,8 +184,10 @@ std::optional<Flow> Ownership::FlowSince(const Sighting& last) {
 }
 
 Registrations::Relation Ownership::Recognise(const Request& request, uint64_t registration) {
+  const Sender sender(context_, request);
+  if (request.method == Method::kRegister) flows_.OnRegister(sender);
   const List registered = table_.WithKey(registration);
-  const List owned = registered.empty() ? List() : Identify(request, Sender(context_, request));
+  const List owned = registered.empty() ? List() : Identify(request, sender);
   if (owned.empty()) return Relation::kUnknown;
   if (std::ranges::count(owned, registration, &Binding::key) != 0) return Relation::kOwner;
   return table_.AreOfOnePerson(*owned.front(), *registered.front()) ? Relation::kUnknown

@@ -36,6 +36,8 @@ class Ownership final : public Registrations {
   [[nodiscard]] List ProvedBy(const Request& request, const Sender& sender, uint64_t instance);
   [[nodiscard]] bool IsAnotherDevice(const Request& request, const Sender& sender,
                                      uint64_t instance, const Binding& binding);
+  void YieldPort(const Request& request, const Sender& sender, uint64_t instance);
+  void FollowProof(const Request& request, const Sender& sender, const List& proved, List& owned);
   [[nodiscard]] const Binding* OfSharedPath(const Request& request);
   [[nodiscard]] const Binding* WithContact(const List& bindings, const Uri& contact);
 

@@ -14,6 +14,7 @@ std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& 
   if (parts.settings().icscf.empty())
     return Reply{403, Counter::kRefusedNotEmergency, "no I-CSCF is configured"};
   const Sender sender(context, request);
+  if (!request.registration) parts.flows.OnRegister(sender);
   plan.registration = request.registration ? *request.registration : KeyOf(request, sender);
   if (!request.is_emergency() && !parts.bindings.HasRoom(request.priority) &&
       parts.bindings.WithKey(plan.registration).empty() &&
@@ -41,11 +42,7 @@ uint64_t RegistrationProcedure::KeyOf(const Request& request, const Sender& send
         return binding->key;
     }
   }
-  const std::string_view instance = InstanceOf(address.parameters);
-  return signer.Hash(identity, NameOfContact(signer, request, address), instance,
-                     instance.empty() ? sender.origin.address : IpAddress(),
-                     request.source.association) |
-         1U;
+  return KeyOfRegistration(signer, request, identity, address, sender.origin.address);
 }
 
 // Its token leads requests from the core to this handset's worker.

@@ -38,7 +38,7 @@ CallTable::CallTable(Context& context, std::function<void(const Call&)> on_chang
     : context_(context),
       on_change_(std::move(on_change)),
       calls_(Share(context, 1, 0)),
-      subscriptions_(1 + (context.config->limits.calls / 4)),
+      by_registration_(1 + (context.config->limits.calls / 4)),
       bytes_(Share(context, kBytesPerCall, kHeadroom), kChunkSize) {}
 
 bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
@@ -91,7 +91,7 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   call.is_session = request.method == Method::kInvite;
   const bool gives_way = !call.is_session && !request.is_emergency();
   if (gives_way || request.triage.lane == Lane::kExcess) calls_.MakeOldest(call);
-  if (gives_way && plan.registration != 0) subscriptions_.Put(call, plan.registration);
+  if (plan.registration != 0) by_registration_.Put(call, plan.registration);
   call.handset = {caller, {plan.registration, ++context_.sightings}};
   call.traits = plan.traits;
   call.serial = plan.serial;
@@ -259,10 +259,21 @@ void CallTable::End(Call& call, CallState how) {
 }
 
 void CallTable::EndSubscriptionsOf(uint64_t registration, bool is_still_there) {
-  subscriptions_.ForEachNear(registration, [&](Call& call) {
-    if (call.handset.sighting.registration != registration || call.finished) return;
+  by_registration_.ForEachNear(registration, [&](Call& call) {
+    if (call.handset.sighting.registration != registration || call.finished || call.is_session ||
+        call.priority == Priority::kEmergency)
+      return;
     call.awaits_last_notify = is_still_there;
     End(call, CallState::kExpired);
+  });
+}
+
+void CallTable::OnFlowLost(uint64_t registration, const Endpoint& place) {
+  by_registration_.ForEachNear(registration, [&](Call& call) {
+    if (call.handset.sighting.registration != registration || call.handset.flow.remote != place)
+      return;
+    call.handset.is_lost = true;
+    call.handset.sighting.order = ++context_.sightings;
   });
 }
 

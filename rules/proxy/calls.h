@@ -66,6 +66,7 @@ struct Call : Record, Linked<ByRegistration> {
   struct {
     Flow flow;
     Sighting sighting;
+    bool is_lost = false;  // Another device has that flow now.
   } handset;
   std::array<Leg, kMaxLegs> legs;
 };
@@ -130,6 +131,8 @@ class CallTable {
   void End(Call& call, CallState how);
   // TS 24.229 5.2.8.1.4. Only a handset that is still there may be told so by a last NOTIFY.
   void EndSubscriptionsOf(uint64_t registration, bool is_still_there);
+  // Another device has registered where the handset of that registration was.
+  void OnFlowLost(uint64_t registration, const Endpoint& place);
   void SetMemo(Call& call, std::string_view memo);
 
   // Each view lasts until the next call of the same function.
@@ -159,7 +162,7 @@ class CallTable {
   Context& context_;
   std::function<void(const Call&)> on_change_;
   RecordTable<Call> calls_;
-  Buckets<Call, ByRegistration> subscriptions_;
+  Buckets<Call, ByRegistration> by_registration_;
   ByteStore bytes_;
   bool forgot_emergency_ = false;
   Scratch party_bytes_;

@@ -41,6 +41,8 @@ bool Proxy::OnDialogRequest(Request& request) {
   if (is_last_notify) match.leg = nullptr;
   if (IsOver(match) && !is_last_notify) {
     Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
+  } else if (IsOutOfReach(match)) {
+    Answer(request, {480, Counter::kRefusedNoNextHop, "another device has the handset's port"});
   } else if (IsSteered(request, match)) {
     Answer(request, {403, Counter::kRefusedStranger, "the route is not that of this dialog"});
   } else {
@@ -69,6 +71,8 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
       return false;
     }
     match.call = calls_.Find(token.id);
+    // Another call has had the same Call-ID and tag, and neither is to have the other's priority.
+    if (match.call != nullptr && match.call->priority != token.priority) match.call = nullptr;
   } else {
     // Some callers ignore Record-Route and send everything to their outbound proxy.
     match.call = calls_.Find(key_if_caller_is(request.from_tag, request.source));
@@ -121,10 +125,11 @@ bool Proxy::ComesFromItsHandset(const Request& request, const Call* call, bool f
   const bool from_its_flow = request.source.remote == known.remote &&
                              request.source.transport == known.transport &&
                              request.source.origin == 0 && request.IsFrom(known);
-  if (from_its_flow) return true;
+  // A Contact may bring the proof that moves its registration to where its call is already.
+  if (from_its_flow && request.message.Find(HeaderId::kContact) == nullptr) return true;
   const Registrations::Relation relation =
       reach_.Recognise(request, call->handset.sighting.registration);
-  return relation == Registrations::Relation::kOwner ||
+  return from_its_flow || relation == Registrations::Relation::kOwner ||
          (relation == Registrations::Relation::kUnknown &&
           (from_its_address || request.IsFrom(known)));
 }
@@ -139,6 +144,12 @@ bool Proxy::IsOver(const DialogMatch& match) const {
   }
   if (match.call->finished) return true;
   return match.leg != nullptr ? match.leg->state == Leg::State::kEnded : !match.call->lost_a_leg;
+}
+
+bool Proxy::IsOutOfReach(const DialogMatch& match) const {
+  return match.call != nullptr && match.call->handset.is_lost &&
+         match.token.downstream_is_handset() &&
+         !reach_.HasNews(match.call->handset.flow, match.call->handset.sighting);
 }
 
 // Gives the request the route that the dialog was set up with. Without a record, it keeps its own

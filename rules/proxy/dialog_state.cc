@@ -23,24 +23,26 @@ std::optional<Duration> GrantedTime(const Message& message) {
 // It may have had to open a new connection, or its NAT may have moved it. Without either, and
 // without `rport`, a request shows nothing that its Contact has not.
 void Proxy::FollowHandset(Call& call, const Request& request) {
-  auto& [flow, sighting] = call.handset;
+  auto& [flow, sighting, is_lost] = call.handset;
   const Flow& source = request.reply_to;
   const bool is_same = source.remote == flow.remote && source.transport == flow.transport;
   const bool shows_port = source.reliable() || source.behind_nat || !request.via.rport.empty() ||
                           source.remote.address != flow.remote.address;
   if (!is_same && !shows_port) return;
   if (!is_same) Follow(flow, FlowToSender(request, ContactUri(request.message)));
+  is_lost = false;
   sighting = reach_.Now(sighting.registration);
 }
 
 // A NAT may move a handset while it rings. Without one, a response may come from any port.
 void Proxy::FollowHandset(Call& call, const Response& response) {
-  auto& [flow, sighting] = call.handset;
+  auto& [flow, sighting, is_lost] = call.handset;
   Flow seen = response.source;
   if (!flow.behind_nat || (seen.remote == flow.remote && seen.transport == flow.transport)) return;
   seen.behind_nat = true;
   if (seen.reliable()) seen.reconnect_port = Flow::kNoReconnect;
   Follow(flow, seen);
+  is_lost = false;
   sighting = reach_.Now(sighting.registration);
 }
 
@@ -77,7 +79,8 @@ Call* Proxy::NoteResponse(const Response& response) {
   if (key == 0) return nullptr;
   calls_.MakeRoom(response.token.priority, 0);
   Call* call = calls_.Find(key);
-  if (call == nullptr || call->finished) return nullptr;
+  if (call == nullptr || call->finished || call->priority != response.token.priority)
+    return nullptr;
   if (response.token.downstream_is_handset()) FollowHandset(*call, response);
   if (response.token.course != Course::kInitial) {
     NoteResponseInDialog(*call, response);

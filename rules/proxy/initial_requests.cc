@@ -41,7 +41,9 @@ void Proxy::OnInitialRequest(const Request& request) {
           ? 0
           : calls_.KeyOf(request.triage.call, request.from_tag, request.source.remote.address,
                          request.role, plan.traits);
-  if (request.is_emergency() && AbsorbLateRepeat(request, call_key)) return;
+  if (Call* call = makes_dialog ? calls_.Find(call_key) : nullptr;
+      call != nullptr && !call->finished && MeetLiveCall(request, *call))
+    return;
   if (makes_dialog && !calls_.MakeRoomFor(request)) {
     Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
@@ -58,20 +60,28 @@ void Proxy::OnInitialRequest(const Request& request) {
     calls_.Open(transaction->call, request,
                 from_handset ? reach_.ForDialog(caller, plan.registration) : caller, plan);
   }
+  transaction->handset = reach_.Now(transaction->handset.registration);  // The call knows no more.
   if (const std::optional<Reply> failure = Pursue(request, plan, *transaction)) {
     GiveUp(request, *failure, *transaction);
   }
 }
 
-// Under overload an answered transaction may be recycled before its caller has heard the answer.
-// The callee repeats that, and a second INVITE would be a second call.
-bool Proxy::AbsorbLateRepeat(const Request& request, uint64_t call_key) {
-  Call* call = calls_.Find(call_key);
-  if (call == nullptr || call->finished || !call->answered || call->transaction != request.key ||
-      request.method != Method::kInvite)
+// A call with the request's Call-ID and tag is in progress. True if that settles the request.
+bool Proxy::MeetLiveCall(const Request& request, Call& call) {
+  if (call.priority < request.priority) {
+    calls_.End(call, CallState::kExpired);
+    return false;
+  }
+  if (call.priority > request.priority) {
+    Answer(request, {482, Counter::kRefusedStranger, "an emergency call has this Call-ID and tag"});
+    return true;
+  }
+  // Under overload an answered transaction may be recycled before its caller has heard the answer.
+  // The callee repeats that, and a second INVITE would be a second call.
+  if (!call.answered || call.transaction != request.key || request.method != Method::kInvite)
     return false;
   context_.counters.Add(Counter::kReceivedRetransmission);
-  if (call->traits.has(CallTraits::kCallerIsHandset)) FollowHandset(*call, request);
+  if (call.traits.has(CallTraits::kCallerIsHandset)) FollowHandset(call, request);
   return true;
 }
 
@@ -260,9 +270,10 @@ void Proxy::GiveUp(const Request& request, const Reply& failure, Transaction& tr
 }
 
 void Proxy::Fail(const Request& request, const Reply& reply, Transaction& transaction) {
-  server_.Answer(request, reply, &transaction);
   Call* call = calls_.Find(transaction.call);
-  if (call == nullptr || call->finished) return;
+  if (call != nullptr) server_.Follow(transaction, call->handset.flow, call->handset.sighting);
+  server_.Answer(request, reply, &transaction);
+  if (call == nullptr || call->finished || call->priority != transaction.priority) return;
   if (transaction.initial) {
     if (MakesDialog(request.method)) calls_.OnFailure(*call, reply.status);
   } else if (request.method == Method::kBye) {

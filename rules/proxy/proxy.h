@@ -144,7 +144,7 @@ class Proxy {
 
   // initial_requests.cc
   void OnInitialRequest(const Request& request);
-  [[nodiscard]] bool AbsorbLateRepeat(const Request& request, uint64_t call_key);
+  [[nodiscard]] bool MeetLiveCall(const Request& request, Call& call);
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
                                              Transaction& transaction);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,
@@ -177,6 +177,7 @@ class Proxy {
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
   [[nodiscard]] bool ComesFromItsHandset(const Request& request, const Call* call,
                                          bool from_its_address);
+  [[nodiscard]] bool IsOutOfReach(const DialogMatch& match) const;
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
   [[nodiscard]] Hops RouteInDialog(const Request& request, const DialogMatch& match);
 

@@ -83,7 +83,8 @@ void Follow(Flow& known, const Flow& seen) {
 // A connection that we would have to open is one to Via's port, and not to Contact's (RFC
 // 3261 18.2.2).
 Flow ResponseFlow(const Flow& known, const Flow& newer) {
-  if (newer.remote.address != known.remote.address || LosesTls(known, newer)) return known;
+  if (LosesTls(known, newer)) return known;
+  if (newer.remote.address != known.remote.address) return newer;
   if (!known.reliable()) return AtNewPort(known, newer);
   const bool is_open = newer.reliable() ? newer.reconnect_port != 0 : newer.behind_nat;
   return is_open ? newer : known;

@@ -57,6 +57,9 @@ class Reach {
   [[nodiscard]] Flow ForRequest(const Flow& known, const Sighting& last) const {
     return Newer(known, last).value_or(known);
   }
+  [[nodiscard]] bool HasNews(const Flow& known, const Sighting& last) const {
+    return Newer(known, last).has_value();
+  }
   [[nodiscard]] Flow ForResponse(const Flow& known, const Sighting& last) const;
   // A request that has been sent keeps its transport, and so does its CANCEL.
   [[nodiscard]] Flow ForRepeat(const Flow& known, const Sighting& last) const;

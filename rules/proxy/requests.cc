@@ -58,7 +58,7 @@ void Proxy::OnRequest(Request& request) {
   }
   CountTolerated(request);
   const bool in_dialog = request.IsInDialog();
-  if (in_dialog && OnDialogRequest(request)) return;
+  if ((in_dialog || request.triage.keeps_route) && OnDialogRequest(request)) return;
   // A handset that tries again after a failure may keep that failure's To tag.
   if (!in_dialog || (request.method == Method::kInvite && request.triage.emergency)) {
     OnInitialRequest(request);
@@ -69,8 +69,15 @@ void Proxy::OnRequest(Request& request) {
 
 // The rest of its call follows too.
 void Proxy::FollowSender(Transaction& transaction, const Request& request) {
-  if (!server_.Follow(transaction, request) || !transaction.from_handset) return;
-  if (Call* call = calls_.Find(transaction.call); call != nullptr && !call->finished)
+  const bool has_moved = server_.Follow(transaction, request);
+  if (!transaction.from_handset) return;
+  if (transaction.method == Method::kRegister && (has_moved || request.source.reliable()) &&
+      !LosesTls(transaction.source, request.source)) {
+    // The binding is made where the handset is now, or else may follow it there.
+    transaction.source = request.source;
+    std::ignore = reach_.Recognise(request, transaction.handset.registration);
+  }
+  if (Call* call = calls_.Find(transaction.call); has_moved && call != nullptr && !call->finished)
     FollowHandset(*call, request);
 }
 

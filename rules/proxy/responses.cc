@@ -144,6 +144,10 @@ void Proxy::Relay(const Response& response) {
   }
   const bool from_handset = token.downstream_is_handset();
   editor_.Reset(response.message);
+  if (const Call* known = transaction != nullptr && transaction->from_handset
+                              ? calls_.Find(transaction->call)
+                              : nullptr)
+    server_.Follow(*transaction, known->handset.flow, known->handset.sighting);
   Call* call = NoteResponse(response);
   if (transaction != nullptr && response.method == Method::kRegister &&
       response.status() / 100 == 2) {

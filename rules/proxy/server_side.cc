@@ -103,6 +103,15 @@ bool ServerSide::Follow(Transaction& transaction, const Request& request) {
   return true;
 }
 
+void ServerSide::Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting) {
+  const Flow& known = transaction.reply_to;
+  if (!transaction.from_handset || sighting.order <= transaction.handset.order ||
+      (flow.remote == known.remote && flow.transport == known.transport))
+    return;
+  Redirect(transaction, ResponseFlow(known, flow));
+  transaction.handset.order = sighting.order;
+}
+
 const Flow& ServerSide::ReplyFlow(Transaction& transaction) {
   if (transaction.handset.registration != 0)
     Redirect(transaction, reach_.ForResponse(transaction.reply_to, transaction.handset));

@@ -27,6 +27,8 @@ class ServerSide {
   // A repeat or a CANCEL shows where the sender now waits for the response. False if that is no
   // news.
   bool Follow(Transaction& transaction, const Request& request);
+  // Its handset has been at `flow` in the same call, perhaps since.
+  void Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting);
   // Where its responses go now.
   [[nodiscard]] const Flow& ReplyFlow(Transaction& transaction);
 

@@ -48,6 +48,12 @@ class NatLab : public RegisteredLab {
     const std::string identity = invite["P-Asserted-Identity"];
     return identity.empty() ? "nobody" : identity.substr(5, identity.find('@') - 5);
   }
+  Established Call(Peer& caller, const Lines& headers = {}) {
+    caller.Request(kPcscf, {.headers = headers});
+    const Sip invite = ecscf.Expect("INVITE");
+    ecscf.Reply(invite, 200);
+    return {invite, caller.Expect(200)};
+  }
   Sip CallBack(const std::string& path, const Lines& headers = {}, const std::string& body = "") {
     DrainAll();
     return core.Request(kPcscf,

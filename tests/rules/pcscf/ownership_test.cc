@@ -269,5 +269,79 @@ TEST_F(Owners, HisOutboundPathDoesNotLeadToWhoeverRegistersOnHisOldPort) {
   EXPECT_THAT(port.Drain() + core.Drain(), ElementsAre("430"));
 }
 
+TEST_F(Owners, AnotherDeviceThatWritesHisSentByTakesNeitherHisNameNorHisCallback) {
+  Peer& bob = Inside(40001, Transport::kTcp);
+  Peer& neighbour = Inside(40002, Transport::kTcp);
+  bob.sent_by = neighbour.sent_by = "198.51.100.77:5060";
+  const std::string path = LogIn(bob, "bob");
+  EXPECT_EQ(AssertedAs(neighbour, Proof(neighbour, "carol")), "nobody");
+  CallBack(path);
+  bob.Expect("INVITE");
+}
+
+TEST_F(Owners, AStrangerWhoHasShownThatHeIsOneIsNotRung) {
+  Peer& port = Inside(40001);
+  const std::string path = LogIn(port, "bob");
+  port.sent_by = "10.0.0.7:5060";
+  EXPECT_EQ(AssertedAs(port, Proof(port, "carol")), "nobody");
+  CallBack(path);
+  EXPECT_THAT(port.Drain() + core.Drain(), ElementsAre("480"));
+}
+
+TEST_F(Owners, HisCallDoesNotGoToAnotherDeviceThatRegistersOnHisPort) {
+  Peer& port = Inside(40001);
+  Peer& bob = Inside(40002);
+  LogIn(port, "bob");
+  const Established call = Call(port);
+  LogIn(port, "alice");
+  DrainAll();
+  ecscf.InDialog(call.invite, "INFO", 1);
+  EXPECT_THAT(port.Drain() + ecscf.Drain(), ElementsAre("480"));
+  LogIn(bob, "bob");
+  ecscf.InDialog(call.invite, "BYE", 2);
+  bob.Expect("BYE");
+}
+
+TEST_F(Owners, OneSocketThatMovesLeavesTheRegistrationOfAnotherWhereItIs) {
+  Peer& normal = Inside(40001);
+  Peer& before = Inside(40002);
+  Peer& after = Inside(40003);
+  before.sent_by = after.sent_by = "192.168.1.2:5062";
+  const std::string path = LogIn(normal, "bob");
+  LogIn(before, "bob", {"Contact: <sip:192.168.1.2:5062;sos>" + Instance("bob")});
+  EXPECT_EQ(AssertedAs(after, Proof(after, "bob")), "bob");
+  CallBack(path);
+  normal.Expect("INVITE");
+}
+
+TEST_F(Owners, AContactThatIsRemovedFromANewAddressIsGoneAtTheOld) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40001, Transport::kUdp, "198.51.100.78");
+  LogIn(before, "bob");
+  const std::string fresh = "<sip:10.0.0.7>" + Instance("bob");
+  LogIn(after, "bob",
+        {"Contact: " + fresh + ", <" + before.uri + ">" + Instance("bob") + ";expires=0"},
+        {"Contact: " + fresh + ";expires=600"});
+  EXPECT_EQ(AssertedAs(before), "nobody");
+  EXPECT_EQ(AssertedAs(after), "bob");
+}
+
+TEST_F(Owners, ARegistrarMayAddTheDefaultTransportToAContact) {
+  Peer& bob = Inside(40001);
+  LogIn(bob, "bob", {}, {"Contact: <" + bob.uri + ";transport=udp>;expires=600"});
+  EXPECT_EQ(AssertedAs(bob), "bob");
+}
+
+TEST_F(Owners, AConnectionThatEndsUnderItsRegisterLeavesNothingToTheNextOnItsPort) {
+  Peer& port = Inside(40001, Transport::kTcp);
+  port.Request(kPcscf, {"sip:op.example", "REGISTER", Proof(port, "bob")});
+  const Sip request = core.Expect("REGISTER");
+  Disconnect(port);
+  core.Reply(request, 200, {Proof(port, "bob")[1] + ";expires=600"});
+  EXPECT_EQ(AssertedAs(port), "nobody");
+  LogIn(port, "bob");
+  EXPECT_EQ(AssertedAs(port), "bob");
+}
+
 }  // namespace
 }  // namespace bluelight

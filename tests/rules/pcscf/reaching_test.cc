@@ -15,12 +15,6 @@ class Reaching : public NatLab {
     peer.uri = handset.uri;
     return peer;
   }
-  Established Call(Peer& caller, const Lines& headers = {}) {
-    caller.Request(kPcscf, {.headers = headers});
-    const Sip invite = ecscf.Expect("INVITE");
-    ecscf.Reply(invite, 200);
-    return {invite, caller.Expect(200)};
-  }
 };
 
 TEST_F(Reaching, ACallbackTakesTheConnectionThenOneToTheContactAndThenUdp) {
@@ -210,6 +204,81 @@ TEST_F(Reaching, AConnectionIsKeptForAsLongAsARegistrationNeedsIt) {
   EXPECT_EQ(kept_until[40001], start + 60s);
   Advance(61s);
   EXPECT_EQ(kept_until[40001], Time());
+}
+
+// RFC 3261 18.2.2.
+TEST_F(Reaching, ARingingHandsetBehindANatHasAMomentToComeBack) {
+  Peer& first = Inside(40001, Transport::kTcp);
+  Peer& second = Inside(40002, Transport::kTcp);
+  const std::string path = LogIn(first, "bob");
+  CallBack(path);
+  const Sip invite = first.Expect("INVITE");
+  first.Reply(invite, 180);
+  core.Drain();
+  Disconnect(first);
+  Advance(1s);
+  EXPECT_THAT(core.Drain(), IsEmpty());
+  LogIn(second, "bob");
+  Advance(1100ms);
+  second.Reply(second.Expect("INVITE"), 200);
+  core.Expect(200);
+}
+
+TEST_F(Reaching, TheAnswerFollowsAHandsetThatHasMovedWhileItRang) {
+  for (const Transport transport : {Transport::kUdp, Transport::kTcp}) {
+    const int port = transport == Transport::kUdp ? 40001 : 40011;
+    Peer& before = Inside(port, transport);
+    Peer& after = Inside(port + 1, transport);
+    DrainAll();
+    before.Request(kPcscf);
+    const Sip invite = ecscf.Expect("INVITE");
+    ecscf.Reply(invite, 183);
+    after.InDialog(before.Expect(183), "PRACK", 2);
+    ecscf.Reply(invite, 200);
+    EXPECT_EQ(after.Expect(200)["CSeq"], "1 INVITE");
+  }
+}
+
+TEST_F(Reaching, ACallAndAnEmergencyRegistrationFollowAReconnectWithANewSentBy) {
+  Peer& before = Inside(40001, Transport::kTcp);
+  Peer& after = Inside(40002, Transport::kTcp);
+  after.sent_by = "192.168.1.2:50002";
+  after.uri = "sip:" + after.sent_by;
+  LogIn(before, "bob");
+  const std::string path =
+      LogIn(before, "bob", {"Contact: <" + before.uri + ";sos>" + Instance("bob")});
+  const Established call = Call(before);
+  Disconnect(before);
+  LogIn(after, "bob");
+  ecscf.InDialog(call.invite, "BYE", 1);
+  after.Expect("BYE");
+  CallBack(path);
+  after.Expect("INVITE");
+}
+
+TEST_F(Reaching, AProofInsideACallMovesTheRegistrationAlthoughTheCallHasMovedAlready) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40002);
+  const std::string path = LogIn(before, "bob");
+  before.Request(kPcscf, {.headers = Proof(before, "bob")});
+  ecscf.Reply(ecscf.Expect("INVITE"), 200);
+  const Sip answer = before.Expect(200);
+  after.InDialog(answer, "ACK", 1);
+  after.InDialog(answer, "UPDATE", 2, {Proof(after, "bob")[1]});
+  CallBack(path);
+  after.Expect("INVITE");
+}
+
+TEST_F(Reaching, ARegisterThatIsRepeatedFromANewPortBindsThatPort) {
+  Peer& before = Inside(40001);
+  Peer& after = Inside(40002);
+  const Sip sent = before.Request(kPcscf, {"sip:op.example", "REGISTER"});
+  const Sip request = core.Expect("REGISTER");
+  after.Send(kPcscf, sent.raw);
+  core.Reply(request, 200, {"Contact: <" + before.uri + ">;expires=600"});
+  after.Expect(200);
+  CallBack(request["Path"]);
+  after.Expect("INVITE");
 }
 
 }  // namespace

@@ -147,5 +147,21 @@ TEST_F(OtherPorts, NoRequestOfAHandsetGetsPastThePcscf) {
   }
 }
 
+TEST_F(Steering, AnOrdinaryCallGetsNoPriorityByTheCallIdOfAnEmergencyCall) {
+  Register();
+  const Draft ordinary = {.uri = "sip:bob@op.example", .headers = {"Call-ID: same"}};
+  handset.Request(kPcscf, {.headers = ordinary.headers});
+  const Sip emergency = ecscf.Expect("INVITE");
+  handset.Request(kPcscf, ordinary);
+  handset.Expect(482);
+  ecscf.Reply(emergency, 486);
+  handset.Request(kPcscf, ordinary);
+  core.Reply(core.Expect("INVITE"), 200);
+  const Sip answer = handset.Expect(200);
+  DrainAll();
+  handset.InDialog(answer, "INFO", 2, {"Route: " + emergency["Record-Route"]});
+  EXPECT_THAT(core.Drain() + ecscf.Drain() + handset.Drain(), ElementsAre("481"));
+}
+
 }  // namespace
 }  // namespace bluelight

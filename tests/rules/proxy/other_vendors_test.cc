@@ -43,7 +43,8 @@ TEST_F(OtherVendors, AnEmergencyRequestLosesTheExtensionsThatWeLackAndGetsNo420)
 TEST_F(OtherVendors, ARegisterThatNeedsASecurityAgreementGets420WhereNobodyEndsIpsec) {
   const std::string pcscf = "ecscf = 'sip:192.0.2.1:5070'\nicscf = 'sip:192.0.2.30'";
   for (const char* mark : {"", ";sos"}) {
-    for (const char* line : {"Require: sec-agree", "Proxy-Require: Sec-Agree"}) {
+    for (const char* line : {"Require: sec-agree", "Proxy-Require: Sec-Agree",
+                             "Require: sec-agree;x=1", "Require: sec-agree,"}) {
       const Draft draft = {
           "sip:op.example", "REGISTER", {line, "Contact: <" + handset.uri + mark + ">"}};
       Start({.pcscf = pcscf});
@@ -92,6 +93,23 @@ TEST_F(OtherVendors, ANewTryThatKeepsTheRouteOfTheLastIsANewCall) {
   handset.Request(kPcscf, {.headers = first.Copy({"Call-ID"}) +
                                       Lines{"Route: " + invite.All("Record-Route").back()}});
   EXPECT_THAT(fallback.Drain(), ElementsAre("ACK", "INVITE"));
+}
+
+TEST_F(OtherVendors, WithANullTagAReInviteToAnEmergencyNumberStaysInItsCall) {
+  handset.Request(kPcscf, {.headers = {kNorthCell}});
+  north.Reply(north.Expect("INVITE"), 200,
+              {"To: <urn:service:sos>", "Contact: <sip:112@203.0.113.21>"});
+  handset.InDialog(handset.Expect(200), "INVITE", 2);
+  EXPECT_THAT(north.Drain() + fallback.Drain(), ElementsAre("INVITE"));
+  EXPECT_EQ(Count(Counter::kLocatedByDefault), 0);
+}
+
+TEST_F(OtherVendors, ATextThatKeepsTheRouteOfACallIsDelivered) {
+  const Established call = Establish();
+  handset.Request(kPcscf, {.method = "MESSAGE",
+                           .headers = call.invite.Copy({"Call-ID"}) +
+                                      Lines{"Route: " + call.answer.All("Record-Route").back()}});
+  fallback.Expect("MESSAGE");
 }
 
 // RFC 3261 17.1.3.
