@@ -35,7 +35,14 @@ void GoesFromResponses(const Crossing& line) {
 
 // 4.4.12 and 4.4.15.
 void RemoveNetworkParameters(Editor& editor, std::string_view text) {
-  RemoveUriParameters(editor, text, {"cpc", "oli", "iotl"});
+  // Most values have none but `tag`, so this looks before it calls.
+  for (size_t at = text.find(';'); at != std::string_view::npos && at + 1 < text.size();
+       at = text.find(';', at + 1)) {
+    const char first = ToLower(text[at + 1]);
+    if (first != 'c' && first != 'o' && first != 'i' && first != '%' && !IsSpace(first)) continue;
+    RemoveUriParameters(editor, text, {"cpc", "oli", "iotl"});
+    return;
+  }
 }
 
 void LosesNetworkParameters(const Crossing& line) {

@@ -10,7 +10,9 @@ namespace {
 constexpr Duration kLookAgainAfter = std::chrono::milliseconds(1);  // That is, at the next tick.
 
 Flow WayBackTo(const Request& request, bool is_handset) {
-  return is_handset ? FlowToSender(request, ContactUri(request.message)) : request.reply_to;
+  if (!is_handset) return request.reply_to;
+  if (!request.way_back) request.way_back = FlowToSender(request, ContactUri(request.message));
+  return *request.way_back;
 }
 
 // With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).

@@ -69,16 +69,17 @@ void Request::ReadVia(bool from_handset) {
   via_well_formed = Read(cursor, via);
   if (!via_well_formed) via = {};
   // Inside a security association, Via names the protected port, NAT or not.
-  reply_to.behind_nat =
-      from_handset && source.association == 0 && IsBehindNat(via, source.remote, source.reliable());
+  const bool may_have_nat = from_handset && source.association == 0;
+  reply_to.behind_nat = may_have_nat && IsBehindNat(via, source.remote, source.reliable());
   if (!via_well_formed) {
     via.branch = via_text = Trim(value.substr(0, ListItemLength(value)));
     Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
     return;
   }
   via_text = Trim({value.data(), cursor.at});
+  // Where a NAT has been looked for, sent-by has been compared with the source already.
   via_needs_stamp = reply_to.behind_nat || !via.rport.empty() || !via.received.empty() ||
-                    IpAddress::Parse(via.host) != source.remote.address;
+                    (!may_have_nat && IpAddress::Parse(via.host) != source.remote.address);
   const uint16_t sent_by_port = via.port != 0 ? via.port : DefaultPort(source.transport);
   if (source.reliable()) {
     reply_to.reconnect_port = sent_by_port;

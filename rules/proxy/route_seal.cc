@@ -1,5 +1,8 @@
 #include "rules/proxy/route_seal.h"
 
+#include <algorithm>
+#include <ranges>
+
 #include "rules/header_values.h"
 
 namespace bluelight {
@@ -9,8 +12,15 @@ constexpr size_t kSealDigits = 16;
 
 // Only what decides where a URI leads, since a stack may write the rest in a way of its own.
 void SpellUri(Writer& out, const Uri& uri) {
-  out.Add(static_cast<unsigned>(uri.scheme), " ", Verbatim{uri.user}, " ", uri.port, " ",
-          Verbatim{ParameterOrEmpty(uri.parameters, "maddr").value}, " ");
+  const bool may_have_maddr = uri.parameters.size() > std::string_view(";maddr").size();
+  const char scheme = static_cast<char>('0' + static_cast<int>(uri.scheme));
+  out.Add(Verbatim{{&scheme, 1}}, Verbatim{uri.user}, " ", uri.port, " ");
+  if (may_have_maddr) out.Add(Verbatim{ParameterOrEmpty(uri.parameters, "maddr").value});
+  out.Add(" ");
+  if (std::ranges::all_of(uri.host, [](char c) { return c == ToLower(c); })) {
+    out.Add(Verbatim{uri.host}, "\n");
+    return;
+  }
   for (const char c : uri.host) {
     const char lower = ToLower(c);
     out.Add(Verbatim{{&lower, 1}});
@@ -18,12 +28,17 @@ void SpellUri(Writer& out, const Uri& uri) {
   out.Add("\n");
 }
 
+// No token or shared record begins with either word that this is given.
+Writer BeginSpelling(Scratch& scratch, std::string_view word, uint64_t call) {
+  Writer out = scratch.NewWriter();
+  out.Add(Verbatim{word}, Verbatim{{reinterpret_cast<const char*>(&call), sizeof call}});
+  return out;
+}
+
 }  // namespace
 
-// No token or shared record begins with these words.
 std::string_view RouteSeal::SpellRoutes(uint64_t call, std::string_view routes) {
-  Writer out = spelling_.NewWriter();
-  out.Add("routes ", Hex{call});
+  Writer out = BeginSpelling(spelling_, "routes ", call);
   Address route;
   Cursor cursor(routes);
   while (!cursor.done() && Read(cursor, route)) {
@@ -35,8 +50,7 @@ std::string_view RouteSeal::SpellRoutes(uint64_t call, std::string_view routes) 
 }
 
 std::string_view RouteSeal::SpellTarget(uint64_t call, std::string_view target) {
-  Writer out = spelling_.NewWriter();
-  out.Add("target ", Hex{call});
+  Writer out = BeginSpelling(spelling_, "target ", call);
   if (Uri uri; Parse(target, uri) && uri.headers.empty()) {
     SpellUri(out, uri);
   } else {
@@ -45,25 +59,31 @@ std::string_view RouteSeal::SpellTarget(uint64_t call, std::string_view target) 
   return out.text();
 }
 
-std::string_view RouteSeal::Make(uint64_t call, const Way& way) {
+// The target is the message's Contact.
+std::string_view RouteSeal::Make(uint64_t call, std::string_view spelt_routes,
+                                 const Message& message) {
   Writer out(parameter_);
-  out.Add(";seal=", Hex{signer_.Mac(SpellRoutes(call, way.routes))});
-  out.Add(Hex{signer_.Mac(SpellTarget(call, way.target))});
+  out.Add(";seal=", Hex{signer_.Mac(spelt_routes)});
+  Writer target = BeginSpelling(spelling_, "target ", call);
+  if (Address contact; message.ReadFirst(HeaderId::kContact, contact))
+    SpellUri(target, contact.uri);
+  out.Add(Hex{signer_.Mac(target.text())});
   return out.text();
 }
 
 std::string_view RouteSeal::MakeFor(uint64_t call, const Message& request) {
   Writer routes = routes_.NewWriter();
   WriteRoutesToSender(routes, request);
-  return Make(call, {ContactUri(request), routes.text()});
+  return Make(call, SpellRoutes(call, routes.text()), request);
 }
 
 void RouteSeal::AddTo(Editor& response, uint64_t call) {
-  Writer routes = routes_.NewWriter();
-  const std::string_view ours = WriteRoutesToCallee(routes, response.message(), call);
+  RouteList above;
+  const std::string_view ours = ReadRoutesAbove(above, response.message(), call);
   if (ours.data() == nullptr) return;
-  response.InsertAfter(ours.substr(0, 0),
-                       Verbatim{Make(call, {ContactUri(response.message()), routes.text()})});
+  Writer routes = BeginSpelling(spelling_, "routes ", call);
+  for (const RouteEntry& route : std::views::reverse(above)) SpellUri(routes, route.uri);
+  response.InsertAfter(ours.substr(0, 0), Verbatim{Make(call, routes.text(), response.message())});
 }
 
 RouteSeal::Verdict RouteSeal::Check(std::string_view parameters, uint64_t call, const Way& way) {

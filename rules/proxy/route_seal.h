@@ -24,10 +24,8 @@ class RouteSeal {
 
   explicit RouteSeal(const Signer& signer) : signer_(signer) {}
 
-  // The URI parameter, with its semicolon. It lasts until the next is made. `call` is the call's
-  // key.
-  [[nodiscard]] std::string_view Make(uint64_t call, const Way& way);
-  // For the way back to the sender of a request that begins a dialog.
+  // The URI parameter, with its semicolon, for the way back to the sender of a request that begins
+  // a dialog. It lasts until the next is made. `call` is the call's key.
   [[nodiscard]] std::string_view MakeFor(uint64_t call, const Message& request);
   // Puts it into a response that begins one, for the way on to its sender.
   void AddTo(Editor& response, uint64_t call);
@@ -36,6 +34,8 @@ class RouteSeal {
   [[nodiscard]] Verdict Check(std::string_view parameters, uint64_t call, const Way& way);
 
  private:
+  [[nodiscard]] std::string_view Make(uint64_t call, std::string_view spelt_routes,
+                                      const Message& message);
   [[nodiscard]] std::string_view SpellRoutes(uint64_t call, std::string_view routes);
   [[nodiscard]] std::string_view SpellTarget(uint64_t call, std::string_view target);
 

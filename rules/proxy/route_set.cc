@@ -1,6 +1,5 @@
 #include "rules/proxy/route_set.h"
 
-#include <boost/container/static_vector.hpp>
 #include <ranges>
 
 #include "rules/header_values.h"
@@ -8,8 +7,6 @@
 
 namespace bluelight {
 namespace {
-
-constexpr size_t kMaxRoutes = 70;  // No more proxies can stand in a row.
 
 void Append(Writer& out, size_t start, std::string_view route) {
   if (out.size() != start) out.Add(", ");
@@ -42,8 +39,7 @@ void WriteRoutesToSender(Writer& out, const Message& request) {
   JoinValues<Address>(out, request, HeaderId::kRecordRoute);
 }
 
-std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
-  boost::container::static_vector<std::string_view, kMaxRoutes> above;
+std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call) {
   std::string_view ours;
   for (ValueReader<Address> route(response, HeaderId::kRecordRoute); route.Next();) {
     if (!route.well_formed()) continue;
@@ -52,13 +48,19 @@ std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint6
       ours = uri.parameters;
     } else if (ours.data() != nullptr) {
       break;
-    } else if (above.size() < kMaxRoutes) {
-      above.push_back(route.text());
+    } else if (above.size() < RouteList::capacity()) {
+      above.push_back({route.text(), uri});
     }
   }
-  if (ours.data() == nullptr) return ours;
+  if (ours.data() == nullptr) above.clear();
+  return ours;
+}
+
+std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
+  RouteList above;
+  const std::string_view ours = ReadRoutesAbove(above, response, call);
   const size_t start = out.size();
-  for (const std::string_view text : std::views::reverse(above)) Append(out, start, text);
+  for (const RouteEntry& route : std::views::reverse(above)) Append(out, start, route.text);
   return ours;
 }
 

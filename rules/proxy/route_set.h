@@ -4,6 +4,7 @@
 #ifndef BLUELIGHT_RULES_PROXY_ROUTE_SET_H_
 #define BLUELIGHT_RULES_PROXY_ROUTE_SET_H_
 
+#include <boost/container/static_vector.hpp>
 #include <optional>
 #include <string_view>
 
@@ -56,6 +57,17 @@ struct Addressing {
   std::string_view routes;
   std::string_view last;  // The target, if a strict router has taken its place.
 };
+
+struct RouteEntry {
+  std::string_view text;
+  Uri uri;
+};
+// No more proxies can stand in a row.
+using RouteList = boost::container::static_vector<RouteEntry, 70>;
+
+// The entries that `WriteRoutesToCallee` writes, as they stand in the response. It returns the
+// same.
+std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call);
 
 }  // namespace bluelight
 
