@@ -89,7 +89,11 @@ void BindingFlows::OnStreamEnded(const Flow& stream) {
   table_.Collect(key, holders, [](const Binding& /*binding*/, Claim claim) {
     return claim == Claim::kStream || claim == Claim::kOtherStream;
   });
-  for (Binding* binding : holders) Disown(*binding, key);
+  for (Binding* binding : holders) {
+    const uint64_t sighted = binding->sighted;
+    Disown(*binding, key);
+    binding->sighted = sighted;  // It is news only to what was on that connection.
+  }
 }
 
 BindingFlows::Streams BindingFlows::StreamsOf(const Binding& binding) const {

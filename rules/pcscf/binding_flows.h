@@ -29,8 +29,9 @@ class BindingFlows {
   // That flow has turned out to be another's, or is over.
   void Disown(Binding& binding, uint64_t flow);
   void OnStreamEnded(const Flow& stream);
-  // A connection may end while its REGISTER is under way, and is then not to be claimed.
-  void OnRegister(const Sender& sender) {
+  // A connection may end while its REGISTER is under way, and is then not to be claimed. A new
+  // request shows that there is one from that port again.
+  void OnRequest(const Sender& sender) {
     if (HasEnded(sender.flow)) ended_[sender.flow % ended_.size()] = 0;
   }
   [[nodiscard]] bool HasEnded(uint64_t flow) const { return ended_[flow % ended_.size()] == flow; }

@@ -15,7 +15,9 @@ bool IsSentBy(const Binding& /*binding*/, Claim claim) { return claim == Claim::
 Ownership::List Ownership::OfSender(const Request& request) {
   if (table_.empty()) return {};
   if (request.registration) return table_.WithKey(*request.registration);
-  return Identify(request, Sender(context_, request));
+  const Sender sender(context_, request);
+  flows_.OnRequest(sender);
+  return Identify(request, sender);
 }
 
 Ownership::List Ownership::AtPlaceOf(const Sender& sender) {
@@ -176,16 +178,17 @@ const Binding* Ownership::OfSharedPath(const Request& request) {
   return WithContact(any_will_do ? candidates : meant, message.start().uri);
 }
 
-std::optional<Flow> Ownership::FlowSince(const Sighting& last) {
+std::optional<Flow> Ownership::FlowSince(const Flow& known, const Sighting& last) {
+  const bool has_ended = known.reliable() && flows_.HasEnded(KeyOfFlow(context_.signer, known));
   for (const Binding* binding : table_.WithKey(last.registration)) {
-    if (binding->sighted > last.order) return flows_.FlowOf(*binding);
+    if (has_ended || binding->sighted > last.order) return flows_.FlowOf(*binding);
   }
   return std::nullopt;
 }
 
 Registrations::Relation Ownership::Recognise(const Request& request, uint64_t registration) {
   const Sender sender(context_, request);
-  if (request.method == Method::kRegister) flows_.OnRegister(sender);
+  flows_.OnRequest(sender);
   const List registered = table_.WithKey(registration);
   const List owned = registered.empty() ? List() : Identify(request, sender);
   if (owned.empty()) return Relation::kUnknown;

@@ -28,7 +28,7 @@ class Ownership final : public Registrations {
   // The one that a request from the core is for, by its Path token. Null if there is none.
   [[nodiscard]] const Binding* OfPath(const Request& request);
 
-  std::optional<Flow> FlowSince(const Sighting& last) override;
+  std::optional<Flow> FlowSince(const Flow& known, const Sighting& last) override;
   Relation Recognise(const Request& request, uint64_t registration) override;
 
  private:

@@ -112,7 +112,7 @@ std::optional<Flow> ByDatagram(const Flow& stream) {
 
 std::optional<Flow> Reach::Newer(const Flow& known, const Sighting& last) const {
   const std::optional<Flow> newer =
-      last.registration != 0 ? registrations_->FlowSince(last) : std::nullopt;
+      last.registration != 0 ? registrations_->FlowSince(known, last) : std::nullopt;
   return newer && !LosesTls(known, *newer) ? newer : std::nullopt;
 }
 

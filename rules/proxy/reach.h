@@ -37,8 +37,8 @@ class Registrations {
 
   virtual ~Registrations() = default;
 
-  // Where that registration is reached, if it has been seen there since.
-  [[nodiscard]] virtual std::optional<Flow> FlowSince(const Sighting& last) = 0;
+  // Where that registration is reached, if it has been seen there since or `known` has ended.
+  [[nodiscard]] virtual std::optional<Flow> FlowSince(const Flow& known, const Sighting& last) = 0;
   // Who the sender of a request is to a registration.
   [[nodiscard]] virtual Relation Recognise(const Request& request, uint64_t registration) = 0;
 };

@@ -281,5 +281,17 @@ TEST_F(Reaching, ARegisterThatIsRepeatedFromANewPortBindsThatPort) {
   after.Expect("INVITE");
 }
 
+TEST_F(Reaching, TheEndOfAnOldConnectionDoesNotDrawTheAnswerFromTheLiveOne) {
+  Peer& before = Inside(40002, Transport::kTcp);
+  Peer& after = Inside(40003, Transport::kTcp);
+  LogIn(Inside(40001), "bob");
+  const Sip sent = before.Request(kPcscf, {.headers = Proof(before, "bob")});
+  const Sip invite = ecscf.Expect("INVITE");
+  after.Send(kPcscf, sent.raw);
+  Disconnect(before);
+  ecscf.Reply(invite, 200);
+  after.Expect(200);
+}
+
 }  // namespace
 }  // namespace bluelight
