@@ -53,22 +53,22 @@ SimulatedAgent::Dialog::Dialog(const std::string& message, const std::string& ow
   name = std::hash<std::string>()(lines);
 }
 
-Datagram SimulatedAgent::Dialog::Request(const Endpoint& from, const std::string& method,
-                                         int cseq) const {
+Packet SimulatedAgent::Dialog::Request(const Endpoint& from, const std::string& method,
+                                       int cseq) const {
   return {from, first_hop,
           absl::StrCat(method, " ", target, " SIP/2.0\r\nVia: SIP/2.0/UDP ", from.ToString(),
                        ";branch=z9hG4bK", name, method, "\r\nMax-Forwards: 70\r\n", lines,
                        "CSeq: ", cseq, " ", method, "\r\nContent-Length: 0\r\n\r\n")};
 }
 
-void SimulatedAgent::Repeat(Datagram datagram, std::function<bool()> wanted, Duration interval,
+void SimulatedAgent::Repeat(Packet packet, std::function<bool()> wanted, Duration interval,
                             Duration left) {
   if (!wanted() || left <= Duration()) return;
-  world.Send(datagram);
+  world.Send(packet);
   const Duration next =
-      datagram.bytes.starts_with("INVITE") ? 2 * interval : std::min<Duration>(2 * interval, 4s);
-  Later(interval, [this, datagram = std::move(datagram), wanted = std::move(wanted), next,
-                   left = left - interval] { Repeat(datagram, wanted, next, left); });
+      packet.bytes.starts_with("INVITE") ? 2 * interval : std::min<Duration>(2 * interval, 4s);
+  Later(interval, [this, packet = std::move(packet), wanted = std::move(wanted), next,
+                   left = left - interval] { Repeat(packet, wanted, next, left); });
 }
 
 }  // namespace bluelight

@@ -34,7 +34,7 @@ class SimulatedAgent : public Actor {
     // `message` is the 2xx for a caller, and the INVITE for a callee.
     Dialog(const std::string& message, const std::string& own_tag);
 
-    [[nodiscard]] Datagram Request(const Endpoint& from, const std::string& method, int cseq) const;
+    [[nodiscard]] Packet Request(const Endpoint& from, const std::string& method, int cseq) const;
 
     std::string target;
     std::string lines;
@@ -43,7 +43,7 @@ class SimulatedAgent : public Actor {
   };
 
   // Sends it now and by timer A or E, for as long as `wanted` holds, and at most for 32 seconds.
-  void Repeat(Datagram datagram, std::function<bool()> wanted, Duration interval = 500ms,
+  void Repeat(Packet packet, std::function<bool()> wanted, Duration interval = 500ms,
               Duration left = 32s);
 };
 

@@ -47,13 +47,13 @@ void Crowd::Send(const Endpoint& from, const Endpoint& to, const std::string& me
 }
 
 // A core that is silent keeps transactions open. One that accepts all keeps the other records.
-void Crowd::Receive(const Datagram& datagram) {
-  const std::string& message = datagram.bytes;
-  if (datagram.to != core_ || StatusOf(message) != 0 || message.starts_with("ACK") ||
+void Crowd::Receive(const Packet& packet) {
+  const std::string& message = packet.bytes;
+  if (packet.to != core_ || StatusOf(message) != 0 || message.starts_with("ACK") ||
       pressure_ == Pressure::kTransactions || pressure_ == Pressure::kMessageBytes)
     return;
   world.Send(
-      {core_, datagram.from,
+      {core_, packet.from,
        ResponseTo(message, 200, "core",
                   message.starts_with("REGISTER") ? LinesOf(message, "Contact") + "Expires: 300\r\n"
                                                   : "Contact: <sip:192.0.2.30>\r\n")});

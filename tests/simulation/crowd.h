@@ -27,7 +27,7 @@ class Crowd final : public SimulatedAgent {
   void Press(Time until);
 
  private:
-  void Receive(const Datagram& datagram) override;
+  void Receive(const Packet& packet) override;
   void Send(const Endpoint& from, const Endpoint& to, const std::string& method,
             const std::string& headers = "");
 

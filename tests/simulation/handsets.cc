@@ -27,8 +27,8 @@ void Handsets::Dial(size_t padding) {
   });
 }
 
-Datagram Handsets::Companion(const Phone& phone, const std::string& method,
-                             const std::string& to_from) const {
+Packet Handsets::Companion(const Phone& phone, const std::string& method,
+                           const std::string& to_from) const {
   const std::string& invite = phone.invite;
   return {
       phone.address, pcscf_,
@@ -44,20 +44,20 @@ void Handsets::Cancel(size_t index) {
     Transact(index, Companion(phone, "CANCEL", phone.invite));
 }
 
-void Handsets::Transact(size_t index, const Datagram& request) {
+void Handsets::Transact(size_t index, const Packet& request) {
   Repeat(request, [&phone = phones_[index], via = ValueIn(request.bytes, "Via")] {
     return !phone.done.contains(via);
   });
 }
 
-void Handsets::Receive(const Datagram& datagram) {
-  const std::string& message = datagram.bytes;
+void Handsets::Receive(const Packet& packet) {
+  const std::string& message = packet.bytes;
   const size_t index = std::stoul(ValueIn(message, "Call-ID"));
   SimulatedCall& call = ledger_.at(index);
   call.saw_charging |= message.find("P-Charging") != std::string::npos;
   const std::string cseq = ValueIn(message, "CSeq");
   if (StatusOf(message) == 0) {
-    world.Send({datagram.to, datagram.from, ResponseTo(message, 200)});
+    world.Send({packet.to, packet.from, ResponseTo(message, 200)});
     if (!call.ended) call.ended = world.now();
   } else if (cseq.ends_with("INVITE")) {
     OnInviteResponse(index, message);

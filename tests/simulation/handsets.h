@@ -29,13 +29,13 @@ class Handsets final : public SimulatedAgent {
     std::set<std::string> done;  // The Vias of requests that have had a final response.
   };
 
-  void Receive(const Datagram& datagram) override;
+  void Receive(const Packet& packet) override;
   void OnInviteResponse(size_t index, const std::string& response);
   void OnAnswer(size_t index, const std::string& response);
   void Cancel(size_t index);
-  void Transact(size_t index, const Datagram& request);
-  [[nodiscard]] Datagram Companion(const Phone& phone, const std::string& method,
-                                   const std::string& to_from) const;
+  void Transact(size_t index, const Packet& request);
+  [[nodiscard]] Packet Companion(const Phone& phone, const std::string& method,
+                                 const std::string& to_from) const;
 
   Ledger& ledger_;
   Endpoint pcscf_;

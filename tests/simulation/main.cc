@@ -24,12 +24,12 @@ void Tap(World& world) {
   const std::string traced = absl::StrCat("Call-ID: ", absl::GetFlag(FLAGS_trace), "@ue");
   const std::string sabotage = absl::GetFlag(FLAGS_sabotage);
   if (absl::GetFlag(FLAGS_trace) < 0 && sabotage.empty()) return;
-  world.tap = [&world, traced, sabotage](const Datagram& datagram) {
-    const std::string& bytes = datagram.bytes;
+  world.tap = [&world, traced, sabotage](const Packet& packet) {
+    const std::string& bytes = packet.bytes;
     if (bytes.find(traced) != std::string::npos) {
       std::cout << absl::StrFormat(
           "%9.3f %17s > %-17s %.24s (%s) %s\n", std::chrono::duration<double>(world.now()).count(),
-          datagram.from.ToString(), datagram.to.ToString(), bytes.substr(0, bytes.find('\r')),
+          packet.from.ToString(), packet.to.ToString(), bytes.substr(0, bytes.find('\r')),
           ValueIn(bytes, "CSeq"), Between(ValueIn(bytes, "To"), ";tag=", ";"));
     }
     return sabotage.empty() || !bytes.starts_with(sabotage);

@@ -43,9 +43,9 @@ void SimulatedNode::StopProbing() {
   engine_->Reconfigure(config_ = ConfigWith("probes.enabled = false\n" + settings_), world.now());
 }
 
-void SimulatedNode::Receive(const Datagram& datagram) {
-  engine_->Receive(datagram.bytes,
-                   {.remote = datagram.from, .listener = *config_->FindListener(datagram.to)},
+void SimulatedNode::Receive(const Packet& packet) {
+  engine_->Receive(packet.bytes,
+                   {.remote = packet.from, .listener = *config_->FindListener(packet.to)},
                    world.now());
   Settle();
 }
@@ -70,7 +70,7 @@ char* SimulatedNode::Reserve(const Flow& flow, size_t size, Priority /*priority*
 // Between two roles of one node nothing is lost.
 void SimulatedNode::Commit() {
   if (config_->FindListener(writing_.to)) {
-    Later({}, [this, datagram = std::move(writing_)] { Receive(datagram); });
+    Later({}, [this, packet = std::move(writing_)] { Receive(packet); });
   } else {
     world.Send(std::move(writing_));
   }

@@ -24,7 +24,7 @@ class SimulatedNode final : public Actor, private Host {
   [[nodiscard]] size_t numbers() const;
 
  private:
-  void Receive(const Datagram& datagram) override;
+  void Receive(const Packet& packet) override;
   void Restart() override;
   void Settle();
 
@@ -42,7 +42,7 @@ class SimulatedNode final : public Actor, private Host {
   std::unique_ptr<Engine> engine_;
   Time wakes_at_ = Time::max();
 
-  Datagram writing_;
+  Packet writing_;
 };
 
 }  // namespace bluelight

@@ -13,10 +13,10 @@ void SimulatedPsap::Restart() {
   by_tag_.clear();
 }
 
-void SimulatedPsap::Receive(const Datagram& datagram) {
-  const std::string& message = datagram.bytes;
+void SimulatedPsap::Receive(const Packet& packet) {
+  const std::string& message = packet.bytes;
   const auto reply = [&](int status) {
-    world.Send({address_, datagram.from, ResponseTo(message, status, "none")});
+    world.Send({address_, packet.from, ResponseTo(message, status, "none")});
   };
   const auto find = [](const auto& map, const std::string& key) {
     return map.contains(key) ? map.at(key) : nullptr;
@@ -27,10 +27,10 @@ void SimulatedPsap::Receive(const Datagram& datagram) {
   if (StatusOf(message) != 0) {
     if (dialog != nullptr && StatusOf(message) >= 200) dialog->bye_answered = true;
   } else if (message.starts_with("INVITE") && transaction == nullptr) {
-    OnInvite(datagram);
+    OnInvite(packet);
   } else if (message.starts_with("INVITE")) {
     if (!transaction->last_response.empty())
-      world.Send({address_, datagram.from, transaction->last_response});
+      world.Send({address_, packet.from, transaction->last_response});
   } else if (message.starts_with("CANCEL")) {
     reply(transaction != nullptr ? 200 : 481);
     if (transaction != nullptr) Respond(*transaction, 487);
@@ -44,7 +44,7 @@ void SimulatedPsap::Receive(const Datagram& datagram) {
   }
 }
 
-void SimulatedPsap::OnInvite(const Datagram& invite) {
+void SimulatedPsap::OnInvite(const Packet& invite) {
   SimulatedCall& call = ledger_.at(std::stoul(ValueIn(invite.bytes, "Call-ID")));
   PsapLeg& leg = call.legs.emplace_back(
       PsapLeg{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
@@ -83,7 +83,7 @@ void SimulatedPsap::Respond(Incoming& incoming, int status) {
       ResponseTo(incoming.invite.bytes, status, status > 100 ? leg.tag : "",
                  "Contact: <sip:" + address_.ToString() +
                      ">\r\nP-Charging-Vector: icid-value=psap;term-ioi=psap.example\r\n");
-  const Datagram response = {address_, incoming.invite.from, incoming.last_response};
+  const Packet response = {address_, incoming.invite.from, incoming.last_response};
   if (status < 200) {
     world.Send(response);
     return;
@@ -99,7 +99,7 @@ void SimulatedPsap::HangUp(Incoming& incoming) {
   PsapLeg& leg = *incoming.leg;
   if (leg.ended || !leg.acknowledged) return;
   leg.hung_up = leg.ended = world.now();
-  Datagram bye = Dialog(incoming.invite.bytes, leg.tag).Request(address_, "BYE", 1);
+  Packet bye = Dialog(incoming.invite.bytes, leg.tag).Request(address_, "BYE", 1);
   bye.bytes.insert(bye.bytes.find("CSeq"), "P-Charging-Function-Addresses: ccf=psap.example\r\n");
   Repeat(bye, [&incoming] { return !incoming.bye_answered; });
 }

@@ -18,15 +18,15 @@ class SimulatedPsap final : public SimulatedAgent {
  private:
   struct Incoming {
     PsapLeg* leg;
-    Datagram invite;
+    Packet invite;
     std::string last_response;
 
     bool bye_answered = false;
   };
 
-  void Receive(const Datagram& datagram) override;
+  void Receive(const Packet& packet) override;
   void Restart() override;
-  void OnInvite(const Datagram& invite);
+  void OnInvite(const Packet& invite);
   void Respond(Incoming& incoming, int status);
   void Ring(Incoming& incoming, int times);
   void HangUp(Incoming& incoming);

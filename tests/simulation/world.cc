@@ -11,12 +11,12 @@ bool Actor::Overlaps(const Spans& spans, Time from, Time to) {
       spans, [&](const auto& span) { return span.first <= to && span.second >= from; });
 }
 
-void Actor::Deliver(const Datagram& datagram) {
+void Actor::Deliver(const Packet& packet) {
   if (world.now() < dead_until_) return;
   if (world.now() >= stalled_until_) {
-    Receive(datagram);
+    Receive(packet);
   } else {
-    Later({}, [this, datagram] { Receive(datagram); });
+    Later({}, [this, packet] { Receive(packet); });
   }
 }
 
@@ -70,17 +70,17 @@ void World::RunUntil(Time end) {
   now_ = end;
 }
 
-void World::Send(Datagram datagram) {
-  const uint64_t hash = std::hash<std::string>()(datagram.bytes) + KeyOf(datagram.to);
+void World::Send(Packet packet) {
+  const uint64_t hash = std::hash<std::string>()(packet.bytes) + KeyOf(packet.to);
   fingerprint = (fingerprint * 31) + hash + now_.count();
-  const auto actor = actors_.find(KeyOf(datagram.to));
+  const auto actor = actors_.find(KeyOf(packet.to));
   if (actor == actors_.end())
-    throw std::runtime_error("nobody is at " + datagram.to.ToString() + " for\n" + datagram.bytes);
-  if ((tap && !tap(datagram)) || (Chance(weather.loss) && lost_.insert(hash).second)) return;
+    throw std::runtime_error("nobody is at " + packet.to.ToString() + " for\n" + packet.bytes);
+  if ((tap && !tap(packet)) || (Chance(weather.loss) && lost_.insert(hash).second)) return;
   if (Chance(weather.duplication))
-    At(now_ + UpTo(10 * weather.jitter), [to = actor->second, datagram] { to->Deliver(datagram); });
+    At(now_ + UpTo(10 * weather.jitter), [to = actor->second, packet] { to->Deliver(packet); });
   At(now_ + 1ms + UpTo(weather.jitter),
-     [to = actor->second, datagram = std::move(datagram)] { to->Deliver(datagram); });
+     [to = actor->second, packet = std::move(packet)] { to->Deliver(packet); });
 }
 
 }  // namespace bluelight

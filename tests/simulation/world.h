@@ -20,7 +20,7 @@ using std::chrono_literals::operator""min;
 using std::chrono_literals::operator""ms;
 using std::chrono_literals::operator""s;
 
-struct Datagram {
+struct Packet {
   Endpoint from;
   Endpoint to;
   std::string bytes;
@@ -35,7 +35,7 @@ class Actor {
   virtual ~Actor() = default;
 
   // While it stalls, what comes waits. While it is dead, that is lost.
-  void Deliver(const Datagram& datagram);
+  void Deliver(const Packet& packet);
   void Stall(Duration duration);
   // It comes back with nothing of what it knew.
   void Kill(Duration duration);
@@ -50,7 +50,7 @@ class Actor {
   [[nodiscard]] bool Forgot(Time from, Time to) const { return Overlaps(losses_, from, to); }
 
  protected:
-  virtual void Receive(const Datagram& datagram) = 0;
+  virtual void Receive(const Packet& packet) = 0;
   virtual void Restart() {}
   void NoteLoss();
 
@@ -89,11 +89,11 @@ class World {
   void RunUntil(Time end);
   void Attach(const Endpoint& address, Actor& actor) { actors_[KeyOf(address)] = &actor; }
   // The same bytes are never lost twice, so that SIP's own repeats always suffice.
-  void Send(Datagram datagram);
+  void Send(Packet packet);
 
   Weather weather;
-  // Sees each datagram first, and may change it. False loses it.
-  std::function<bool(Datagram&)> tap;
+  // Sees each packet first, and may change it. False loses it.
+  std::function<bool(Packet&)> tap;
   uint64_t fingerprint = 0;  // Of all that was sent, and when.
 
  private:
