@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <stdexcept>
 
 namespace bluelight {
 
@@ -11,13 +10,24 @@ bool Actor::Overlaps(const Spans& spans, Time from, Time to) {
       spans, [&](const auto& span) { return span.first <= to && span.second >= from; });
 }
 
+bool Actor::is_dead() const { return world.now() < dead_until_; }
+
 void Actor::Deliver(const Packet& packet) {
-  if (world.now() < dead_until_) return;
-  if (world.now() >= stalled_until_) {
+  if (is_dead()) return;
+  if (world.now() >= stalled_until_ && backlog_.empty()) {
     Receive(packet);
   } else {
-    Later({}, [this, packet] { Receive(packet); });
+    Handle([this, packet] { Receive(packet); });
   }
+}
+
+void Actor::Handle(std::function<void()> work) {
+  if (is_dead()) return;
+  backlog_.push_back(std::move(work));
+  if (backlog_.size() > 1) return;
+  Later({}, [this] {
+    for (; !backlog_.empty(); backlog_.pop_front()) backlog_.front()();
+  });
 }
 
 void Actor::Stall(Duration duration) {
@@ -30,6 +40,7 @@ void Actor::Kill(Duration duration) {
   if (duration != Duration()) deaths_.emplace_back(world.now(), dead_until_);
   NoteLoss();
   ++life_;
+  backlog_.clear();
   Restart();
 }
 
@@ -50,7 +61,7 @@ void Actor::RunAt(Time time, uint64_t life, std::function<void()> work) {
   });
 }
 
-uint64_t World::KeyOf(const Endpoint& address) {
+uint64_t KeyOf(const Endpoint& address) {
   uint32_t host = 0;
   std::memcpy(&host, address.address.octets().data(), sizeof host);
   return (uint64_t{host} << 16U) | address.port;
@@ -70,17 +81,21 @@ void World::RunUntil(Time end) {
   now_ = end;
 }
 
+bool World::Witness(const Packet& packet) {
+  fingerprint =
+      (fingerprint * 31) + std::hash<std::string>()(packet.bytes) + KeyOf(packet.to) + now_.count();
+  return !tap || tap(packet);
+}
+
 void World::Send(Packet packet) {
-  const uint64_t hash = std::hash<std::string>()(packet.bytes) + KeyOf(packet.to);
-  fingerprint = (fingerprint * 31) + hash + now_.count();
   const auto actor = actors_.find(KeyOf(packet.to));
-  if (actor == actors_.end())
-    throw std::runtime_error("nobody is at " + packet.to.ToString() + " for\n" + packet.bytes);
-  if ((tap && !tap(packet)) || (Chance(weather.loss) && lost_.insert(hash).second)) return;
+  if (!Witness(packet) || actor == actors_.end()) return;
+  if (Chance(weather.loss) &&
+      lost_.insert(std::hash<std::string>()(packet.bytes) + KeyOf(packet.to)).second)
+    return;
   if (Chance(weather.duplication))
     At(now_ + UpTo(10 * weather.jitter), [to = actor->second, packet] { to->Deliver(packet); });
-  At(now_ + 1ms + UpTo(weather.jitter),
-     [to = actor->second, packet = std::move(packet)] { to->Deliver(packet); });
+  At(now_ + Latency(), [to = actor->second, packet = std::move(packet)] { to->Deliver(packet); });
 }
 
 }  // namespace bluelight
