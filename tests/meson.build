@@ -181,6 +181,7 @@ executable(
   'simulation/node.cc',
   'simulation/psap.cc',
   'simulation/scenario.cc',
+  'simulation/streams.cc',
   'simulation/world.cc',
   dependencies: [rules, gtest, dependency('absl_flags'), dependency('absl_flags_parse')],
   override_options: ['optimization=1'] + as_one_unit,
