@@ -181,6 +181,7 @@ executable(
   'simulation/node.cc',
   'simulation/psap.cc',
   'simulation/scenario.cc',
+  'simulation/stream_host.cc',
   'simulation/streams.cc',
   'simulation/world.cc',
   dependencies: [rules, gtest, dependency('absl_flags'), dependency('absl_flags_parse')],
