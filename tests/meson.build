@@ -173,6 +173,7 @@ executable(
 
 executable(
   'simulate',
+  'simulation/access_network.cc',
   'simulation/agent.cc',
   'simulation/crowd.cc',
   'simulation/handsets.cc',
