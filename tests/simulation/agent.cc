@@ -1,74 +1,65 @@
 #include "tests/simulation/agent.h"
 
+#include <algorithm>
+
+#include "tests/simulation/addresses.h"
+
 namespace bluelight {
 
-std::string LinesOf(const std::string& message, const std::string& name) {
-  const std::string start = "\r\n" + name + ": ";
-  std::string lines;
-  for (size_t at = 0; (at = message.find(start, at)) != std::string::npos;) {
-    const size_t end = message.find("\r\n", at + 2);
-    lines.append(message, at + 2, end - at);
-    at = end;
+void SimulatedAgent::Send(Packet packet) {
+  if (packet.transport == Transport::kUdp) {
+    world.Send(std::move(packet));
+    return;
   }
-  return lines;
+  // RFC 3261 18.2.2.
+  const Flow flow = {.remote = packet.to,
+                     .transport = packet.transport,
+                     .reconnect_port = StatusOf(packet.bytes) != 0 ? kSipPort : uint16_t{0}};
+  SendOnStream({.home = packet.from,
+                .flow = flow,
+                .priority = Priority::kEmergency,
+                .bytes = std::move(packet.bytes),
+                .patience = 2s,
+                .probed_within = 10s});
 }
 
-std::string Between(const std::string& text, const std::string& before, const std::string& after) {
-  const size_t found = text.find(before);
-  if (found == std::string::npos) return {};
-  const size_t begin = found + before.size();
-  return text.substr(begin, text.find_first_of(after, begin) - begin);
+void SimulatedAgent::Reply(const Packet& request, std::string response) {
+  Send({request.to, request.from, std::move(response), request.transport});
 }
 
-std::string ValueIn(const std::string& message, const std::string& name) {
-  return Between(message, "\r\n" + name + ": ", "\r");
+void SimulatedAgent::Repeat(Packet packet, std::function<bool()> wanted) {
+  if (!wanted()) return;
+  Send(packet);
+  RepeatLater(std::make_shared<Repetition>(Repetition{std::move(packet), std::move(wanted),
+                                                      world.now() + 32s, 500ms, stream_failures_}));
 }
 
-int StatusOf(const std::string& message) {
-  return message.starts_with("SIP/2.0 ") ? std::stoi(message.substr(8, 3)) : 0;
+void SimulatedAgent::RepeatLater(const std::shared_ptr<Repetition>& repetition) {
+  Later(repetition->interval, [this, repetition] {
+    const Packet& packet = repetition->packet;
+    if (!repetition->wanted() || world.now() >= repetition->ends) return;
+    if (std::exchange(repetition->stream_failures, stream_failures_) != stream_failures_ ||
+        packet.transport == Transport::kUdp || StatusOf(packet.bytes) == 200)
+      Send(packet);
+    const Duration longest = packet.bytes.starts_with("INVITE") ? 32s : 4s;
+    repetition->interval = std::min(2 * repetition->interval, longest);
+    RepeatLater(repetition);
+  });
 }
 
-std::string ResponseTo(const std::string& request, int status, const std::string& tag,
-                       const std::string& headers) {
-  const std::string to = ValueIn(request, "To");
-  const bool adds_tag = !tag.empty() && to.find(";tag=") == std::string::npos;
-  return absl::StrCat("SIP/2.0 ", status, " Simulated\r\n", LinesOf(request, "Via"),
-                      LinesOf(request, "Record-Route"), LinesOf(request, "From"), "To: ", to,
-                      adds_tag ? ";tag=" + tag : "", "\r\n", LinesOf(request, "Call-ID"),
-                      LinesOf(request, "CSeq"), headers, "Content-Length: 0\r\n\r\n");
+void SimulatedAgent::Transact(Packet request, OnFinal on_final) {
+  const std::string branch = BranchOf(request.bytes);
+  transactions_[branch] = std::move(on_final);
+  Repeat(std::move(request), [this, branch] { return transactions_.contains(branch); });
+  Later(32s, [this, branch] {
+    if (const auto transaction = transactions_.extract(branch)) transaction.mapped()("");
+  });
 }
 
-SimulatedAgent::Dialog::Dialog(const std::string& message, const std::string& own_tag)
-    : target(Between(ValueIn(message, "Contact"), "<", ">")) {
-  const bool is_caller = StatusOf(message) != 0;
-  const std::string recorded = LinesOf(message, "Record-Route");
-  for (size_t at = 0; (at = recorded.find('<', at)) != std::string::npos; ++at)
-    lines.insert(is_caller ? 0 : lines.size(),
-                 "Route: " + recorded.substr(at, recorded.find('>', at) + 1 - at) + "\r\n");
-  first_hop = Endpoint::Parse(Between(lines, "@", ";>")).value_or(Endpoint());
-  absl::StrAppend(
-      &lines,
-      "From: ", is_caller ? ValueIn(message, "From") : ValueIn(message, "To") + ";tag=" + own_tag,
-      "\r\nTo: ", ValueIn(message, is_caller ? "To" : "From"), "\r\n", LinesOf(message, "Call-ID"));
-  name = std::hash<std::string>()(lines);
-}
-
-Packet SimulatedAgent::Dialog::Request(const Endpoint& from, const std::string& method,
-                                       int cseq) const {
-  return {from, first_hop,
-          absl::StrCat(method, " ", target, " SIP/2.0\r\nVia: SIP/2.0/UDP ", from.ToString(),
-                       ";branch=z9hG4bK", name, method, "\r\nMax-Forwards: 70\r\n", lines,
-                       "CSeq: ", cseq, " ", method, "\r\nContent-Length: 0\r\n\r\n")};
-}
-
-void SimulatedAgent::Repeat(Packet packet, std::function<bool()> wanted, Duration interval,
-                            Duration left) {
-  if (!wanted() || left <= Duration()) return;
-  world.Send(packet);
-  const Duration next =
-      packet.bytes.starts_with("INVITE") ? 2 * interval : std::min<Duration>(2 * interval, 4s);
-  Later(interval, [this, packet = std::move(packet), wanted = std::move(wanted), next,
-                   left = left - interval] { Repeat(packet, wanted, next, left); });
+void SimulatedAgent::Conclude(const std::string& response) {
+  if (StatusOf(response) < 200) return;
+  if (const auto transaction = transactions_.extract(BranchOf(response)))
+    transaction.mapped()(response);
 }
 
 }  // namespace bluelight

@@ -1,50 +1,51 @@
-// What the simulated handsets and PSAPs have in common. They read SIP with plain string operations,
-// so that the parser under test is not also the judge.
+// What the simulated handsets, PSAPs and core have in common: sending, and sending again.
 
 #ifndef BLUELIGHT_TESTS_SIMULATION_AGENT_H_
 #define BLUELIGHT_TESTS_SIMULATION_AGENT_H_
 
-#include <absl/strings/str_cat.h>
-
-#include <algorithm>
+#include <map>
 #include <string>
 
-#include "tests/simulation/world.h"
+#include "tests/simulation/sip_text.h"
+#include "tests/simulation/stream_host.h"
 
 namespace bluelight {
 
-// Every line of that header, with its name and its line end.
-[[nodiscard]] std::string LinesOf(const std::string& message, const std::string& name);
-// The first value.
-[[nodiscard]] std::string ValueIn(const std::string& message, const std::string& name);
-[[nodiscard]] std::string Between(const std::string& text, const std::string& before,
-                                  const std::string& after);
-// 0 for a request.
-[[nodiscard]] int StatusOf(const std::string& message);
-[[nodiscard]] std::string ResponseTo(const std::string& request, int status,
-                                     const std::string& tag = "", const std::string& headers = "");
-
-class SimulatedAgent : public Actor {
+class SimulatedAgent : public StreamHost {
  public:
-  using Actor::Actor;
+  // It gets an empty text if no final response has come in time.
+  using OnFinal = std::function<void(const std::string& response)>;
+
+  using StreamHost::StreamHost;
+
+  virtual void Send(Packet packet);
+  void Reply(const Packet& request, std::string response);
+  // Sends it now and by timer A or E, for as long as `wanted` holds, and at most for 32 seconds. On
+  // a stream only a 2xx is repeated, and the rest if a connection has failed meanwhile.
+  void Repeat(Packet packet, std::function<bool()> wanted);
+  // A client transaction of any method but INVITE.
+  void Transact(Packet request, OnFinal on_final = [](const std::string& /*response*/) {});
 
  protected:
-  // One side's view of a dialog.
-  struct Dialog {
-    // `message` is the 2xx for a caller, and the INVITE for a callee.
-    Dialog(const std::string& message, const std::string& own_tag);
+  // Passes a response to its transaction.
+  void Conclude(const std::string& response);
 
-    [[nodiscard]] Packet Request(const Endpoint& from, const std::string& method, int cseq) const;
+  void OnUndeliverable(const Letter& /*letter*/) override { ++stream_failures_; }
+  void OnStreamEnded(const Socket& /*socket*/) override { ++stream_failures_; }
 
-    std::string target;
-    std::string lines;
-    Endpoint first_hop;
-    uint64_t name;
+ private:
+  struct Repetition {
+    Packet packet;
+    std::function<bool()> wanted;
+    Time ends;
+    Duration interval = 500ms;
+    uint64_t stream_failures;
   };
 
-  // Sends it now and by timer A or E, for as long as `wanted` holds, and at most for 32 seconds.
-  void Repeat(Packet packet, std::function<bool()> wanted, Duration interval = 500ms,
-              Duration left = 32s);
+  void RepeatLater(const std::shared_ptr<Repetition>& repetition);
+
+  std::map<std::string, OnFinal> transactions_;  // By branch.
+  uint64_t stream_failures_ = 0;
 };
 
 }  // namespace bluelight

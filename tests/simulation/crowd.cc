@@ -1,11 +1,9 @@
 #include "tests/simulation/crowd.h"
 
-namespace bluelight {
+#include "tests/simulation/addresses.h"
+#include "tests/simulation/sip_text.h"
 
-Crowd::Crowd(World& its_world, Pressure pressure, const Endpoint& pcscf, const Endpoint& ecscf)
-    : SimulatedAgent(its_world), pressure_(pressure), pcscf_(pcscf), ecscf_(ecscf) {
-  world.Attach(core_, *this);
-}
+namespace bluelight {
 
 void Crowd::Press(Time until) {
   if (pressure_ == Pressure::kNone || pressure_ > Pressure::kSubscriptions || world.now() >= until)
@@ -14,16 +12,16 @@ void Crowd::Press(Time until) {
       absl::StrCat("198.19.0.", pressure_ == Pressure::kCalls ? 1 : 1 + (sent_ % 250)));
   world.Attach(handset, *this);
   if (pressure_ == Pressure::kSubscriptions) {
-    Send(core_, ecscf_, "SUBSCRIBE",
+    Send(kCoreAddress, kEcscfAddress, "SUBSCRIBE",
          absl::StrCat("Event: dialog",
                       world.Chance(50) ? ""
                                        : absl::StrCat(";call-id=\"", world.Below(1 + (sent_ / 4)),
                                                       "@ue\";to-tag=ue"),
                       "\r\nExpires: 200\r\n"));
   } else if (pressure_ == Pressure::kCalls && sent_ % 50 != 0) {
-    Send(handset, pcscf_, "INVITE");
+    Send(handset, kPcscfAddress, "INVITE");
   } else {
-    Send(handset, pcscf_, "REGISTER",
+    Send(handset, kPcscfAddress, "REGISTER",
          pressure_ == Pressure::kMessageBytes ? "Subject: " + std::string(50'000, 'x') + "\r\n"
                                               : "");
   }
@@ -49,11 +47,11 @@ void Crowd::Send(const Endpoint& from, const Endpoint& to, const std::string& me
 // A core that is silent keeps transactions open. One that accepts all keeps the other records.
 void Crowd::Receive(const Packet& packet) {
   const std::string& message = packet.bytes;
-  if (packet.to != core_ || StatusOf(message) != 0 || message.starts_with("ACK") ||
+  if (packet.to != kCoreAddress || StatusOf(message) != 0 || message.starts_with("ACK") ||
       pressure_ == Pressure::kTransactions || pressure_ == Pressure::kMessageBytes)
     return;
   world.Send(
-      {core_, packet.from,
+      {kCoreAddress, packet.from,
        ResponseTo(message, 200, "core",
                   message.starts_with("REGISTER") ? LinesOf(message, "Contact") + "Expires: 300\r\n"
                                                   : "Contact: <sip:192.0.2.30>\r\n")});

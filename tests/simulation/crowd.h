@@ -3,7 +3,9 @@
 #ifndef BLUELIGHT_TESTS_SIMULATION_CROWD_H_
 #define BLUELIGHT_TESTS_SIMULATION_CROWD_H_
 
-#include "tests/simulation/agent.h"
+#include <string>
+
+#include "tests/simulation/world.h"
 
 namespace bluelight {
 
@@ -19,9 +21,9 @@ enum class Pressure : uint8_t {
   kCount
 };
 
-class Crowd final : public SimulatedAgent {
+class Crowd final : public Actor {
  public:
-  Crowd(World& its_world, Pressure pressure, const Endpoint& pcscf, const Endpoint& ecscf);
+  Crowd(World& its_world, Pressure pressure) : Actor(its_world), pressure_(pressure) {}
 
   // A request every so often, until then.
   void Press(Time until);
@@ -32,9 +34,6 @@ class Crowd final : public SimulatedAgent {
             const std::string& headers = "");
 
   Pressure pressure_;
-  Endpoint pcscf_;
-  Endpoint ecscf_;
-  Endpoint core_ = *Endpoint::Parse("192.0.2.30");
   uint64_t sent_ = 0;
 };
 

@@ -3,18 +3,10 @@
 #ifndef BLUELIGHT_TESTS_SIMULATION_JUDGE_H_
 #define BLUELIGHT_TESTS_SIMULATION_JUDGE_H_
 
-#include <map>
-#include <string>
-#include <vector>
-
+#include "tests/simulation/judgement.h"
 #include "tests/simulation/scenario.h"
 
 namespace bluelight {
-
-struct Judgement {
-  std::vector<std::string> violations;
-  std::map<std::string, uint64_t> totals;
-};
 
 // Adds to `judgement`.
 void Judge(Scenario& scenario, Judgement& judgement);

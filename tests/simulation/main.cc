@@ -12,7 +12,9 @@
 ABSL_FLAG(uint64_t, first, 0, "The first seed");
 ABSL_FLAG(uint64_t, seeds, 100, "How many seeds to run");
 ABSL_FLAG(uint64_t, calls, 60, "Emergency calls for each seed, up to 60,000");
-ABSL_FLAG(int64_t, trace, -1, "Print the messages of the call of this number");
+ABSL_FLAG(uint64_t, examples, 3, "How many violations of each kind to print");
+ABSL_FLAG(int64_t, trace, -1, "Print the messages of the handset of this number");
+ABSL_FLAG(bool, whole, false, "Print them whole");
 ABSL_FLAG(std::string, sabotage, "",
           "Lose every message that begins so, to show that the judge notices");
 // NOLINTEND
@@ -21,16 +23,25 @@ namespace bluelight {
 namespace {
 
 void Tap(World& world) {
-  const std::string traced = absl::StrCat("Call-ID: ", absl::GetFlag(FLAGS_trace), "@ue");
+  const std::string traced = absl::StrCat("Call-ID: ", absl::GetFlag(FLAGS_trace), "@");
   const std::string sabotage = absl::GetFlag(FLAGS_sabotage);
   if (absl::GetFlag(FLAGS_trace) < 0 && sabotage.empty()) return;
-  world.tap = [&world, traced, sabotage](const Packet& packet) {
+  const auto seconds = [&world] { return std::chrono::duration<double>(world.now()).count(); };
+  if (absl::GetFlag(FLAGS_trace) >= 0) {
+    world.remark = [seconds](const Endpoint& address, std::string_view what) {
+      std::cout << absl::StrFormat("%9.3f %18s %s\n", seconds(), address.ToString(),
+                                   std::string(what));
+    };
+  }
+  world.tap = [seconds, traced, sabotage](const Packet& packet) {
     const std::string& bytes = packet.bytes;
-    if (bytes.find(traced) != std::string::npos) {
+    if (Has(bytes, traced)) {
       std::cout << absl::StrFormat(
-          "%9.3f %17s > %-17s %.24s (%s) %s\n", std::chrono::duration<double>(world.now()).count(),
-          packet.from.ToString(), packet.to.ToString(), bytes.substr(0, bytes.find('\r')),
-          ValueIn(bytes, "CSeq"), Between(ValueIn(bytes, "To"), ";tag=", ";"));
+          "%9.3f %18s > %-18s %s %-6s %.24s (%s) %s\n", seconds(), packet.from.ToString(),
+          packet.to.ToString(), std::string(TransportName(packet.transport)),
+          Between(bytes, traced, "\r"), bytes.substr(0, bytes.find('\r')), ValueIn(bytes, "CSeq"),
+          Between(ValueIn(bytes, "To"), ";tag=", ";"));
+      if (absl::GetFlag(FLAGS_whole)) std::cout << bytes;
     }
     return sabotage.empty() || !bytes.starts_with(sabotage);
   };
@@ -47,8 +58,10 @@ int Simulate() {
     scenario.Run();
     Judge(scenario, judgement);
     fingerprint += scenario.world.fingerprint;
-    for (const std::string& violation : std::exchange(judgement.violations, {})) {
-      if (++violations <= 20) std::cout << "seed " << seed << ": " << violation << "\n";
+    for (const Violation& violation : std::exchange(judgement.violations, {})) {
+      ++violations;
+      if (++judgement.totals["VIOLATED: " + violation.what] <= absl::GetFlag(FLAGS_examples))
+        std::cout << "seed " << seed << ": " << violation.where << ": " << violation.what << "\n";
     }
   }
   for (const auto& [name, total] : judgement.totals) std::cout << name << ": " << total << "\n";

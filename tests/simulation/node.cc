@@ -1,15 +1,22 @@
 #include "tests/simulation/node.h"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "rules/config/config.h"
+#include "tests/simulation/addresses.h"
 
 namespace bluelight {
 namespace {
 
-std::shared_ptr<const Config> ConfigWith(const std::string& settings) {
+// The engine's timers are no finer, and asking for the next takes long.
+constexpr Duration kTick = 8ms;
+
+std::shared_ptr<const Config> ConfigWith(const std::string& settings,
+                                         const std::string& subscribers) {
   const LoadedConfig loaded =
-      LoadConfig("node.toml", [&settings](const std::string& path, std::string& /*error*/) {
+      LoadConfig("node.toml", [&](const std::string& path, std::string& /*error*/) {
+        if (path == "subscribers.csv") return subscribers;
         return path != "node.toml"
                    ? "the key of the simulation"
                    : "network = 'op.example'\ntrusted = '192.0.2.0/24'\nsecret_file = "
@@ -22,15 +29,32 @@ std::shared_ptr<const Config> ConfigWith(const std::string& settings) {
 
 }  // namespace
 
-SimulatedNode::SimulatedNode(World& its_world, const std::string& settings)
-    : Actor(its_world), settings_(settings), config_(ConfigWith(settings)) {
-  for (const Listener& listener : config_->listeners) world.Attach(listener.endpoint, *this);
+SimulatedNode::SimulatedNode(Streams& streams, Observer& observer, bool has_streams,
+                             const std::array<std::string, 2>& settings, std::string subscribers)
+    : StreamHost(streams),
+      observer_(observer),
+      has_streams_(has_streams),
+      settings_(settings[0]),
+      subscribers_(std::move(subscribers)),
+      config_(ConfigWith(settings[0], subscribers_)),
+      other_config_(ConfigWith(settings[1], subscribers_)) {
+  for (const Listener& listener : config_->listeners) {
+    world.Attach(listener.endpoint, *this);
+    if (has_streams) Listen(listener.endpoint);
+  }
   Restart();
 }
 
 size_t SimulatedNode::numbers() const { return config_->lrf ? config_->lrf->references.size() : 0; }
 
+bool SimulatedNode::LostBindings(Time from, Time to) const {
+  return std::ranges::any_of(binding_losses_,
+                             [&](Time time) { return time >= from && time <= to; });
+}
+
 void SimulatedNode::Restart() {
+  StreamHost::Restart();
+  binding_losses_.push_back(world.now());
   engine_.reset();
   engine_ = std::make_unique<Engine>(
       config_, EngineIdentity{*config_->key, {world.Below(UINT64_MAX), world.Below(UINT64_MAX)}},
@@ -39,18 +63,32 @@ void SimulatedNode::Restart() {
   Settle();
 }
 
+void SimulatedNode::Reload() {
+  Handle([this] {
+    world.remark(config_->listeners.front().endpoint, "reloads");
+    std::swap(config_, other_config_);
+    engine_->Reconfigure(config_, world.now());
+    Settle();
+  });
+}
+
 void SimulatedNode::StopProbing() {
-  engine_->Reconfigure(config_ = ConfigWith("probes.enabled = false\n" + settings_), world.now());
+  engine_->Reconfigure(config_ = ConfigWith("probes.enabled = false\n" + settings_, subscribers_),
+                       world.now());
 }
 
 void SimulatedNode::Receive(const Packet& packet) {
-  engine_->Receive(packet.bytes,
-                   {.remote = packet.from, .listener = *config_->FindListener(packet.to)},
+  observer_.OnReceived(packet);
+  engine_->Receive(packet.bytes, {packet.from, packet.transport, *config_->FindListener(packet.to)},
                    world.now());
   Settle();
 }
 
 void SimulatedNode::Settle() {
+  const uint64_t lost =
+      counters_[Counter::kDroppedRegistration] + counters_[Counter::kEvictedRegistration];
+  if (std::exchange(bindings_lost_, lost) != lost) binding_losses_.push_back(world.now());
+  if (wakes_at_ <= world.now() + kTick) return;
   const Time deadline = std::max(engine_->NextDeadline(), world.now());
   if (deadline >= wakes_at_) return;
   wakes_at_ = deadline;
@@ -62,17 +100,42 @@ void SimulatedNode::Settle() {
   });
 }
 
-char* SimulatedNode::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
-  writing_ = {config_->listeners[flow.listener].endpoint, flow.remote, std::string(size, '\0')};
+void SimulatedNode::OnUndeliverable(const Letter& letter) {
+  engine_->OnUndeliverable(letter.bytes, letter.flow, world.now(), letter.priority);
+  Settle();
+}
+
+void SimulatedNode::OnStreamEnded(const Socket& socket) {
+  const Flow flow = {socket.remote, Transport::kTcp, *config_->FindListener(socket.home)};
+  engine_->OnStreamEnded({flow, socket.opened_for, world.now()}, world.now());
+  Settle();
+}
+
+char* SimulatedNode::Reserve(const Flow& flow, size_t size, Priority priority) {
+  const bool is_urgent = priority == Priority::kEmergency;
+  const SideTimers& timers =
+      IsHandset(flow.remote) ? config_->timers.handset : config_->timers.core;
+  writing_ = {config_->listeners[flow.listener].endpoint,
+              flow,
+              priority,
+              std::string(size, '\0'),
+              is_urgent ? 3 * timers.t1 : 10s,
+              is_urgent && !IsHandset(flow.remote) ? 6s : 0s};
   return writing_.bytes.data();
 }
 
 // Between two roles of one node nothing is lost.
 void SimulatedNode::Commit() {
-  if (config_->FindListener(writing_.to)) {
-    Later({}, [this, packet = std::move(writing_)] { Receive(packet); });
+  Packet packet = {writing_.home, writing_.flow.remote, std::move(writing_.bytes),
+                   writing_.flow.transport};
+  observer_.OnSent(packet, writing_.priority);
+  if (config_->FindListener(packet.to)) {
+    Handle([this, packet = std::move(packet)] { Receive(packet); });
+  } else if (packet.transport == Transport::kUdp) {
+    world.Send(std::move(packet));
   } else {
-    world.Send(std::move(writing_));
+    writing_.bytes = std::move(packet.bytes);
+    SendOnStream(std::move(writing_));
   }
 }
 

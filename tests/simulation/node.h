@@ -3,46 +3,63 @@
 #ifndef BLUELIGHT_TESTS_SIMULATION_NODE_H_
 #define BLUELIGHT_TESTS_SIMULATION_NODE_H_
 
+#include <array>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "bluelight/config.h"
-#include "tests/simulation/world.h"
+#include "tests/simulation/observer.h"
+#include "tests/simulation/stream_host.h"
 
 namespace bluelight {
 
-class SimulatedNode final : public Actor, private Host {
+class SimulatedNode final : public StreamHost, private Host {
  public:
-  // `settings` is TOML, without what all nodes have in common.
-  SimulatedNode(World& its_world, const std::string& settings);
+  // `settings` is TOML, without what all nodes have in common. Each reload changes to the other.
+  SimulatedNode(Streams& streams, Observer& observer, bool has_streams,
+                const std::array<std::string, 2>& settings, std::string subscribers);
 
+  void Reload();
   // So that in the end nothing is left to do.
   void StopProbing();
   [[nodiscard]] const Engine& engine() const { return *engine_; }
   [[nodiscard]] const Counters& counters() const { return counters_; }
   [[nodiscard]] size_t free_numbers() { return engine_->LeaseNumbers({}, world.now()); }
   [[nodiscard]] size_t numbers() const;
+  // To a restart, or for want of room.
+  [[nodiscard]] bool LostBindings(Time from, Time to) const;
 
  private:
   void Receive(const Packet& packet) override;
   void Restart() override;
   void Settle();
 
+  void OnUndeliverable(const Letter& letter) override;
+  void OnStreamEnded(const Socket& socket) override;
+
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
+  [[nodiscard]] bool HasStreams() const override { return has_streams_; }
   [[nodiscard]] std::chrono::sys_seconds CalendarTime() const override { return {}; }
   [[nodiscard]] bool WatchesCalls() const override { return true; }
   void OnCallChange(const CallInfo& call) override {
     if (call.state == CallState::kForgotten) NoteLoss();
   }
 
+  Observer& observer_;
+  bool has_streams_;
   std::string settings_;
+  std::string subscribers_;
   std::shared_ptr<const Config> config_;
+  std::shared_ptr<const Config> other_config_;
   Counters counters_;
   std::unique_ptr<Engine> engine_;
   Time wakes_at_ = Time::max();
+  uint64_t bindings_lost_ = 0;
+  std::vector<Time> binding_losses_;
 
-  Packet writing_;
+  Letter writing_;
 };
 
 }  // namespace bluelight

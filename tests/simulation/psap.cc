@@ -1,56 +1,81 @@
 #include "tests/simulation/psap.h"
 
+#include "tests/simulation/observer.h"
+#include "tests/simulation/trust_domain.h"
+
 namespace bluelight {
 
-SimulatedPsap::SimulatedPsap(World& its_world, Ledger& ledger, const Endpoint& address,
+SimulatedPsap::SimulatedPsap(Streams& streams, Ledger& ledger, const Endpoint& address,
                              bool is_default)
-    : SimulatedAgent(its_world), ledger_(ledger), address_(address), is_default_(is_default) {
+    : SimulatedAgent(streams), ledger_(ledger), address_(address), is_default_(is_default) {
   world.Attach(address, *this);
 }
 
+void SimulatedPsap::AcceptStreams(const std::string& uri_parameters) {
+  Listen(address_);
+  uri_parameters_ = uri_parameters;
+}
+
 void SimulatedPsap::Restart() {
-  by_via_.clear();
+  SimulatedAgent::Restart();
+  by_branch_.clear();
   by_tag_.clear();
 }
 
 void SimulatedPsap::Receive(const Packet& packet) {
   const std::string& message = packet.bytes;
-  const auto reply = [&](int status) {
-    world.Send({address_, packet.from, ResponseTo(message, status, "none")});
-  };
+  if (StatusOf(message) != 0) {
+    Conclude(message);
+    return;
+  }
+  const auto reply = [&](int status) { Reply(packet, ResponseTo(message, status, "none")); };
   const auto find = [](const auto& map, const std::string& key) {
     return map.contains(key) ? map.at(key) : nullptr;
   };
-  Incoming* transaction = find(by_via_, ValueIn(message, "Via"));
-  Incoming* dialog = find(
-      by_tag_, Between(ValueIn(message, StatusOf(message) != 0 ? "From" : "To"), ";tag=", ";"));
-  if (StatusOf(message) != 0) {
-    if (dialog != nullptr && StatusOf(message) >= 200) dialog->bye_answered = true;
-  } else if (message.starts_with("INVITE") && transaction == nullptr) {
+  Incoming* transaction = find(by_branch_, BranchOf(message));
+  Incoming* dialog = find(by_tag_, Between(ValueIn(message, "To"), ";tag=", ";"));
+  if (message.starts_with("INVITE") && transaction == nullptr) {
     OnInvite(packet);
   } else if (message.starts_with("INVITE")) {
-    if (!transaction->last_response.empty())
-      world.Send({address_, packet.from, transaction->last_response});
+    transaction->invite = packet;  // It may have come another way.
+    if (!transaction->last_response.empty()) Reply(packet, transaction->last_response);
   } else if (message.starts_with("CANCEL")) {
     reply(transaction != nullptr ? 200 : 481);
-    if (transaction != nullptr) Respond(*transaction, 487);
+    // An answer may cross it.
+    if (transaction != nullptr) Respond(*transaction, world.Chance(10) ? 200 : 487);
   } else if (message.starts_with("ACK")) {
     if (dialog != nullptr) dialog->leg->acknowledged = true;
-  } else if (message.starts_with("BYE")) {
-    reply(dialog != nullptr ? 200 : 481);
-    if (dialog != nullptr && !dialog->leg->ended) dialog->leg->ended = world.now();
-  } else {
+  } else if (!message.starts_with("BYE")) {
     reply(200);
+  } else if (dialog == nullptr) {
+    reply(481);
+  } else {
+    OnBye(packet, *dialog);
   }
 }
 
+// Now and then it refuses a caller's first BYE (RFC 3261 21.5.1).
+void SimulatedPsap::OnBye(const Packet& bye, Incoming& incoming) {
+  const std::string cseq = ValueIn(bye.bytes, "CSeq");
+  if (incoming.refused_bye.empty() && !incoming.leg->ended && Has(bye.bytes, kPeerBranch) &&
+      world.Chance(3))
+    incoming.refused_bye = cseq;
+  if (cseq == incoming.refused_bye) {
+    Reply(bye, ResponseTo(bye.bytes, 500, "", "Retry-After: 0\r\n"));
+    return;
+  }
+  Reply(bye, ResponseTo(bye.bytes, 200, "", HiddenHeader(world, true)));
+  if (!incoming.leg->ended) incoming.leg->ended = world.now();
+}
+
 void SimulatedPsap::OnInvite(const Packet& invite) {
+  NoteArrival(ledger_, invite.bytes);
   SimulatedCall& call = ledger_.at(std::stoul(ValueIn(invite.bytes, "Call-ID")));
   PsapLeg& leg = call.legs.emplace_back(
       PsapLeg{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
-              ValueIn(invite.bytes, "P-Asserted-Identity"), world.now()});
+              Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now()});
   Incoming& incoming = all_.emplace_back(Incoming{&leg, invite});
-  by_via_[ValueIn(invite.bytes, "Via")] = by_tag_[leg.tag] = &incoming;
+  by_branch_[BranchOf(invite.bytes)] = by_tag_[leg.tag] = &incoming;
   const auto respond_within = [&](Duration longest, int status) {
     Later(world.UpTo(longest), [this, &incoming, status] { Respond(incoming, status); });
   };
@@ -81,11 +106,12 @@ void SimulatedPsap::Respond(Incoming& incoming, int status) {
   if (leg.stopped_ringing) return;
   incoming.last_response =
       ResponseTo(incoming.invite.bytes, status, status > 100 ? leg.tag : "",
-                 "Contact: <sip:" + address_.ToString() +
-                     ">\r\nP-Charging-Vector: icid-value=psap;term-ioi=psap.example\r\n");
-  const Packet response = {address_, incoming.invite.from, incoming.last_response};
+                 absl::StrCat("Contact: <sip:", address_.ToString(), uri_parameters_, ">\r\n",
+                              HiddenHeader(world, true)));
+  const Packet response = {address_, incoming.invite.from, incoming.last_response,
+                           incoming.invite.transport};
   if (status < 200) {
-    world.Send(response);
+    Send(response);
     return;
   }
   leg.stopped_ringing = world.now();
@@ -99,9 +125,13 @@ void SimulatedPsap::HangUp(Incoming& incoming) {
   PsapLeg& leg = *incoming.leg;
   if (leg.ended || !leg.acknowledged) return;
   leg.hung_up = leg.ended = world.now();
-  Packet bye = Dialog(incoming.invite.bytes, leg.tag).Request(address_, "BYE", 1);
-  bye.bytes.insert(bye.bytes.find("CSeq"), "P-Charging-Function-Addresses: ccf=psap.example\r\n");
-  Repeat(bye, [&incoming] { return !incoming.bye_answered; });
+  Dialog dialog(incoming.invite.bytes, leg.tag);
+  const std::string first_hop = Between(dialog.routes, "@", ">");
+  const bool by_tcp = Has(first_hop, "transport=tcp");
+  const std::string via = (by_tcp ? "SIP/2.0/TCP " : "SIP/2.0/UDP ") + address_.ToString();
+  Transact({address_, *Endpoint::Parse(first_hop.substr(0, first_hop.find(';'))),
+            dialog.Request(via, "BYE", HiddenHeader(world, false)),
+            by_tcp ? Transport::kTcp : Transport::kUdp});
 }
 
 }  // namespace bluelight

@@ -13,20 +13,23 @@ namespace bluelight {
 class SimulatedPsap final : public SimulatedAgent {
  public:
   // The default PSAP is never so slow that timer B would end the call.
-  SimulatedPsap(World& its_world, Ledger& ledger, const Endpoint& address, bool is_default);
+  SimulatedPsap(Streams& streams, Ledger& ledger, const Endpoint& address, bool is_default);
+
+  // `uri_parameters` are for its Contact.
+  void AcceptStreams(const std::string& uri_parameters);
 
  private:
   struct Incoming {
     PsapLeg* leg;
     Packet invite;
     std::string last_response;
-
-    bool bye_answered = false;
+    std::string refused_bye;  // Its CSeq.
   };
 
   void Receive(const Packet& packet) override;
   void Restart() override;
   void OnInvite(const Packet& invite);
+  void OnBye(const Packet& bye, Incoming& incoming);
   void Respond(Incoming& incoming, int status);
   void Ring(Incoming& incoming, int times);
   void HangUp(Incoming& incoming);
@@ -34,8 +37,9 @@ class SimulatedPsap final : public SimulatedAgent {
   Ledger& ledger_;
   Endpoint address_;
   bool is_default_;
+  std::string uri_parameters_;
   std::deque<Incoming> all_;
-  std::map<std::string, Incoming*> by_via_;
+  std::map<std::string, Incoming*> by_branch_;
   std::map<std::string, Incoming*> by_tag_;
 };
 

@@ -9,41 +9,73 @@ Scenario::Scenario(uint64_t seed, size_t call_count)
   if (world.Chance(70))
     world.weather = {static_cast<unsigned>(world.Below(25)), static_cast<unsigned>(world.Below(20)),
                      world.UpTo(100ms)};
+  if (world.Chance(80)) world.weather.breakage = 1 + world.Below(8);
   BuildNodes();
 }
 
-// The first E-CSCF and the LRF are either in the P-CSCF's process, or each in its own.
+// Without this parameter, only a large request goes by TCP.
+std::string Scenario::DrawTransport() {
+  return has_streams && world.Chance(40) ? ";transport=tcp" : "";
+}
+
+std::string Scenario::DrawUri(SimulatedPsap& psap, const Endpoint& address) {
+  const std::string transport = DrawTransport();
+  if (!transport.empty() || world.Chance(70)) psap.AcceptStreams(transport);
+  return absl::StrCat("'sip:", address.ToString(), transport, "'");
+}
+
+// The first E-CSCF and the LRF are either in the P-CSCF's process, or each in its own. A reload
+// changes the order of the E-CSCFs, and the place of the north PSAP in its list.
 void Scenario::BuildNodes() {
   const int records = pressure == Pressure::kEmergencyRecords ? 16 : 512;
-  const std::string common =
-      absl::StrCat("limits = { transactions = ", records,
-                   ", calls = ", pressure == Pressure::kCalls ? 256 : records,
-                   ", registrations = 64, subscriptions = 16 }\n",
-                   "routing = { default = 'sip:203.0.113.20', psap = [{ uri = 'sip:203.0.113.21', "
-                   "cells = '001-01-0A1B' }] }\n");
-  const std::string first =
-      "pcscf = { listen = '192.0.2.1', ecscf = ['sip:192.0.2.2', 'sip:192.0.2.3'], icscf = "
-      "'sip:192.0.2.30' }\n";
-  const auto ecscf = [this](const std::string& address) {
-    return "ecscf = { listen = '" + address + (has_lrf ? "', lrf = 'sip:192.0.2.4' }\n" : "' }\n");
+  const std::string default_uri = DrawUri(fallback, kDefaultPsapAddress);
+  const std::string north_uri = DrawUri(north, kNorthPsapAddress);
+  const auto common = [&](const std::string& other_psap) {
+    return absl::StrCat("limits = { transactions = ", records,
+                        ", calls = ", pressure == Pressure::kCalls ? 256 : records,
+                        ", registrations = ", pressure == Pressure::kRegistrations ? 64 : 512,
+                        ", subscriptions = 16 }\nrouting = { default = ", default_uri, ", psap = [",
+                        other_psap, "{ uri = ", north_uri, ", cells = '001-01-0A1B' }] }\n");
   };
+  const std::string unused_psap = "{ uri = " + default_uri + ", cells = '001-01-0BBB' }, ";
+  const auto add = [&](const std::string& before, const std::string& after,
+                       const std::string& subscribers = "") {
+    return &nodes.emplace_back(streams, observer, has_streams,
+                               std::array{common("") + before, common(unused_psap) + after},
+                               subscribers);
+  };
+  const std::string transport = DrawTransport();
+  const auto proxy = [&](int first, int second) {
+    return absl::StrCat("pcscf = { listen = '192.0.2.1', ecscf = ['sip:192.0.2.", first, transport,
+                        "', 'sip:192.0.2.", second, transport, "'], icscf = 'sip:192.0.2.",
+                        has_scscf ? 5 : 30, "' }\n");
+  };
+  const std::string to_lrf = has_lrf ? ", lrf = 'sip:192.0.2.4" + DrawTransport() + "'" : "";
+  const std::string first = "ecscf = { listen = '192.0.2.2'" + to_lrf + " }\n";
+  const std::string second = "ecscf = { listen = '192.0.2.3'" + to_lrf + " }\n";
   const std::string last = absl::StrCat(
       "lrf = { listen = '192.0.2.4', lifetime = '5m', references = 'tel:+12025550000..",
       pressure == Pressure::kNumbers ? "002" : "499", "' }\n");
   if (world.Chance(40)) {
-    pcscf = ecscfs[0] = lrf =
-        &nodes.emplace_back(world, common + first + ecscf("192.0.2.2") + last);
+    pcscf = ecscfs[0] = lrf = add(proxy(2, 3) + first + last, proxy(3, 2) + first + last);
   } else {
-    pcscf = &nodes.emplace_back(world, common + first);
-    ecscfs[0] = &nodes.emplace_back(world, common + ecscf("192.0.2.2"));
-    lrf = has_lrf ? &nodes.emplace_back(world, common + last) : pcscf;
+    pcscf = add(proxy(2, 3), proxy(3, 2));
+    ecscfs[0] = add(first, first);
+    lrf = has_lrf ? add(last, last) : pcscf;
   }
-  ecscfs[1] = &nodes.emplace_back(world, common + ecscf("192.0.2.3"));
+  ecscfs[1] = add(second, second);
+  const std::string registrar =
+      "scscf = { listen = '192.0.2.5', subscribers = 'subscribers.csv', ecscf = 'sip:192.0.2.3' "
+      "}\n";
+  if (has_scscf) scscf = add(registrar, registrar, SubscribersCsv(calls));
 }
 
 void Scenario::PlanFaults(Duration busy) {
   std::vector<Actor*> victims = {&north, &north, &fallback, ecscfs[0]};
-  for (SimulatedNode& node : nodes) victims.push_back(&node);
+  // The S-CSCF is spared: it would forget every handset.
+  for (SimulatedNode& node : nodes) {
+    if (&node != scscf) victims.push_back(&node);
+  }
   for (uint64_t faults = world.Below(2 + (calls / 12)); faults > 0; --faults) {
     Actor* victim = victims[world.Below(victims.size())];
     const uint64_t kind = world.Below(3);
@@ -58,6 +90,19 @@ void Scenario::PlanFaults(Duration busy) {
   }
 }
 
+void Scenario::PlanReloads(Duration busy) {
+  for (SimulatedNode& node : nodes) {
+    for (uint64_t reloads = world.Chance(50) ? calls / 4 : 0; reloads > 0; --reloads)
+      world.At(world.now() + world.UpTo(busy), [&node] { node.Reload(); });
+  }
+}
+
+void Scenario::AddHandset() {
+  ledger.emplace_back().caller.profile = Profile::Draw(world, has_streams);
+  const size_t large = pressure == Pressure::kMessageBytes ? 9000 : 1500;
+  handsets.emplace_back(neighbourhood).SwitchOn(world.Chance(20) ? large : 1);
+}
+
 void Scenario::Run() {
   const Duration busy =
       static_cast<int64_t>(calls) * (pressure == Pressure::kEmergencyRecords ? 200ms : 2s);
@@ -65,11 +110,9 @@ void Scenario::Run() {
   crowd.Press(first_call + busy);
   world.RunUntil(first_call);
   PlanFaults(busy);
-  for (size_t call = 0; call < calls; ++call) {
-    world.At(first_call + world.UpTo(busy), [this] {
-      handsets.Dial(pressure == Pressure::kMessageBytes && world.Chance(20) ? 9000 : 1);
-    });
-  }
+  PlanReloads(busy);
+  for (size_t call = 0; call < calls; ++call)
+    world.At(first_call + world.UpTo(busy), [this] { AddHandset(); });
   world.RunUntil(first_call + busy + 5min);
   for (SimulatedNode& node : nodes) node.StopProbing();
   world.RunUntil(world.now() + 40min);

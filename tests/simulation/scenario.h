@@ -4,11 +4,11 @@
 #define BLUELIGHT_TESTS_SIMULATION_SCENARIO_H_
 
 #include <list>
-#include <map>
 #include <string>
 
+#include "tests/simulation/addresses.h"
 #include "tests/simulation/crowd.h"
-#include "tests/simulation/handsets.h"
+#include "tests/simulation/handset.h"
 #include "tests/simulation/node.h"
 #include "tests/simulation/psap.h"
 
@@ -21,22 +21,35 @@ struct Scenario {
   void Run();
 
   World world;
+  Streams streams{world};
   Ledger ledger;
+  Observer observer{world, ledger};
   Pressure pressure;
   size_t calls;
   bool has_lrf = world.Chance(50) || pressure == Pressure::kNumbers;
+  bool has_streams = world.Chance(70);
+  // A crowd of handsets needs a core that takes anyone.
+  bool has_scscf =
+      (pressure == Pressure::kNone || pressure >= Pressure::kSubscriptions) && world.Chance(50);
   std::list<SimulatedNode> nodes;
   SimulatedNode* pcscf = nullptr;
   std::array<SimulatedNode*, 2> ecscfs{};
   SimulatedNode* lrf = nullptr;
-  SimulatedPsap north{world, ledger, *Endpoint::Parse("203.0.113.21"), false};
-  SimulatedPsap fallback{world, ledger, *Endpoint::Parse("203.0.113.20"), true};
-  Handsets handsets{world, ledger, *Endpoint::Parse("192.0.2.1")};
-  Crowd crowd{world, pressure, *Endpoint::Parse("192.0.2.1"), *Endpoint::Parse("192.0.2.2")};
+  SimulatedNode* scscf = nullptr;
+  SimulatedPsap north{streams, ledger, kNorthPsapAddress, false};
+  SimulatedPsap fallback{streams, ledger, kDefaultPsapAddress, true};
+  Crowd crowd{world, pressure};
+  SimulatedCore core{streams, ledger, crowd, has_scscf};
+  Neighbourhood neighbourhood{streams, ledger, core};
+  std::list<Handset> handsets;
 
  private:
+  [[nodiscard]] std::string DrawTransport();
+  [[nodiscard]] std::string DrawUri(SimulatedPsap& psap, const Endpoint& address);
   void BuildNodes();
   void PlanFaults(Duration busy);
+  void PlanReloads(Duration busy);
+  void AddHandset();
 };
 
 }  // namespace bluelight

@@ -19,13 +19,17 @@ class Simulation(unittest.TestCase):
         self.assertEqual(len(shortages), 7)
         self.assertNotIn(0, shortages, report)
         self.assertGreater(int(totals["calls answered"]), 0.8 * 240 * 60)
+        for name in ("callers who could be known", "callbacks to a registered handset",
+                     "streams that failed between servers"):
+            self.assertGreater(int(totals[name]), 1000, name)
 
     def test_a_seed_always_gives_the_same_run(self):
         self.assertEqual(simulate("--seeds=8"), simulate("--seeds=8"))
 
     def test_the_judge_notices_messages_that_never_arrive(self):
         for start, violation in (("CANCEL urn", "left ringing"), ("BYE", "BYE was lost"),
-                                 ("INVITE urn", "could be reached")):
-            status, report = simulate("--seeds=3", f"--sabotage={start}")
+                                 ("INVITE urn", "could be reached"),
+                                 ("INVITE sip:19", "callback did not ring")):
+            status, report = simulate("--seeds=12", f"--sabotage={start}")
             self.assertEqual(status, 1, report)
             self.assertIn(violation, report)
