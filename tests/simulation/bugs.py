@@ -1,0 +1,93 @@
+"""The bugs that plant_bugs.py plants."""
+
+BOUNDARY = "rules/pcscf/trust_boundary.cc"
+
+# What is wrong, what the judge must say of it, and for each edit its file, old text and new.
+BUGS = [
+    ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/proxy/client_side.cc",
+     "  Reschedule(branch);\n  Cancel(branch);", "  Reschedule(branch);"),
+    ("A late answer reaches the caller too", "answered twice", "rules/proxy/responses.cc",
+     "unwanted && token.course == Course::kInitial", "false"),
+    ("A request is never repeated", "could be reached", "rules/proxy/client_side.cc",
+     "    branch.retransmit_at = context_.now + branch.interval;", ""),
+    ("A stored request is not freed", "pool is not full", "rules/proxy/transactions.cc",
+     "  bytes.Release(transaction.memo);\n", ""),
+    ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
+     "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
+    ("A busy PSAP is not failed over", "could be reached", "rules/ecscf/planning.cc",
+     "status < 600", "status < 100"),
+    ("Charging headers reach the handset", "reached the handset: P-Charging", BOUNDARY,
+     '{"P-Charging-Vector",             Goes,                    Goes}',
+     '{"P-Charging-Vector", Goes, kStays}'),
+    ("A number is free while its call goes on", "two calls had it", "rules/lrf/references.cc",
+     "dialogs.alive == 0) {\n    if (dialogs.terminated != 0)", "true) {\n    if (true)"),
+
+    # Who a sender is.
+    ("A neighbour behind the NAT inherits a registration", "asserted as another",
+     "rules/pcscf/ownership.cc", "  if (sender.source.association != 0) return list;\n",
+     "  table_.Collect(sender.sent_by, list, IsSentBy);\n"),
+    ("A freed port brings its identity to another sent-by", "asserted as another",
+     "rules/pcscf/ownership.cc", "binding.private_host != sender.private_host", "false"),
+    ("A freed port brings its identity to another device", "asserted as another",
+     "rules/pcscf/ownership.cc", "instance != registered &&", "false &&"),
+    ("Neighbours share a Path token", "rang another", "rules/pcscf/registration.cc",
+     "  const std::string_view instance = InstanceOf(address.parameters);\n",
+     "  const std::string_view instance;\n  if (sender.behind_nat) return sender.sent_by | 1U;\n"),
+    ("A flow that another has registered on keeps its owner", "asserted as another",
+     "rules/pcscf/binder.cc", "  EndOthers(accepted, facts, text.identities);\n", ""),
+    ("A handset is not known from another port", "lost its identity", "rules/pcscf/ownership.cc",
+     "instance != 0 ? ProvedBy(request, sender, instance) : List()", "List()"),
+    ("A registered neighbour gets into a dialog", "another's dialog", "rules/pcscf/ownership.cc",
+     ": Relation::kSomebodyElse", ": Relation::kUnknown"),
+
+    # How a handset is reached.
+    ("A response does not follow a repeat", "no final response", "rules/proxy/requests.cc",
+     "    FollowSender(*transaction, request);\n    server_.OnRepeat", "    server_.OnRepeat"),
+    ("A NAT needs rport", "no final response", "rules/proxy/request.cc",
+     "} else if (via.rport.empty() && !reply_to.behind_nat) {", "} else if (via.rport.empty()) {"),
+    ("A dialog does not follow its handset", "PSAP's BYE was lost",
+     "rules/proxy/dialog_requests.cc", "if (to_handset && match.call != nullptr) {",
+     "if (false) {"),
+    ("A callback needs the connection of its registration", "callback did not ring",
+     "rules/pcscf/binding_flows.cc", "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
+     "std::nullopt"),
+
+    # A stream that fails.
+    ("Nothing is sent again when a stream ends", "lost with its stream",
+     "rules/proxy/client_side.cc", "    branch.stream_ended = true;\n", ""),
+    ("A refused connection is not made up for by UDP", "lost with its stream",
+     "rules/proxy/undeliverable.cc", "if (client_.FallBack(branch)) {", "if (false) {"),
+
+    # The trust boundary.
+    ("A handset names the served user", "from the handset: P-Served-User", BOUNDARY,
+     '{"P-Served-User",                 Goes,', '{"P-Served-User", kStays,'),
+    ("A handset learns the other party's cell", "reached the handset: P-Access", BOUNDARY,
+     "LosesNetworkProvided,    Goes}", "LosesNetworkProvided, kStays}"),
+    ("A handset poses as a PSAP's callback", "gained priority", BOUNDARY,
+     "GoesIfPsapCallback,      kStays}", "kStays, kStays}"),
+    ("A handset dials an emergency registration", "rang an emergency registration",
+     "rules/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
+     "rules/pcscf/originating.cc", '{"sos"}', "{}"),
+    ("A response at another role's port is not screened", "from the handset", "rules/triage.cc",
+     "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),
+    ("A handset steers an emergency call that has no record", "chose a destination: Route",
+     "rules/proxy/handset_paths.cc", "  if (!seal.routes_hold) way.routes = {};\n", ""),
+    ("A handset names the target of a call that has no record", "chose a destination: Request-URI",
+     "rules/proxy/handset_paths.cc", "if (seal.target_holds) return way;", "return way;"),
+    ("A handset's response keeps its own Record-Route", "chose a destination: Record-Route",
+     "rules/proxy/handset_paths.cc", "    if (!response.BeginsDialog()) return;\n",
+     "    return;\n"),
+
+    # Other vendors' habits.
+    ("An emergency call gets 420", "ended with 420", "rules/proxy/extensions.cc",
+     "!request.is_emergency() && option.Next()", "option.Next()"),
+    ("A wrapped URN is no emergency", "could be reached", "rules/emergency_identifiers.cc",
+     "  return MatchUrn(text, true);", "  return std::nullopt;"),
+
+    # The life of state.
+    ("A reload repeats a target", "tried twice", "rules/proxy/initial_requests.cc",
+     "    transaction.first_fetch.reset();\n  Plan",
+     "    table_.bytes.Release(transaction.tried.earlier), transaction.tried.last = 0;\n  Plan"),
+    ("A refused BYE ends the dialog", "caller's BYE was lost", "rules/proxy/calls.cc",
+     "status < 300 || status == 408 || status == 481", "true"),
+]
