@@ -213,6 +213,7 @@ class CallJudge {
   void JudgeLostPsapBye(Time from, Time to) {
     Demand(false, "the PSAP's BYE was lost",
            {{AnyCscf([&](const Actor& node) { return node.WasDead(from, to); }), "a node was dead"},
+            {PsapDied(to), "it died before it had delivered it"},
             CallerOutOfReach(from, to),
             TakenForAnother(),
             SharedPlace(),

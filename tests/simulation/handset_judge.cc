@@ -139,9 +139,11 @@ class HandsetJudge {
 
   // Only a registration tells neighbours behind one address apart.
   void JudgeReplay(const Replay& replay) {
-    const bool is_known = EitherHeld(replay.time - 10s, replay.time, [&](const Proof& proof) {
-      return IsKept(proof, replay.time) && CallsFromItsPlace(proof, replay.time);
-    });
+    const bool is_known =
+        record_.left.value_or(Time::max()) > replay.time &&
+        EitherHeld(replay.time - 10s, replay.time, [&](const Proof& proof) {
+          return IsKept(proof, replay.time) && CallsFromItsPlace(proof, replay.time);
+        });
 
     Demand(false, "it got into another's dialog",
            {{replay.from_same_address && !is_known, "it had the address and was not registered"},
