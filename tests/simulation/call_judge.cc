@@ -214,6 +214,7 @@ class CallJudge {
     Demand(false, "the PSAP's BYE was lost",
            {{AnyCscf([&](const Actor& node) { return node.WasDead(from, to); }), "a node was dead"},
             {PsapDied(to), "it died before it had delivered it"},
+            {scenario_.pressure == Pressure::kEmergencyRecords, "records were lost"},
             CallerOutOfReach(from, to),
             TakenForAnother(),
             SharedPlace(),
