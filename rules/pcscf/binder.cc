@@ -97,7 +97,9 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
   Claims claims;
   claims[sender.over_stream && sender.source.association == 0 ? Claim::kStream
                                                               : Claim::kDatagrams] = sender.flow;
-  if (parts_.flows.HasEnded(sender.flow)) claims[Claim::kStream] = 0;
+  // A connection may end while its REGISTER is under way.
+  const bool has_ended = parts_.flows.HasEnded(sender.flow, accepted.request.sighted);
+  if (has_ended) claims[Claim::kStream] = 0;
   claims[Claim::kSentBy] = sender.sent_by;
   claims[Claim::kInstance] = instance;
   BindingFlows::Streams streams;
@@ -120,8 +122,7 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
   parts_.flows.Keep(parts_.flows.StreamsOf(*binding));
   parts_.shared.Publish(*binding);
   // The handset's other registrations have moved with this one.
-  if (instance != 0 && !parts_.flows.HasEnded(sender.flow))
-    parts_.ownership.Identify(accepted.request, sender);
+  if (instance != 0 && !has_ended) parts_.ownership.Identify(accepted.request, sender);
 
   // So that the name is known before the handset's first call.
   const std::optional<Destination> first =

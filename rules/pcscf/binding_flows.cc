@@ -84,7 +84,7 @@ void BindingFlows::Disown(Binding& binding, uint64_t flow) {
 // A NAT may give the port of that connection to anybody now.
 void BindingFlows::OnStreamEnded(const Flow& stream) {
   const uint64_t key = KeyOfFlow(context_.signer, stream);
-  ended_[key % ended_.size()] = key;
+  ended_[key % ended_.size()] = {key, ++context_.sightings};
   BindingTable::List holders;
   table_.Collect(key, holders, [](const Binding& /*binding*/, Claim claim) {
     return claim == Claim::kStream || claim == Claim::kOtherStream;

@@ -29,18 +29,23 @@ class BindingFlows {
   // That flow has turned out to be another's, or is over.
   void Disown(Binding& binding, uint64_t flow);
   void OnStreamEnded(const Flow& stream);
-  // A connection may end while its REGISTER is under way, and is then not to be claimed. A new
-  // request shows that there is one from that port again.
-  void OnRequest(const Sender& sender) {
-    if (HasEnded(sender.flow)) ended_[sender.flow % ended_.size()] = 0;
+  // Whether a connection with that key has ended since that sighting. A later one may have its
+  // port.
+  [[nodiscard]] bool HasEnded(uint64_t flow, uint64_t since) const {
+    const Ended& ended = ended_[flow % ended_.size()];
+    return ended.flow == flow && ended.order > since;
   }
-  [[nodiscard]] bool HasEnded(uint64_t flow) const { return ended_[flow % ended_.size()] == flow; }
 
   [[nodiscard]] Streams StreamsOf(const Binding& binding) const;
   // Has the host keep each for as long as a binding needs it.
   void Keep(const Streams& streams);
 
  private:
+  struct Ended {
+    uint64_t flow = 0;
+    uint64_t order = 0;
+  };
+
   void FollowStream(Binding& binding, const Request& request, const Sender& sender);
   void FollowDatagrams(Binding& binding, const Request& request, const Sender& sender,
                        bool is_proof);
@@ -48,7 +53,7 @@ class BindingFlows {
   Context& context_;
   BindingTable& table_;
   SharedBindings& shared_;
-  std::array<uint64_t, 4096> ended_{};  // The latest connections to end, as far as they fit.
+  std::array<Ended, 4096> ended_{};  // The latest connections to end, as far as they fit.
 };
 
 }  // namespace bluelight

@@ -15,9 +15,7 @@ bool IsSentBy(const Binding& /*binding*/, Claim claim) { return claim == Claim::
 Ownership::List Ownership::OfSender(const Request& request) {
   if (table_.empty()) return {};
   if (request.registration) return table_.WithKey(*request.registration);
-  const Sender sender(context_, request);
-  flows_.OnRequest(sender);
-  return Identify(request, sender);
+  return Identify(request, Sender(context_, request));
 }
 
 Ownership::List Ownership::AtPlaceOf(const Sender& sender) {
@@ -179,7 +177,8 @@ const Binding* Ownership::OfSharedPath(const Request& request) {
 }
 
 std::optional<Flow> Ownership::FlowSince(const Flow& known, const Sighting& last) {
-  const bool has_ended = known.reliable() && flows_.HasEnded(KeyOfFlow(context_.signer, known));
+  const bool has_ended =
+      known.reliable() && flows_.HasEnded(KeyOfFlow(context_.signer, known), last.order);
   for (const Binding* binding : table_.WithKey(last.registration)) {
     if (has_ended || binding->sighted > last.order) return flows_.FlowOf(*binding);
   }
@@ -187,10 +186,8 @@ std::optional<Flow> Ownership::FlowSince(const Flow& known, const Sighting& last
 }
 
 Registrations::Relation Ownership::Recognise(const Request& request, uint64_t registration) {
-  const Sender sender(context_, request);
-  flows_.OnRequest(sender);
   const List registered = table_.WithKey(registration);
-  const List owned = registered.empty() ? List() : Identify(request, sender);
+  const List owned = registered.empty() ? List() : Identify(request, Sender(context_, request));
   if (owned.empty()) return Relation::kUnknown;
   if (std::ranges::count(owned, registration, &Binding::key) != 0) return Relation::kOwner;
   return table_.AreOfOnePerson(*owned.front(), *registered.front()) ? Relation::kUnknown

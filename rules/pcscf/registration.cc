@@ -14,7 +14,6 @@ std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& 
   if (parts.settings().icscf.empty())
     return Reply{403, Counter::kRefusedNotEmergency, "no I-CSCF is configured"};
   const Sender sender(context, request);
-  if (!request.registration) parts.flows.OnRequest(sender);
   plan.registration = request.registration ? *request.registration : KeyOf(request, sender);
   if (!request.is_emergency() && !parts.bindings.HasRoom(request.priority) &&
       parts.bindings.WithKey(plan.registration).empty() &&

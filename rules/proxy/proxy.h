@@ -273,6 +273,7 @@ void Proxy::WithOriginal(const Transaction& transaction, Use use) {
   Request request(context_, original_, triage, transaction.source);
   request.priority = transaction.priority;
   request.registration = transaction.handset.registration;
+  request.sighted = transaction.handset.order;
   use(request);
 }
 

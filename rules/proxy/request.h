@@ -84,6 +84,7 @@ struct Request {
   // When it is read again for another attempt: the registration that its sender was found to have,
   // or 0 for none. The handset may have moved since.
   std::optional<uint64_t> registration;
+  uint64_t sighted = 0;  // With it: when the request last came, by `Context::sightings`.
   mutable std::optional<Flow> way_back;  // To a handset's Contact, once that has been read.
 
   Fault fatal;      // Refuses any request.

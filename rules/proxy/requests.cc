@@ -75,6 +75,7 @@ void Proxy::FollowSender(Transaction& transaction, const Request& request) {
       !LosesTls(transaction.source, request.source)) {
     // The binding is made where the handset is now, or else may follow it there.
     transaction.source = request.source;
+    transaction.handset = reach_.Now(transaction.handset.registration);
     std::ignore = reach_.Recognise(request, transaction.handset.registration);
   }
   if (Call* call = calls_.Find(transaction.call); has_moved && call != nullptr && !call->finished)

@@ -94,7 +94,7 @@ TEST_F(Owners, WithoutANatAHandsetMaySendEachDatagramFromAnotherPort) {
 TEST_F(Owners, APortThatTheNatHasGivenAwayIsNoLongerHis) {
   Peer& port = Inside(40001);
   const std::string bobs = LogIn(port, "bob");
-  const std::string alices = LogIn(Inside(40002), "alice");
+  LogIn(Inside(40002), "alice");
   port.sent_by = "192.168.1.9:5060";
   EXPECT_EQ(AssertedAs(port), "nobody");
   port.sent_by = kPrivate;

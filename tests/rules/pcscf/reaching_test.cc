@@ -285,6 +285,7 @@ TEST_F(Reaching, TheEndOfAnOldConnectionDoesNotDrawTheAnswerFromTheLiveOne) {
   Peer& before = Inside(40002, Transport::kTcp);
   Peer& after = Inside(40003, Transport::kTcp);
   LogIn(Inside(40001), "bob");
+  Disconnect(after);  // A neighbour has had that port.
   const Sip sent = before.Request(kPcscf, {.headers = Proof(before, "bob")});
   const Sip invite = ecscf.Expect("INVITE");
   after.Send(kPcscf, sent.raw);

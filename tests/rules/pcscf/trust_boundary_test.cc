@@ -123,7 +123,7 @@ TEST_F(TrustBoundary, CpcOliAndIotlCrossInNeitherDirection) {
   const std::string path = Register()["Path"];
   handset.Request(kPcscf, {"sip:+1;cpc=emergency@op.example;IOTL=homeA-homeB;user=phone",
                            "MESSAGE",
-                           {"From: \"a;cpcx\" <tel:+2;%6Fli=29;x=1>;tag=1;oli=\"00\""}});
+                           {R"(From: "a;cpcx" <tel:+2;%6Fli=29;x=1>;tag=1;oli="00")"}});
   const Sip out = core.Expect("MESSAGE");
   EXPECT_EQ(out.uri() + " " + out["From"],
             "sip:+1@op.example;user=phone \"a;cpcx\" <tel:+2;x=1>;tag=1");
