@@ -71,12 +71,10 @@ Ownership::List Ownership::ProvedBy(const Request& request, const Sender& sender
   return list;
 }
 
-// It may have been given the binding's UDP port by a NAT, or write the same sent-by behind it.
-bool Ownership::IsAnotherDevice(const Request& request, const Sender& sender, uint64_t instance,
-                                const Binding& binding) {
+// It may have been given the binding's port by a NAT, or write the same sent-by behind it.
+bool Ownership::IsAnotherDevice(const Request& request, uint64_t instance, const Binding& binding) {
   const uint64_t registered = table_.ClaimOf(binding, Claim::kInstance);
   return instance != 0 && registered != 0 && instance != registered &&
-         table_.ClaimOf(binding, Claim::kStream) != sender.flow &&
          !ShowsIdentityOf(request.message, binding);
 }
 
@@ -84,7 +82,7 @@ bool Ownership::IsAnotherDevice(const Request& request, const Sender& sender, ui
 void Ownership::YieldPort(const Request& request, const Sender& sender, uint64_t instance) {
   for (Binding* binding : table_.OnFlow(sender.flow)) {
     if (table_.ClaimOf(*binding, Claim::kSentBy) != sender.sent_by &&
-        IsAnotherDevice(request, sender, instance, *binding))
+        IsAnotherDevice(request, instance, *binding))
       flows_.Disown(*binding, sender.flow);
   }
 }
@@ -122,7 +120,7 @@ Ownership::List Ownership::Identify(const Request& request, const Sender& sender
     if (!proved.empty() && std::ranges::count(proved, binding) == 0 &&
         !table_.AreOfOnePerson(*binding, *proved.front())) {
       flows_.Disown(*binding, sender.flow);
-    } else if (!proved.empty() || !IsAnotherDevice(request, sender, instance, *binding)) {
+    } else if (!proved.empty() || !IsAnotherDevice(request, instance, *binding)) {
       flows_.Follow(*binding, request, sender, false);
       owned.push_back(binding);
     }

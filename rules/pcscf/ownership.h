@@ -34,8 +34,8 @@ class Ownership final : public Registrations {
  private:
   [[nodiscard]] bool ShowsIdentityOf(const Message& request, const Binding& binding);
   [[nodiscard]] List ProvedBy(const Request& request, const Sender& sender, uint64_t instance);
-  [[nodiscard]] bool IsAnotherDevice(const Request& request, const Sender& sender,
-                                     uint64_t instance, const Binding& binding);
+  [[nodiscard]] bool IsAnotherDevice(const Request& request, uint64_t instance,
+                                     const Binding& binding);
   void YieldPort(const Request& request, const Sender& sender, uint64_t instance);
   void FollowProof(const Request& request, const Sender& sender, const List& proved, List& owned);
   [[nodiscard]] const Binding* OfSharedPath(const Request& request);

@@ -288,6 +288,13 @@ TEST_F(Owners, AStrangerWhoHasShownThatHeIsOneIsNotRung) {
   EXPECT_THAT(port.Drain() + core.Drain(), ElementsAre("480"));
 }
 
+// The news of a connection's end may overtake its last REGISTER.
+TEST_F(Owners, AnotherDeviceIsNotTakenForHimOnThePortOfHisConnectionEither) {
+  Peer& port = Inside(40001, Transport::kTcp);
+  LogIn(port, "bob");
+  EXPECT_EQ(AssertedAs(port, Proof(port, "carol")), "nobody");
+}
+
 TEST_F(Owners, HisCallDoesNotGoToAnotherDeviceThatRegistersOnHisPort) {
   Peer& port = Inside(40001);
   Peer& bob = Inside(40002);
