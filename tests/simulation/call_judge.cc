@@ -231,6 +231,8 @@ class CallJudge {
              "a role was dead"},
             {restarted && (scenario_.world.weather.loss != 0 || scenario_.has_streams),
              "a node restarted before it had delivered it"},
+            {scenario_.pressure == Pressure::kEmergencyRecords && AnyCscf(was_dead),
+             "records were lost while a node was dead"},
             SharedPlace(),
             TwoFailedStreams(from, to)});
   }
