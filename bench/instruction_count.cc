@@ -32,6 +32,7 @@ constexpr size_t kSteps = 30;
 
 void Main() {
   RingRig rig(RigConfig(false, 1, "limits = { transactions = 1024, calls = 512 }"));
+  rig.StopClock();
   CallScript script(rig, kEmergencyInvites, 64);
   for (; script.calls_completed() < rig.config().limits.calls; rig.Run()) script.Advance();
   for (size_t step = 0; step < kSteps; ++step) {

@@ -31,7 +31,7 @@ void RingRig::Run() {
     second_has_work_ = workers_.size() > 1;
     for (bool busy = true; busy || second_has_work_;) busy = workers_.front().Poll(now_);
   } while (!std::ranges::all_of(inboxes_, &Inbox::empty));
-  now_ = MonotonicNow() - offset;
+  if (clock_runs_) now_ = MonotonicNow() - offset;
 }
 
 void RingRig::RunSecondWorker(const std::stop_token& stop) {

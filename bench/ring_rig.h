@@ -23,6 +23,8 @@ class RingRig {
   void Send(const Endpoint& from, std::string_view message);
   // Runs the workers until they are idle. A second one needs a thread that is in `RunSecondWorker`.
   void Run();
+  // For a run so slow that timers would fire.
+  void StopClock() { clock_runs_ = false; }
   void RunSecondWorker(const std::stop_token& stop);
   // Gives out what the node has sent, once its checksums, fragments and grammar have been checked.
   void Collect(const Taker& take);
@@ -39,6 +41,7 @@ class RingRig {
   std::atomic<bool> second_has_work_ = false;
   size_t next_queue_ = 0;
   Time now_{};
+  bool clock_runs_ = true;
   Counters counters_;
   Reassembler reassembler_;
   Message message_;
