@@ -79,12 +79,12 @@ class CallLog(OperatedTest):
 
     def test_a_second_try_with_the_same_call_id_has_a_line_of_its_own(self):
         self.start(LOG)
-        refused = request(transport="UDP", headers=["Proxy-Require: unknown"])
+        refused = request(transport="UDP", headers=["Max-Forwards: 0"])
         self.handset.sendto(refused, PCSCF)
-        again = refused.replace(b"Proxy-Require", b"Subject").replace(b"CSeq: 1", b"CSeq: 2")
+        again = refused.replace(b"Max-Forwards", b"Subject").replace(b"CSeq: 1", b"CSeq: 2")
         self.handset.sendto(again, PCSCF)
         self.default.sendto(response(expect(self.default, b"INVITE"), 603), ECSCF)
-        self.assertCountEqual([line["status"] for line in self.logged(2)], [420, 603])
+        self.assertCountEqual([line["status"] for line in self.logged(2)], [483, 603])
 
     def test_the_position_is_the_one_that_decided(self):
         self.write(

@@ -122,10 +122,10 @@ class TowardsAHandset(StreamTest):
 
     def test_a_large_request_does_not_take_a_neighbours_connection_from_the_same_port(self):
         self.start()
-        handset, neighbour = datagram_socket(self, "127.0.1.10"), self.enterContext(socket.socket())
+        handset, neighbour = datagram_socket(self, "127.0.1.99"), self.enterContext(socket.socket())
         neighbour.bind(handset.getsockname())
         neighbour.connect(NODE)
-        handset.sendto(with_via(request(transport="UDP"), "127.0.1.10"), NODE)
+        handset.sendto(with_via(request(transport="UDP"), "127.0.1.99"), NODE)
         invite = self.ecscf.recv(65535)
         self.ecscf.sendto(response(invite, 200, ["Contact: <sip:127.0.0.20>"]), NODE)
         self.assertEqual(final(lambda: handset.recv(65535)), 200)
