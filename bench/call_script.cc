@@ -68,7 +68,8 @@ void CallScript::SendNext(Call& call) {
   }
   call.body_size = text.size() - text.find("\r\n\r\n") - 4;
   call.awaited = true;
-  rig_.Send(from_core ? kCore : call.handset, text);
+  rig_.Send(from_core ? kCore : call.handset, text,
+            from_core && rig_.config().ecscf ? RoleKind::kEcscf : RoleKind::kPcscf);
 }
 
 void CallScript::Check(const Endpoint& to, const Message& message) {

@@ -18,8 +18,8 @@ RingRig::RingRig(const std::string& toml)
 }
 
 // A NIC's hash knows nothing of who owns a call, so the queues simply take turns.
-void RingRig::Send(const Endpoint& from, std::string_view message) {
-  Verify(wire_.Send(from, config_->listeners.front().endpoint, message,
+void RingRig::Send(const Endpoint& from, std::string_view message, RoleKind to) {
+  Verify(wire_.Send(from, config_->listeners[config_->FirstListener(to)].endpoint, message,
                     ++next_queue_ % workers_.size()),
          "the ring is full");
 }

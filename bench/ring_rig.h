@@ -20,7 +20,7 @@ class RingRig {
 
   explicit RingRig(const std::string& toml);
 
-  void Send(const Endpoint& from, std::string_view message);
+  void Send(const Endpoint& from, std::string_view message, RoleKind to = RoleKind::kPcscf);
   // Runs the workers until they are idle. A second one needs a thread that is in `RunSecondWorker`.
   void Run();
   // For a run so slow that timers would fire.
