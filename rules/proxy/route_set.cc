@@ -56,12 +56,11 @@ std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint
   return ours;
 }
 
-std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
+void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
   RouteList above;
-  const std::string_view ours = ReadRoutesAbove(above, response, call);
+  ReadRoutesAbove(above, response, call);
   const size_t start = out.size();
   for (const RouteEntry& route : std::views::reverse(above)) Append(out, start, route.text);
-  return ours;
 }
 
 std::string_view OwnRouteParameters(const Message& request, uint64_t call) {

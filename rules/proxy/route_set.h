@@ -25,8 +25,7 @@ struct Way {
 // The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
 void WriteRoutesToSender(Writer& out, const Message& request);
 // The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
-// Returns the URI parameters of our entry on the caller's side, or null if there is none.
-std::string_view WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
+void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
 [[nodiscard]] Way WayBeyondUs(Writer& out, const Message& request, uint64_t call);
@@ -65,8 +64,8 @@ struct RouteEntry {
 // No more proxies can stand in a row.
 using RouteList = boost::container::static_vector<RouteEntry, 70>;
 
-// The entries that `WriteRoutesToCallee` writes, as they stand in the response. It returns the
-// same.
+// The entries that `WriteRoutesToCallee` writes, as they stand in the response. Returns the URI
+// parameters of our entry on the caller's side, or null if there is none.
 std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call);
 
 }  // namespace bluelight
