@@ -1,128 +1,7 @@
-rules_sources = {
-  'api': files(
-    'api/callback_host.cc',
-    'api/config_api.cc',
-    'api/engine_api.cc',
-    'api/message_api.cc',
-  ),
-  'config': files(
-    'config/config.cc',
-    'config/csv.cc',
-    'config/dataplane_section.cc',
-    'config/ecscf_section.cc',
-    'config/emergency_section.cc',
-    'config/load.cc',
-    'config/location_section.cc',
-    'config/lrf_section.cc',
-    'config/operations_sections.cc',
-    'config/reload.cc',
-    'config/role_sections.cc',
-    'config/routing_section.cc',
-    'config/scscf_section.cc',
-    'config/section.cc',
-    'config/text_file.cc',
-    'config/toml_screen.cc',
-  ),
-  'ecscf': files(
-    'ecscf/caller_identity.cc',
-    'ecscf/charging_rules.cc',
-    'ecscf/dialog_feed.cc',
-    'ecscf/editing.cc',
-    'ecscf/notifier.cc',
-    'ecscf/planning.cc',
-    'ecscf/privacy_service.cc',
-    'ecscf/redirection.cc',
-  ),
-  'geometry': files(
-    'geometry/boundaries.cc',
-    'geometry/flaws.cc',
-  ),
-  'location': files(
-    'location/cell.cc',
-    'location/geolocation.cc',
-    'location/keys.cc',
-    'location/locator.cc',
-    'location/lost.cc',
-    'location/matcher.cc',
-    'location/pidf.cc',
-    'location/place.cc',
-    'location/reference_location.cc',
-    'location/shape.cc',
-    'location/url.cc',
-  ),
-  'lrf': files(
-    'lrf/lrf.cc',
-    'lrf/number_pool.cc',
-    'lrf/references.cc',
-    'lrf/shared_references.cc',
-  ),
-  'pcscf': files(
-    'pcscf/binder.cc',
-    'pcscf/binding_flows.cc',
-    'pcscf/bindings.cc',
-    'pcscf/emergency.cc',
-    'pcscf/granted.cc',
-    'pcscf/originating.cc',
-    'pcscf/ownership.cc',
-    'pcscf/pcscf.cc',
-    'pcscf/procedure.cc',
-    'pcscf/registration.cc',
-    'pcscf/sender.cc',
-    'pcscf/shared_bindings.cc',
-    'pcscf/terminating.cc',
-    'pcscf/trust_boundary.cc',
-  ),
-  'proxy': files(
-    'proxy/agent.cc',
-    'proxy/calls.cc',
-    'proxy/client_side.cc',
-    'proxy/destinations.cc',
-    'proxy/dialog_requests.cc',
-    'proxy/dialog_state.cc',
-    'proxy/extensions.cc',
-    'proxy/forwarder.cc',
-    'proxy/handset_paths.cc',
-    'proxy/hanging_up.cc',
-    'proxy/initial_requests.cc',
-    'proxy/inquiries.cc',
-    'proxy/keep_alive.cc',
-    'proxy/late_cancel.cc',
-    'proxy/name_cache.cc',
-    'proxy/outbox.cc',
-    'proxy/prober.cc',
-    'proxy/proxy.cc',
-    'proxy/reach.cc',
-    'proxy/reply.cc',
-    'proxy/request.cc',
-    'proxy/requests.cc',
-    'proxy/responses.cc',
-    'proxy/route_seal.cc',
-    'proxy/route_set.cc',
-    'proxy/server_side.cc',
-    'proxy/session_timer.cc',
-    'proxy/siblings.cc',
-    'proxy/token.cc',
-    'proxy/transactions.cc',
-    'proxy/tried_targets.cc',
-    'proxy/undeliverable.cc',
-  ),
-  'routing_data': files(
-    'routing_data/builder.cc',
-    'routing_data/geojson.cc',
-    'routing_data/tables.cc',
-  ),
-  'scscf': files(
-    'scscf/authenticator.cc',
-    'scscf/contacts.cc',
-    'scscf/gruu.cc',
-    'scscf/registrar.cc',
-    'scscf/scscf.cc',
-    'scscf/subscribers.cc',
-  ),
-  'state': files(
-    'state/byte_store.cc',
-    'state/timer_wheel.cc',
-  ),
+# Each folder adds its files. Those that Highway includes again for each instruction set are apart.
+rules_sources = {}
+rules_for_each_cpu = []
+rules_sources += {
   'top': files(
     'alternative_service.cc',
     'bodies.cc',
@@ -142,6 +21,19 @@ rules_sources = {
     'xml.cc',
   ),
 }
+rules_for_each_cpu += files('marks.cc')
+
+subdir('config')
+subdir('proxy')
+subdir('location')
+subdir('api')
+subdir('ecscf')
+subdir('geometry')
+subdir('lrf')
+subdir('pcscf')
+subdir('routing_data')
+subdir('scscf')
+subdir('state')
 
 rules_includes = include_directories('include')
 rules_dependencies = [
@@ -172,8 +64,7 @@ foreach folder, sources : rules_sources
     override_options: as_one_unit,
   )
 endforeach
-# Highway includes marks.cc again for each instruction set, so it is compiled alone.
-rules_parts += static_library('marks', 'marks.cc', dependencies: [parser, highway])
+rules_parts += static_library('rules-vector', rules_for_each_cpu, dependencies: [parser, highway])
 rules_library = static_library('bluelight-rules', link_whole: rules_parts)
 
 rules = declare_dependency(

@@ -1,0 +1,8 @@
+rules_sources += {
+  'api': files(
+    'callback_host.cc',
+    'config_api.cc',
+    'engine_api.cc',
+    'message_api.cc',
+  ),
+}

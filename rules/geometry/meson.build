@@ -1,0 +1,6 @@
+rules_sources += {
+  'geometry': files(
+    'boundaries.cc',
+    'flaws.cc',
+  ),
+}

@@ -1,0 +1,7 @@
+rules_sources += {
+  'routing_data': files(
+    'builder.cc',
+    'geojson.cc',
+    'tables.cc',
+  ),
+}

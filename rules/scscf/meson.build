@@ -1,0 +1,10 @@
+rules_sources += {
+  'scscf': files(
+    'authenticator.cc',
+    'contacts.cc',
+    'gruu.cc',
+    'registrar.cc',
+    'scscf.cc',
+    'subscribers.cc',
+  ),
+}
