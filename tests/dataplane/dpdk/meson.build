@@ -1,0 +1,1 @@
+test_sources += {'dpdk': {'dpdk': files('pipeline_api_test.cc', 'ring_port_test.cc')}}

@@ -1,0 +1,1 @@
+test_sources += {'api': {'api': files('embedding_test.cc')}}

@@ -1,0 +1,6 @@
+rules_tests += {
+  'config': files(
+    'config_test.cc',
+    'routing_data_test.cc',
+  ),
+}

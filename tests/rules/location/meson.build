@@ -1,0 +1,8 @@
+rules_tests += {
+  'location': files(
+    'boundaries_test.cc',
+    'cell_routing_test.cc',
+    'pidf_test.cc',
+    'sources_test.cc',
+  ),
+}

@@ -1,0 +1,5 @@
+rules_tests += {
+  'lrf': files(
+    'lrf_test.cc',
+  ),
+}

@@ -1,0 +1,12 @@
+rules_tests += {
+  'pcscf': files(
+    'deregistration_test.cc',
+    'ownership_test.cc',
+    'reaching_test.cc',
+    'registered_test.cc',
+    'registration_test.cc',
+    'steering_test.cc',
+    'trust_boundary_test.cc',
+    'unregistered_test.cc',
+  ),
+}

@@ -1,0 +1,5 @@
+rules_tests += {
+  'state': files(
+    'state_test.cc',
+  ),
+}

@@ -1,0 +1,18 @@
+support_library = static_library(
+  'test-support',
+  'configs.cc',
+  'lab.cc',
+  'located.cc',
+  'peer.cc',
+  'seeds.cc',
+  'sip.cc',
+  dependencies: [rules, gtest],
+  override_options: quick,
+)
+# Other people's messages. They are not part of the project, so they may be absent.
+outside = meson.project_source_root() / '..' / 'shared' / 'outside'
+support = declare_dependency(
+  link_with: support_library,
+  compile_args: '-DBLUELIGHT_OUTSIDE="@0@"'.format(outside),
+  dependencies: [rules, corpus, gtest],
+)
