@@ -13,19 +13,12 @@ corpus_library = static_library(
 )
 corpus = declare_dependency(link_with: corpus_library)
 
-# Sofia-SIP runs in several programs, so that each ratio to it comes from one process.
-sofia_library = static_library(
-  'sofia',
-  'peers/sofia.cc',
-  include_directories: project_root,
-  dependencies: [corpus, google_benchmark, sofia],
-)
+subdir('peers')
 
 executable(
   'parser_bench',
   'parser_bench.cc',
-  'peers/libre.cc',
-  'peers/osip.cc',
+  other_peers,
   link_whole: sofia_library,
   dependencies: [parser, corpus, google_benchmark, sofia, osip, libre],
 )

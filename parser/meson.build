@@ -1,27 +1,4 @@
-ragel = generator(
-  find_program('ragel'),
-  output: '@BASENAME@.cc',
-  arguments: ['-G2', '-I', meson.current_source_dir() / 'grammar', '-o', '@OUTPUT@', '@INPUT@'],
-  depends: custom_target(
-    # Ragel writes no dependency file, so this stamp reruns it when the shared rules change.
-    input: 'grammar/common.rl',
-    output: 'common.stamp',
-    command: ['touch', '@OUTPUT@'],
-  ),
-)
-
-machines = ragel.process(
-  'grammar/address.rl',
-  'grammar/credentials.rl',
-  'grammar/informational.rl',
-  'grammar/media_type.rl',
-  'grammar/parameters.rl',
-  'grammar/scalars.rl',
-  'grammar/start_line.rl',
-  'grammar/token.rl',
-  'grammar/uri.rl',
-  'grammar/via.rl',
-)
+subdir('grammar')
 
 parser_includes = [project_root, include_directories('include')]
 highway = dependency('libhwy', include_type: 'system')
