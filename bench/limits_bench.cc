@@ -7,8 +7,8 @@
 
 #include "bench/support.h"
 #include "bluelight/engine.h"
-#include "bluelight/stream_framer.h"
 #include "dataplane/net/reassembler.h"
+#include "parser/stream_framer.h"
 #include "rules/config/config.h"
 
 namespace bluelight {

@@ -4,8 +4,8 @@
 #include <string>
 #include <utility>
 
-#include "bluelight/multipart.h"
 #include "fuzz/property.h"
+#include "parser/multipart.h"
 #include "rules/dialog_info.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"

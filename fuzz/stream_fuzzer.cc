@@ -4,8 +4,8 @@
 #include <random>
 #include <string>
 
-#include "bluelight/stream_framer.h"
 #include "fuzz/property.h"
+#include "parser/stream_framer.h"
 
 namespace bluelight {
 namespace {

@@ -1,4 +1,4 @@
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 
 #include <algorithm>
 #include <cstring>

@@ -1,4 +1,4 @@
-#include "bluelight/header_id.h"
+#include "parser/header_id.h"
 
 #include "parser/header_names.h"
 

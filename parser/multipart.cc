@@ -1,4 +1,4 @@
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 
 #include <algorithm>
 #include <optional>

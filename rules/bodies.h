@@ -3,8 +3,8 @@
 #ifndef BLUELIGHT_RULES_BODIES_H_
 #define BLUELIGHT_RULES_BODIES_H_
 
-#include "bluelight/editor.h"
-#include "bluelight/multipart.h"
+#include "parser/editor.h"
+#include "parser/multipart.h"
 
 namespace bluelight {
 

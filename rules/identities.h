@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 
 namespace bluelight {
 

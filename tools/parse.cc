@@ -1,6 +1,6 @@
 #include <iostream>
 
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"

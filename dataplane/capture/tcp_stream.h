@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "bluelight/stream_framer.h"
+#include "parser/stream_framer.h"
 
 namespace bluelight {
 

@@ -7,8 +7,8 @@
 #include <list>
 #include <string>
 
-#include "bluelight/stream_framer.h"
 #include "dataplane/streams/in_flight.h"
+#include "parser/stream_framer.h"
 #include "rules/state/timer_wheel.h"
 
 namespace bluelight {

@@ -6,8 +6,8 @@
 #include <memory>
 #include <utility>
 
-#include "bluelight/editor.h"
 #include "bluelight/engine.h"
+#include "parser/editor.h"
 #include "rules/api/boundary.h"
 #include "rules/config/config.h"
 #include "rules/proxy/token.h"

@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/context.h"
 
 namespace bluelight {

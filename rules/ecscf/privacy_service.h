@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_ECSCF_PRIVACY_SERVICE_H_
 #define BLUELIGHT_RULES_ECSCF_PRIVACY_SERVICE_H_
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/config/config.h"
 #include "rules/proxy/token.h"
 

@@ -8,7 +8,7 @@
 
 #include <boost/container/static_vector.hpp>
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/context.h"
 #include "rules/state/scratch.h"
 

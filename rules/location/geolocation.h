@@ -5,7 +5,7 @@
 
 #include <boost/container/static_vector.hpp>
 
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 
 namespace bluelight {
 

@@ -4,7 +4,7 @@
 #ifndef BLUELIGHT_RULES_LOCATION_REFERENCE_LOCATION_H_
 #define BLUELIGHT_RULES_LOCATION_REFERENCE_LOCATION_H_
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/context.h"
 
 namespace bluelight {

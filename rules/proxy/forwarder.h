@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PROXY_FORWARDER_H_
 #define BLUELIGHT_RULES_PROXY_FORWARDER_H_
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/proxy/request.h"
 #include "rules/state/scratch.h"
 

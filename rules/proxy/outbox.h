@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PROXY_OUTBOX_H_
 #define BLUELIGHT_RULES_PROXY_OUTBOX_H_
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/proxy/destinations.h"
 #include "rules/state/byte_store.h"
 

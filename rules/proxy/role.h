@@ -6,7 +6,7 @@
 #include <boost/container/static_vector.hpp>
 #include <optional>
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/proxy/inquiry.h"
 #include "rules/proxy/reply.h"
 #include "rules/proxy/request.h"

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string_view>
 
-#include "bluelight/editor.h"
+#include "parser/editor.h"
 #include "rules/config/config.h"
 
 namespace bluelight {

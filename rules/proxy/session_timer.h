@@ -6,8 +6,8 @@
 
 #include <optional>
 
-#include "bluelight/editor.h"
 #include "bluelight/engine.h"
+#include "parser/editor.h"
 
 namespace bluelight {
 

@@ -1,4 +1,4 @@
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

@@ -1,4 +1,4 @@
-#include "bluelight/stream_framer.h"
+#include "parser/stream_framer.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "bench/corpus.h"
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 #include "tests/support/configs.h"
 #include "tests/support/located.h"
 #include "tests/support/peer.h"

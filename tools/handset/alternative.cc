@@ -1,6 +1,6 @@
 #include "tools/handset/alternative.h"
 
-#include "bluelight/multipart.h"
+#include "parser/multipart.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/header_values.h"
 #include "rules/identities.h"

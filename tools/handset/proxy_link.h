@@ -10,8 +10,8 @@
 #include <string>
 
 #include "bluelight/engine.h"
-#include "bluelight/stream_framer.h"
 #include "dataplane/streams/channel.h"
+#include "parser/stream_framer.h"
 
 namespace bluelight {
 

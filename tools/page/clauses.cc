@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "bluelight/header_id.h"
 #include "bluelight/text.h"
+#include "parser/header_id.h"
 
 namespace bluelight {
 namespace {

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "bluelight/header_id.h"
+#include "parser/header_id.h"
 
 namespace bluelight {
 

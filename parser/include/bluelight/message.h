@@ -17,9 +17,9 @@
 #include <string_view>
 
 #include "bluelight/fault.h"
-#include "bluelight/header_id.h"
 #include "bluelight/text.h"
 #include "bluelight/values.h"
+#include "parser/header_id.h"
 
 namespace bluelight {
 

@@ -2,8 +2,8 @@
 //
 //   IdentifyHeader("v") == HeaderId::kVia;  HeaderName(HeaderId::kVia) == "Via";
 
-#ifndef BLUELIGHT_HEADER_ID_H_
-#define BLUELIGHT_HEADER_ID_H_
+#ifndef BLUELIGHT_PARSER_HEADER_ID_H_
+#define BLUELIGHT_PARSER_HEADER_ID_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -88,4 +88,4 @@ inline constexpr size_t kHeaderIdCount = static_cast<size_t>(HeaderId::kWwwAuthe
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_HEADER_ID_H_
+#endif  // BLUELIGHT_PARSER_HEADER_ID_H_

@@ -7,8 +7,8 @@
 //   editor.AddHeader(HeaderId::kRoute, "<", next_hop, ">");
 //   if (std::optional<size_t> size = editor.Finish()) editor.WriteTo(Allocate(*size));
 
-#ifndef BLUELIGHT_EDITOR_H_
-#define BLUELIGHT_EDITOR_H_
+#ifndef BLUELIGHT_PARSER_EDITOR_H_
+#define BLUELIGHT_PARSER_EDITOR_H_
 
 #include <array>
 #include <cstdint>
@@ -123,4 +123,4 @@ class Editor {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_EDITOR_H_
+#endif  // BLUELIGHT_PARSER_EDITOR_H_

@@ -7,8 +7,8 @@
 //     buffer.erase(0, frame.size);
 //   }
 
-#ifndef BLUELIGHT_STREAM_FRAMER_H_
-#define BLUELIGHT_STREAM_FRAMER_H_
+#ifndef BLUELIGHT_PARSER_STREAM_FRAMER_H_
+#define BLUELIGHT_PARSER_STREAM_FRAMER_H_
 
 #include <string_view>
 
@@ -46,4 +46,4 @@ class StreamFramer {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_STREAM_FRAMER_H_
+#endif  // BLUELIGHT_PARSER_STREAM_FRAMER_H_

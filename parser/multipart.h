@@ -7,8 +7,8 @@
 // It takes what emergency calls really carry: no closing boundary, bare LF line ends, no empty
 // line after a part's headers, and a wrong Content-Length in a part, which it never reads.
 
-#ifndef BLUELIGHT_MULTIPART_H_
-#define BLUELIGHT_MULTIPART_H_
+#ifndef BLUELIGHT_PARSER_MULTIPART_H_
+#define BLUELIGHT_PARSER_MULTIPART_H_
 
 #include <array>
 #include <string_view>
@@ -53,4 +53,4 @@ class BodyReader {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_MULTIPART_H_
+#endif  // BLUELIGHT_PARSER_MULTIPART_H_
