@@ -6,7 +6,7 @@
 #include <string>
 
 #include "bluelight/engine.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

@@ -16,7 +16,7 @@
 #include <string_view>
 
 #include "bluelight/message.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

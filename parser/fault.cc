@@ -1,4 +1,4 @@
-#include "bluelight/fault.h"
+#include "parser/fault.h"
 
 namespace bluelight {
 

@@ -8,8 +8,8 @@
 #include <cstdint>
 #include <string_view>
 
-#include "bluelight/text.h"
 #include "parser/header_id.h"
+#include "parser/text.h"
 
 namespace bluelight {
 

@@ -1,4 +1,4 @@
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 #include <algorithm>
 #include <array>

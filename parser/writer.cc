@@ -1,10 +1,10 @@
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "bluelight/engine.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 #include "rules/config/config.h"
 #include "rules/proxy/token.h"
 

@@ -4,7 +4,7 @@
 #define BLUELIGHT_RULES_DIALOG_INFO_H_
 
 #include "bluelight/engine.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 #include "rules/xml.h"
 
 namespace bluelight {

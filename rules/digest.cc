@@ -5,7 +5,7 @@
 
 #include <utility>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 #include "rules/header_values.h"
 
 namespace bluelight {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

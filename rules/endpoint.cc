@@ -6,7 +6,7 @@
 #include <bit>
 #include <charconv>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

@@ -7,9 +7,9 @@
 #include <string_view>
 
 #include "bluelight/message.h"
-#include "bluelight/text.h"
 #include "bluelight/values.h"
-#include "bluelight/writer.h"
+#include "parser/text.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

@@ -1,6 +1,6 @@
 #include "rules/next_hop.h"
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 

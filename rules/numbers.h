@@ -7,7 +7,7 @@
 #include <cmath>
 #include <optional>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 

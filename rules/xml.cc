@@ -6,8 +6,8 @@
 #include <span>
 #include <utility>
 
-#include "bluelight/text.h"
-#include "bluelight/writer.h"
+#include "parser/text.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 namespace {

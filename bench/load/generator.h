@@ -11,7 +11,7 @@
 #include "bench/load/stencil.h"
 #include "bench/load/stream_clients.h"
 #include "bench/load/wire.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

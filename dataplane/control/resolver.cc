@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "bluelight/text.h"
 #include "dataplane/sockets/socket_address.h"
+#include "parser/text.h"
 #include "rules/next_hop.h"
 
 namespace bluelight {

@@ -1,6 +1,6 @@
 // The C interface: parse and edit.
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 #include "rules/api/handles.h"
 #include "rules/bodies.h"
 

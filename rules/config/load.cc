@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "bluelight/config.h"
-#include "bluelight/text.h"
+#include "parser/text.h"
 #include "rules/charging.h"
 #include "rules/config/sections.h"
 #include "rules/config/text_file.h"

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <numeric>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 #include "rules/config/text_file.h"
 
 namespace bluelight {

@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "bluelight/values.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

@@ -1,7 +1,7 @@
 #include "rules/location/lost.h"
 
-#include "bluelight/text.h"
 #include "bluelight/values.h"
+#include "parser/text.h"
 #include "rules/state/byte_store.h"
 
 namespace bluelight {

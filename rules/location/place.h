@@ -8,7 +8,7 @@
 #include <string_view>
 #include <variant>
 
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

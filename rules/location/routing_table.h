@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
-#include "bluelight/text.h"
+#include "parser/text.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/geometry/boundaries.h"
 #include "rules/identities.h"

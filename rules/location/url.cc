@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 

@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "bluelight/fetch.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "bluelight/counters.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 
 namespace bluelight {
 

@@ -8,7 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <ranges>
 
-#include "bluelight/text.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

@@ -1,6 +1,6 @@
 #include "rules/scscf/subscribers.h"
 
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 #include "rules/identities.h"
 
 namespace bluelight {

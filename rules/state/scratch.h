@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "bluelight/message.h"
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 #include "rules/state/slab.h"
 
 namespace bluelight {

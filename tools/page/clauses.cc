@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "bluelight/text.h"
 #include "parser/header_id.h"
+#include "parser/text.h"
 
 namespace bluelight {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "bluelight/writer.h"
+#include "parser/writer.h"
 #include "tools/cli/output.h"
 
 namespace bluelight {

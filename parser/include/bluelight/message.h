@@ -16,10 +16,10 @@
 #include <span>
 #include <string_view>
 
-#include "bluelight/fault.h"
-#include "bluelight/text.h"
 #include "bluelight/values.h"
+#include "parser/fault.h"
 #include "parser/header_id.h"
+#include "parser/text.h"
 
 namespace bluelight {
 

@@ -3,8 +3,8 @@
 //   if (EqualsIgnoreCase(via.transport, "udp")) ...
 //   std::string_view cell = StripQuotes(parameter.value);
 
-#ifndef BLUELIGHT_TEXT_H_
-#define BLUELIGHT_TEXT_H_
+#ifndef BLUELIGHT_PARSER_TEXT_H_
+#define BLUELIGHT_PARSER_TEXT_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -81,4 +81,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_TEXT_H_
+#endif  // BLUELIGHT_PARSER_TEXT_H_

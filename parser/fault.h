@@ -2,8 +2,8 @@
 //
 //   if (Fault fault = CheckMessage(message)) Report(fault.offset, Describe(fault.reason));
 
-#ifndef BLUELIGHT_FAULT_H_
-#define BLUELIGHT_FAULT_H_
+#ifndef BLUELIGHT_PARSER_FAULT_H_
+#define BLUELIGHT_PARSER_FAULT_H_
 
 #include <cstdint>
 #include <string_view>
@@ -45,4 +45,4 @@ struct Fault {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_FAULT_H_
+#endif  // BLUELIGHT_PARSER_FAULT_H_

@@ -5,8 +5,8 @@
 //   out.Add("Warning: 399 ", host, " ", Quoted{cause}, "\r\n");
 //   if (!out.overflowed()) Send(out.text());
 
-#ifndef BLUELIGHT_WRITER_H_
-#define BLUELIGHT_WRITER_H_
+#ifndef BLUELIGHT_PARSER_WRITER_H_
+#define BLUELIGHT_PARSER_WRITER_H_
 
 #include <concepts>
 #include <cstdint>
@@ -101,4 +101,4 @@ class Writer {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_WRITER_H_
+#endif  // BLUELIGHT_PARSER_WRITER_H_
