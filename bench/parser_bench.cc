@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "bench/over_corpus.h"
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "parser/scan.h"
 
 namespace bluelight {

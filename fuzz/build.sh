@@ -16,7 +16,7 @@ cd "$root"
 read -ra compile <<<"${CXX:-clang++} ${CXXFLAGS:-}"
 read -ra engine <<<"${LIB_FUZZING_ENGINE:--fsanitize=fuzzer}"
 # The system's Abseil is built for libstdc++, whatever $CXXFLAGS asks for.
-compile+=(-stdlib=libstdc++ -std=c++20 -I. -Iparser/include -Irules/include -D_GLIBCXX_ASSERTIONS
+compile+=(-stdlib=libstdc++ -std=c++20 -I. -Irules/include -D_GLIBCXX_ASSERTIONS
   -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION '-DBLUELIGHT_VERSION="fuzz"'
   -Wno-unknown-warning-option -Wno-enum-constexpr-conversion -Wno-missing-field-initializers)
 # As in Debian's build of it: toml++ asserts on some bad input before it reports it.

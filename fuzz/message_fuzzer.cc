@@ -6,9 +6,9 @@
 #include <string>
 #include <typeinfo>
 
-#include "bluelight/message.h"
 #include "fuzz/property.h"
 #include "parser/editor.h"
+#include "parser/message.h"
 #include "parser/scan.h"
 #include "rules/marks.h"
 #include "tests/support/scalar_scan.h"

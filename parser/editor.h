@@ -15,7 +15,7 @@
 #include <optional>
 #include <string_view>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "parser/writer.h"
 
 namespace bluelight {

@@ -1,6 +1,5 @@
 subdir('grammar')
 
-parser_includes = [project_root, include_directories('include')]
 highway = dependency('libhwy', include_type: 'system')
 
 parser_library = static_library(
@@ -17,8 +16,8 @@ parser_library = static_library(
   'stream_framer.cc',
   'text.cc',
   'writer.cc',
-  include_directories: parser_includes,
+  include_directories: project_root,
   dependencies: highway,
 )
 
-parser = declare_dependency(link_with: parser_library, include_directories: parser_includes)
+parser = declare_dependency(link_with: parser_library, include_directories: project_root)

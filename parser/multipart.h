@@ -13,7 +13,7 @@
 #include <array>
 #include <string_view>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

@@ -12,7 +12,7 @@
 
 #include <string_view>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

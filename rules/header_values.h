@@ -6,9 +6,9 @@
 #include <charconv>
 #include <string_view>
 
-#include "bluelight/message.h"
-#include "bluelight/values.h"
+#include "parser/message.h"
 #include "parser/text.h"
+#include "parser/values.h"
 #include "parser/writer.h"
 
 namespace bluelight {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "bluelight/engine.h"
-#include "bluelight/values.h"
+#include "parser/values.h"
 
 namespace bluelight {
 

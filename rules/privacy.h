@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PRIVACY_H_
 #define BLUELIGHT_RULES_PRIVACY_H_
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "bluelight/endpoint.h"
-#include "bluelight/values.h"
+#include "parser/values.h"
 #include "tools/commands.h"
 
 namespace bluelight {

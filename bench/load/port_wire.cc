@@ -1,11 +1,11 @@
 #include <rte_ethdev.h>
 
 #include "bench/load/wire.h"
-#include "bluelight/message.h"
 #include "dataplane/clock.h"
 #include "dataplane/dpdk/device.h"
 #include "dataplane/net/encode.h"
 #include "dataplane/net/reassembler.h"
+#include "parser/message.h"
 #include "rules/bytes.h"
 
 namespace bluelight {

@@ -6,10 +6,10 @@
 
 #include <numeric>
 
-#include "bluelight/values.h"
 #include "dataplane/dpdk/device.h"
 #include "dataplane/dpdk/eal.h"
 #include "parser/text.h"
+#include "parser/values.h"
 
 namespace bluelight {
 namespace {

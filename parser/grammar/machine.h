@@ -5,8 +5,8 @@
 
 #include <cstring>
 
-#include "bluelight/values.h"
 #include "parser/text.h"
+#include "parser/values.h"
 #include "parser/word_map.h"
 
 // Ragel's output falls through its cases and defines constants that a machine may not need.

@@ -9,7 +9,7 @@
 
 #include <cstring>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "parser/word_map.h"
 
 namespace bluelight {

@@ -1,7 +1,7 @@
 #ifndef BLUELIGHT_PARSER_GRAMMAR_START_LINE_H_
 #define BLUELIGHT_PARSER_GRAMMAR_START_LINE_H_
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

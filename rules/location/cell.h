@@ -7,7 +7,7 @@
 #include <optional>
 #include <string_view>
 
-#include "bluelight/values.h"
+#include "parser/values.h"
 #include "parser/writer.h"
 
 namespace bluelight {

@@ -1,7 +1,7 @@
 #include "rules/location/lost.h"
 
-#include "bluelight/values.h"
 #include "parser/text.h"
+#include "parser/values.h"
 #include "rules/state/byte_store.h"
 
 namespace bluelight {

@@ -12,7 +12,7 @@
 #include <string_view>
 #include <vector>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "rules/digest.h"
 
 namespace bluelight {

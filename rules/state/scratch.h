@@ -7,7 +7,7 @@
 #include <cstring>
 #include <memory>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "parser/writer.h"
 #include "rules/state/slab.h"
 

@@ -1,4 +1,4 @@
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

@@ -1,10 +1,10 @@
-#include "bluelight/values.h"
+#include "parser/values.h"
 
 #include <gtest/gtest.h>
 
 #include <memory>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 #include "tests/support/guarded_text.h"
 #include "tests/support/mutate.h"
 

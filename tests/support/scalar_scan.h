@@ -9,7 +9,7 @@
 #include <tuple>
 #include <vector>
 
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

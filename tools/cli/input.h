@@ -8,7 +8,7 @@
 #include <string>
 
 #include "bluelight/config.h"
-#include "bluelight/message.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

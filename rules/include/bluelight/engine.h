@@ -24,8 +24,8 @@
 #include "bluelight/counters.h"
 #include "bluelight/endpoint.h"
 #include "bluelight/fetch.h"
-#include "bluelight/message.h"
 #include "bluelight/names.h"
+#include "parser/message.h"
 
 namespace bluelight {
 

@@ -6,8 +6,8 @@
 //     std::optional<Parameter> expires = FindParameter(contact.parameters, "expires");
 //   }
 
-#ifndef BLUELIGHT_VALUES_H_
-#define BLUELIGHT_VALUES_H_
+#ifndef BLUELIGHT_PARSER_VALUES_H_
+#define BLUELIGHT_PARSER_VALUES_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -175,4 +175,4 @@ template <typename Value>
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_VALUES_H_
+#endif  // BLUELIGHT_PARSER_VALUES_H_

@@ -8,18 +8,18 @@
 //     if (route.well_formed()) Use(route.value().uri);
 //   }
 
-#ifndef BLUELIGHT_MESSAGE_H_
-#define BLUELIGHT_MESSAGE_H_
+#ifndef BLUELIGHT_PARSER_MESSAGE_H_
+#define BLUELIGHT_PARSER_MESSAGE_H_
 
 #include <array>
 #include <cstdint>
 #include <span>
 #include <string_view>
 
-#include "bluelight/values.h"
 #include "parser/fault.h"
 #include "parser/header_id.h"
 #include "parser/text.h"
+#include "parser/values.h"
 
 namespace bluelight {
 
@@ -235,4 +235,4 @@ class ValueReader {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_MESSAGE_H_
+#endif  // BLUELIGHT_PARSER_MESSAGE_H_
