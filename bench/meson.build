@@ -58,6 +58,7 @@ if dpdk.found()
   )
   executable('instruction_count', 'instruction_count.cc', dependencies: [rig, highway])
 
+  # load/ has no meson.build, as its build folder would have the program's name.
   # A library of its own, so that DPDK's compiler flags reach no other file.
   port_wire = static_library('port-wire', 'load/port_wire.cc', dependencies: [dataplane, dpdk])
   executable(

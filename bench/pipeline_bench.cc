@@ -12,7 +12,7 @@
 #include "bench/call_script.h"
 #include "bench/guard.h"
 #include "bench/rig_configs.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

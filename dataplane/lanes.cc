@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "bluelight/endpoint.h"
 #include "fuzz/property.h"
+#include "rules/base/endpoint.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/identities.h"
 #include "rules/location/cell.h"

@@ -5,7 +5,7 @@
 
 #include "bluelight/engine.h"
 #include "parser/writer.h"
-#include "rules/xml.h"
+#include "rules/base/xml.h"
 
 namespace bluelight {
 

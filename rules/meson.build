@@ -7,22 +7,20 @@ rules_sources += {
     'bodies.cc',
     'charging.cc',
     'contact_uris.cc',
-    'counters.cc',
     'dialog_info.cc',
     'digest.cc',
     'emergency_identifiers.cc',
-    'endpoint.cc',
     'engine.cc',
     'identities.cc',
     'next_hop.cc',
     'shared_record.cc',
     'throttle.cc',
     'triage.cc',
-    'xml.cc',
   ),
 }
 rules_for_each_cpu += files('marks.cc')
 
+subdir('base')
 subdir('config')
 subdir('proxy')
 subdir('location')

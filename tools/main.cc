@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
-#include "bluelight/endpoint.h"
 #include "parser/values.h"
+#include "rules/base/endpoint.h"
 #include "tools/commands.h"
 
 namespace bluelight {

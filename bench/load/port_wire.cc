@@ -6,7 +6,7 @@
 #include "dataplane/net/encode.h"
 #include "dataplane/net/reassembler.h"
 #include "parser/message.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

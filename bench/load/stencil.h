@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

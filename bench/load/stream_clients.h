@@ -6,8 +6,8 @@
 #include <deque>
 #include <string>
 
-#include "bluelight/endpoint.h"
 #include "dataplane/descriptor.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

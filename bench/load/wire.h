@@ -9,7 +9,7 @@
 #include <string>
 
 #include "bluelight/engine.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

@@ -8,7 +8,7 @@
 #include "dataplane/dpdk/dpdk_driver.h"
 #include "dataplane/dpdk/eal.h"
 #include "dataplane/net/encode.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 #include "rules/config/config.h"
 
 namespace bluelight {

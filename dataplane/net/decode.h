@@ -5,8 +5,8 @@
 
 #include <optional>
 
-#include "bluelight/counters.h"
 #include "dataplane/net/wire.h"
+#include "rules/base/counters.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include "dataplane/net/checksum.h"
 #include "dataplane/net/decode.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

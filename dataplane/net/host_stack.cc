@@ -4,7 +4,7 @@
 
 #include <bit>
 
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "dataplane/byte_ring.h"
 #include "dataplane/net/encode.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

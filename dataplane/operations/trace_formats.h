@@ -6,7 +6,7 @@
 #include <chrono>
 #include <string>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

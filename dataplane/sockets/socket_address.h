@@ -6,8 +6,8 @@
 #include <netinet/in.h>
 #include <sys/socket.h>
 
-#include "bluelight/endpoint.h"
 #include "dataplane/descriptor.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -13,7 +13,7 @@
 #include "dataplane/net/decode.h"
 #include "dataplane/net/encode.h"
 #include "dataplane/sockets/socket_address.h"
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 
 namespace bluelight {
 namespace {

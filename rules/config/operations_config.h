@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "rules/base/numbers.h"
 #include "rules/bodies.h"
 #include "rules/header_values.h"
 #include "rules/location/geolocation.h"
-#include "rules/numbers.h"
 #include "rules/state/byte_store.h"
 
 namespace bluelight {

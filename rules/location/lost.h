@@ -5,8 +5,8 @@
 
 #include <boost/container/static_vector.hpp>
 
+#include "rules/base/xml.h"
 #include "rules/location/place.h"
-#include "rules/xml.h"
 
 namespace bluelight {
 

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "rules/numbers.h"
+#include "rules/base/numbers.h"
 
 namespace bluelight {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <optional>
 
+#include "rules/base/xml.h"
 #include "rules/location/place.h"
-#include "rules/xml.h"
 
 namespace bluelight {
 

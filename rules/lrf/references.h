@@ -7,10 +7,10 @@
 #ifndef BLUELIGHT_RULES_LRF_REFERENCES_H_
 #define BLUELIGHT_RULES_LRF_REFERENCES_H_
 
+#include "rules/base/xml.h"
 #include "rules/lrf/number_pool.h"
 #include "rules/proxy/agent.h"
 #include "rules/shared_record.h"
-#include "rules/xml.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/bytes.h"
+#include "rules/base/bytes.h"
 #include "rules/proxy/reach.h"
 
 namespace bluelight {

@@ -6,8 +6,8 @@
 #include <optional>
 #include <string_view>
 
-#include "bluelight/counters.h"
 #include "parser/writer.h"
+#include "rules/base/counters.h"
 
 namespace bluelight {
 

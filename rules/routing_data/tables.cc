@@ -6,8 +6,8 @@
 
 #include <algorithm>
 
+#include "rules/base/numbers.h"
 #include "rules/config/csv.h"
-#include "rules/numbers.h"
 #include "rules/routing_data/geojson.h"
 
 namespace bluelight {

@@ -5,7 +5,7 @@
 
 #include <string_view>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -10,7 +10,7 @@
 #include <string>
 #include <string_view>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -1,10 +1,10 @@
 #include "tools/handset/alternative.h"
 
 #include "parser/multipart.h"
+#include "rules/base/xml.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/header_values.h"
 #include "rules/identities.h"
-#include "rules/xml.h"
 
 namespace bluelight {
 namespace {

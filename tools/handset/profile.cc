@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rules/base/numbers.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/location/cell.h"
-#include "rules/numbers.h"
 
 namespace bluelight {
 

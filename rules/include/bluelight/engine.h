@@ -21,11 +21,11 @@
 #include <string>
 #include <string_view>
 
-#include "bluelight/counters.h"
-#include "bluelight/endpoint.h"
 #include "bluelight/fetch.h"
 #include "bluelight/names.h"
 #include "parser/message.h"
+#include "rules/base/counters.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

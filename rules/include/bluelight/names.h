@@ -9,7 +9,7 @@
 #include <optional>
 #include <string_view>
 
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -3,8 +3,8 @@
 //   std::optional<Endpoint> peer = Endpoint::Parse("[2001:db8::1]:5060");
 //   Flow from_handset = {.remote = *peer, .listener = 0};
 
-#ifndef BLUELIGHT_ENDPOINT_H_
-#define BLUELIGHT_ENDPOINT_H_
+#ifndef BLUELIGHT_RULES_BASE_ENDPOINT_H_
+#define BLUELIGHT_RULES_BASE_ENDPOINT_H_
 
 #include <array>
 #include <cstdint>
@@ -110,4 +110,4 @@ struct Flow {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_ENDPOINT_H_
+#endif  // BLUELIGHT_RULES_BASE_ENDPOINT_H_

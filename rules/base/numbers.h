@@ -1,7 +1,7 @@
 // Real numbers in text, read with no locale.
 
-#ifndef BLUELIGHT_RULES_NUMBERS_H_
-#define BLUELIGHT_RULES_NUMBERS_H_
+#ifndef BLUELIGHT_RULES_BASE_NUMBERS_H_
+#define BLUELIGHT_RULES_BASE_NUMBERS_H_
 
 #include <charconv>
 #include <cmath>
@@ -23,4 +23,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_NUMBERS_H_
+#endif  // BLUELIGHT_RULES_BASE_NUMBERS_H_

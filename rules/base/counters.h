@@ -2,8 +2,8 @@
 //
 //   for (const CounterInfo& info : AllCounters()) Print(info.name, counters[info.counter]);
 
-#ifndef BLUELIGHT_COUNTERS_H_
-#define BLUELIGHT_COUNTERS_H_
+#ifndef BLUELIGHT_RULES_BASE_COUNTERS_H_
+#define BLUELIGHT_RULES_BASE_COUNTERS_H_
 
 #include <array>
 #include <atomic>
@@ -149,4 +149,4 @@ class Counters {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_COUNTERS_H_
+#endif  // BLUELIGHT_RULES_BASE_COUNTERS_H_

@@ -1,4 +1,4 @@
-#include "bluelight/counters.h"
+#include "rules/base/counters.h"
 
 namespace bluelight {
 namespace {

@@ -1,4 +1,4 @@
-#include "bluelight/endpoint.h"
+#include "rules/base/endpoint.h"
 
 #include <arpa/inet.h>
 

@@ -1,7 +1,7 @@
 // Copies bytes. The `std::ranges::copy` of GCC 12 would do it one at a time.
 
-#ifndef BLUELIGHT_RULES_BYTES_H_
-#define BLUELIGHT_RULES_BYTES_H_
+#ifndef BLUELIGHT_RULES_BASE_BYTES_H_
+#define BLUELIGHT_RULES_BASE_BYTES_H_
 
 #include <algorithm>
 #include <iterator>
@@ -16,4 +16,4 @@ Byte* CopyBytes(const Bytes& bytes, Byte* out) {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_BYTES_H_
+#endif  // BLUELIGHT_RULES_BASE_BYTES_H_

@@ -1,8 +1,8 @@
 // Reads XML with Expat, in memory of its own. So it never calls the allocator, and no document can
 // take more than that memory.
 
-#ifndef BLUELIGHT_RULES_XML_H_
-#define BLUELIGHT_RULES_XML_H_
+#ifndef BLUELIGHT_RULES_BASE_XML_H_
+#define BLUELIGHT_RULES_BASE_XML_H_
 
 #include <cstddef>
 #include <string_view>
@@ -60,4 +60,4 @@ class XmlReader {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_XML_H_
+#endif  // BLUELIGHT_RULES_BASE_XML_H_

@@ -1,4 +1,4 @@
-#include "rules/xml.h"
+#include "rules/base/xml.h"
 
 #include <expat.h>
 

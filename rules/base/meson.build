@@ -1,0 +1,7 @@
+rules_sources += {
+  'base': files(
+    'counters.cc',
+    'endpoint.cc',
+    'xml.cc',
+  ),
+}
