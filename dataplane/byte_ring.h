@@ -10,7 +10,7 @@
 #include <string_view>
 
 #include "bluelight/engine.h"
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "rules/state/byte_store.h"
+#include "rules/base/byte_store.h"
 
 namespace bluelight {
 namespace {

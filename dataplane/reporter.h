@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "dataplane/postbox.h"
-#include "rules/state/scratch.h"
+#include "rules/base/scratch.h"
 #include "rules/triage.h"
 
 namespace bluelight {

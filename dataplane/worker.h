@@ -11,7 +11,7 @@
 #include "dataplane/port.h"
 #include "dataplane/postbox.h"
 #include "dataplane/reporter.h"
-#include "rules/state/scratch.h"
+#include "rules/base/scratch.h"
 #include "rules/throttle.h"
 
 namespace bluelight {

@@ -6,11 +6,11 @@
 
 #include "fuzz/property.h"
 #include "parser/multipart.h"
+#include "rules/base/byte_store.h"
 #include "rules/dialog_info.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"
 #include "rules/location/pidf.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 namespace {

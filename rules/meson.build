@@ -31,7 +31,6 @@ subdir('lrf')
 subdir('pcscf')
 subdir('routing_data')
 subdir('scscf')
-subdir('state')
 
 rules_includes = include_directories('include')
 rules_dependencies = [

@@ -4,7 +4,7 @@
 #include <array>
 #include <charconv>
 
-#include "rules/state/byte_store.h"
+#include "rules/base/byte_store.h"
 
 namespace bluelight {
 namespace {

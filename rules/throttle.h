@@ -4,7 +4,7 @@
 #ifndef BLUELIGHT_RULES_THROTTLE_H_
 #define BLUELIGHT_RULES_THROTTLE_H_
 
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 #include "rules/triage.h"
 
 namespace bluelight {

@@ -2,8 +2,8 @@
 
 #include <iostream>
 
+#include "rules/base/byte_store.h"
 #include "rules/config/config.h"
-#include "rules/state/byte_store.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"

@@ -11,7 +11,7 @@
 #include "dataplane/dpdk/frame_queue.h"
 #include "dataplane/net/host_stack.h"
 #include "dataplane/streams/kernel_link.h"
-#include "rules/state/scratch.h"
+#include "rules/base/scratch.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #define BLUELIGHT_DATAPLANE_NET_NEIGHBOURS_H_
 
 #include "dataplane/net/wire.h"
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
 
 namespace bluelight {
 

@@ -11,8 +11,8 @@
 #include <memory>
 
 #include "dataplane/net/decode.h"
-#include "rules/state/record_table.h"
-#include "rules/state/scratch.h"
+#include "rules/base/record_table.h"
+#include "rules/base/scratch.h"
 
 namespace bluelight {
 

@@ -8,8 +8,8 @@
 #include "dataplane/clock.h"
 #include "dataplane/operations/json.h"
 #include "dataplane/operations/names.h"
+#include "rules/base/byte_store.h"
 #include "rules/header_values.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 namespace {

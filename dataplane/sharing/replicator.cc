@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
+#include "rules/base/byte_store.h"
 #include "rules/shared_record.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 namespace {

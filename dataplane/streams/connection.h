@@ -9,7 +9,7 @@
 
 #include "dataplane/streams/in_flight.h"
 #include "parser/stream_framer.h"
-#include "rules/state/timer_wheel.h"
+#include "rules/base/timer_wheel.h"
 
 namespace bluelight {
 

@@ -5,7 +5,7 @@
 
 #include "bluelight/bluelight.h"
 #include "bluelight/engine.h"
-#include "rules/state/scratch.h"
+#include "rules/base/scratch.h"
 
 namespace bluelight {
 

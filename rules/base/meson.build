@@ -1,7 +1,9 @@
 rules_sources += {
   'base': files(
+    'byte_store.cc',
     'counters.cc',
     'endpoint.cc',
+    'timer_wheel.cc',
     'xml.cc',
   ),
 }

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "rules/state/scratch.h"
+#include "rules/base/scratch.h"
 
 namespace bluelight {
 

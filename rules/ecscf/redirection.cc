@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "rules/base/byte_store.h"
 #include "rules/base/numbers.h"
 #include "rules/bodies.h"
 #include "rules/header_values.h"
 #include "rules/location/geolocation.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 namespace {

@@ -9,8 +9,8 @@
 #include <boost/container/static_vector.hpp>
 
 #include "parser/editor.h"
+#include "rules/base/scratch.h"
 #include "rules/context.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

@@ -1,6 +1,6 @@
 #include "rules/location/geolocation.h"
 
-#include "rules/state/byte_store.h"
+#include "rules/base/byte_store.h"
 
 namespace bluelight {
 

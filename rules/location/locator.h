@@ -3,13 +3,13 @@
 #ifndef BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 #define BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 
+#include "rules/base/scratch.h"
 #include "rules/context.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"
 #include "rules/location/matcher.h"
 #include "rules/location/pidf.h"
 #include "rules/proxy/inquiry.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

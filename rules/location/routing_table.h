@@ -12,12 +12,12 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "parser/text.h"
+#include "rules/base/slab.h"
 #include "rules/emergency_identifiers.h"
 #include "rules/geometry/boundaries.h"
 #include "rules/identities.h"
 #include "rules/location/cell.h"
 #include "rules/next_hop.h"
-#include "rules/state/slab.h"
 
 namespace bluelight {
 

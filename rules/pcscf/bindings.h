@@ -6,10 +6,10 @@
 
 #include <boost/container/static_vector.hpp>
 
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
+#include "rules/base/scratch.h"
 #include "rules/proxy/request.h"
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

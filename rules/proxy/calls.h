@@ -8,14 +8,14 @@
 #include <functional>
 #include <ranges>
 
+#include "rules/base/buckets.h"
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
+#include "rules/base/scratch.h"
 #include "rules/proxy/reach.h"
 #include "rules/proxy/request.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/route_set.h"
-#include "rules/state/buckets.h"
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

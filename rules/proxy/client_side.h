@@ -4,10 +4,10 @@
 #ifndef BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_
 #define BLUELIGHT_RULES_PROXY_CLIENT_SIDE_H_
 
+#include "rules/base/buckets.h"
+#include "rules/base/scratch.h"
 #include "rules/proxy/outbox.h"
 #include "rules/proxy/transactions.h"
-#include "rules/state/buckets.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

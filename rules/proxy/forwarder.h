@@ -4,8 +4,8 @@
 #define BLUELIGHT_RULES_PROXY_FORWARDER_H_
 
 #include "parser/editor.h"
+#include "rules/base/scratch.h"
 #include "rules/proxy/request.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #ifndef BLUELIGHT_RULES_PROXY_NAME_CACHE_H_
 #define BLUELIGHT_RULES_PROXY_NAME_CACHE_H_
 
+#include "rules/base/record_table.h"
 #include "rules/context.h"
-#include "rules/state/record_table.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #define BLUELIGHT_RULES_PROXY_OUTBOX_H_
 
 #include "parser/editor.h"
+#include "rules/base/byte_store.h"
 #include "rules/proxy/destinations.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 

@@ -9,9 +9,9 @@
 
 #include <array>
 
+#include "rules/base/scratch.h"
 #include "rules/proxy/route_set.h"
 #include "rules/proxy/token.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

@@ -3,10 +3,10 @@
 #ifndef BLUELIGHT_RULES_PROXY_SERVER_SIDE_H_
 #define BLUELIGHT_RULES_PROXY_SERVER_SIDE_H_
 
+#include "rules/base/scratch.h"
 #include "rules/proxy/outbox.h"
 #include "rules/proxy/request.h"
 #include "rules/proxy/transactions.h"
-#include "rules/state/scratch.h"
 
 namespace bluelight {
 

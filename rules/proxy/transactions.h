@@ -4,13 +4,13 @@
 #ifndef BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_PROXY_TRANSACTIONS_H_
 
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
 #include "rules/context.h"
 #include "rules/proxy/reach.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/session_timer.h"
 #include "rules/proxy/tried_targets.h"
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #ifndef BLUELIGHT_RULES_PROXY_TRIED_TARGETS_H_
 #define BLUELIGHT_RULES_PROXY_TRIED_TARGETS_H_
 
+#include "rules/base/byte_store.h"
 #include "rules/proxy/role.h"
-#include "rules/state/byte_store.h"
 
 namespace bluelight {
 

@@ -8,10 +8,10 @@
 
 #include <optional>
 
+#include "rules/base/record_table.h"
 #include "rules/context.h"
 #include "rules/proxy/reply.h"
 #include "rules/proxy/request.h"
-#include "rules/state/record_table.h"
 
 namespace bluelight {
 

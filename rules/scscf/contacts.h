@@ -6,9 +6,9 @@
 
 #include <boost/container/static_vector.hpp>
 
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
 #include "rules/context.h"
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
 
 namespace bluelight {
 

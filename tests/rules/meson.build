@@ -3,12 +3,12 @@ rules_tests += {
   'top': files(
     'charging_test.cc',
     'emergency_identifiers_test.cc',
-    'endpoint_test.cc',
     'shared_record_test.cc',
     'triage_test.cc',
   ),
 }
 
+subdir('base')
 subdir('config')
 subdir('proxy')
 subdir('location')
@@ -17,7 +17,6 @@ subdir('ecscf')
 subdir('lrf')
 subdir('pcscf')
 subdir('scscf')
-subdir('state')
 
 # It replaces the allocator, so it is a program of its own.
 test_sources += {'rules': rules_tests, 'allocation': {'engine': files('allocation_test.cc')}}

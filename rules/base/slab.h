@@ -1,7 +1,7 @@
 // The memory behind the large tables.
 
-#ifndef BLUELIGHT_RULES_STATE_SLAB_H_
-#define BLUELIGHT_RULES_STATE_SLAB_H_
+#ifndef BLUELIGHT_RULES_BASE_SLAB_H_
+#define BLUELIGHT_RULES_BASE_SLAB_H_
 
 #include <sys/mman.h>
 
@@ -55,4 +55,4 @@ using Slab = std::vector<T, SlabAllocator<T>>;
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_SLAB_H_
+#endif  // BLUELIGHT_RULES_BASE_SLAB_H_

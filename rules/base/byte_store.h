@@ -1,12 +1,12 @@
 // Keeps texts of any size in chains of equal chunks, so the memory never fragments.
 
-#ifndef BLUELIGHT_RULES_STATE_BYTE_STORE_H_
-#define BLUELIGHT_RULES_STATE_BYTE_STORE_H_
+#ifndef BLUELIGHT_RULES_BASE_BYTE_STORE_H_
+#define BLUELIGHT_RULES_BASE_BYTE_STORE_H_
 
 #include <string_view>
 
-#include "rules/state/pool.h"
-#include "rules/state/scratch.h"
+#include "rules/base/pool.h"
+#include "rules/base/scratch.h"
 
 namespace bluelight {
 
@@ -60,4 +60,4 @@ class ByteStore {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_BYTE_STORE_H_
+#endif  // BLUELIGHT_RULES_BASE_BYTE_STORE_H_

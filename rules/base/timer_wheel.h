@@ -1,13 +1,13 @@
 // Timers that cost the same to set, move and cancel however many there are.
 
-#ifndef BLUELIGHT_RULES_STATE_TIMER_WHEEL_H_
-#define BLUELIGHT_RULES_STATE_TIMER_WHEEL_H_
+#ifndef BLUELIGHT_RULES_BASE_TIMER_WHEEL_H_
+#define BLUELIGHT_RULES_BASE_TIMER_WHEEL_H_
 
 #include <array>
 #include <boost/intrusive/list.hpp>
 
 #include "bluelight/engine.h"
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 
 namespace bluelight {
 
@@ -75,4 +75,4 @@ class PriorityTimers {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_TIMER_WHEEL_H_
+#endif  // BLUELIGHT_RULES_BASE_TIMER_WHEEL_H_

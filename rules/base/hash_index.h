@@ -1,12 +1,12 @@
 // Finds pooled objects by a 64-bit key. It never grows or rehashes, so it never stalls a worker.
 
-#ifndef BLUELIGHT_RULES_STATE_HASH_INDEX_H_
-#define BLUELIGHT_RULES_STATE_HASH_INDEX_H_
+#ifndef BLUELIGHT_RULES_BASE_HASH_INDEX_H_
+#define BLUELIGHT_RULES_BASE_HASH_INDEX_H_
 
 #include <bit>
 #include <cstdint>
 
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 
 namespace bluelight {
 
@@ -71,4 +71,4 @@ class HashIndex {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_HASH_INDEX_H_
+#endif  // BLUELIGHT_RULES_BASE_HASH_INDEX_H_

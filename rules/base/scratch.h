@@ -1,7 +1,7 @@
 // Working memory that is taken once and reused for every message.
 
-#ifndef BLUELIGHT_RULES_STATE_SCRATCH_H_
-#define BLUELIGHT_RULES_STATE_SCRATCH_H_
+#ifndef BLUELIGHT_RULES_BASE_SCRATCH_H_
+#define BLUELIGHT_RULES_BASE_SCRATCH_H_
 
 #include <cstddef>
 #include <cstring>
@@ -9,7 +9,7 @@
 
 #include "parser/message.h"
 #include "parser/writer.h"
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 
 namespace bluelight {
 
@@ -38,4 +38,4 @@ class Scratch {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_SCRATCH_H_
+#endif  // BLUELIGHT_RULES_BASE_SCRATCH_H_

@@ -1,12 +1,12 @@
 // Finds the records that share something other than their key. A record leaves when it is
 // destroyed.
 
-#ifndef BLUELIGHT_RULES_STATE_BUCKETS_H_
-#define BLUELIGHT_RULES_STATE_BUCKETS_H_
+#ifndef BLUELIGHT_RULES_BASE_BUCKETS_H_
+#define BLUELIGHT_RULES_BASE_BUCKETS_H_
 
 #include <bit>
 
-#include "rules/state/timer_wheel.h"
+#include "rules/base/timer_wheel.h"
 
 namespace bluelight {
 
@@ -36,4 +36,4 @@ class Buckets {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_BUCKETS_H_
+#endif  // BLUELIGHT_RULES_BASE_BUCKETS_H_

@@ -1,4 +1,4 @@
-#include "rules/state/byte_store.h"
+#include "rules/base/byte_store.h"
 
 #include <algorithm>
 #include <bit>

@@ -4,8 +4,8 @@
 #include <memory>
 #include <random>
 
-#include "rules/state/byte_store.h"
-#include "rules/state/record_table.h"
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
 
 namespace bluelight {
 namespace {

@@ -1,14 +1,14 @@
 // A fixed number of objects, of which the last few go only to emergency calls.
 
-#ifndef BLUELIGHT_RULES_STATE_POOL_H_
-#define BLUELIGHT_RULES_STATE_POOL_H_
+#ifndef BLUELIGHT_RULES_BASE_POOL_H_
+#define BLUELIGHT_RULES_BASE_POOL_H_
 
 #include <memory>
 #include <ranges>
 #include <vector>
 
 #include "bluelight/engine.h"
-#include "rules/state/slab.h"
+#include "rules/base/slab.h"
 
 namespace bluelight {
 
@@ -65,4 +65,4 @@ class Pool {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_POOL_H_
+#endif  // BLUELIGHT_RULES_BASE_POOL_H_

@@ -1,15 +1,15 @@
 // Pooled records that can be found by key, have one timer each, and know which of them goes first
 // when room is needed.
 
-#ifndef BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
-#define BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
+#ifndef BLUELIGHT_RULES_BASE_RECORD_TABLE_H_
+#define BLUELIGHT_RULES_BASE_RECORD_TABLE_H_
 
 #include <algorithm>
 #include <array>
 
-#include "rules/state/hash_index.h"
-#include "rules/state/pool.h"
-#include "rules/state/timer_wheel.h"
+#include "rules/base/hash_index.h"
+#include "rules/base/pool.h"
+#include "rules/base/timer_wheel.h"
 
 namespace bluelight {
 
@@ -154,4 +154,4 @@ class RecordTable {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_STATE_RECORD_TABLE_H_
+#endif  // BLUELIGHT_RULES_BASE_RECORD_TABLE_H_

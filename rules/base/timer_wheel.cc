@@ -1,4 +1,4 @@
-#include "rules/state/timer_wheel.h"
+#include "rules/base/timer_wheel.h"
 
 #include <algorithm>
 #include <bit>

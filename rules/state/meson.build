@@ -1,6 +1,0 @@
-rules_sources += {
-  'state': files(
-    'byte_store.cc',
-    'timer_wheel.cc',
-  ),
-}

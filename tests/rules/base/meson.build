@@ -1,0 +1,6 @@
+rules_tests += {
+  'base': files(
+    'endpoint_test.cc',
+    'tables_test.cc',
+  ),
+}

@@ -1,5 +1,0 @@
-rules_tests += {
-  'state': files(
-    'state_test.cc',
-  ),
-}
