@@ -23,9 +23,9 @@ double ResidentBytes() {
 }
 
 // The node, and what it has added to the process.
-std::pair<std::unique_ptr<Subscribers>, double> Build(size_t registrations, size_t calls) {
+std::pair<std::unique_ptr<Population>, double> Build(size_t registrations, size_t calls) {
   const double before = ResidentBytes();
-  auto node = std::make_unique<Subscribers>(registrations, calls);
+  auto node = std::make_unique<Population>(registrations, calls);
   node->Fill();
   return {std::move(node), ResidentBytes() - before};
 }
@@ -56,10 +56,10 @@ BENCHMARK_CAPTURE(Memory, call, true)
 // timed.
 void Messages(benchmark::State& state) {
   Guard(state, [&] {
-    static std::map<int64_t, std::unique_ptr<Subscribers>> nodes;
-    std::unique_ptr<Subscribers>& node = nodes[state.range(0)];
+    static std::map<int64_t, std::unique_ptr<Population>> nodes;
+    std::unique_ptr<Population>& node = nodes[state.range(0)];
     if (!node) node = Build(state.range(0), 64).first;
-    while (state.KeepRunningBatch(Subscribers::kBatch)) {
+    while (state.KeepRunningBatch(Population::kBatch)) {
       state.PauseTiming();
       node->PrepareTraffic();
       state.ResumeTiming();

@@ -29,7 +29,7 @@ size_t WithReserve(size_t count) { return ((count * 10) + 8) / 9; }
 
 }  // namespace
 
-Subscribers::Subscribers(size_t registrations, size_t calls)
+Population::Population(size_t registrations, size_t calls)
     : registrations_(registrations),
       calls_(calls),
       samples_{LoadSample("register"),
@@ -46,14 +46,14 @@ Subscribers::Subscribers(size_t registrations, size_t calls)
                                      counters_);
 }
 
-char* Subscribers::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
+char* Population::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
   Datagram& datagram = sent_.at(sent_count_++);
   datagram.flow = flow;
   datagram.bytes.resize(size);
   return datagram.bytes.data();
 }
 
-void Subscribers::AddRequest(const std::string& sample, size_t handset) {
+void Population::AddRequest(const std::string& sample, size_t handset) {
   const Endpoint source = HandsetAt(handset);
   const std::string serial = absl::StrCat(++requests_, "-");
   const size_t head = sample.find("\r\n\r\n");
@@ -65,7 +65,7 @@ void Subscribers::AddRequest(const std::string& sample, size_t handset) {
        {.remote = source}});
 }
 
-void Subscribers::AddAnswers() {
+void Population::AddAnswers() {
   for (const Datagram& sent : std::span(sent_).first(std::exchange(sent_count_, 0))) {
     message_.Scan(sent.bytes);
     if (!message_.is_request()) continue;
@@ -87,7 +87,7 @@ void Subscribers::AddAnswers() {
   }
 }
 
-void Subscribers::Deliver() {
+void Population::Deliver() {
   const auto passed = [this] {
     return counters_[Counter::kSentRequest] + counters_[Counter::kSentResponse];
   };
@@ -97,7 +97,7 @@ void Subscribers::Deliver() {
          "a message was not passed on");
 }
 
-void Subscribers::Fill() {
+void Population::Fill() {
   for (size_t next = 0; next < registrations_ + calls_;) {
     incoming_.clear();
     const size_t end =
@@ -118,7 +118,7 @@ void Subscribers::Fill() {
   Verify(held == registrations_ + calls_, "a registration or a call is missing");
 }
 
-void Subscribers::PrepareTraffic() {
+void Population::PrepareTraffic() {
   incoming_.clear();
   AddAnswers();
   while (incoming_.size() < kBatch) AddRequest(samples_[random_() % 2], random_() % registrations_);

@@ -13,12 +13,12 @@
 namespace bluelight {
 
 // Every function throws if the engine does not pass each message on.
-class Subscribers final : private Host {
+class Population final : private Host {
  public:
   static constexpr size_t kBatch = 64;
 
   // The ordinary share of each table holds exactly that many.
-  Subscribers(size_t registrations, size_t calls);
+  Population(size_t registrations, size_t calls);
 
   // Registers every handset and sets up every call.
   void Fill();

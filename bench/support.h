@@ -3,11 +3,14 @@
 #ifndef BLUELIGHT_BENCH_SUPPORT_H_
 #define BLUELIGHT_BENCH_SUPPORT_H_
 
+#include <array>
+#include <memory>
 #include <stdexcept>
 #include <string>
 
 #include "bluelight/config.h"
-#include "bluelight/engine.h"
+#include "parser/message.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

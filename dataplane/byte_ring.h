@@ -9,8 +9,9 @@
 #include <atomic>
 #include <string_view>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
 #include "rules/base/slab.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

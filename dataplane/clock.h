@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "bluelight/engine.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

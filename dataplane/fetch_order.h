@@ -5,8 +5,9 @@
 
 #include <string>
 
-#include "bluelight/engine.h"
 #include "parser/writer.h"
+#include "rules/base/time.h"
+#include "rules/core/fetch.h"
 
 namespace bluelight {
 

@@ -11,6 +11,7 @@
 #include "dataplane/byte_ring.h"
 #include "dataplane/doorbell.h"
 #include "dataplane/errand.h"
+#include "rules/base/counters.h"
 #include "rules/triage.h"
 
 namespace bluelight {

@@ -6,7 +6,10 @@
 #include <deque>
 #include <string_view>
 
-#include "bluelight/engine.h"
+#include "rules/base/counters.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/priority.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -7,6 +7,7 @@
 
 #include "dataplane/byte_ring.h"
 #include "dataplane/doorbell.h"
+#include "rules/base/priority.h"
 
 namespace bluelight {
 

@@ -9,7 +9,10 @@
 #include <utility>
 
 #include "dataplane/postbox.h"
+#include "rules/base/counters.h"
 #include "rules/base/scratch.h"
+#include "rules/core/identity.h"
+#include "rules/core/reports.h"
 #include "rules/triage.h"
 
 namespace bluelight {

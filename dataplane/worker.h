@@ -6,6 +6,7 @@
 #include <atomic>
 #include <memory>
 
+#include "bluelight/engine.h"
 #include "dataplane/clock.h"
 #include "dataplane/lanes.h"
 #include "dataplane/port.h"

@@ -41,13 +41,13 @@ bool SameUri(const Uri& a, const Uri& b) {
           ParametersFit(a.parameters, b.parameters) && ParametersFit(b.parameters, a.parameters));
 }
 
-uint64_t HashOfContact(const Signer& signer, const Uri& uri) {
+uint64_t HashOfContact(const KeyedHash& hasher, const Uri& uri) {
   uint64_t hash =
-      signer.Hash(uri.scheme, uri.user, uri.port, HashIgnoringSpelling(signer, uri.host));
+      hasher.Hash(uri.scheme, uri.user, uri.port, HashIgnoringSpelling(hasher, uri.host));
   std::string_view parameters = uri.parameters;
   for (Parameter each; TakeParameter(parameters, each);)
-    hash += signer.Hash(HashIgnoringSpelling(signer, each.name),
-                        HashIgnoringSpelling(signer, each.value));
+    hash += hasher.Hash(HashIgnoringSpelling(hasher, each.name),
+                        HashIgnoringSpelling(hasher, each.value));
   return hash;
 }
 
@@ -58,11 +58,11 @@ std::string_view InstanceOf(std::string_view parameters) {
              : std::string_view();
 }
 
-uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text) {
+uint64_t HashIgnoringSpelling(const KeyedHash& hasher, std::string_view text) {
   std::array<char, 256> plain;
   size_t size = 0;
   while (!text.empty() && size < plain.size()) plain[size++] = ToLower(TakeUnescaped(text));
-  return signer.HashText({plain.data(), size}) | 1U;
+  return hasher.HashText({plain.data(), size}) | 1U;
 }
 
 }  // namespace bluelight

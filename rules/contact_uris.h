@@ -4,19 +4,20 @@
 #ifndef BLUELIGHT_RULES_CONTACT_URIS_H_
 #define BLUELIGHT_RULES_CONTACT_URIS_H_
 
-#include "rules/proxy/token.h"
+#include "parser/values.h"
+#include "rules/base/keyed_hash.h"
 
 namespace bluelight {
 
 // A parameter that only one of them has is passed over, but for those that have a default.
 [[nodiscard]] bool SameUri(const Uri& a, const Uri& b);
 // Here every parameter counts: a handset tells its lines apart by them.
-[[nodiscard]] uint64_t HashOfContact(const Signer& signer, const Uri& uri);
+[[nodiscard]] uint64_t HashOfContact(const KeyedHash& hasher, const Uri& uri);
 
 // The URN in a Contact's `+sip.instance`. Empty if it has none.
 [[nodiscard]] std::string_view InstanceOf(std::string_view parameters);
 // Of such as that URN or a `gr` value, in any letter case and however it is escaped. Never 0.
-[[nodiscard]] uint64_t HashIgnoringSpelling(const Signer& signer, std::string_view text);
+[[nodiscard]] uint64_t HashIgnoringSpelling(const KeyedHash& hasher, std::string_view text);
 
 }  // namespace bluelight
 

@@ -6,9 +6,12 @@
 #include <array>
 #include <memory>
 
-#include "bluelight/engine.h"
 #include "parser/writer.h"
+#include "rules/base/counters.h"
+#include "rules/base/time.h"
 #include "rules/config/config.h"
+#include "rules/core/host.h"
+#include "rules/core/identity.h"
 #include "rules/proxy/token.h"
 
 namespace bluelight {

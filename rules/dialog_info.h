@@ -3,9 +3,9 @@
 #ifndef BLUELIGHT_RULES_DIALOG_INFO_H_
 #define BLUELIGHT_RULES_DIALOG_INFO_H_
 
-#include "bluelight/engine.h"
 #include "parser/writer.h"
 #include "rules/base/xml.h"
+#include "rules/core/reports.h"
 
 namespace bluelight {
 

@@ -1,9 +1,5 @@
 #include "bluelight/engine.h"
 
-#include <unistd.h>
-
-#include <system_error>
-
 #include "rules/ecscf/ecscf.h"
 #include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
@@ -19,15 +15,6 @@ namespace {
 constexpr size_t kEmergencyTimerBatch = 32;
 
 }  // namespace
-
-EngineIdentity NewIdentity(const Config& config) {
-  EngineIdentity identity;
-  if (getentropy(identity.key.data(), sizeof identity.key) != 0 ||
-      getentropy(identity.instance.data(), sizeof identity.instance) != 0)
-    throw std::system_error(errno, std::generic_category(), "getentropy");
-  identity.key = config.key.value_or(identity.key);
-  return identity;
-}
 
 struct Engine::Parts {
   Parts(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,

@@ -22,6 +22,7 @@ rules_for_each_cpu += files('marks.cc')
 
 subdir('base')
 subdir('config')
+subdir('core')
 subdir('proxy')
 subdir('location')
 subdir('api')

@@ -1,6 +1,7 @@
 #include "rules/next_hop.h"
 
 #include "parser/text.h"
+#include "rules/core/names.h"
 
 namespace bluelight {
 

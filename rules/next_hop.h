@@ -3,11 +3,13 @@
 #ifndef BLUELIGHT_RULES_NEXT_HOP_H_
 #define BLUELIGHT_RULES_NEXT_HOP_H_
 
+#include <array>
 #include <optional>
 #include <string>
 
-#include "bluelight/engine.h"
 #include "parser/values.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/role_kind.h"
 
 namespace bluelight {
 

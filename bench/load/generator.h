@@ -11,7 +11,9 @@
 #include "bench/load/stencil.h"
 #include "bench/load/stream_clients.h"
 #include "bench/load/wire.h"
+#include "parser/message.h"
 #include "parser/writer.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

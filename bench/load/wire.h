@@ -6,10 +6,11 @@
 #include <array>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 
-#include "bluelight/engine.h"
 #include "rules/base/bytes.h"
+#include "rules/base/endpoint.h"
 
 namespace bluelight {
 

@@ -6,9 +6,12 @@
 #include <poll.h>
 
 #include <functional>
+#include <span>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/time.h"
+#include "rules/core/names.h"
 
 struct ares_channeldata;
 

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "dataplane/port.h"
+#include "rules/config/config.h"
 #include "rules/config/dataplane_config.h"
 
 namespace bluelight {

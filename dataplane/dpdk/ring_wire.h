@@ -14,6 +14,7 @@
 
 #include "dataplane/net/wire.h"
 #include "dataplane/port.h"
+#include "rules/config/config.h"
 
 namespace bluelight {
 

@@ -3,8 +3,11 @@
 #ifndef BLUELIGHT_DATAPLANE_NET_ENCODE_H_
 #define BLUELIGHT_DATAPLANE_NET_ENCODE_H_
 
-#include "bluelight/engine.h"
+#include <span>
+
 #include "dataplane/net/wire.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/priority.h"
 
 namespace bluelight {
 

@@ -5,6 +5,7 @@
 
 #include "dataplane/net/wire.h"
 #include "rules/base/byte_store.h"
+#include "rules/base/counters.h"
 #include "rules/base/record_table.h"
 
 namespace bluelight {

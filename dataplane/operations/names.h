@@ -6,7 +6,8 @@
 #include <array>
 #include <string_view>
 
-#include "bluelight/engine.h"
+#include "rules/base/priority.h"
+#include "rules/core/reports.h"
 
 namespace bluelight {
 

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "dataplane/port.h"
+#include "rules/config/config.h"
 
 namespace bluelight {
 

@@ -5,6 +5,7 @@
 #include "dataplane/clock.h"
 #include "dataplane/sockets/socket_address.h"
 #include "dataplane/streams/stream_server.h"
+#include "rules/core/host.h"
 
 namespace bluelight {
 namespace {

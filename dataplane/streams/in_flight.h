@@ -8,6 +8,7 @@
 
 #include "dataplane/streams/channel.h"
 #include "dataplane/streams/letter.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -5,7 +5,8 @@
 
 #include <string>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/priority.h"
 
 namespace bluelight {
 

@@ -10,6 +10,7 @@
 
 #include "dataplane/net/wire.h"
 #include "dataplane/streams/kernel_link.h"
+#include "rules/base/counters.h"
 #include "rules/config/config.h"
 
 namespace bluelight {

@@ -4,8 +4,13 @@
 #define BLUELIGHT_RULES_API_CALLBACK_HOST_H_
 
 #include "bluelight/bluelight.h"
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/priority.h"
 #include "rules/base/scratch.h"
+#include "rules/core/fetch.h"
+#include "rules/core/host.h"
+#include "rules/core/names.h"
+#include "rules/core/reports.h"
 
 namespace bluelight {
 

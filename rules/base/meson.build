@@ -3,6 +3,7 @@ rules_sources += {
     'byte_store.cc',
     'counters.cc',
     'endpoint.cc',
+    'keyed_hash.cc',
     'timer_wheel.cc',
     'xml.cc',
   ),

@@ -7,7 +7,7 @@
 #include <ranges>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/base/priority.h"
 #include "rules/base/slab.h"
 
 namespace bluelight {

@@ -8,6 +8,7 @@
 #include <array>
 
 #include "rules/base/hash_index.h"
+#include "rules/base/listing.h"
 #include "rules/base/pool.h"
 #include "rules/base/timer_wheel.h"
 

@@ -6,8 +6,9 @@
 #include <array>
 #include <boost/intrusive/list.hpp>
 
-#include "bluelight/engine.h"
+#include "rules/base/priority.h"
 #include "rules/base/slab.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -4,11 +4,6 @@
 
 namespace bluelight {
 
-std::string_view RoleName(RoleKind role) {
-  constexpr std::array<std::string_view, kRoleCount> kNames = {"pcscf", "ecscf", "lrf", "scscf"};
-  return kNames[static_cast<size_t>(role)];
-}
-
 std::optional<uint8_t> Config::FindListener(const Endpoint& endpoint) const {
   const auto found = std::ranges::find_if(listeners, [&endpoint](const Listener& own) {
     return (endpoint.port == own.endpoint.port ||

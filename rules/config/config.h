@@ -4,11 +4,16 @@
 #define BLUELIGHT_RULES_CONFIG_CONFIG_H_
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "parser/values.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/keyed_hash.h"
+#include "rules/base/role_kind.h"
+#include "rules/base/time.h"
 #include "rules/config/dataplane_config.h"
 #include "rules/config/operations_config.h"
 #include "rules/emergency_identifiers.h"

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "bluelight/config.h"
-#include "bluelight/engine.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #ifndef BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_
 #define BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_
 
-#include "bluelight/engine.h"
 #include "parser/editor.h"
+#include "rules/base/priority.h"
 
 namespace bluelight {
 

@@ -9,8 +9,8 @@
 #include <cstring>
 #include <optional>
 
-#include "bluelight/fetch.h"
 #include "parser/writer.h"
+#include "rules/core/fetch.h"
 
 namespace bluelight {
 

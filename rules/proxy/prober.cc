@@ -1,12 +1,6 @@
 #include "rules/proxy/prober.h"
 
-#include <absl/strings/str_format.h>
-
 namespace bluelight {
-
-std::string ProbeCallIdPrefix(const EngineIdentity& identity) {
-  return absl::StrFormat("probe-%016X-", identity.instance[1]);
-}
 
 Prober::Prober(Context& context, TransactionTable& table, Destinations& destinations,
                ClientSide& client, Agent& agent)

@@ -6,8 +6,8 @@
 
 #include <optional>
 
-#include "bluelight/engine.h"
 #include "parser/editor.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -143,7 +143,7 @@ bool Decode(std::string_view text, Bytes& bytes) {
 // Peers see some of our hashes, so a MAC never has their key.
 void Signer::SignWith(std::span<const SecretKey> keys) {
   signing_keys_.clear();
-  for (const SecretKey& key : keys.empty() ? std::span<const SecretKey>(&key_, 1) : keys) {
+  for (const SecretKey& key : keys.empty() ? std::span<const SecretKey>(&key(), 1) : keys) {
     SecretKey& derived = signing_keys_.emplace_back();
     crypto_generichash_blake2b(derived.data(), derived.size(), key.data(), key.size(), nullptr, 0);
   }
@@ -153,13 +153,6 @@ bool Signer::HasMac(std::string_view bytes, uint64_t mac) const {
   return std::ranges::any_of(signing_keys_, [&](const SecretKey& key) {
     return Digest(key, bytes.data(), bytes.size()) == mac;
   });
-}
-
-uint64_t Signer::Digest(const SecretKey& key, const void* bytes, size_t size) {
-  uint64_t digest = 0;
-  crypto_shorthash_siphash24(reinterpret_cast<unsigned char*>(&digest),
-                             static_cast<const unsigned char*>(bytes), size, key.data());
-  return digest;
 }
 
 TokenText Signer::Sign(const RoutingToken& token, uint64_t call) const {

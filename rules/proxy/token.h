@@ -11,7 +11,9 @@
 #include <span>
 #include <string_view>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/keyed_hash.h"
+#include "rules/base/priority.h"
 #include "rules/emergency_identifiers.h"
 
 namespace bluelight {
@@ -83,28 +85,18 @@ struct TokenText {
   size_t size;
 };
 
-class Signer {
+class Signer : public KeyedHash {
  public:
   static constexpr size_t kMaxSigningKeys = 3;
 
-  explicit Signer(const SecretKey& key, std::span<const SecretKey> signing_keys = {}) : key_(key) {
+  explicit Signer(const SecretKey& key, std::span<const SecretKey> signing_keys = {})
+      : KeyedHash(key) {
     SignWith(signing_keys);
   }
 
   // The first signs, and all are believed. With none, the key that it was made with does that too.
   // The hashes stay as they are, so no record is lost.
   void SignWith(std::span<const SecretKey> keys);
-
-  // A keyed hash of texts and plain values, for table keys that a peer cannot predict.
-  template <typename... Parts>
-  [[nodiscard]] uint64_t Hash(const Parts&... parts) const {
-    HashInput input;
-    (Absorb(input, parts), ...);
-    return Digest(key_, input.bytes.data(), input.size);
-  }
-  [[nodiscard]] uint64_t HashText(std::string_view text) const {
-    return Digest(key_, text.data(), text.size());
-  }
 
   // `call` is the `HashText` of the Call-ID. A Path token serves any call, and takes 0.
   [[nodiscard]] TokenText Sign(const RoutingToken& token, uint64_t call) const;
@@ -119,31 +111,6 @@ class Signer {
   [[nodiscard]] static std::optional<uint64_t> ClaimedId(std::string_view text);
 
  private:
-  struct HashInput {
-    std::array<char, 512> bytes;
-    size_t size = 0;
-  };
-
-  // Texts are prefixed with their length, so that moving a byte between two changes the hash.
-  void Absorb(HashInput& input, std::string_view text) const {
-    constexpr size_t kLongestInline = 64;
-    Absorb(input, static_cast<uint8_t>(std::min(text.size(), kLongestInline + 1)));
-    if (text.size() > kLongestInline) {
-      Absorb(input, HashText(text));
-    } else if (!text.empty()) {
-      std::memcpy(&input.bytes[input.size], text.data(), text.size());
-      input.size += text.size();
-    }
-  }
-  template <typename T>
-    requires std::has_unique_object_representations_v<T>
-  static void Absorb(HashInput& input, const T& value) {
-    std::memcpy(&input.bytes[input.size], &value, sizeof value);
-    input.size += sizeof value;
-  }
-  [[nodiscard]] static uint64_t Digest(const SecretKey& key, const void* bytes, size_t size);
-
-  SecretKey key_;
   boost::container::static_vector<SecretKey, kMaxSigningKeys> signing_keys_;
 };
 

@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "bench/corpus.h"
+#include "bluelight/engine.h"
 #include "parser/multipart.h"
 #include "tests/support/configs.h"
 #include "tests/support/located.h"

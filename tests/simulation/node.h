@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bluelight/config.h"
+#include "bluelight/engine.h"
 #include "tests/simulation/observer.h"
 #include "tests/simulation/stream_host.h"
 

@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "rules/base/priority.h"
 #include "tests/simulation/ledger.h"
 #include "tests/simulation/sip_text.h"
 

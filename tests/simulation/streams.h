@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "rules/base/priority.h"
 #include "tests/simulation/world.h"
 
 namespace bluelight {

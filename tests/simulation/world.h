@@ -13,7 +13,8 @@
 #include <random>
 #include <string>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

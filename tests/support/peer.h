@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 
+#include "rules/base/role_kind.h"
 #include "tests/support/sip.h"
 
 namespace bluelight {

@@ -7,7 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/priority.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

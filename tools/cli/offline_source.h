@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "rules/config/config.h"
+#include "rules/core/names.h"
 
 namespace bluelight {
 

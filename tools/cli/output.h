@@ -7,8 +7,9 @@
 #include <string_view>
 
 #include "bluelight/config.h"
-#include "bluelight/engine.h"
 #include "dataplane/operations/json.h"
+#include "rules/base/role_kind.h"
+#include "rules/core/reports.h"
 
 namespace bluelight {
 

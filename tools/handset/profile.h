@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "bluelight/engine.h"
+#include "rules/base/time.h"
 #include "rules/location/place.h"
 
 namespace bluelight {

@@ -9,9 +9,11 @@
 #include <optional>
 #include <string>
 
-#include "bluelight/engine.h"
 #include "dataplane/streams/channel.h"
+#include "parser/message.h"
 #include "parser/stream_framer.h"
+#include "rules/base/endpoint.h"
+#include "rules/base/time.h"
 
 namespace bluelight {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/base/role_kind.h"
 #include "rules/location/place.h"
 
 namespace bluelight {

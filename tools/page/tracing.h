@@ -6,6 +6,7 @@
 #include <string>
 
 #include "rules/config/config.h"
+#include "rules/core/reports.h"
 #include "rules/location/pidf.h"
 #include "tools/page/ladder.h"
 

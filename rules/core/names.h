@@ -1,8 +1,8 @@
 // How an engine has the names of next hops looked up (RFC 3263). It asks through `Host::Resolve`,
 // keeps the answers, and asks again when they grow old. The host needs no cache of its own.
 
-#ifndef BLUELIGHT_NAMES_H_
-#define BLUELIGHT_NAMES_H_
+#ifndef BLUELIGHT_RULES_CORE_NAMES_H_
+#define BLUELIGHT_RULES_CORE_NAMES_H_
 
 #include <array>
 #include <chrono>
@@ -45,4 +45,4 @@ struct NameAnswer {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_NAMES_H_
+#endif  // BLUELIGHT_RULES_CORE_NAMES_H_

@@ -2,8 +2,8 @@
 // answer (RFC 5222). It asks through `Host::Fetch`, and the call waits for `Engine::OnFetched`, but
 // no longer than its own deadline.
 
-#ifndef BLUELIGHT_FETCH_H_
-#define BLUELIGHT_FETCH_H_
+#ifndef BLUELIGHT_RULES_CORE_FETCH_H_
+#define BLUELIGHT_RULES_CORE_FETCH_H_
 
 #include <chrono>
 #include <cstdint>
@@ -24,4 +24,4 @@ struct FetchRequest {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_FETCH_H_
+#endif  // BLUELIGHT_RULES_CORE_FETCH_H_

@@ -1,0 +1,91 @@
+// All that an engine needs of the program around it: sending, look-ups, and somebody to report to.
+
+#ifndef BLUELIGHT_RULES_CORE_HOST_H_
+#define BLUELIGHT_RULES_CORE_HOST_H_
+
+#include <chrono>
+#include <optional>
+#include <string_view>
+
+#include "rules/core/fetch.h"
+#include "rules/core/names.h"
+#include "rules/core/reports.h"
+
+namespace bluelight {
+
+// A registration or a reference, for other nodes with our key. The views last until the callback
+// returns.
+struct SharedRecord {
+  std::string_view name;  // It replaces an earlier record of this name.
+  std::string_view bytes;
+  Duration lifetime{};  // Zero if it is over.
+  Priority priority = Priority::kOrdinary;
+};
+
+// Until when no other LRF will hand out one of `lrf.references`.
+struct NumberLease {
+  uint32_t index = 0;
+  Time until{};
+};
+
+// A connection that was established, and can bring no more messages: by a reset, a FIN or silence.
+struct EndedStream {
+  Flow flow;
+  // If we opened it for messages of one priority alone.
+  std::optional<Priority> opened_for;
+  Time when{};
+};
+
+class Host {
+ public:
+  virtual ~Host() = default;
+
+  // Room for one message of exactly `size` bytes, which the engine fills and then commits. A host
+  // that has no room must still return scratch memory, and drop the message.
+  [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
+  virtual void Commit() = 0;
+
+  // Whether it can send over TCP. The engine asks once, and without it sends large requests by UDP.
+  [[nodiscard]] virtual bool HasStreams() const { return false; }
+  // That connection serves a registration, and is not to be closed as idle before `until`. This
+  // replaces what was said before.
+  virtual void KeepStream(const Flow& /*flow*/, Time /*until*/) {}
+  // Starts a look-up, to be answered later through `Engine::OnResolved`.
+  virtual void Resolve(const NameQuery& /*query*/) {}
+
+  // Whether it can fetch over HTTP. If so, each `Fetch` is answered through `Engine::OnFetched`.
+  [[nodiscard]] virtual bool CanFetch() const { return false; }
+  virtual void Fetch(const FetchRequest& /*request*/) {}
+  // With several workers: passes the bytes to that worker's `Engine::OnPost`, in order.
+  virtual void Post(uint8_t /*worker*/, std::string_view /*letter*/) {}
+
+  // The time of day, for the dates in messages.
+  [[nodiscard]] virtual std::chrono::sys_seconds CalendarTime() const {
+    return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+  }
+
+  // A reference is new, has been extended, or is over. The host serves its location meanwhile.
+  virtual void OnReference(const ReferenceInfo& /*reference*/) {}
+  virtual void OnDecision(const Decision& /*decision*/) {}
+
+  // Whether it passes records on to the `Engine::Restore` of others. If so, the LRF hands out only
+  // numbers that are leased to it. The engine asks once.
+  [[nodiscard]] virtual bool SharesRecords() const { return false; }
+  virtual void Share(const SharedRecord& /*record*/) {}
+  // The next two are called only while this is true.
+  [[nodiscard]] virtual bool WatchesCalls() const { return false; }
+  virtual void OnCallChange(const CallInfo& /*emergency_call*/) {}
+  // The final response that an initial emergency request has had from us.
+  virtual void OnOutcome(uint64_t /*transaction*/, uint16_t /*status*/) {}
+
+  // Whether it will call `Engine::Register`. The engine asks once.
+  [[nodiscard]] virtual bool HasRegistrations() const { return false; }
+
+  // Wording each step costs time, so the engine asks once whether the host wants it.
+  [[nodiscard]] virtual bool WantsSteps() const { return false; }
+  virtual void OnStep(std::string_view /*clause*/, std::string_view /*text*/) {}
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_CORE_HOST_H_

@@ -1,0 +1,5 @@
+rules_sources += {
+  'core': files(
+    'identity.cc',
+  ),
+}
