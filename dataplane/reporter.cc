@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 

@@ -4,14 +4,14 @@
 
 #include "fuzz/property.h"
 #include "rules/base/endpoint.h"
-#include "rules/emergency_identifiers.h"
-#include "rules/identities.h"
 #include "rules/location/cell.h"
 #include "rules/location/keys.h"
 #include "rules/location/url.h"
-#include "rules/next_hop.h"
 #include "rules/proxy/route_set.h"
 #include "rules/scscf/subscribers.h"
+#include "rules/sip/emergency_identifiers.h"
+#include "rules/sip/identities.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 namespace {

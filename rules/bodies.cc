@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "parser/check.h"
-#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/pidf.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

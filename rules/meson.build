@@ -6,13 +6,8 @@ rules_sources += {
     'alternative_service.cc',
     'bodies.cc',
     'charging.cc',
-    'contact_uris.cc',
     'dialog_info.cc',
-    'digest.cc',
-    'emergency_identifiers.cc',
     'engine.cc',
-    'identities.cc',
-    'next_hop.cc',
     'shared_record.cc',
     'throttle.cc',
     'triage.cc',
@@ -21,6 +16,7 @@ rules_sources += {
 rules_for_each_cpu += files('marks.cc')
 
 subdir('base')
+subdir('sip')
 subdir('config')
 subdir('core')
 subdir('proxy')

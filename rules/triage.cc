@@ -1,7 +1,7 @@
 #include "rules/triage.h"
 
-#include "rules/header_values.h"
 #include "rules/marks.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

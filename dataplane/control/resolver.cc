@@ -8,7 +8,7 @@
 
 #include "dataplane/sockets/socket_address.h"
 #include "parser/text.h"
-#include "rules/next_hop.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 namespace {

@@ -9,7 +9,7 @@
 #include "dataplane/operations/json.h"
 #include "dataplane/operations/names.h"
 #include "rules/base/byte_store.h"
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

@@ -16,11 +16,11 @@
 #include "rules/base/time.h"
 #include "rules/config/dataplane_config.h"
 #include "rules/config/operations_config.h"
-#include "rules/emergency_identifiers.h"
 #include "rules/location/routing_table.h"
 #include "rules/location/url.h"
-#include "rules/next_hop.h"
 #include "rules/scscf/subscribers.h"
+#include "rules/sip/emergency_identifiers.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 

@@ -3,7 +3,7 @@
 #include <absl/strings/str_format.h>
 
 #include "rules/config/sections.h"
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

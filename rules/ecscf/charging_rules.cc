@@ -1,6 +1,6 @@
 #include "rules/ecscf/charging_rules.h"
 
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

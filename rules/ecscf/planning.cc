@@ -6,7 +6,7 @@
 #include "rules/ecscf/caller_identity.h"
 #include "rules/ecscf/ecscf.h"
 #include "rules/ecscf/privacy_service.h"
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 
 #include "rules/bodies.h"
-#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
-#include "rules/privacy.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/privacy.h"
 #include "rules/triage.h"
 
 namespace bluelight {

@@ -5,8 +5,8 @@
 #include "rules/base/byte_store.h"
 #include "rules/base/numbers.h"
 #include "rules/bodies.h"
-#include "rules/header_values.h"
 #include "rules/location/geolocation.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

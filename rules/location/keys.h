@@ -6,8 +6,8 @@
 #include <array>
 #include <optional>
 
-#include "rules/emergency_identifiers.h"
 #include "rules/location/place.h"
+#include "rules/sip/emergency_identifiers.h"
 
 namespace bluelight {
 

@@ -13,11 +13,11 @@
 #include "absl/container/flat_hash_set.h"
 #include "parser/text.h"
 #include "rules/base/slab.h"
-#include "rules/emergency_identifiers.h"
 #include "rules/geometry/boundaries.h"
-#include "rules/identities.h"
 #include "rules/location/cell.h"
-#include "rules/next_hop.h"
+#include "rules/sip/emergency_identifiers.h"
+#include "rules/sip/identities.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 

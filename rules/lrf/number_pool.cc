@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 

@@ -2,8 +2,8 @@
 
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
-#include "rules/header_values.h"
-#include "rules/identities.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "rules/contact_uris.h"
-#include "rules/header_values.h"
-#include "rules/identities.h"
 #include "rules/pcscf/granted.h"
 #include "rules/proxy/route_set.h"
+#include "rules/sip/contact_uris.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -1,6 +1,6 @@
 #include "rules/pcscf/bindings.h"
 
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

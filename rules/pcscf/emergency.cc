@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "rules/identities.h"
 #include "rules/pcscf/trust_boundary.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 

@@ -1,7 +1,7 @@
 #include "rules/pcscf/granted.h"
 
-#include "rules/contact_uris.h"
-#include "rules/header_values.h"
+#include "rules/sip/contact_uris.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

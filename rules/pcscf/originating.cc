@@ -1,8 +1,8 @@
 #include "rules/pcscf/originating.h"
 
-#include "rules/identities.h"
 #include "rules/pcscf/trust_boundary.h"
 #include "rules/proxy/route_set.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 

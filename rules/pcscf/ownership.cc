@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "rules/contact_uris.h"
-#include "rules/identities.h"
+#include "rules/sip/contact_uris.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

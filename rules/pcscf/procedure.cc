@@ -1,7 +1,7 @@
 #include "rules/pcscf/procedure.h"
 
 #include "rules/charging.h"
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 

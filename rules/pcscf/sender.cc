@@ -1,6 +1,6 @@
 #include "rules/pcscf/sender.h"
 
-#include "rules/contact_uris.h"
+#include "rules/sip/contact_uris.h"
 
 namespace bluelight {
 namespace {

@@ -5,8 +5,8 @@
 #include <bit>
 
 #include "parser/header_names.h"
-#include "rules/privacy.h"
 #include "rules/proxy/extensions.h"
+#include "rules/sip/privacy.h"
 
 namespace bluelight {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "rules/header_values.h"
 #include "rules/proxy/proxy.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

@@ -26,7 +26,6 @@ rules_sources += {
     'route_seal.cc',
     'route_set.cc',
     'server_side.cc',
-    'session_timer.cc',
     'siblings.cc',
     'token.cc',
     'transactions.cc',

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <ranges>
 
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

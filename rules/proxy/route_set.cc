@@ -2,8 +2,8 @@
 
 #include <ranges>
 
-#include "rules/header_values.h"
 #include "rules/proxy/token.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

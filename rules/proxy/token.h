@@ -14,7 +14,7 @@
 #include "rules/base/endpoint.h"
 #include "rules/base/keyed_hash.h"
 #include "rules/base/priority.h"
-#include "rules/emergency_identifiers.h"
+#include "rules/sip/emergency_identifiers.h"
 
 namespace bluelight {
 

@@ -9,8 +9,8 @@
 #include "rules/context.h"
 #include "rules/proxy/reach.h"
 #include "rules/proxy/role.h"
-#include "rules/proxy/session_timer.h"
 #include "rules/proxy/tried_targets.h"
+#include "rules/sip/session_timer.h"
 
 namespace bluelight {
 

@@ -1,6 +1,6 @@
 #include "rules/scscf/gruu.h"
 
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

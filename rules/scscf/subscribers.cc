@@ -1,7 +1,7 @@
 #include "rules/scscf/subscribers.h"
 
 #include "parser/writer.h"
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 

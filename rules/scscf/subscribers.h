@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "parser/message.h"
-#include "rules/digest.h"
+#include "rules/sip/digest.h"
 
 namespace bluelight {
 

@@ -2,13 +2,13 @@ rules_tests = {}
 rules_tests += {
   'top': files(
     'charging_test.cc',
-    'emergency_identifiers_test.cc',
     'shared_record_test.cc',
     'triage_test.cc',
   ),
 }
 
 subdir('base')
+subdir('sip')
 subdir('config')
 subdir('proxy')
 subdir('location')

@@ -82,7 +82,7 @@ BUGS = [
     # Other vendors' habits.
     ("An emergency call gets 420", "ended with 420", "rules/proxy/extensions.cc",
      "!request.is_emergency() && option.Next()", "option.Next()"),
-    ("A wrapped URN is no emergency", "could be reached", "rules/emergency_identifiers.cc",
+    ("A wrapped URN is no emergency", "could be reached", "rules/sip/emergency_identifiers.cc",
      "  return MatchUrn(text, true);", "  return std::nullopt;"),
 
     # The life of state.

@@ -2,7 +2,7 @@
 
 #include <absl/strings/str_format.h>
 
-#include "rules/digest.h"
+#include "rules/sip/digest.h"
 #include "tests/simulation/sip_text.h"
 
 namespace bluelight {

@@ -5,8 +5,8 @@
 
 #include <absl/strings/str_cat.h>
 
-#include "rules/digest.h"
-#include "rules/header_values.h"
+#include "rules/sip/digest.h"
+#include "rules/sip/header_values.h"
 #include "tests/support/lab.h"
 
 namespace bluelight {

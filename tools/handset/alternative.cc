@@ -2,9 +2,9 @@
 
 #include "parser/multipart.h"
 #include "rules/base/xml.h"
-#include "rules/emergency_identifiers.h"
-#include "rules/header_values.h"
-#include "rules/identities.h"
+#include "rules/sip/emergency_identifiers.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <absl/strings/str_format.h>
 
-#include "rules/digest.h"
-#include "rules/header_values.h"
+#include "rules/sip/digest.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

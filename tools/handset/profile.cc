@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "rules/base/numbers.h"
-#include "rules/emergency_identifiers.h"
 #include "rules/location/cell.h"
+#include "rules/sip/emergency_identifiers.h"
 
 namespace bluelight {
 

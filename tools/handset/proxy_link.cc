@@ -10,7 +10,7 @@
 
 #include "dataplane/clock.h"
 #include "dataplane/sockets/socket_address.h"
-#include "rules/next_hop.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 namespace {

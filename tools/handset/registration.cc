@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "dataplane/clock.h"
-#include "rules/header_values.h"
-#include "rules/identities.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 #include "tools/handset/digest_client.h"
 
 namespace bluelight {

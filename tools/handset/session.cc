@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/header_values.h"
-#include "rules/identities.h"
 #include "rules/proxy/request.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 #include "tools/handset/alternative.h"
 
 namespace bluelight {

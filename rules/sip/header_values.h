@@ -1,7 +1,7 @@
 // Small questions that several rules ask of a header.
 
-#ifndef BLUELIGHT_RULES_HEADER_VALUES_H_
-#define BLUELIGHT_RULES_HEADER_VALUES_H_
+#ifndef BLUELIGHT_RULES_SIP_HEADER_VALUES_H_
+#define BLUELIGHT_RULES_SIP_HEADER_VALUES_H_
 
 #include <charconv>
 #include <string_view>
@@ -64,4 +64,4 @@ std::string_view JoinValues(Writer& out, const Message& message, HeaderId id) {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_HEADER_VALUES_H_
+#endif  // BLUELIGHT_RULES_SIP_HEADER_VALUES_H_

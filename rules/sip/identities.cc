@@ -1,4 +1,4 @@
-#include "rules/identities.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -1,8 +1,8 @@
 // When two Contact values name the same contact, or the same device (RFC 3261 19.1.4; RFC
 // 5626 4.1).
 
-#ifndef BLUELIGHT_RULES_CONTACT_URIS_H_
-#define BLUELIGHT_RULES_CONTACT_URIS_H_
+#ifndef BLUELIGHT_RULES_SIP_CONTACT_URIS_H_
+#define BLUELIGHT_RULES_SIP_CONTACT_URIS_H_
 
 #include "parser/values.h"
 #include "rules/base/keyed_hash.h"
@@ -21,4 +21,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_CONTACT_URIS_H_
+#endif  // BLUELIGHT_RULES_SIP_CONTACT_URIS_H_

@@ -1,4 +1,4 @@
-#include "rules/emergency_identifiers.h"
+#include "rules/sip/emergency_identifiers.h"
 
 #include <algorithm>
 #include <array>

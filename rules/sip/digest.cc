@@ -1,4 +1,4 @@
-#include "rules/digest.h"
+#include "rules/sip/digest.h"
 
 #include <md5.h>
 #include <sodium.h>
@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "parser/text.h"
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

@@ -1,4 +1,4 @@
-#include "rules/next_hop.h"
+#include "rules/sip/next_hop.h"
 
 #include "parser/text.h"
 #include "rules/core/names.h"

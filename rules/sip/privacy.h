@@ -1,7 +1,7 @@
 // The Privacy header (RFC 3323 4.2).
 
-#ifndef BLUELIGHT_RULES_PRIVACY_H_
-#define BLUELIGHT_RULES_PRIVACY_H_
+#ifndef BLUELIGHT_RULES_SIP_PRIVACY_H_
+#define BLUELIGHT_RULES_SIP_PRIVACY_H_
 
 #include "parser/message.h"
 
@@ -18,4 +18,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_PRIVACY_H_
+#endif  // BLUELIGHT_RULES_SIP_PRIVACY_H_

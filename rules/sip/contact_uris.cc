@@ -1,9 +1,9 @@
-#include "rules/contact_uris.h"
+#include "rules/sip/contact_uris.h"
 
 #include <algorithm>
 
-#include "rules/header_values.h"
-#include "rules/identities.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {

@@ -1,8 +1,8 @@
-#include "rules/proxy/session_timer.h"
+#include "rules/sip/session_timer.h"
 
 #include <algorithm>
 
-#include "rules/header_values.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {

@@ -1,8 +1,8 @@
 // Session timers at a proxy (RFC 4028 8). An interval that is too short is never refused with 422:
 // that would cost an emergency call a round trip.
 
-#ifndef BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_
-#define BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_
+#ifndef BLUELIGHT_RULES_SIP_SESSION_TIMER_H_
+#define BLUELIGHT_RULES_SIP_SESSION_TIMER_H_
 
 #include <optional>
 
@@ -24,4 +24,4 @@ struct SessionOffer {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_PROXY_SESSION_TIMER_H_
+#endif  // BLUELIGHT_RULES_SIP_SESSION_TIMER_H_

@@ -1,7 +1,7 @@
 // The sums of digest authentication (RFC 3261 22.4; RFC 8760), for both of its sides.
 
-#ifndef BLUELIGHT_RULES_DIGEST_H_
-#define BLUELIGHT_RULES_DIGEST_H_
+#ifndef BLUELIGHT_RULES_SIP_DIGEST_H_
+#define BLUELIGHT_RULES_SIP_DIGEST_H_
 
 #include <array>
 #include <cstdint>
@@ -48,4 +48,4 @@ struct DigestRequest {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_DIGEST_H_
+#endif  // BLUELIGHT_RULES_SIP_DIGEST_H_

@@ -1,7 +1,7 @@
 // Which Request-URIs call for help, and for which service (TS 24.229 5.2.10.1; RFC 5031).
 
-#ifndef BLUELIGHT_RULES_EMERGENCY_IDENTIFIERS_H_
-#define BLUELIGHT_RULES_EMERGENCY_IDENTIFIERS_H_
+#ifndef BLUELIGHT_RULES_SIP_EMERGENCY_IDENTIFIERS_H_
+#define BLUELIGHT_RULES_SIP_EMERGENCY_IDENTIFIERS_H_
 
 #include <cstdint>
 #include <optional>
@@ -71,4 +71,4 @@ class EmergencyIdentifiers {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_EMERGENCY_IDENTIFIERS_H_
+#endif  // BLUELIGHT_RULES_SIP_EMERGENCY_IDENTIFIERS_H_

@@ -1,7 +1,7 @@
 // Where a SIP URI leads, and a server that the configuration names.
 
-#ifndef BLUELIGHT_RULES_NEXT_HOP_H_
-#define BLUELIGHT_RULES_NEXT_HOP_H_
+#ifndef BLUELIGHT_RULES_SIP_NEXT_HOP_H_
+#define BLUELIGHT_RULES_SIP_NEXT_HOP_H_
 
 #include <array>
 #include <optional>
@@ -51,4 +51,4 @@ struct NextHop {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_NEXT_HOP_H_
+#endif  // BLUELIGHT_RULES_SIP_NEXT_HOP_H_

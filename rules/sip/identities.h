@@ -1,7 +1,7 @@
 // Public user identities: when two are the same, and which to assert (TS 24.229 5.2.6.3.1).
 
-#ifndef BLUELIGHT_RULES_IDENTITIES_H_
-#define BLUELIGHT_RULES_IDENTITIES_H_
+#ifndef BLUELIGHT_RULES_SIP_IDENTITIES_H_
+#define BLUELIGHT_RULES_SIP_IDENTITIES_H_
 
 #include <array>
 
@@ -45,4 +45,4 @@ class IdentitySet {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_IDENTITIES_H_
+#endif  // BLUELIGHT_RULES_SIP_IDENTITIES_H_

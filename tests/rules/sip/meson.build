@@ -1,0 +1,5 @@
+rules_tests += {
+  'sip': files(
+    'emergency_identifiers_test.cc',
+  ),
+}
