@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 namespace {

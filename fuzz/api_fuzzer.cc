@@ -8,6 +8,7 @@
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
 #include "rules/api/handles.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 namespace {

@@ -16,6 +16,7 @@
 #include "bluelight/engine.h"
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
+#include "rules/base/lines.h"
 #include "rules/triage.h"
 
 namespace bluelight {

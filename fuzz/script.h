@@ -19,7 +19,7 @@
 #include <vector>
 
 #include "bluelight/config.h"
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <charconv>
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 namespace {

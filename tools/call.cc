@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 #include "rules/config/config.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"

@@ -1,6 +1,6 @@
 #include "dataplane/control/control_loop.h"
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 

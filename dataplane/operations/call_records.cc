@@ -8,7 +8,7 @@
 #include "dataplane/clock.h"
 #include "dataplane/operations/json.h"
 #include "dataplane/operations/names.h"
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {

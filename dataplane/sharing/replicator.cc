@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 #include "rules/shared_record.h"
 
 namespace bluelight {

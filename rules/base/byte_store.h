@@ -18,14 +18,6 @@ struct Blob {
   uint32_t size = 0;
 };
 
-// Several values are kept in one blob with an LF after each. None can hold an LF itself, because
-// `Writer` turns those into spaces.
-inline std::string_view TakeLine(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(std::min(line.size() + 1, text.size()));
-  return line;
-}
-
 class ByteStore {
  public:
   // `bytes` is in bytes, and `chunk_size` a power of two.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rules/base/lines.h"
 #include "rules/ecscf/caller_identity.h"
 #include "rules/ecscf/charging_rules.h"
 #include "rules/ecscf/ecscf.h"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rules/base/lines.h"
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
 #include "rules/sip/header_values.h"

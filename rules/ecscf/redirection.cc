@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 #include "rules/base/numbers.h"
 #include "rules/bodies.h"
 #include "rules/location/geolocation.h"

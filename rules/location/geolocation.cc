@@ -1,6 +1,6 @@
 #include "rules/location/geolocation.h"
 
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include "parser/text.h"
 #include "parser/values.h"
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 
 namespace bluelight {
 

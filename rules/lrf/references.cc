@@ -1,5 +1,6 @@
 #include "rules/lrf/references.h"
 
+#include "rules/base/lines.h"
 #include "rules/charging.h"
 #include "rules/dialog_info.h"
 #include "rules/sip/header_values.h"

@@ -1,6 +1,7 @@
 // References on their way to and from other LRFs. Each can then serve the location, and none hands
 // the number out again.
 
+#include "rules/base/lines.h"
 #include "rules/lrf/references.h"
 
 namespace bluelight {

@@ -1,5 +1,6 @@
 #include "rules/pcscf/bindings.h"
 
+#include "rules/base/lines.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {

@@ -1,5 +1,6 @@
 #include "rules/pcscf/terminating.h"
 
+#include "rules/base/lines.h"
 #include "rules/charging.h"
 #include "rules/pcscf/trust_boundary.h"
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "rules/base/lines.h"
+
 namespace bluelight {
 namespace {
 

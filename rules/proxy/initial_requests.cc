@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "rules/base/lines.h"
 #include "rules/charging.h"
 #include "rules/proxy/proxy.h"
 

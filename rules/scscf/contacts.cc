@@ -4,6 +4,8 @@
 #include <functional>
 #include <tuple>
 
+#include "rules/base/lines.h"
+
 namespace bluelight {
 namespace {
 

@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "dataplane/descriptor.h"
-#include "rules/base/byte_store.h"
+#include "rules/base/lines.h"
 #include "tools/cli/line_diff.h"
 #include "tools/page/clauses.h"
 #include "tools/page/html.h"
