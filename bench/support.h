@@ -8,9 +8,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "bluelight/config.h"
 #include "parser/message.h"
 #include "rules/base/endpoint.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

@@ -4,13 +4,13 @@
 
 #include <future>
 
-#include "bluelight/config.h"
 #include "dataplane/affinity.h"
 #include "dataplane/control/control_loop.h"
 #include "dataplane/operations/call_log.h"
 #include "dataplane/sharing/replicator.h"
 #include "dataplane/sockets/sockets_driver.h"
 #include "dataplane/streams/stream_server.h"
+#include "rules/load/load.h"
 
 #ifdef BLUELIGHT_WITH_DPDK
 #include "dataplane/dpdk/dpdk_driver.h"

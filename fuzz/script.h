@@ -18,8 +18,8 @@
 #include <string_view>
 #include <vector>
 
-#include "bluelight/config.h"
 #include "rules/base/lines.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

@@ -6,11 +6,11 @@
 #include <mutex>
 #include <optional>
 
-#include "bluelight/config.h"
 #include "dataplane/control/http_server.h"
 #include "dataplane/operations/control_socket.h"
 #include "dataplane/operations/json.h"
 #include "dataplane/operations/snapshot.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

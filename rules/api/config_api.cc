@@ -5,8 +5,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "bluelight/config.h"
 #include "rules/api/handles.h"
+#include "rules/load/load.h"
 #include "rules/triage.h"
 
 namespace bluelight {

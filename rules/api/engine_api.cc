@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "bluelight/config.h"
 #include "rules/api/callback_host.h"
 #include "rules/api/handles.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 namespace {

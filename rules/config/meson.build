@@ -1,20 +1,5 @@
 rules_sources += {
   'config': files(
     'config.cc',
-    'csv.cc',
-    'dataplane_section.cc',
-    'ecscf_section.cc',
-    'emergency_section.cc',
-    'load.cc',
-    'location_section.cc',
-    'lrf_section.cc',
-    'operations_sections.cc',
-    'reload.cc',
-    'role_sections.cc',
-    'routing_section.cc',
-    'scscf_section.cc',
-    'section.cc',
-    'text_file.cc',
-    'toml_screen.cc',
   ),
 }

@@ -1,6 +1,6 @@
 rules_sources += {
   'geometry': files(
     'boundaries.cc',
-    'flaws.cc',
+    'validity.cc',
   ),
 }

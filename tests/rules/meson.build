@@ -9,9 +9,9 @@ rules_tests += {
 
 subdir('base')
 subdir('sip')
-subdir('config')
 subdir('proxy')
 subdir('location')
+subdir('load')
 subdir('api')
 subdir('ecscf')
 subdir('lrf')

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/config.h"
 #include "bluelight/engine.h"
+#include "rules/load/load.h"
 #include "tests/simulation/observer.h"
 #include "tests/simulation/stream_host.h"
 

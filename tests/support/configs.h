@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "bluelight/config.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

@@ -11,7 +11,7 @@
 #include "dataplane/descriptor.h"
 #include "dataplane/streams/tls.h"
 #include "rules/config/config.h"
-#include "rules/config/text_file.h"
+#include "rules/load/text_file.h"
 #include "tools/cli/output.h"
 
 namespace bluelight {

@@ -7,8 +7,8 @@
 #include <optional>
 #include <string>
 
-#include "bluelight/config.h"
 #include "parser/message.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

@@ -6,10 +6,10 @@
 #include <string>
 #include <string_view>
 
-#include "bluelight/config.h"
 #include "dataplane/operations/json.h"
 #include "rules/base/role_kind.h"
 #include "rules/core/reports.h"
+#include "rules/load/load.h"
 
 namespace bluelight {
 

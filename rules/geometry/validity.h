@@ -1,0 +1,29 @@
+// The checks on boundaries that are too slow for every start.
+
+#ifndef BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_
+#define BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_
+
+#include <functional>
+#include <string_view>
+
+#include "rules/geometry/polygon.h"
+
+namespace bluelight {
+
+struct BoundaryFlaw {
+  enum class Kind : uint8_t { kInvalid, kOverlap, kIncomparable, kSwapped };
+
+  Kind kind;
+  size_t boundary;
+  std::string_view detail;  // Of an invalid one.
+  size_t other = 0;         // The earlier one of a pair.
+  Vertex near{};            // On the edge of an overlap.
+};
+
+// `compete` says whether two boundaries should not overlap.
+[[nodiscard]] std::vector<BoundaryFlaw> FindFlaws(
+    const std::vector<Outline>& outlines, const std::function<bool(size_t, size_t)>& compete);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_

@@ -1,0 +1,45 @@
+#include "rules/load/sections.h"
+
+namespace bluelight {
+
+void ReadLocation(Section& root, Config& config) {
+  LocationConfig& location = config.location;
+  const std::optional<Setting> table = root.Find("location");
+  Section section(table);
+  section.Read("geolocation_routing", location.geolocation_routing,
+               {{"honour", GeolocationRouting::kHonour},
+                {"require", GeolocationRouting::kRequire},
+                {"ignore", GeolocationRouting::kIgnore}});
+  section.Read("mark_used", location.marks_used);
+  section.Read("max_cell_age", location.max_cell_age);
+
+  const std::vector<Setting> servers = section.Items("servers");
+  for (const Setting& item : servers) {
+    const auto add = [&location](const std::string& text) {
+      return location.servers.Add(text) ? std::optional(true) : std::nullopt;
+    };
+    static_cast<void>(
+        item.Parsed(add, R"(a server without a path, such as "https://lis.op.example")"));
+  }
+  if (const std::optional<Setting> lost = section.Find("lost")) {
+    const auto as_url = [](const std::string& text) {
+      return HttpUrl::Parse(text) ? std::optional(text) : std::nullopt;
+    };
+    location.lost =
+        lost->Parsed(as_url, R"(an HTTP or HTTPS URL, such as "https://ecrf.op.example/lost")")
+            .value_or("");
+  }
+  section.Read("timeout", location.timeout);
+  section.Read("max_size", location.max_size, 1024, 131072);
+  location.authorities = ReadPem(section.Find("authorities"), "CERTIFICATE");
+
+  const bool fetches = !servers.empty() || !location.lost.empty();
+  if (table && fetches && config.lrf && config.ecscf && !config.ecscf->lrf.empty() &&
+      location.timeout >= config.ecscf->lrf_timeout) {
+    table->Warn(
+        "timeout is not shorter than ecscf.lrf_timeout, so a slow server sends calls to the "
+        "default PSAP");
+  }
+}
+
+}  // namespace bluelight

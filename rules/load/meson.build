@@ -1,0 +1,22 @@
+rules_sources += {
+  'load': files(
+    'builder.cc',
+    'csv.cc',
+    'dataplane_section.cc',
+    'ecscf_section.cc',
+    'emergency_section.cc',
+    'geojson.cc',
+    'load.cc',
+    'location_section.cc',
+    'lrf_section.cc',
+    'operations_sections.cc',
+    'reload.cc',
+    'role_sections.cc',
+    'routing_section.cc',
+    'scscf_section.cc',
+    'section.cc',
+    'tables.cc',
+    'text_file.cc',
+    'toml_screen.cc',
+  ),
+}

@@ -1,0 +1,6 @@
+rules_tests += {
+  'load': files(
+    'config_test.cc',
+    'routing_data_test.cc',
+  ),
+}
