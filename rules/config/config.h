@@ -16,9 +16,9 @@
 #include "rules/base/time.h"
 #include "rules/config/dataplane_config.h"
 #include "rules/config/operations_config.h"
-#include "rules/location/routing_table.h"
-#include "rules/location/url.h"
-#include "rules/scscf/subscribers.h"
+#include "rules/config/routing_table.h"
+#include "rules/config/subscribers.h"
+#include "rules/config/url.h"
 #include "rules/sip/emergency_identifiers.h"
 #include "rules/sip/next_hop.h"
 

@@ -6,7 +6,7 @@
 #include <absl/strings/str_join.h>
 #include <absl/strings/str_split.h>
 
-#include "rules/geometry/validity.h"
+#include "rules/config/geometry/validity.h"
 #include "rules/load/sections.h"
 
 namespace bluelight {

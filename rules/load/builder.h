@@ -5,8 +5,8 @@
 #define BLUELIGHT_RULES_LOAD_BUILDER_H_
 
 #include "rules/config/config.h"
+#include "rules/config/place_keys.h"
 #include "rules/load/section.h"
-#include "rules/location/keys.h"
 
 namespace bluelight {
 

@@ -6,7 +6,7 @@
 #include <functional>
 #include <map>
 
-#include "rules/geometry/polygon.h"
+#include "rules/config/geometry/polygon.h"
 #include "rules/load/section.h"
 
 namespace bluelight {

@@ -6,7 +6,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "rules/base/xml.h"
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 
 namespace bluelight {
 

@@ -6,7 +6,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "rules/config/config.h"
-#include "rules/location/keys.h"
+#include "rules/config/place_keys.h"
 
 namespace bluelight {
 

@@ -1,7 +1,7 @@
 #include "rules/location/reference_location.h"
 
-#include "rules/location/cell.h"
-#include "rules/location/keys.h"
+#include "rules/config/cell.h"
+#include "rules/config/place_keys.h"
 
 namespace bluelight {
 namespace {

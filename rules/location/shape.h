@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "rules/base/xml.h"
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 
 namespace bluelight {
 

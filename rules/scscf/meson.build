@@ -5,6 +5,5 @@ rules_sources += {
     'gruu.cc',
     'registrar.cc',
     'scscf.cc',
-    'subscribers.cc',
   ),
 }

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "rules/base/numbers.h"
-#include "rules/location/cell.h"
+#include "rules/config/cell.h"
 #include "rules/sip/emergency_identifiers.h"
 
 namespace bluelight {

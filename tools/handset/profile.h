@@ -7,7 +7,7 @@
 #include <string>
 
 #include "rules/base/time.h"
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 
 namespace bluelight {
 

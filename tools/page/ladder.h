@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "rules/base/role_kind.h"
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 
 namespace bluelight {
 

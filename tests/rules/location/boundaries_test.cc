@@ -1,6 +1,6 @@
 // RFC 7946.
 
-#include "rules/geometry/boundaries.h"
+#include "rules/config/geometry/boundaries.h"
 
 #include <absl/strings/str_format.h>
 

@@ -1,12 +1,12 @@
 // The one spelling under which a line identifier or a civic rule is listed and looked up.
 
-#ifndef BLUELIGHT_RULES_LOCATION_KEYS_H_
-#define BLUELIGHT_RULES_LOCATION_KEYS_H_
+#ifndef BLUELIGHT_RULES_CONFIG_PLACE_KEYS_H_
+#define BLUELIGHT_RULES_CONFIG_PLACE_KEYS_H_
 
 #include <array>
 #include <optional>
 
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 #include "rules/sip/emergency_identifiers.h"
 
 namespace bluelight {
@@ -43,4 +43,4 @@ class PlaceKey {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_LOCATION_KEYS_H_
+#endif  // BLUELIGHT_RULES_CONFIG_PLACE_KEYS_H_

@@ -1,7 +1,7 @@
 // The two ways in which a location object says where somebody is (RFC 4119).
 
-#ifndef BLUELIGHT_RULES_LOCATION_PLACE_H_
-#define BLUELIGHT_RULES_LOCATION_PLACE_H_
+#ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_PLACE_H_
+#define BLUELIGHT_RULES_CONFIG_GEOMETRY_PLACE_H_
 
 #include <array>
 #include <cstdint>
@@ -53,4 +53,4 @@ struct Place {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_LOCATION_PLACE_H_
+#endif  // BLUELIGHT_RULES_CONFIG_GEOMETRY_PLACE_H_

@@ -1,4 +1,4 @@
-#include "rules/location/url.h"
+#include "rules/config/url.h"
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 rules_sources += {
-  'geometry': files(
+  'config-geometry': files(
     'boundaries.cc',
+    'place.cc',
     'validity.cc',
   ),
 }

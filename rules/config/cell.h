@@ -1,7 +1,7 @@
 // Cell identities, as handsets send them (TS 24.229 7.2A.4.3) and as operators list them.
 
-#ifndef BLUELIGHT_RULES_LOCATION_CELL_H_
-#define BLUELIGHT_RULES_LOCATION_CELL_H_
+#ifndef BLUELIGHT_RULES_CONFIG_CELL_H_
+#define BLUELIGHT_RULES_CONFIG_CELL_H_
 
 #include <cstdint>
 #include <optional>
@@ -40,4 +40,4 @@ struct Cell {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_LOCATION_CELL_H_
+#endif  // BLUELIGHT_RULES_CONFIG_CELL_H_

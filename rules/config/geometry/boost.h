@@ -1,13 +1,13 @@
 // Makes our outlines known to Boost.Geometry. It is slow to compile, so few files include it.
 
-#ifndef BLUELIGHT_RULES_GEOMETRY_BOOST_H_
-#define BLUELIGHT_RULES_GEOMETRY_BOOST_H_
+#ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_BOOST_H_
+#define BLUELIGHT_RULES_CONFIG_GEOMETRY_BOOST_H_
 
 #include <boost/geometry.hpp>
 #include <boost/geometry/geometries/register/point.hpp>
 #include <boost/iterator/function_output_iterator.hpp>
 
-#include "rules/geometry/polygon.h"
+#include "rules/config/geometry/polygon.h"
 
 BOOST_GEOMETRY_REGISTER_POINT_2D(bluelight::Vertex, double, boost::geometry::cs::cartesian, x, y)
 
@@ -27,4 +27,4 @@ using Box = bg::model::box<Vertex>;
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_GEOMETRY_BOOST_H_
+#endif  // BLUELIGHT_RULES_CONFIG_GEOMETRY_BOOST_H_

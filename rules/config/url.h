@@ -3,8 +3,8 @@
 // A handset writes these URLs. So they are read strictly: whatever an HTTP library might take for
 // another host than we do is refused.
 
-#ifndef BLUELIGHT_RULES_LOCATION_URL_H_
-#define BLUELIGHT_RULES_LOCATION_URL_H_
+#ifndef BLUELIGHT_RULES_CONFIG_URL_H_
+#define BLUELIGHT_RULES_CONFIG_URL_H_
 
 #include <cstdint>
 #include <optional>
@@ -42,4 +42,4 @@ class AllowList {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_LOCATION_URL_H_
+#endif  // BLUELIGHT_RULES_CONFIG_URL_H_

@@ -1,7 +1,7 @@
 // Which PSAP answers for which place and service.
 
-#ifndef BLUELIGHT_RULES_LOCATION_ROUTING_TABLE_H_
-#define BLUELIGHT_RULES_LOCATION_ROUTING_TABLE_H_
+#ifndef BLUELIGHT_RULES_CONFIG_ROUTING_TABLE_H_
+#define BLUELIGHT_RULES_CONFIG_ROUTING_TABLE_H_
 
 #include <absl/container/flat_hash_map.h>
 
@@ -13,8 +13,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "parser/text.h"
 #include "rules/base/slab.h"
-#include "rules/geometry/boundaries.h"
-#include "rules/location/cell.h"
+#include "rules/config/cell.h"
+#include "rules/config/geometry/boundaries.h"
 #include "rules/sip/emergency_identifiers.h"
 #include "rules/sip/identities.h"
 #include "rules/sip/next_hop.h"
@@ -101,4 +101,4 @@ struct RoutingTable {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_LOCATION_ROUTING_TABLE_H_
+#endif  // BLUELIGHT_RULES_CONFIG_ROUTING_TABLE_H_

@@ -1,4 +1,4 @@
-#include "rules/location/cell.h"
+#include "rules/config/cell.h"
 
 #include <algorithm>
 #include <array>

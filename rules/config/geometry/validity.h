@@ -1,12 +1,12 @@
 // The checks on boundaries that are too slow for every start.
 
-#ifndef BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_
-#define BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_
+#ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_VALIDITY_H_
+#define BLUELIGHT_RULES_CONFIG_GEOMETRY_VALIDITY_H_
 
 #include <functional>
 #include <string_view>
 
-#include "rules/geometry/polygon.h"
+#include "rules/config/geometry/polygon.h"
 
 namespace bluelight {
 
@@ -26,4 +26,4 @@ struct BoundaryFlaw {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_GEOMETRY_VALIDITY_H_
+#endif  // BLUELIGHT_RULES_CONFIG_GEOMETRY_VALIDITY_H_

@@ -1,7 +1,7 @@
 // What an HSS would know of the registrar's users, read from a file.
 
-#ifndef BLUELIGHT_RULES_SCSCF_SUBSCRIBERS_H_
-#define BLUELIGHT_RULES_SCSCF_SUBSCRIBERS_H_
+#ifndef BLUELIGHT_RULES_CONFIG_SUBSCRIBERS_H_
+#define BLUELIGHT_RULES_CONFIG_SUBSCRIBERS_H_
 
 #include <absl/container/flat_hash_map.h>
 
@@ -58,4 +58,4 @@ struct Subscribers {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_SCSCF_SUBSCRIBERS_H_
+#endif  // BLUELIGHT_RULES_CONFIG_SUBSCRIBERS_H_

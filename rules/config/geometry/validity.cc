@@ -1,6 +1,6 @@
-#include "rules/geometry/validity.h"
+#include "rules/config/geometry/validity.h"
 
-#include "rules/geometry/boost.h"
+#include "rules/config/geometry/boost.h"
 
 namespace bluelight {
 namespace {

@@ -1,10 +1,10 @@
-#include "rules/geometry/boundaries.h"
+#include "rules/config/geometry/boundaries.h"
 
 #include <algorithm>
 #include <cmath>
 #include <ranges>
 
-#include "rules/geometry/boost.h"
+#include "rules/config/geometry/boost.h"
 
 namespace bluelight {
 namespace {

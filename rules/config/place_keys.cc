@@ -1,4 +1,4 @@
-#include "rules/location/keys.h"
+#include "rules/config/place_keys.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "rules/scscf/subscribers.h"
+#include "rules/config/subscribers.h"
 
 #include "parser/writer.h"
 #include "rules/sip/identities.h"

@@ -1,4 +1,4 @@
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
 
 #include "rules/base/lines.h"
 

@@ -1,14 +1,14 @@
 // Finds the service areas that hold a position: an R-tree over their polygons, and then Boost's
 // winding rule over the few edges that can matter.
 
-#ifndef BLUELIGHT_RULES_GEOMETRY_BOUNDARIES_H_
-#define BLUELIGHT_RULES_GEOMETRY_BOUNDARIES_H_
+#ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_BOUNDARIES_H_
+#define BLUELIGHT_RULES_CONFIG_GEOMETRY_BOUNDARIES_H_
 
 #include <boost/container/static_vector.hpp>
 #include <memory>
 
-#include "rules/geometry/polygon.h"
-#include "rules/location/place.h"
+#include "rules/config/geometry/place.h"
+#include "rules/config/geometry/polygon.h"
 
 namespace bluelight {
 
@@ -55,4 +55,4 @@ class BoundaryIndex {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_GEOMETRY_BOUNDARIES_H_
+#endif  // BLUELIGHT_RULES_CONFIG_GEOMETRY_BOUNDARIES_H_

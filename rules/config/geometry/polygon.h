@@ -1,7 +1,7 @@
 // The outline of a service area, as GeoJSON gives it: longitude first, every ring closed.
 
-#ifndef BLUELIGHT_RULES_GEOMETRY_POLYGON_H_
-#define BLUELIGHT_RULES_GEOMETRY_POLYGON_H_
+#ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_POLYGON_H_
+#define BLUELIGHT_RULES_CONFIG_GEOMETRY_POLYGON_H_
 
 #include <cstdint>
 #include <span>
@@ -22,4 +22,4 @@ using Outline = std::vector<Polygon>;
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_GEOMETRY_POLYGON_H_
+#endif  // BLUELIGHT_RULES_CONFIG_GEOMETRY_POLYGON_H_
