@@ -9,7 +9,7 @@
 #include "bluelight/engine.h"
 #include "dataplane/net/reassembler.h"
 #include "parser/stream_framer.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 namespace {
@@ -56,7 +56,7 @@ class BothRoles final : private Host {
   }
   [[nodiscard]] bool HasStreams() const override { return true; }
 
-  std::shared_ptr<const Config> config_ = ConfigFrom(R"(network = "a"
+  std::shared_ptr<const NodeConfig> config_ = ConfigFrom(R"(network = "a"
 limits = { transactions = 64, calls = 64, emergency_rate_per_source = 10000000 }
 pcscf = { listen = "192.0.2.1:5060", ecscf = "sip:192.0.2.1:5070" }
 ecscf.listen = "192.0.2.1:5070"

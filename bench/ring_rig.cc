@@ -6,9 +6,9 @@ namespace bluelight {
 
 RingRig::RingRig(const std::string& toml)
     : config_(ConfigFrom(toml)),
-      wire_(*config_, config_->dataplane.workers),
+      wire_(*config_, config_->workers),
       reassembler_(counters_, [](const IpPacket&) { return Priority::kOrdinary; }) {
-  const size_t count = config_->dataplane.workers;
+  const size_t count = config_->workers;
   const SecretKey key = NewIdentity(*config_).key;
   for (size_t i = 0; i < count; ++i) {
     inboxes_.emplace_back(count);

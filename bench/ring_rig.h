@@ -29,12 +29,12 @@ class RingRig {
   // Gives out what the node has sent, once its checksums, fragments and grammar have been checked.
   void Collect(const Taker& take);
 
-  [[nodiscard]] const Config& config() const { return *config_; }
+  [[nodiscard]] const NodeConfig& config() const { return *config_; }
   [[nodiscard]] RingWire& wire() { return wire_; }
   [[nodiscard]] Worker& worker() { return workers_.front(); }
 
  private:
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   RingWire wire_;
   Inboxes inboxes_;
   std::deque<Worker> workers_;

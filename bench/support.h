@@ -20,7 +20,7 @@ inline void Verify(bool holds, std::string_view what) {
 }
 
 // Any file that it names is a boundary around the position in the samples.
-inline std::shared_ptr<const Config> ConfigFrom(const std::string& toml) {
+inline std::shared_ptr<const NodeConfig> ConfigFrom(const std::string& toml) {
   const LoadedConfig loaded =
       LoadConfig("bench", [&toml](const std::string& path, std::string& /*error*/) -> std::string {
         return path == "bench"

@@ -7,26 +7,26 @@
 #include <memory>
 #include <mutex>
 
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 class LiveConfig {
  public:
-  explicit LiveConfig(std::shared_ptr<const Config> first)
+  explicit LiveConfig(std::shared_ptr<const NodeConfig> first)
       : address_(first.get()), config_(std::move(first)) {}
 
-  [[nodiscard]] std::shared_ptr<const Config> Get() const {
+  [[nodiscard]] std::shared_ptr<const NodeConfig> Get() const {
     const std::lock_guard lock(mutex_);
     return config_;
   }
-  void Set(std::shared_ptr<const Config> next) {
+  void Set(std::shared_ptr<const NodeConfig> next) {
     const std::lock_guard lock(mutex_);
     config_.swap(next);
     address_ = config_.get();
   }
   // Brings a thread's own copy up to date. Returns whether that has changed it.
-  bool Refresh(std::shared_ptr<const Config>& own) const {
+  bool Refresh(std::shared_ptr<const NodeConfig>& own) const {
     const bool is_old = own.get() != address_;
     if (is_old) own = Get();
     return is_old;
@@ -34,8 +34,8 @@ class LiveConfig {
 
  private:
   mutable std::mutex mutex_;
-  std::atomic<const Config*> address_;
-  std::shared_ptr<const Config> config_;
+  std::atomic<const NodeConfig*> address_;
+  std::shared_ptr<const NodeConfig> config_;
 };
 
 }  // namespace bluelight

@@ -19,7 +19,7 @@
 namespace bluelight {
 namespace {
 
-std::unique_ptr<Driver> OpenDriver(const Config& config, WorkerCounters& counters) {
+std::unique_ptr<Driver> OpenDriver(const NodeConfig& config, WorkerCounters& counters) {
   if (config.dataplane.driver == DriverKind::kSockets) return OpenSocketsDriver(config, counters);
 #ifdef BLUELIGHT_WITH_DPDK
   return OpenDpdkDriver(config, counters);
@@ -30,13 +30,14 @@ std::unique_ptr<Driver> OpenDriver(const Config& config, WorkerCounters& counter
 
 }  // namespace
 
-Node::Node(const std::shared_ptr<const Config>& config, std::function<void(const std::string&)> log)
+Node::Node(const std::shared_ptr<const NodeConfig>& config,
+           std::function<void(const std::string&)> log)
     : live_(config),
-      counters_(config->dataplane.workers),
+      counters_(config->workers),
       log_(std::move(log)),
-      outputs_(config->dataplane.workers),
-      stream_post_(config->dataplane.workers, 8 * kMaxStreamMessageSize),
-      control_post_(config->dataplane.workers, 4 * kMaxStreamMessageSize),
+      outputs_(config->workers),
+      stream_post_(config->workers, 8 * kMaxStreamMessageSize),
+      control_post_(config->workers, 4 * kMaxStreamMessageSize),
       driver_(OpenDriver(*config, counters_)) {
   try {
     Start(config);
@@ -68,7 +69,7 @@ void Node::StartThread(const std::string& name, MakeLoop make_loop) {
   outcome.get();
 }
 
-void Node::Start(const std::shared_ptr<const Config>& config) {
+void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
   const DataplaneConfig& dataplane = config->dataplane;
   const auto on_core_of = [&dataplane](size_t worker, const auto& work) {
     const ScopedAffinity affinity;
@@ -78,12 +79,12 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
   call_log_ = std::make_unique<CallLog>(live_, outputs_.calls, log_counters_);
   tracer_ = std::make_unique<Tracer>(config->listeners, outputs_, trace_counters_);
   if (const std::string fault = OpenOutputs(*config, true); !fault.empty()) throw StartError(fault);
-  if (config->redis) sharing_post_ = std::make_unique<Postbox>(dataplane.workers, size_t{4} << 20U);
+  if (config->redis) sharing_post_ = std::make_unique<Postbox>(config->workers, size_t{4} << 20U);
   const SecretKey key = NewIdentity(*config).key;
   const bool has_streams = dataplane.driver == DriverKind::kSockets || dataplane.dpdk.streams;
-  for (size_t i = 0; i < dataplane.workers; ++i) {
+  for (size_t i = 0; i < config->workers; ++i) {
     on_core_of(i, [&] {
-      inboxes_.emplace_back(dataplane.workers);
+      inboxes_.emplace_back(config->workers);
       const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
       const Worker::Helpers helpers = {has_streams ? &stream_post_ : nullptr,
                                        &control_post_,
@@ -110,7 +111,7 @@ void Node::Start(const std::shared_ptr<const Config>& config) {
   StartThread("control", [&] {
     return std::make_unique<ControlLoop>(live_, inboxes_, control_post_, control_counters_);
   });
-  for (size_t i = 0; i < dataplane.workers; ++i) {
+  for (size_t i = 0; i < config->workers; ++i) {
     on_core_of(
         i, [&] { StartThread("worker-" + std::to_string(i), [&] { return workers_[i].get(); }); });
   }
@@ -125,7 +126,7 @@ std::optional<bool> Node::in_step_with_redis() const {
   return replicator_ ? std::optional(replicator_->in_step()) : std::nullopt;
 }
 
-std::string Node::OpenOutputs(const Config& config, bool trace_too) {
+std::string Node::OpenOutputs(const NodeConfig& config, bool trace_too) {
   const std::string& log = config.call_log.file;
   if (const std::string fault = log.empty() ? "" : LineFile::Try(log); !fault.empty())
     return "call_log.file: " + fault;
@@ -135,8 +136,8 @@ std::string Node::OpenOutputs(const Config& config, bool trace_too) {
   return {};
 }
 
-std::string Node::Reconfigure(std::shared_ptr<const Config> next) {
-  const std::shared_ptr<const Config> old = live_.Get();
+std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
+  const std::shared_ptr<const NodeConfig> old = live_.Get();
   std::string fault = next ? NeedsRestart(*old, *next) : "the configuration has errors";
   // A trace that was begun by hand goes on, unless the file has changed its own.
   if (fault.empty()) fault = OpenOutputs(*next, next->trace != old->trace);

@@ -25,7 +25,7 @@ class Node {
  public:
   // `log` takes a line, on any thread.
   explicit Node(
-      const std::shared_ptr<const Config>& config,
+      const std::shared_ptr<const NodeConfig>& config,
       std::function<void(const std::string&)> log = [](const std::string&) {});
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -36,7 +36,7 @@ class Node {
 
   // Over all workers.
   [[nodiscard]] uint64_t Total(Counter counter) const;
-  [[nodiscard]] std::shared_ptr<const Config> config() const { return live_.Get(); }
+  [[nodiscard]] std::shared_ptr<const NodeConfig> config() const { return live_.Get(); }
   [[nodiscard]] size_t workers() const { return workers_.size(); }
   [[nodiscard]] Tracer& tracer() { return *tracer_; }
   // Nothing without [redis].
@@ -50,14 +50,14 @@ class Node {
 
   // One thread at a time. Returns why the old configuration stays, or nothing. `next` is null if it
   // could not be loaded.
-  [[nodiscard]] std::string Reconfigure(std::shared_ptr<const Config> next);
+  [[nodiscard]] std::string Reconfigure(std::shared_ptr<const NodeConfig> next);
 
  private:
-  void Start(const std::shared_ptr<const Config>& config);
+  void Start(const std::shared_ptr<const NodeConfig>& config);
   template <typename MakeLoop>
   void StartThread(const std::string& name, MakeLoop make_loop);
 
-  [[nodiscard]] std::string OpenOutputs(const Config& config, bool trace_too);
+  [[nodiscard]] std::string OpenOutputs(const NodeConfig& config, bool trace_too);
 
   LiveConfig live_;
   WorkerCounters counters_;

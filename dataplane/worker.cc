@@ -12,7 +12,7 @@ constexpr size_t kEmergencyBatch = 64;
 
 }  // namespace
 
-Worker::Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
+Worker::Worker(std::shared_ptr<const NodeConfig> config, const EngineIdentity& identity, Port& port,
                Inboxes& inboxes, Counters& counters, Helpers helpers)
     : config_(std::move(config)),
       signer_(identity.key, config_->signing_keys),
@@ -78,7 +78,7 @@ Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flo
 // The cheap way to lose a message: without checksum, scan or MAC.
 bool Worker::Sheds(std::string_view datagram, const Flow& flow) {
   const IpAddress& source = flow.remote.address;
-  const size_t owner = WorkerOfHandset(config_->dataplane.workers, signer_, source);
+  const size_t owner = WorkerOfHandset(config_->workers, signer_, source);
   if (!steering_.HasRoom(Lane::kNew, owner, datagram.size()) && !steering_.MayRefuse(now_) &&
       IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
     counters_.Add(Counter::kDroppedOrdinaryLaneFull);
@@ -97,9 +97,8 @@ void Worker::Deliver(std::string_view datagram, const Flow& flow) {
   }
   if (config_->RoleAt(flow) == RoleKind::kPcscf &&
       IsSurelyNewAndOrdinary(*config_, datagram, flow)) {
-    steering_.Steer(
-        {.worker = WorkerOfHandset(config_->dataplane.workers, signer_, flow.remote.address)},
-        false, flow, datagram, now_);
+    steering_.Steer({.worker = WorkerOfHandset(config_->workers, signer_, flow.remote.address)},
+                    false, flow, datagram, now_);
     return;
   }
   Triage triage = Examine(message_, datagram, flow);

@@ -13,6 +13,7 @@
 #include "dataplane/postbox.h"
 #include "dataplane/reporter.h"
 #include "rules/base/scratch.h"
+#include "rules/load/node_config.h"
 #include "rules/throttle.h"
 
 namespace bluelight {
@@ -33,7 +34,7 @@ class Worker final : private Host, private Receiver {
     std::function<void(const Flow& flow, std::string_view bytes)> on_sent;
   };
 
-  Worker(std::shared_ptr<const Config> config, const EngineIdentity& identity, Port& port,
+  Worker(std::shared_ptr<const NodeConfig> config, const EngineIdentity& identity, Port& port,
          Inboxes& inboxes, Counters& counters, Helpers helpers = {});
 
   // One round. Returns whether there was anything to do.
@@ -53,7 +54,7 @@ class Worker final : private Host, private Receiver {
   void SetTime(Time now) { now_ = now; }
   void Inject(std::string_view bytes, const Flow& flow) { Deliver(bytes, flow); }
   // Likewise on its thread, as `Engine::Reconfigure`.
-  void Reconfigure(const std::shared_ptr<const Config>& config, Time now) {
+  void Reconfigure(const std::shared_ptr<const NodeConfig>& config, Time now) {
     config_ = config;
     signer_.SignWith(config->signing_keys);
     engine_.Reconfigure(config, now);
@@ -102,7 +103,7 @@ class Worker final : private Host, private Receiver {
   size_t Serve(Lane lane, size_t at_most);
   void Transmit();
 
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   Signer signer_;
   size_t index_;
   Port& port_;

@@ -4,7 +4,7 @@
 
 #include "fuzz/property.h"
 #include "fuzz/script.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "rules/location/matcher.h"
 
 namespace bluelight {
@@ -12,7 +12,7 @@ namespace {
 
 std::string Digest(const LoadedConfig& loaded) {
   if (!loaded.config) return "refused";
-  const Config& config = *loaded.config;
+  const NodeConfig& config = *loaded.config;
   std::string digest = config.network;
   for (const Psap& psap : config.routing.psaps) digest += " " + psap.hop.uri;
   for (const size_t count :
@@ -33,7 +33,7 @@ std::string SavedAgain(const std::string& text, bool as_utf16) {
   return wide;
 }
 
-void CheckBoundaries(const Config& config) {
+void CheckBoundaries(const NodeConfig& config) {
   BoundaryIndex::Hits hits;
   const std::vector<Outline>& outlines = config.routing.boundary_index.outlines();
   for (const Outline& outline : std::span(outlines).first(std::min<size_t>(outlines.size(), 4))) {

@@ -75,15 +75,15 @@ class Player final : public Host {
   }
 
  private:
-  [[nodiscard]] std::shared_ptr<const Config> Load() const {
-    const std::shared_ptr<const Config> loaded = LoadScripted(files_).config;
+  [[nodiscard]] std::shared_ptr<const NodeConfig> Load() const {
+    const std::shared_ptr<const NodeConfig> loaded = LoadScripted(files_).config;
     if (loaded) Shrink(*loaded);
     return loaded && (!loaded->lrf || loaded->lrf->references.size() < 1000) ? loaded : nullptr;
   }
 
   // A second start is a restart, and finds what was shared.
   void Start(ScriptStep& step) {
-    const std::shared_ptr<const Config> loaded = ++starts_ <= 3 ? Load() : nullptr;
+    const std::shared_ptr<const NodeConfig> loaded = ++starts_ <= 3 ? Load() : nullptr;
     if (!loaded) return;
     config_ = loaded;
     const EngineIdentity identity = {{1, 2, 3}, {step.Number(), 7}};
@@ -95,7 +95,7 @@ class Player final : public Host {
   }
 
   void Reload() {
-    const std::shared_ptr<const Config> loaded = ++starts_ <= 6 ? Load() : nullptr;
+    const std::shared_ptr<const NodeConfig> loaded = ++starts_ <= 6 ? Load() : nullptr;
     if (!loaded || !NeedsRestart(*config_, *loaded).empty()) return;
     engine_->Reconfigure(config_ = loaded, now_);
     signer_.SignWith(config_->signing_keys);
@@ -300,7 +300,7 @@ class Player final : public Host {
 
   static constexpr Time kStart = std::chrono::hours(1000);
   ScriptFiles files_;
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   Counters counters_;
   Signer signer_{{}};
   std::unique_ptr<Engine> engine_;

@@ -8,7 +8,7 @@
 #include "dataplane/net/host_stack.h"
 #include "fuzz/property.h"
 #include "fuzz/script.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 namespace {
@@ -16,7 +16,7 @@ namespace {
 // Sends back what it is given.
 class Echo final : public Link, public Receiver {
  public:
-  explicit Echo(const Config& config)
+  explicit Echo(const NodeConfig& config)
       : interface_(config, {2, 0, 0, 0, 0, 1}), stack(interface_, *this, counters_, 0, 1) {}
 
   uint8_t* NewFrame(size_t size, Priority /*priority*/) override {
@@ -102,7 +102,7 @@ void CheckReassembly(std::string_view payload, uint64_t seed) {
 }  // namespace
 
 void Fuzz(std::string_view input) {
-  static const std::shared_ptr<const Config> kConfig =
+  static const std::shared_ptr<const NodeConfig> kConfig =
       LoadScripted({{"node.toml",
                      "network = 'a'\npcscf = { emergency_service = false, listen = ['192.0.2.1', "
                      "'2001:db8::1'] }"}})

@@ -7,20 +7,20 @@
 #include <memory>
 
 #include "fuzz/script.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 // Tables are kept small, so that a few messages fill them and a start is quick.
-inline void Shrink(const Config& loaded) {
-  Limits& limits = const_cast<Config&>(loaded).limits;
+inline void Shrink(const NodeConfig& loaded) {
+  Limits& limits = const_cast<NodeConfig&>(loaded).limits;
   for (size_t* size :
        {&limits.transactions, &limits.calls, &limits.registrations, &limits.subscriptions})
     *size = std::min<size_t>(*size, 64);
 }
 
 // ADDRESS TRANSPORT LISTENER ASSOCIATION. Nothing if no such message could come from the wire.
-[[nodiscard]] inline std::optional<Flow> FlowIn(ScriptStep& step, const Config& config) {
+[[nodiscard]] inline std::optional<Flow> FlowIn(ScriptStep& step, const NodeConfig& config) {
   const std::optional<Endpoint> remote = Endpoint::Parse(step.Word());
   const auto transport = static_cast<Transport>(step.Number() % 3);
   const auto listener = static_cast<uint8_t>(step.Number() % config.listeners.size());

@@ -98,7 +98,7 @@ bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow
 // A request that has no token of a dialog.
 void TriageInitial(const Config& config, const Signer& signer, const Message& message,
                    const Flow& source, Triage& triage) {
-  const size_t workers = config.dataplane.workers;
+  const size_t workers = config.workers;
   const Method method = message.start().method;
   const RoleKind role = config.RoleAt(source);
   const bool at_pcscf = role == RoleKind::kPcscf;
@@ -187,7 +187,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
                      const Flow& source) {
   Triage triage;
   triage.call = signer.HashText(message.Value(HeaderId::kCallId));
-  const size_t workers = config.dataplane.workers;
+  const size_t workers = config.workers;
 
   if (Via via; !config.dispatchers.empty() && message.is_request() &&
                config.IsDispatcher(source.remote.address))

@@ -3,7 +3,7 @@
 #include <iostream>
 
 #include "rules/base/lines.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"
@@ -121,7 +121,7 @@ ExitCode CallCommand(const CallOptions& options) {
   }
   if (!IsFileOfItsOwn("--html", options.html, {options.boundaries, options.authorities}))
     return kBadUsage;
-  const std::shared_ptr<const Config> config =
+  const std::shared_ptr<const NodeConfig> config =
       options.boundaries.empty() ? nullptr : LoadConfigOrComplain(options.boundaries);
   if (!options.boundaries.empty() && !config) return kBadInput;
   std::string error;

@@ -2,7 +2,7 @@
 
 #include <iostream>
 
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"
@@ -10,7 +10,7 @@
 namespace bluelight {
 namespace {
 
-Json InventoryOf(const Config& config) {
+Json InventoryOf(const NodeConfig& config) {
   Json listeners = Json::array();
   for (const Listener& listener : config.listeners) {
     listeners.push_back({{"role", RoleName(listener.role)}, {"address", listener.host_port}});
@@ -25,7 +25,7 @@ Json InventoryOf(const Config& config) {
           {"subscribers", config.scscf ? config.scscf->subscribers.all.size() : 0}};
 }
 
-void PrintContents(const std::string& path, const Config& config) {
+void PrintContents(const std::string& path, const NodeConfig& config) {
   std::cout << Printable(path) << ": valid\n";
   for (const Listener& listener : config.listeners) {
     std::cout << "  " << RoleTitle(listener.role) << " on " << listener.host_port << "\n";
@@ -52,7 +52,7 @@ void PrintContents(const std::string& path, const Config& config) {
 
 ExitCode CheckCommand(const CheckOptions& options) {
   if (!options.json) {
-    const std::shared_ptr<const Config> config =
+    const std::shared_ptr<const NodeConfig> config =
         LoadConfigOrComplain(options.config, Scrutiny::kThorough);
     if (config) PrintContents(options.config, *config);
     return config ? kFine : kBadInput;

@@ -30,7 +30,7 @@ struct Visit {
 
 class Recorder final : public Host {
  public:
-  Recorder(std::shared_ptr<const Config> config, bool fetches)
+  Recorder(std::shared_ptr<const NodeConfig> config, bool fetches)
       : config_(std::move(config)), fetches_(fetches) {}
 
   // Follows the request from role to role until it leaves the node or is answered.
@@ -109,7 +109,7 @@ class Recorder final : public Host {
     engine.RunTimers(kOfflineTime + std::chrono::milliseconds(20));
   }
 
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   bool fetches_;
   Scratch packed_;
   std::optional<FetchOrder> fetch_;
@@ -136,7 +136,7 @@ void PrintResult(const Transfer& received, const Transfer& sent) {
   }
 }
 
-void Print(const Config& config, const std::vector<Visit>& visits) {
+void Print(const NodeConfig& config, const std::vector<Visit>& visits) {
   for (const Visit& visit : visits) {
     const Listener& listener = config.listeners[visit.received.flow.listener];
     std::cout << RoleTitle(listener.role) << " at " << listener.host_port << ", from "
@@ -175,7 +175,7 @@ ExitCode Complain(const Diagnostic& diagnostic) {
 }  // namespace
 
 ExitCode ExplainCommand(const ExplainOptions& options) {
-  const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
+  const std::shared_ptr<const NodeConfig> config = LoadConfigOrComplain(options.config);
   if (!config) return kBadInput;
   const SavedMessage saved(options.message);
   const Message& message = saved.message();

@@ -55,7 +55,7 @@ std::string_view ReasonToSkip(const Message& message) {
 // The clock stands still: nobody answers, and the report is of first choices, not of failovers.
 class Replay {
  public:
-  Replay(const std::shared_ptr<const Config>& config, const ReplayOptions& options)
+  Replay(const std::shared_ptr<const NodeConfig>& config, const ReplayOptions& options)
       : config_(config),
         json_(options.json),
         reader_(options.capture),
@@ -193,7 +193,7 @@ class Replay {
       std::cout << "skipped: " << reason << " " << count << "\n";
   }
 
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   bool json_;
   CaptureReader reader_;
   std::optional<CaptureWriter> writer_;
@@ -222,7 +222,7 @@ ExitCode ReplayCommand(const ReplayOptions& options) {
   if (!IsFileOfItsOwn("--output", options.output, {options.capture, options.config}) ||
       !IsFileOfItsOwn("--html", options.html, {options.capture, options.config, options.output}))
     return kBadUsage;
-  const std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
+  const std::shared_ptr<const NodeConfig> config = LoadConfigOrComplain(options.config);
   return config ? std::make_unique<Replay>(config, options)->Run() : kBadInput;
 }
 

@@ -41,7 +41,7 @@ ExitCode RunCommand(const RunOptions& options) {
     setrlimit(RLIMIT_NOFILE, &files);
   }
 
-  std::shared_ptr<const Config> config = LoadConfigOrComplain(options.config);
+  std::shared_ptr<const NodeConfig> config = LoadConfigOrComplain(options.config);
   if (!config) return kBadInput;
   Node node(config, Log);
   for (const Listener& listener : config->listeners)

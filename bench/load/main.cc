@@ -61,7 +61,7 @@ void Pin(int cpu) {
 // One worker, as `bluelight run` has it, with a ring for its cable.
 class RingNode {
  public:
-  explicit RingNode(const std::shared_ptr<const Config>& config)
+  explicit RingNode(const std::shared_ptr<const NodeConfig>& config)
       : wire(*config),
         inboxes_(),
         worker_(config, NewIdentity(*config), wire.port(0), WithOneInbox(), wire.counters(0)) {}

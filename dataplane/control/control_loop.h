@@ -27,7 +27,7 @@ class ControlLoop {
   void Answer(size_t worker, std::string_view bytes, Content content);
 
   const LiveConfig& live_;
-  std::shared_ptr<const Config> config_ = live_.Get();
+  std::shared_ptr<const NodeConfig> config_ = live_.Get();
   Steering steering_;
   Postbox& postbox_;
   Resolver resolver_;

@@ -41,7 +41,7 @@ struct Fetcher::Transfer {
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy = {nullptr, curl_easy_cleanup};
 };
 
-Fetcher::Fetcher(std::shared_ptr<const Config> config)
+Fetcher::Fetcher(std::shared_ptr<const NodeConfig> config)
     : config_(std::move(config)),
       multi_(curl_global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK ? curl_multi_init() : nullptr) {
   if (multi_ == nullptr) throw StartError("libcurl did not start");

@@ -12,7 +12,7 @@
 #include <string>
 
 #include "dataplane/fetch_order.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
@@ -24,12 +24,12 @@ class Fetcher {
   using Callback = std::function<void(std::string_view body)>;
 
   // Throws `StartError`.
-  explicit Fetcher(std::shared_ptr<const Config> config);
+  explicit Fetcher(std::shared_ptr<const NodeConfig> config);
   Fetcher(const Fetcher&) = delete;
   Fetcher& operator=(const Fetcher&) = delete;
   ~Fetcher();
 
-  void Reconfigure(std::shared_ptr<const Config> config) { config_ = std::move(config); }
+  void Reconfigure(std::shared_ptr<const NodeConfig> config) { config_ = std::move(config); }
 
   // `done` is called once, from here or from `Process`.
   void Start(FetchOrder fetch, Callback done);
@@ -44,7 +44,7 @@ class Fetcher {
   void Finish(std::unique_ptr<Transfer> transfer, bool completed);
   [[nodiscard]] bool MayFollow(const Transfer& transfer, std::string_view url) const;
 
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   void* multi_;
   std::map<void*, std::unique_ptr<Transfer>> transfers_;
 };

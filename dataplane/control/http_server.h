@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "rules/config/dataplane_config.h"
+#include "rules/load/dataplane_config.h"
 
 namespace bluelight {
 

@@ -11,7 +11,7 @@ constexpr const char* kDeclaration = R"(<?xml version="1.0" encoding="UTF-8"?>)"
 }  // namespace
 
 // A HELD request, or a GET that accepts only HELD, gets the location wrapped (RFC 6753 3).
-LocationServer::LocationServer(const Config& config)
+LocationServer::LocationServer(const NodeConfig& config)
     : server_(*config.lrf->http_listen, "lrf.http_listen",
               config.lrf->https ? &*config.dataplane.tls : nullptr,
               [this](const HttpServer::Request& request) -> HttpServer::Response {

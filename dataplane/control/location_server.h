@@ -10,14 +10,14 @@
 #include <unordered_map>
 
 #include "dataplane/control/http_server.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 class LocationServer {
  public:
   // Throws `StartError`.
-  explicit LocationServer(const Config& config);
+  explicit LocationServer(const NodeConfig& config);
 
   // An empty document withdraws it.
   void Publish(std::string_view secret, std::string_view document);

@@ -9,7 +9,7 @@
 #include <memory>
 
 #include "dataplane/dpdk/frame_queue.h"
-#include "rules/config/dataplane_config.h"
+#include "rules/load/dataplane_config.h"
 
 namespace bluelight {
 

@@ -13,8 +13,8 @@ class DpdkDriver final : public Driver {
     std::optional<MacAddress> only_neighbour;
   };
 
-  DpdkDriver(uint16_t id, const DeviceLayout& layout, const Traits& traits, const Config& config,
-             const DpdkConfig& dpdk, WorkerCounters& counters)
+  DpdkDriver(uint16_t id, const DeviceLayout& layout, const Traits& traits,
+             const NodeConfig& config, const DpdkConfig& dpdk, WorkerCounters& counters)
       : device_(id, dpdk, layout), interface_(config, device_.mac()) {
     interface_.offloads_udp_checksum = device_.offloads_udp_checksum();
     interface_.is_virtual = traits.is_virtual;
@@ -58,7 +58,7 @@ class DpdkDriver final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> OpenDpdkDriver(const Config& config, WorkerCounters& counters) {
+std::unique_ptr<Driver> OpenDpdkDriver(const NodeConfig& config, WorkerCounters& counters) {
   DpdkConfig dpdk = config.dataplane.dpdk;
   const OpenedPort port = OpenPort(dpdk, counters.size());
   return std::make_unique<DpdkDriver>(port.id, port.layout, DpdkDriver::Traits{port.is_virtual},
@@ -66,7 +66,7 @@ std::unique_ptr<Driver> OpenDpdkDriver(const Config& config, WorkerCounters& cou
 }
 
 std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,
-                                      const Config& config, WorkerCounters& counters) {
+                                      const NodeConfig& config, WorkerCounters& counters) {
   const DpdkConfig& dpdk = config.dataplane.dpdk;
   const DeviceLayout layout = {counters.size(), FrameSizeFor(dpdk.mtu), 64};
   return std::make_unique<DpdkDriver>(port, layout, DpdkDriver::Traits{false, only_neighbour},

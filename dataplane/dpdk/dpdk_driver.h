@@ -7,18 +7,19 @@
 #include <optional>
 
 #include "dataplane/port.h"
-#include "rules/config/config.h"
-#include "rules/config/dataplane_config.h"
+#include "rules/load/dataplane_config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 // Starts EAL and the configured port. Throws `StartError`.
-[[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const Config& config,
+[[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const NodeConfig& config,
                                                      WorkerCounters& counters);
 
 // The same over a port that already exists, on whose link every neighbour is `only_neighbour`.
 [[nodiscard]] std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,
-                                                    const Config& config, WorkerCounters& counters);
+                                                    const NodeConfig& config,
+                                                    WorkerCounters& counters);
 
 }  // namespace bluelight
 

@@ -19,7 +19,7 @@ class EmbeddedWorker final : public bluelight_engine, private FrameQueue {
       : bluelight_engine(first.config),
         FrameQueue(FrameSizeFor(interface.mtu), socket),
         host_(host),
-        port_(*this, index, config->dataplane.workers, interface, counters, true),
+        port_(*this, index, config->workers, interface, counters, true),
         worker_(config, {first.key, NewIdentity(*config).instance, static_cast<uint8_t>(index)},
                 port_, inboxes, counters, {.outer = &host_}) {
     is_borrowed = true;

@@ -12,7 +12,7 @@ struct bluelight_pipeline {
       : interface(*config.config, std::to_array(port.mac)), signer(config.key) {
     interface.offloads_udp_checksum = port.offloads_udp_checksum;
     interface.is_virtual = port.is_virtual;
-    const size_t count = config.config->dataplane.workers;
+    const size_t count = config.config->workers;
     for (size_t index = 0; index < count; ++index) {
       inboxes.emplace_back(count);
       workers.emplace_back(config, index, interface, port.socket_id, host, inboxes);

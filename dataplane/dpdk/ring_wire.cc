@@ -9,7 +9,7 @@
 #include "dataplane/dpdk/eal.h"
 #include "dataplane/net/encode.h"
 #include "rules/base/bytes.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 namespace {
@@ -66,7 +66,7 @@ struct RingWire::Parts {
   std::vector<uint8_t> datagram = std::vector<uint8_t>(kUdpHeader + kMaxDatagramSize);
 };
 
-RingWire::RingWire(const Config& config, size_t queues) : parts_(std::make_unique<Parts>()) {
+RingWire::RingWire(const NodeConfig& config, size_t queues) : parts_(std::make_unique<Parts>()) {
   const DpdkConfig& dpdk = config.dataplane.dpdk;
   StartEal({.megabytes = 256});
   std::vector<rte_ring*> inward;

@@ -14,7 +14,7 @@
 
 #include "dataplane/net/wire.h"
 #include "dataplane/port.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
@@ -24,7 +24,7 @@ class RingWire {
   static constexpr size_t kCapacity = 4095;
 
   // Starts EAL without huge pages. Throws `StartError`.
-  explicit RingWire(const Config& config, size_t queues = 1);
+  explicit RingWire(const NodeConfig& config, size_t queues = 1);
   RingWire(const RingWire&) = delete;
   RingWire& operator=(const RingWire&) = delete;
   ~RingWire();

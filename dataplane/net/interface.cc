@@ -19,7 +19,7 @@ bool IsLinkLocal(const IpAddress& address) {
 
 }  // namespace
 
-Interface::Interface(const Config& config, const MacAddress& own_mac)
+Interface::Interface(const NodeConfig& config, const MacAddress& own_mac)
     : mac(own_mac),
       vlan(config.dataplane.dpdk.vlan),
       mtu(config.dataplane.dpdk.mtu),

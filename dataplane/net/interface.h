@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "dataplane/net/encode.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 struct Interface {
-  Interface(const Config& config, const MacAddress& own_mac);
+  Interface(const NodeConfig& config, const MacAddress& own_mac);
 
   [[nodiscard]] bool Owns(const IpAddress& address) const {
     return std::ranges::find(addresses, address) != addresses.end();

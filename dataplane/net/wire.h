@@ -8,7 +8,7 @@
 #include <span>
 #include <string_view>
 
-#include "rules/config/dataplane_config.h"
+#include "rules/load/dataplane_config.h"
 
 namespace bluelight {
 

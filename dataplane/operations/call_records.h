@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "dataplane/reporter.h"
-#include "rules/config/operations_config.h"
+#include "rules/load/operations_config.h"
 
 namespace bluelight {
 

@@ -52,7 +52,7 @@ Json Operations::Status() {
     }
   }
   Json listeners = Json::array();
-  const std::shared_ptr<const Config> config = node_.config();
+  const std::shared_ptr<const NodeConfig> config = node_.config();
   for (const Listener& listener : config->listeners)
     listeners.push_back({{"role", RoleName(listener.role)}, {"address", listener.host_port}});
   Json next_hops = Json::array();

@@ -14,7 +14,7 @@ Operations::Operations(Node& node, Loader load, Logger log)
       log_(std::string("warning: ") + fault.what() + ". The node runs without it.");
     }
   };
-  const std::shared_ptr<const Config> config = node.config();
+  const std::shared_ptr<const NodeConfig> config = node.config();
   if (config->metrics.enabled) {
     start(!config->metrics.listen, [&] {
       const Endpoint address = config->metrics.listen.value_or(Endpoint{

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 namespace {
@@ -35,7 +35,7 @@ constexpr std::string_view kReleaseScript =
 
 NumberLeases::NumberLeases(const LiveConfig& live, EngineVisitor visit)
     : live_(live), visit_(std::move(visit)), started_(MonotonicNow()) {
-  const std::shared_ptr<const Config> config = live.Get();
+  const std::shared_ptr<const NodeConfig> config = live.Get();
   prefix_ = config->redis->prefix;
   if (config->lrf) {
     for (const std::string& number : config->lrf->references)

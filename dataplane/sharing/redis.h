@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "rules/config/operations_config.h"
+#include "rules/load/operations_config.h"
 
 struct redisContext;  // NOLINT(readability-identifier-naming): hiredis names it.
 

@@ -33,7 +33,7 @@ return epoch)";
 Replicator::Replicator(const LiveConfig& live, Postbox& postbox, EngineVisitor visit,
                        Counters& counters, Logger log)
     : settings_(*live.Get()->redis),
-      workers_(live.Get()->dataplane.workers),
+      workers_(live.Get()->workers),
       postbox_(postbox),
       visit_(std::move(visit)),
       counters_(counters),

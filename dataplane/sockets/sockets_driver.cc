@@ -9,7 +9,7 @@
 
 #include "dataplane/clock.h"
 #include "dataplane/sockets/socket_address.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 namespace {
@@ -55,9 +55,9 @@ Descriptor OpenUdp(const Endpoint& endpoint, bool shared) {
 
 class SocketsPort final : public Port {
  public:
-  SocketsPort(const Config& config, Counters& counters) : counters_(counters) {
+  SocketsPort(const NodeConfig& config, Counters& counters) : counters_(counters) {
     for (const Listener& listener : config.listeners) {
-      sockets_.push_back(OpenUdp(listener.endpoint, config.dataplane.workers > 1));
+      sockets_.push_back(OpenUdp(listener.endpoint, config.workers > 1));
       watched_.push_back({sockets_.back().get(), POLLIN});
     }
     watched_.push_back({-1, POLLIN});
@@ -144,7 +144,7 @@ class SocketsPort final : public Port {
 
 class SocketsDriver final : public Driver {
  public:
-  SocketsDriver(const Config& config, WorkerCounters& counters) {
+  SocketsDriver(const NodeConfig& config, WorkerCounters& counters) {
     // The workers share each port, and so would another node. This finds it out first.
     for (const Listener& listener : config.listeners) {
       const Descriptor exclusive = BindSocket(listener.endpoint, SOCK_DGRAM, 0);
@@ -167,7 +167,7 @@ class SocketsDriver final : public Driver {
 
 }  // namespace
 
-std::unique_ptr<Driver> OpenSocketsDriver(const Config& config, WorkerCounters& counters) {
+std::unique_ptr<Driver> OpenSocketsDriver(const NodeConfig& config, WorkerCounters& counters) {
   return std::make_unique<SocketsDriver>(config, counters);
 }
 

@@ -6,12 +6,12 @@
 #include <memory>
 
 #include "dataplane/port.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 // Gives each worker its own socket on each listener. Throws `StartError`.
-[[nodiscard]] std::unique_ptr<Driver> OpenSocketsDriver(const Config& config,
+[[nodiscard]] std::unique_ptr<Driver> OpenSocketsDriver(const NodeConfig& config,
                                                         WorkerCounters& counters);
 
 }  // namespace bluelight

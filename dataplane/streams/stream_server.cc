@@ -20,8 +20,8 @@ constexpr size_t kMemoryAlwaysAllowed = size_t{32} << 10U;
 // Little waits unsent in the kernel, so that an emergency message can still overtake the rest.
 constexpr int kUnsentBytes = 16384;
 
-size_t Capacity(const Config& config) {
-  const size_t other_files = 256 + (config.listeners.size() + 1) * (config.dataplane.workers + 2);
+size_t Capacity(const NodeConfig& config) {
+  const size_t other_files = 256 + (config.listeners.size() + 1) * (config.workers + 2);
   rlimit files{};
   getrlimit(RLIMIT_NOFILE, &files);
   return std::min(config.dataplane.connections.total,

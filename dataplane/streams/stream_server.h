@@ -75,7 +75,7 @@ class StreamServer {
   void SendSecondTries();
 
   const LiveConfig& live_;
-  std::shared_ptr<const Config> config_ = live_.Get();
+  std::shared_ptr<const NodeConfig> config_ = live_.Get();
   ConnectionConfig limits_;
   Signer signer_;
   Steering steering_;

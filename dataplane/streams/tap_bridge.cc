@@ -94,7 +94,7 @@ Descriptor OpenTap(uint16_t mtu) {
 
 }  // namespace
 
-TapBridge::TapBridge(const Config& config, KernelLink& link, Counters& counters)
+TapBridge::TapBridge(const NodeConfig& config, KernelLink& link, Counters& counters)
     : link_(link),
       counters_(counters),
       tap_(OpenTap(config.dataplane.dpdk.mtu)),

@@ -11,14 +11,14 @@
 #include "dataplane/net/wire.h"
 #include "dataplane/streams/kernel_link.h"
 #include "rules/base/counters.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
 class TapBridge {
  public:
   // Throws `StartError`.
-  TapBridge(const Config& config, KernelLink& link, Counters& counters);
+  TapBridge(const NodeConfig& config, KernelLink& link, Counters& counters);
 
   // Readable when the kernel has something to send.
   [[nodiscard]] int descriptor() const { return tap_.get(); }

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "rules/config/dataplane_config.h"
+#include "rules/load/dataplane_config.h"
 
 struct ssl_ctx_st;
 struct ssl_st;

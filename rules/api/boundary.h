@@ -10,7 +10,7 @@
 #include <string_view>
 
 #include "bluelight/bluelight.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
@@ -34,7 +34,8 @@ namespace bluelight {
 }
 
 // Nothing unless one of the configuration's listeners can have that flow.
-[[nodiscard]] inline std::optional<Flow> FromC(const bluelight_flow* flow, const Config& config) {
+[[nodiscard]] inline std::optional<Flow> FromC(const bluelight_flow* flow,
+                                               const NodeConfig& config) {
   if (flow == nullptr || flow->transport > BLUELIGHT_TLS ||
       flow->listener >= config.listeners.size())
     return std::nullopt;

@@ -9,12 +9,12 @@
 #include "bluelight/engine.h"
 #include "parser/editor.h"
 #include "rules/api/boundary.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "rules/proxy/token.h"
 
 // NOLINTBEGIN(readability-identifier-naming): the C interface's names.
 struct bluelight_config {
-  std::shared_ptr<const bluelight::Config> config;
+  std::shared_ptr<const bluelight::NodeConfig> config;
   bluelight::SecretKey key;  // The configured one, or a random one for all that is made from it.
   bluelight::Signer signer{key, config->signing_keys};
 };
@@ -29,7 +29,7 @@ struct bluelight_message {
 
 // An engine of its own, or a worker's in a pipeline.
 struct bluelight_engine {
-  explicit bluelight_engine(std::shared_ptr<const bluelight::Config> first)
+  explicit bluelight_engine(std::shared_ptr<const bluelight::NodeConfig> first)
       : config(std::move(first)) {}
   virtual ~bluelight_engine() = default;
 
@@ -56,7 +56,7 @@ struct bluelight_engine {
     return result;
   }
 
-  std::shared_ptr<const bluelight::Config> config;
+  std::shared_ptr<const bluelight::NodeConfig> config;
   bluelight::Counters counters;
   bluelight::Time now{};
   bool busy = false;

@@ -14,8 +14,6 @@
 #include "rules/base/keyed_hash.h"
 #include "rules/base/role_kind.h"
 #include "rules/base/time.h"
-#include "rules/config/dataplane_config.h"
-#include "rules/config/operations_config.h"
 #include "rules/config/routing_table.h"
 #include "rules/config/subscribers.h"
 #include "rules/config/url.h"
@@ -145,6 +143,8 @@ struct LocationConfig {
 };
 
 struct Config {
+  static constexpr size_t kMaxWorkers = 32;
+
   // The index of the listener at that address and either of its ports.
   [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
   // Whether a source counts as the core network. Our own roles and the dispatchers do.
@@ -193,12 +193,7 @@ struct Config {
   TimerConfig timers;
   ProbeConfig probes;
   Limits limits;
-  DataplaneConfig dataplane;
-  MetricsConfig metrics;
-  ControlConfig control;
-  CallLogConfig call_log;
-  TraceConfig trace;
-  std::optional<RedisConfig> redis;
+  size_t workers = 1;  // Engines that share the traffic. Triage steers among them.
 };
 
 }  // namespace bluelight

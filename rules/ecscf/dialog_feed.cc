@@ -23,7 +23,7 @@ DialogFeed::Backlog* DialogFeed::Open(Timer& owner) {
 }
 
 void DialogFeed::Gather(Backlog& backlog, Time until) {
-  const size_t workers = context_.config->dataplane.workers;
+  const size_t workers = context_.config->workers;
   backlog.elements.clear();
   backlog.overflowed = false;
   backlog.awaited = static_cast<uint32_t>((uint64_t{1} << workers) - 1);

@@ -57,7 +57,7 @@ class DialogFeed {
   CallTable& calls_;
   std::function<void(Timer&)> wake_;
   std::array<Backlog, kMaxBacklogs> backlogs_;
-  std::array<Time, DataplaneConfig::kMaxWorkers> watched_until_{};
+  std::array<Time, Config::kMaxWorkers> watched_until_{};
   Time watched_by_any_until_{};
   Scratch letter_{65536};
   Scratch elements_{65000};

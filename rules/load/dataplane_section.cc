@@ -63,7 +63,7 @@ void ReadConnections(Section& root, ConnectionConfig& connections) {
   section.Read("idle_timeout", connections.idle_timeout);
 }
 
-void ReadTls(Section& root, Config& config) {
+void ReadTls(Section& root, NodeConfig& config) {
   const bool needed =
       (config.lrf && config.lrf->https) ||
       std::ranges::any_of(config.listeners, [](const Listener& own) { return own.tls_port != 0; });
@@ -102,7 +102,7 @@ std::string ReadPem(const std::optional<Setting>& setting, const std::string& la
   return file->text;
 }
 
-void ReadDataplane(Section& root, Config& config) {
+void ReadDataplane(Section& root, NodeConfig& config) {
   DataplaneConfig& dataplane = config.dataplane;
   ReadConnections(root, dataplane.connections);
   ReadTls(root, config);
@@ -110,12 +110,12 @@ void ReadDataplane(Section& root, Config& config) {
   Section section(root.Find("dataplane"));
   section.Read("driver", dataplane.driver,
                {{"sockets", DriverKind::kSockets}, {"dpdk", DriverKind::kDpdk}});
-  section.Read("workers", dataplane.workers, 1, DataplaneConfig::kMaxWorkers);
+  section.Read("workers", config.workers, 1, Config::kMaxWorkers);
   if (const std::optional<Setting> cores = section.Find("cores")) {
     for (const Setting& item : cores->Items())
       dataplane.cores.push_back(item.Integer(0, 1023).value_or(0));
-    if (dataplane.cores.size() != dataplane.workers) {
-      cores->Error(absl::StrCat("give one core for each of the ", dataplane.workers, " workers"));
+    if (dataplane.cores.size() != config.workers) {
+      cores->Error(absl::StrCat("give one core for each of the ", config.workers, " workers"));
     }
   }
   Section dpdk(dataplane.driver == DriverKind::kDpdk

@@ -98,7 +98,7 @@ void ReadLimits(Section& root, Limits& limits) {
   section.Read("emergency_rate_per_source", limits.emergency_rate_per_source, 1, 10'000'000);
 }
 
-void ReadDocument(Load& load, const toml::table& document, Config& config) {
+void ReadDocument(Load& load, const toml::table& document, NodeConfig& config) {
   Section root(Setting(load, document, ""));
   ReadNode(root, config);
   ReadEmergency(root, config);
@@ -145,7 +145,7 @@ std::string Diagnostic::ToString() const {
 
 LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file, Scrutiny scrutiny) {
   Load load = {path, read_file, scrutiny};
-  auto config = std::make_shared<Config>();
+  auto config = std::make_shared<NodeConfig>();
   std::string error;
   std::optional<std::string> bytes = read_file(path, error);
   const std::optional<std::string> text = bytes ? DecodeText(std::move(*bytes)) : std::nullopt;

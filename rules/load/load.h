@@ -14,9 +14,9 @@
 #include <string>
 #include <vector>
 
-namespace bluelight {
+#include "rules/load/node_config.h"
 
-struct Config;
+namespace bluelight {
 
 struct Diagnostic {
   enum class Severity : uint8_t { kError, kWarning };
@@ -32,8 +32,8 @@ struct Diagnostic {
 };
 
 struct LoadedConfig {
-  std::shared_ptr<const Config> config;  // Null if there was an error.
-  std::vector<Diagnostic> diagnostics;   // All that were found, in the order of their lines.
+  std::shared_ptr<const NodeConfig> config;  // Null if there was an error.
+  std::vector<Diagnostic> diagnostics;       // All that were found, in the order of their lines.
 };
 
 // Returns a file's bytes, or nothing after putting the cause in `error`.
@@ -50,7 +50,7 @@ enum class Scrutiny : uint8_t {
                                       Scrutiny scrutiny = Scrutiny::kQuick);
 
 // Says why a running engine or node cannot change to `next`. Empty if it can.
-[[nodiscard]] std::string NeedsRestart(const Config& running, const Config& next);
+[[nodiscard]] std::string NeedsRestart(const NodeConfig& running, const NodeConfig& next);
 
 }  // namespace bluelight
 

@@ -20,7 +20,7 @@ std::optional<Endpoint> ReadEndpoint(Section& section, std::string_view key, uin
   return setting ? setting->Parsed(parse, "an IP address with an optional port") : std::nullopt;
 }
 
-void ReadRedis(Section& root, Config& config) {
+void ReadRedis(Section& root, NodeConfig& config) {
   const std::optional<Setting> table = root.Find("redis");
   Section section(table);
   if (!section) return;
@@ -47,7 +47,7 @@ void ReadRedis(Section& root, Config& config) {
 
 }  // namespace
 
-void ReadOperations(Section& root, Config& config) {
+void ReadOperations(Section& root, NodeConfig& config) {
   Section metrics(root.Find("metrics"));
   metrics.Read("enabled", config.metrics.enabled);
   config.metrics.listen = ReadEndpoint(metrics, "listen", MetricsConfig::kPort);

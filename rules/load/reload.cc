@@ -3,36 +3,37 @@
 #include <algorithm>
 #include <tuple>
 
-#include "rules/config/config.h"
 #include "rules/load/load.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
-std::string NeedsRestart(const Config& running, const Config& next) {
+std::string NeedsRestart(const NodeConfig& running, const NodeConfig& next) {
   const auto differ = [&](auto part_of) { return part_of(running) != part_of(next); };
   const auto place = [](const Listener& each) {
     return std::tie(each.role, each.endpoint, each.tls_port);
   };
-  const auto sizes = [](const Config& config) {
+  const auto sizes = [](const NodeConfig& config) {
     const Limits& limits = config.limits;
     return std::tie(limits.transactions, limits.calls, limits.registrations, limits.subscriptions,
                     limits.emergency_reserve_percent);
   };
-  const auto lrf = [](const Config& config) {
+  const auto lrf = [](const NodeConfig& config) {
     const LrfConfig own = config.lrf.value_or(LrfConfig());
     return std::tuple(own.references, own.http_listen, own.https);
   };
-  const auto threads = [](const Config& config) {
+  const auto threads = [](const NodeConfig& config) {
     const DataplaneConfig& dataplane = config.dataplane;
-    return std::tie(dataplane.driver, dataplane.workers, dataplane.cores, dataplane.dpdk);
+    return std::tie(dataplane.driver, config.workers, dataplane.cores, dataplane.dpdk);
   };
   const std::initializer_list<std::pair<std::string_view, bool>> parts = {
       {"the roles or where they listen",
        !std::ranges::equal(running.listeners, next.listeners, {}, place, place)},
       {"the key in secret_file (signing_key_files can change at any time)",
        running.key != next.key},
-      {"whether pcscf.icscf is set",
-       differ([](const Config& config) { return config.pcscf && !config.pcscf->icscf.empty(); })},
+      {"whether pcscf.icscf is set", differ([](const NodeConfig& config) {
+         return config.pcscf && !config.pcscf->icscf.empty();
+       })},
       {"the sizes under [limits]", differ(sizes)},
       {"lrf.references or the LRF's HTTP server", differ(lrf)},
       {"[dataplane]", differ(threads)},

@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_LOAD_SECTIONS_H_
 #define BLUELIGHT_RULES_LOAD_SECTIONS_H_
 
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "rules/load/section.h"
 
 namespace bluelight {
@@ -13,8 +13,8 @@ void ReadEmergency(Section& root, Config& config);
 void ReadRoles(Section& root, Config& config);
 void ReadRouting(Section& root, Config& config);
 void ReadLocation(Section& root, Config& config);
-void ReadDataplane(Section& root, Config& config);
-void ReadOperations(Section& root, Config& config);
+void ReadDataplane(Section& root, NodeConfig& config);
+void ReadOperations(Section& root, NodeConfig& config);
 
 [[nodiscard]] EcscfConfig ReadEcscf(Section& section, const Config& config);
 [[nodiscard]] LrfConfig ReadLrf(Section& section, const Config& config);

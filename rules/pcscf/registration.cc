@@ -51,7 +51,7 @@ std::string_view RegistrationProcedure::PathUri(const Request& request, uint64_t
   const bool outbound =
       request.message.ReadFirst(HeaderId::kContact, contact) && AsksForOutbound(request, contact);
   const uint8_t share = ShareOfHandset(context.signer, request.source.remote.address);
-  const bool leads_here = share % context.config->dataplane.workers == context.identity.worker;
+  const bool leads_here = share % context.config->workers == context.identity.worker;
   return PathUri(key, leads_here ? share : context.identity.worker,
                  outbound ? request.source : Flow(), next);
 }

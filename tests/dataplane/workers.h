@@ -63,7 +63,7 @@ class Workers : public testing::Test {
     }
   }
 
-  std::shared_ptr<const Config> config;
+  std::shared_ptr<const NodeConfig> config;
   WorkerCounters counters;
   Inboxes inboxes;
   std::deque<QueuedPort> ports;

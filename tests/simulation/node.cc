@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "tests/simulation/addresses.h"
 
 namespace bluelight {
@@ -12,8 +12,8 @@ namespace {
 // The engine's timers are no finer, and asking for the next takes long.
 constexpr Duration kTick = 8ms;
 
-std::shared_ptr<const Config> ConfigWith(const std::string& settings,
-                                         const std::string& subscribers) {
+std::shared_ptr<const NodeConfig> ConfigWith(const std::string& settings,
+                                             const std::string& subscribers) {
   const LoadedConfig loaded =
       LoadConfig("node.toml", [&](const std::string& path, std::string& /*error*/) {
         if (path == "subscribers.csv") return subscribers;

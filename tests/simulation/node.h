@@ -52,8 +52,8 @@ class SimulatedNode final : public StreamHost, private Host {
   bool has_streams_;
   std::string settings_;
   std::string subscribers_;
-  std::shared_ptr<const Config> config_;
-  std::shared_ptr<const Config> other_config_;
+  std::shared_ptr<const NodeConfig> config_;
+  std::shared_ptr<const NodeConfig> other_config_;
   Counters counters_;
   std::unique_ptr<Engine> engine_;
   Time wakes_at_ = Time::max();

@@ -48,7 +48,7 @@ LoadedConfig LoadText(const std::string& toml, Files files, Scrutiny scrutiny) {
       scrutiny);
 }
 
-std::shared_ptr<const Config> ConfigOf(const NodeSetup& setup) {
+std::shared_ptr<const NodeConfig> ConfigOf(const NodeSetup& setup) {
   const LoadedConfig loaded = LoadText(setup.Toml(), setup.files);
   std::string faults;
   for (const Diagnostic& diagnostic : loaded.diagnostics) faults += diagnostic.ToString() + "\n";

@@ -35,7 +35,7 @@ struct NodeSetup {
 [[nodiscard]] LoadedConfig LoadText(const std::string& toml, Files files = {},
                                     Scrutiny scrutiny = Scrutiny::kQuick);
 // Throws if it is not valid.
-[[nodiscard]] std::shared_ptr<const Config> ConfigOf(const NodeSetup& setup);
+[[nodiscard]] std::shared_ptr<const NodeConfig> ConfigOf(const NodeSetup& setup);
 
 }  // namespace bluelight
 

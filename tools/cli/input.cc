@@ -10,7 +10,7 @@
 
 #include "dataplane/descriptor.h"
 #include "dataplane/streams/tls.h"
-#include "rules/config/config.h"
+#include "rules/load/node_config.h"
 #include "rules/load/text_file.h"
 #include "tools/cli/output.h"
 
@@ -94,7 +94,7 @@ LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny) {
   return loaded;
 }
 
-std::shared_ptr<const Config> LoadConfigOrComplain(const std::string& path, Scrutiny scrutiny) {
+std::shared_ptr<const NodeConfig> LoadConfigOrComplain(const std::string& path, Scrutiny scrutiny) {
   const LoadedConfig loaded = LoadConfigFile(path, scrutiny);
   for (const Diagnostic& diagnostic : loaded.diagnostics)
     std::cerr << Printable(diagnostic.ToString()) << "\n";

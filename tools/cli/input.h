@@ -18,7 +18,7 @@ namespace bluelight {
 // Also has OpenSSL try the certificate and the key.
 [[nodiscard]] LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny);
 // Prints what is wrong to standard error. Null if there was an error.
-[[nodiscard]] std::shared_ptr<const Config> LoadConfigOrComplain(
+[[nodiscard]] std::shared_ptr<const NodeConfig> LoadConfigOrComplain(
     const std::string& path, Scrutiny scrutiny = Scrutiny::kQuick);
 
 // A message as people save it, turned back into what was on the wire: an editor may have added a

@@ -7,7 +7,8 @@ namespace {
 
 constexpr uint16_t kSipPort = 5060;
 
-std::vector<Endpoint> Candidates(const Config& config, const std::optional<Endpoint>& original) {
+std::vector<Endpoint> Candidates(const NodeConfig& config,
+                                 const std::optional<Endpoint>& original) {
   std::vector<Endpoint> candidates;
   if (original) candidates.push_back(*original);
   const uint16_t port = original && original->port != 0 ? original->port : kSipPort;
@@ -29,7 +30,7 @@ std::vector<Endpoint> Candidates(const Config& config, const std::optional<Endpo
 
 }  // namespace
 
-Flow ServedFlow(const Config& config, const std::optional<Endpoint>& original) {
+Flow ServedFlow(const NodeConfig& config, const std::optional<Endpoint>& original) {
   const bool serves_trusted = config.listeners.front().role != RoleKind::kPcscf;
   Flow reachable;
   for (const Endpoint& source : Candidates(config, original)) {

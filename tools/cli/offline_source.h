@@ -6,8 +6,8 @@
 
 #include <optional>
 
-#include "rules/config/config.h"
 #include "rules/core/names.h"
+#include "rules/load/node_config.h"
 
 namespace bluelight {
 
@@ -15,7 +15,7 @@ namespace bluelight {
 inline constexpr Time kOfflineTime = std::chrono::seconds(1);
 
 // Keeps `original` if the role serves it: a handset for a P-CSCF, a trusted source for the others.
-[[nodiscard]] Flow ServedFlow(const Config& config, const std::optional<Endpoint>& original);
+[[nodiscard]] Flow ServedFlow(const NodeConfig& config, const std::optional<Endpoint>& original);
 
 // The address in the top Via, if it is one.
 [[nodiscard]] std::optional<Endpoint> SenderOf(const Message& request);

@@ -12,8 +12,8 @@ namespace {
 
 using EventKind = UserAgent::Event::Kind;
 
-std::shared_ptr<const Config> ConfigOfHandset(const Endpoint& local) {
-  auto config = std::make_shared<Config>();
+std::shared_ptr<const NodeConfig> ConfigOfHandset(const Endpoint& local) {
+  auto config = std::make_shared<NodeConfig>();
   config->listeners = {{RoleKind::kPcscf, local, local.ToString(), local.port, local.ToString()}};
   config->limits.transactions = 64;
   return config;

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "rules/load/node_config.h"
 #include "rules/proxy/agent.h"
 #include "rules/proxy/server_side.h"
 #include "tools/handset/proxy_link.h"
@@ -84,7 +85,7 @@ class UserAgent final : private Host {
   ProxyLink& link_;
   Flow flow_;
   std::function<void(const Passed&)> on_passed_;
-  std::shared_ptr<const Config> config_;
+  std::shared_ptr<const NodeConfig> config_;
   Counters counters_;
   Context context_;
   Destinations destinations_{context_};

@@ -5,8 +5,8 @@
 
 #include <string>
 
-#include "rules/config/config.h"
 #include "rules/core/reports.h"
+#include "rules/load/node_config.h"
 #include "rules/location/pidf.h"
 #include "tools/page/ladder.h"
 
@@ -14,7 +14,7 @@ namespace bluelight {
 
 class LadderTracer {
  public:
-  explicit LadderTracer(const Config& config) : config_(config) {}
+  explicit LadderTracer(const NodeConfig& config) : config_(config) {}
 
   void Begin(std::string title, const Message& request, const Endpoint& sender, const Flow& flow);
   void OnStep(std::string_view clause, std::string_view text) {
@@ -27,7 +27,7 @@ class LadderTracer {
  private:
   [[nodiscard]] size_t IndexOfRole(uint8_t listener);
 
-  const Config& config_;
+  const NodeConfig& config_;
   Ladder ladder_;
   Endpoint caller_;
   std::array<std::string, kRoleCount> received_;  // The request, as each role has had it.

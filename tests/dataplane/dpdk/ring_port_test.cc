@@ -25,7 +25,7 @@ class RingPort : public testing::Test {
     return words;
   }
 
-  std::shared_ptr<const Config> config = ConfigOf({});
+  std::shared_ptr<const NodeConfig> config = ConfigOf({});
   RingWire wire;
   Inboxes inboxes;
   Worker worker;

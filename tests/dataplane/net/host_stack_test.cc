@@ -47,7 +47,7 @@ class Station final : public Link, public Receiver {
   std::vector<Sip> delivered;
 
  private:
-  static std::shared_ptr<const Config> Load(uint8_t number, const std::string& dpdk) {
+  static std::shared_ptr<const NodeConfig> Load(uint8_t number, const std::string& dpdk) {
     const std::string n = std::to_string(number);
     return LoadText("network='a'\n[pcscf]\nemergency_service=false\nlisten=['192.0.2." + n +
                     "','2001:db8::" + n + "']\n[dataplane.dpdk]\nport='x'\n" + dpdk)

@@ -1,7 +1,7 @@
-// The settings that the engine carries for the dataplane and does not read itself.
+// The settings for a node's driver, workers, connections and name servers.
 
-#ifndef BLUELIGHT_RULES_CONFIG_DATAPLANE_CONFIG_H_
-#define BLUELIGHT_RULES_CONFIG_DATAPLANE_CONFIG_H_
+#ifndef BLUELIGHT_RULES_LOAD_DATAPLANE_CONFIG_H_
+#define BLUELIGHT_RULES_LOAD_DATAPLANE_CONFIG_H_
 
 #include <array>
 #include <chrono>
@@ -53,10 +53,7 @@ struct TlsConfig {
 };
 
 struct DataplaneConfig {
-  static constexpr size_t kMaxWorkers = 32;
-
   DriverKind driver = DriverKind::kSockets;
-  size_t workers = 1;
   std::vector<size_t> cores;  // One for each worker, or none.
   DpdkConfig dpdk;
   ConnectionConfig connections;
@@ -66,4 +63,4 @@ struct DataplaneConfig {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_CONFIG_DATAPLANE_CONFIG_H_
+#endif  // BLUELIGHT_RULES_LOAD_DATAPLANE_CONFIG_H_

@@ -1,7 +1,7 @@
 // The settings for a node's metrics, control socket, call log, trace and Redis.
 
-#ifndef BLUELIGHT_RULES_CONFIG_OPERATIONS_CONFIG_H_
-#define BLUELIGHT_RULES_CONFIG_OPERATIONS_CONFIG_H_
+#ifndef BLUELIGHT_RULES_LOAD_OPERATIONS_CONFIG_H_
+#define BLUELIGHT_RULES_LOAD_OPERATIONS_CONFIG_H_
 
 #include <cstdint>
 #include <optional>
@@ -58,4 +58,4 @@ struct RedisConfig {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_CONFIG_OPERATIONS_CONFIG_H_
+#endif  // BLUELIGHT_RULES_LOAD_OPERATIONS_CONFIG_H_
