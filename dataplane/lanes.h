@@ -12,7 +12,7 @@
 #include "dataplane/doorbell.h"
 #include "dataplane/errand.h"
 #include "rules/base/counters.h"
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
 namespace bluelight {
 

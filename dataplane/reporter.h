@@ -13,7 +13,7 @@
 #include "rules/base/scratch.h"
 #include "rules/core/identity.h"
 #include "rules/core/reports.h"
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
 namespace bluelight {
 

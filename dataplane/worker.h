@@ -13,8 +13,8 @@
 #include "dataplane/postbox.h"
 #include "dataplane/reporter.h"
 #include "rules/base/scratch.h"
+#include "rules/core/throttle.h"
 #include "rules/load/node_config.h"
-#include "rules/throttle.h"
 
 namespace bluelight {
 

@@ -23,7 +23,7 @@ compile+=(-stdlib=libstdc++ -std=c++20 -I. -Irules/include -D_GLIBCXX_ASSERTIONS
 compile+=('-DTOML_ASSERT(condition)=static_cast<void>(0)')
 
 # Highway includes these again for each instruction set. The others are compiled by the folder.
-alone=(parser/scan.cc rules/marks.cc dataplane/net/checksum.cc)
+alone=(parser/scan.cc rules/core/prefilter.cc dataplane/net/checksum.cc)
 units=("${alone[@]}")
 for folder in rules/*/ rules/ parser/ dataplane/net/ dataplane/capture/; do
   [[ $folder != rules/include/ ]] || continue

@@ -17,7 +17,7 @@
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
 #include "rules/base/lines.h"
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
 namespace bluelight {
 namespace {

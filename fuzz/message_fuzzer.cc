@@ -10,7 +10,7 @@
 #include "parser/editor.h"
 #include "parser/message.h"
 #include "parser/scan.h"
-#include "rules/marks.h"
+#include "rules/core/prefilter.h"
 #include "tests/support/scalar_scan.h"
 
 namespace bluelight {

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "parser/editor.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

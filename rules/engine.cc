@@ -1,12 +1,12 @@
 #include "bluelight/engine.h"
 
+#include "rules/core/shared_record.h"
+#include "rules/core/throttle.h"
 #include "rules/ecscf/ecscf.h"
 #include "rules/lrf/lrf.h"
 #include "rules/pcscf/pcscf.h"
 #include "rules/proxy/proxy.h"
 #include "rules/scscf/scscf.h"
-#include "rules/shared_record.h"
-#include "rules/throttle.h"
 
 namespace bluelight {
 

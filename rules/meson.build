@@ -8,12 +8,8 @@ rules_sources += {
     'charging.cc',
     'dialog_info.cc',
     'engine.cc',
-    'shared_record.cc',
-    'throttle.cc',
-    'triage.cc',
   ),
 }
-rules_for_each_cpu += files('marks.cc')
 
 subdir('base')
 subdir('sip')

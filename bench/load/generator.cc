@@ -6,7 +6,7 @@
 
 #include "bench/corpus.h"
 #include "dataplane/clock.h"
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 namespace bluelight {
 namespace {

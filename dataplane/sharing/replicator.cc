@@ -7,7 +7,7 @@
 
 #include "dataplane/clock.h"
 #include "rules/base/lines.h"
-#include "rules/shared_record.h"
+#include "rules/core/shared_record.h"
 
 namespace bluelight {
 namespace {

@@ -16,7 +16,7 @@
 #include "dataplane/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "dataplane/streams/tap_bridge.h"
-#include "rules/throttle.h"
+#include "rules/core/throttle.h"
 
 namespace bluelight {
 

@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "rules/api/handles.h"
+#include "rules/core/triage.h"
 #include "rules/load/load.h"
-#include "rules/triage.h"
 
 namespace bluelight {
 namespace {

@@ -9,8 +9,8 @@
 #include "bluelight/engine.h"
 #include "parser/editor.h"
 #include "rules/api/boundary.h"
+#include "rules/core/token.h"
 #include "rules/load/node_config.h"
-#include "rules/proxy/token.h"
 
 // NOLINTBEGIN(readability-identifier-naming): the C interface's names.
 struct bluelight_config {

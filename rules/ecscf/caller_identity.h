@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "parser/editor.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -4,10 +4,10 @@
 #include <span>
 
 #include "rules/bodies.h"
+#include "rules/core/triage.h"
 #include "rules/location/geolocation.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/privacy.h"
-#include "rules/triage.h"
 
 namespace bluelight {
 namespace {

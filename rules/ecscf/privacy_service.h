@@ -5,7 +5,7 @@
 
 #include "parser/editor.h"
 #include "rules/config/config.h"
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 namespace bluelight {
 

@@ -10,7 +10,7 @@
 
 #include "parser/editor.h"
 #include "rules/base/scratch.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

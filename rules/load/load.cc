@@ -7,10 +7,10 @@
 
 #include "parser/text.h"
 #include "rules/charging.h"
+#include "rules/core/token.h"
 #include "rules/load/sections.h"
 #include "rules/load/text_file.h"
 #include "rules/load/toml_screen.h"
-#include "rules/proxy/token.h"
 
 namespace bluelight {
 namespace {

@@ -4,7 +4,7 @@
 #define BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 
 #include "rules/base/scratch.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"
 #include "rules/location/matcher.h"

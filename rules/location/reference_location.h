@@ -5,7 +5,7 @@
 #define BLUELIGHT_RULES_LOCATION_REFERENCE_LOCATION_H_
 
 #include "parser/editor.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -8,9 +8,9 @@
 #define BLUELIGHT_RULES_LRF_REFERENCES_H_
 
 #include "rules/base/xml.h"
+#include "rules/core/shared_record.h"
 #include "rules/lrf/number_pool.h"
 #include "rules/proxy/agent.h"
-#include "rules/shared_record.h"
 
 namespace bluelight {
 

@@ -3,8 +3,8 @@
 #ifndef BLUELIGHT_RULES_PCSCF_SHARED_BINDINGS_H_
 #define BLUELIGHT_RULES_PCSCF_SHARED_BINDINGS_H_
 
+#include "rules/core/shared_record.h"
 #include "rules/pcscf/bindings.h"
-#include "rules/shared_record.h"
 
 namespace bluelight {
 

@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PROXY_KEEP_ALIVE_H_
 #define BLUELIGHT_RULES_PROXY_KEEP_ALIVE_H_
 
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -27,7 +27,6 @@ rules_sources += {
     'route_set.cc',
     'server_side.cc',
     'siblings.cc',
-    'token.cc',
     'transactions.cc',
     'tried_targets.cc',
     'undeliverable.cc',

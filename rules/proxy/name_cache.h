@@ -5,7 +5,7 @@
 #define BLUELIGHT_RULES_PROXY_NAME_CACHE_H_
 
 #include "rules/base/record_table.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -6,9 +6,9 @@
 #include <optional>
 #include <string_view>
 
-#include "rules/context.h"
+#include "rules/core/context.h"
+#include "rules/core/triage.h"
 #include "rules/proxy/reply.h"
-#include "rules/triage.h"
 
 namespace bluelight {
 

@@ -10,8 +10,8 @@
 #include <array>
 
 #include "rules/base/scratch.h"
+#include "rules/core/token.h"
 #include "rules/proxy/route_set.h"
-#include "rules/proxy/token.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include <ranges>
 
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {

@@ -6,7 +6,7 @@
 
 #include "rules/base/byte_store.h"
 #include "rules/base/record_table.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 #include "rules/proxy/reach.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/tried_targets.h"

@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "rules/base/record_table.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 #include "rules/proxy/reply.h"
 #include "rules/proxy/request.h"
 

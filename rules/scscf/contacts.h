@@ -8,7 +8,7 @@
 
 #include "rules/base/byte_store.h"
 #include "rules/base/record_table.h"
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 

@@ -3,7 +3,7 @@
 #include <absl/strings/str_cat.h>
 #include <absl/strings/str_replace.h>
 
-#include "rules/shared_record.h"
+#include "rules/core/shared_record.h"
 
 namespace bluelight {
 

@@ -2,13 +2,12 @@ rules_tests = {}
 rules_tests += {
   'top': files(
     'charging_test.cc',
-    'shared_record_test.cc',
-    'triage_test.cc',
   ),
 }
 
 subdir('base')
 subdir('sip')
+subdir('core')
 subdir('proxy')
 subdir('location')
 subdir('load')

@@ -69,7 +69,7 @@ BUGS = [
     ("A handset dials an emergency registration", "rang an emergency registration",
      "rules/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
      "rules/pcscf/originating.cc", '{"sos"}', "{}"),
-    ("A response at another role's port is not screened", "from the handset", "rules/triage.cc",
+    ("A response at another role's port is not screened", "from the handset", "rules/core/triage.cc",
      "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),
     ("A handset steers an emergency call that has no record", "chose a destination: Route",
      "rules/proxy/handset_paths.cc", "  if (!seal.routes_hold) way.routes = {};\n", ""),

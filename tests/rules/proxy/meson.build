@@ -8,7 +8,6 @@ rules_tests += {
     'next_hops_test.cc',
     'other_vendors_test.cc',
     'siblings_test.cc',
-    'token_test.cc',
     'transactions_test.cc',
     'transports_test.cc',
     'tried_targets_test.cc',

@@ -1,4 +1,4 @@
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 #include <sodium.h>
 #include <sodium/crypto_shorthash_siphash24.h>

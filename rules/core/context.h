@@ -1,7 +1,7 @@
 // What every part of one engine shares.
 
-#ifndef BLUELIGHT_RULES_CONTEXT_H_
-#define BLUELIGHT_RULES_CONTEXT_H_
+#ifndef BLUELIGHT_RULES_CORE_CONTEXT_H_
+#define BLUELIGHT_RULES_CORE_CONTEXT_H_
 
 #include <array>
 #include <memory>
@@ -12,7 +12,7 @@
 #include "rules/config/config.h"
 #include "rules/core/host.h"
 #include "rules/core/identity.h"
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 namespace bluelight {
 
@@ -60,4 +60,4 @@ struct Context {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_CONTEXT_H_
+#endif  // BLUELIGHT_RULES_CORE_CONTEXT_H_

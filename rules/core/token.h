@@ -2,8 +2,8 @@
 // it is an emergency, and between which two peers it runs, under a MAC that binds it to the
 // Call-ID. docs/architecture.md gives its format.
 
-#ifndef BLUELIGHT_RULES_PROXY_TOKEN_H_
-#define BLUELIGHT_RULES_PROXY_TOKEN_H_
+#ifndef BLUELIGHT_RULES_CORE_TOKEN_H_
+#define BLUELIGHT_RULES_CORE_TOKEN_H_
 
 #include <array>
 #include <boost/container/static_vector.hpp>
@@ -116,4 +116,4 @@ class Signer : public KeyedHash {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_PROXY_TOKEN_H_
+#endif  // BLUELIGHT_RULES_CORE_TOKEN_H_

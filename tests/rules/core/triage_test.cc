@@ -1,4 +1,4 @@
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
 #include <set>
 

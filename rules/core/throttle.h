@@ -1,11 +1,11 @@
 // Keeps one source from filling the emergency lane. What it sends beyond its rate goes to the
 // excess lane, where it is still served, but not ahead of anybody else.
 
-#ifndef BLUELIGHT_RULES_THROTTLE_H_
-#define BLUELIGHT_RULES_THROTTLE_H_
+#ifndef BLUELIGHT_RULES_CORE_THROTTLE_H_
+#define BLUELIGHT_RULES_CORE_THROTTLE_H_
 
 #include "rules/base/slab.h"
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
 namespace bluelight {
 
@@ -44,4 +44,4 @@ class Throttle {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_THROTTLE_H_
+#endif  // BLUELIGHT_RULES_CORE_THROTTLE_H_

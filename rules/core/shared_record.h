@@ -1,15 +1,15 @@
 // The form in which nodes give each other registrations and references: a value on each line, under
 // a MAC. docs/reliability.md gives the format.
 
-#ifndef BLUELIGHT_RULES_SHARED_RECORD_H_
-#define BLUELIGHT_RULES_SHARED_RECORD_H_
+#ifndef BLUELIGHT_RULES_CORE_SHARED_RECORD_H_
+#define BLUELIGHT_RULES_CORE_SHARED_RECORD_H_
 
 #include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string_view>
 
-#include "rules/context.h"
+#include "rules/core/context.h"
 
 namespace bluelight {
 
@@ -72,4 +72,4 @@ class RecordReader {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_SHARED_RECORD_H_
+#endif  // BLUELIGHT_RULES_CORE_SHARED_RECORD_H_

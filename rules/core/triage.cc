@@ -1,6 +1,6 @@
-#include "rules/triage.h"
+#include "rules/core/triage.h"
 
-#include "rules/marks.h"
+#include "rules/core/prefilter.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {

@@ -1,7 +1,7 @@
-#include "rules/marks.h"
+#include "rules/core/prefilter.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "rules/marks.cc"
+#define HWY_TARGET_INCLUDE "rules/core/prefilter.cc"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 #include <gtest/gtest.h>
 

@@ -1,13 +1,13 @@
 // Tells from a scanned message alone, with no table, how urgent it is and which worker owns it.
 // The engine acts on the same result, so the two cannot disagree on what is an emergency.
 
-#ifndef BLUELIGHT_RULES_TRIAGE_H_
-#define BLUELIGHT_RULES_TRIAGE_H_
+#ifndef BLUELIGHT_RULES_CORE_TRIAGE_H_
+#define BLUELIGHT_RULES_CORE_TRIAGE_H_
 
 #include <optional>
 
 #include "rules/config/config.h"
-#include "rules/proxy/token.h"
+#include "rules/core/token.h"
 
 namespace bluelight {
 
@@ -88,4 +88,4 @@ struct Triage {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_TRIAGE_H_
+#endif  // BLUELIGHT_RULES_CORE_TRIAGE_H_

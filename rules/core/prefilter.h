@@ -1,8 +1,8 @@
 // Vector searches for the few bytes without which a message cannot have priority. Each may also be
 // true by chance.
 
-#ifndef BLUELIGHT_RULES_MARKS_H_
-#define BLUELIGHT_RULES_MARKS_H_
+#ifndef BLUELIGHT_RULES_CORE_PREFILTER_H_
+#define BLUELIGHT_RULES_CORE_PREFILTER_H_
 
 #include <string_view>
 
@@ -15,4 +15,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_MARKS_H_
+#endif  // BLUELIGHT_RULES_CORE_PREFILTER_H_

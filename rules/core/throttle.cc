@@ -1,4 +1,4 @@
-#include "rules/throttle.h"
+#include "rules/core/throttle.h"
 
 #include <absl/hash/hash.h>
 

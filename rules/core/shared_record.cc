@@ -1,4 +1,4 @@
-#include "rules/shared_record.h"
+#include "rules/core/shared_record.h"
 
 #include <algorithm>
 #include <array>
