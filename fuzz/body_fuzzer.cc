@@ -7,7 +7,7 @@
 #include "fuzz/property.h"
 #include "parser/multipart.h"
 #include "rules/base/lines.h"
-#include "rules/dialog_info.h"
+#include "rules/ims/dialog_info.h"
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"
 #include "rules/location/pidf.h"

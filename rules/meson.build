@@ -3,10 +3,6 @@ rules_sources = {}
 rules_for_each_cpu = []
 rules_sources += {
   'top': files(
-    'alternative_service.cc',
-    'bodies.cc',
-    'charging.cc',
-    'dialog_info.cc',
     'engine.cc',
   ),
 }
@@ -16,6 +12,7 @@ subdir('sip')
 subdir('config')
 subdir('core')
 subdir('proxy')
+subdir('ims')
 subdir('location')
 subdir('load')
 subdir('api')

@@ -2,7 +2,7 @@
 
 #include "parser/text.h"
 #include "rules/api/handles.h"
-#include "rules/bodies.h"
+#include "rules/location/bodies.h"
 
 namespace bluelight {
 namespace {

@@ -4,7 +4,7 @@
 #ifndef BLUELIGHT_RULES_ECSCF_CHARGING_RULES_H_
 #define BLUELIGHT_RULES_ECSCF_CHARGING_RULES_H_
 
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
 
 namespace bluelight {
 

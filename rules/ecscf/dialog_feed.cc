@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "rules/dialog_info.h"
+#include "rules/ims/dialog_info.h"
 
 namespace bluelight {
 namespace {

@@ -3,9 +3,9 @@
 #ifndef BLUELIGHT_RULES_ECSCF_ECSCF_H_
 #define BLUELIGHT_RULES_ECSCF_ECSCF_H_
 
-#include "rules/alternative_service.h"
 #include "rules/ecscf/notifier.h"
 #include "rules/ecscf/redirection.h"
+#include "rules/ims/alternative_service.h"
 #include "rules/location/locator.h"
 #include "rules/proxy/role.h"
 

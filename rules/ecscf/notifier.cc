@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "rules/base/lines.h"
-#include "rules/charging.h"
-#include "rules/dialog_info.h"
+#include "rules/ims/charging.h"
+#include "rules/ims/dialog_info.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "rules/charging.h"
 #include "rules/ecscf/caller_identity.h"
 #include "rules/ecscf/ecscf.h"
 #include "rules/ecscf/privacy_service.h"
+#include "rules/ims/charging.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <span>
 
-#include "rules/bodies.h"
 #include "rules/core/triage.h"
+#include "rules/location/bodies.h"
 #include "rules/location/geolocation.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/privacy.h"

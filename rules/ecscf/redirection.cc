@@ -4,7 +4,7 @@
 
 #include "rules/base/lines.h"
 #include "rules/base/numbers.h"
-#include "rules/bodies.h"
+#include "rules/location/bodies.h"
 #include "rules/location/geolocation.h"
 #include "rules/sip/header_values.h"
 

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "parser/text.h"
-#include "rules/charging.h"
 #include "rules/core/token.h"
+#include "rules/ims/charging.h"
 #include "rules/load/sections.h"
 #include "rules/load/text_file.h"
 #include "rules/load/toml_screen.h"

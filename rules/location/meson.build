@@ -1,5 +1,6 @@
 rules_sources += {
   'location': files(
+    'bodies.cc',
     'geolocation.cc',
     'locator.cc',
     'lost.cc',

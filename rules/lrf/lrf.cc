@@ -1,7 +1,7 @@
 #include "rules/lrf/lrf.h"
 
-#include "rules/bodies.h"
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
+#include "rules/location/bodies.h"
 
 namespace bluelight {
 namespace {

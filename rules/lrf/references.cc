@@ -1,8 +1,8 @@
 #include "rules/lrf/references.h"
 
 #include "rules/base/lines.h"
-#include "rules/charging.h"
-#include "rules/dialog_info.h"
+#include "rules/ims/charging.h"
+#include "rules/ims/dialog_info.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
 

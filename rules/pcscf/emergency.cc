@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/pcscf/trust_boundary.h"
+#include "rules/ims/trust_boundary.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {

@@ -13,6 +13,5 @@ rules_sources += {
     'sender.cc',
     'shared_bindings.cc',
     'terminating.cc',
-    'trust_boundary.cc',
   ),
 }

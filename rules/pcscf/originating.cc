@@ -1,6 +1,6 @@
 #include "rules/pcscf/originating.h"
 
-#include "rules/pcscf/trust_boundary.h"
+#include "rules/ims/trust_boundary.h"
 #include "rules/proxy/route_set.h"
 #include "rules/sip/identities.h"
 

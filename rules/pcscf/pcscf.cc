@@ -1,7 +1,7 @@
 #include "rules/pcscf/pcscf.h"
 
-#include "rules/charging.h"
-#include "rules/pcscf/trust_boundary.h"
+#include "rules/ims/charging.h"
+#include "rules/ims/trust_boundary.h"
 
 namespace bluelight {
 

@@ -1,6 +1,6 @@
 #include "rules/pcscf/procedure.h"
 
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {

@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PCSCF_PROCEDURE_H_
 #define BLUELIGHT_RULES_PCSCF_PROCEDURE_H_
 
-#include "rules/alternative_service.h"
+#include "rules/ims/alternative_service.h"
 #include "rules/pcscf/ownership.h"
 #include "rules/proxy/calls.h"
 #include "rules/proxy/destinations.h"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "rules/ims/trust_boundary.h"
 #include "rules/pcscf/granted.h"
-#include "rules/pcscf/trust_boundary.h"
 #include "rules/sip/contact_uris.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"

@@ -1,8 +1,8 @@
 #include "rules/pcscf/terminating.h"
 
 #include "rules/base/lines.h"
-#include "rules/charging.h"
-#include "rules/pcscf/trust_boundary.h"
+#include "rules/ims/charging.h"
+#include "rules/ims/trust_boundary.h"
 
 namespace bluelight {
 namespace {

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "rules/base/lines.h"
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {

@@ -18,7 +18,7 @@
 #include <array>
 #include <memory>
 
-#include "rules/alternative_service.h"
+#include "rules/ims/alternative_service.h"
 #include "rules/proxy/agent.h"
 #include "rules/proxy/calls.h"
 #include "rules/proxy/client_side.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
 #include "rules/proxy/reach.h"
 #include "rules/scscf/gruu.h"
 #include "rules/sip/contact_uris.h"

@@ -4,7 +4,7 @@
 #ifndef BLUELIGHT_RULES_SCSCF_SCSCF_H_
 #define BLUELIGHT_RULES_SCSCF_SCSCF_H_
 
-#include "rules/alternative_service.h"
+#include "rules/ims/alternative_service.h"
 #include "rules/proxy/role.h"
 #include "rules/scscf/registrar.h"
 

@@ -1,14 +1,9 @@
 rules_tests = {}
-rules_tests += {
-  'top': files(
-    'charging_test.cc',
-  ),
-}
-
 subdir('base')
 subdir('sip')
 subdir('core')
 subdir('proxy')
+subdir('ims')
 subdir('location')
 subdir('load')
 subdir('api')

@@ -1,6 +1,6 @@
 """The bugs that plant_bugs.py plants."""
 
-BOUNDARY = "rules/pcscf/trust_boundary.cc"
+BOUNDARY = "rules/ims/trust_boundary.cc"
 
 # What is wrong, what the judge must say of it, and for each edit its file, old text and new.
 BUGS = [

@@ -6,7 +6,6 @@ rules_tests += {
     'registered_test.cc',
     'registration_test.cc',
     'steering_test.cc',
-    'trust_boundary_test.cc',
     'unregistered_test.cc',
   ),
 }

@@ -1,8 +1,8 @@
 // What may not cross between a handset and the network, in any message (TS 24.229 4.4, 5.2.1).
 // docs/reliability.md shows the table.
 
-#ifndef BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_
-#define BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_
+#ifndef BLUELIGHT_RULES_IMS_TRUST_BOUNDARY_H_
+#define BLUELIGHT_RULES_IMS_TRUST_BOUNDARY_H_
 
 #include "parser/editor.h"
 #include "rules/base/priority.h"
@@ -21,4 +21,4 @@ void RemoveUriParameters(Editor& editor, std::string_view text,
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_PCSCF_TRUST_BOUNDARY_H_
+#endif  // BLUELIGHT_RULES_IMS_TRUST_BOUNDARY_H_

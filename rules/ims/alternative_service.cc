@@ -1,4 +1,4 @@
-#include "rules/alternative_service.h"
+#include "rules/ims/alternative_service.h"
 
 #include <algorithm>
 

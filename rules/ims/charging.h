@@ -1,7 +1,7 @@
 // The charging headers (TS 24.229 4.5; RFC 7315 5.5, 5.6).
 
-#ifndef BLUELIGHT_RULES_CHARGING_H_
-#define BLUELIGHT_RULES_CHARGING_H_
+#ifndef BLUELIGHT_RULES_IMS_CHARGING_H_
+#define BLUELIGHT_RULES_IMS_CHARGING_H_
 
 #include <array>
 
@@ -91,4 +91,4 @@ inline void RemoveChargingHeaders(Editor& editor) {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_CHARGING_H_
+#endif  // BLUELIGHT_RULES_IMS_CHARGING_H_

@@ -1,7 +1,7 @@
 // The 380 that sends a handset to try its emergency call another way (TS 24.229 5.2.10.5, 7.6).
 
-#ifndef BLUELIGHT_RULES_ALTERNATIVE_SERVICE_H_
-#define BLUELIGHT_RULES_ALTERNATIVE_SERVICE_H_
+#ifndef BLUELIGHT_RULES_IMS_ALTERNATIVE_SERVICE_H_
+#define BLUELIGHT_RULES_IMS_ALTERNATIVE_SERVICE_H_
 
 #include "rules/proxy/reply.h"
 #include "rules/proxy/request.h"
@@ -28,4 +28,4 @@ class AlternativeService {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_ALTERNATIVE_SERVICE_H_
+#endif  // BLUELIGHT_RULES_IMS_ALTERNATIVE_SERVICE_H_

@@ -1,4 +1,4 @@
-#include "rules/charging.h"
+#include "rules/ims/charging.h"
 
 #include <functional>
 

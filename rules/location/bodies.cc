@@ -1,4 +1,4 @@
-#include "rules/bodies.h"
+#include "rules/location/bodies.h"
 
 #include <algorithm>
 #include <utility>

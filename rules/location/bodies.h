@@ -1,7 +1,7 @@
 // Taking parts out of a body, and putting a location in (RFC 2046 5.1; RFC 6442 4.1).
 
-#ifndef BLUELIGHT_RULES_BODIES_H_
-#define BLUELIGHT_RULES_BODIES_H_
+#ifndef BLUELIGHT_RULES_LOCATION_BODIES_H_
+#define BLUELIGHT_RULES_LOCATION_BODIES_H_
 
 #include "parser/editor.h"
 #include "parser/multipart.h"
@@ -28,4 +28,4 @@ class BodyWithLocation {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_BODIES_H_
+#endif  // BLUELIGHT_RULES_LOCATION_BODIES_H_

@@ -1,4 +1,4 @@
-#include "rules/dialog_info.h"
+#include "rules/ims/dialog_info.h"
 
 #include <array>
 

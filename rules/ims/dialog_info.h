@@ -1,7 +1,7 @@
 // The documents of the dialog event package (RFC 4235 4).
 
-#ifndef BLUELIGHT_RULES_DIALOG_INFO_H_
-#define BLUELIGHT_RULES_DIALOG_INFO_H_
+#ifndef BLUELIGHT_RULES_IMS_DIALOG_INFO_H_
+#define BLUELIGHT_RULES_IMS_DIALOG_INFO_H_
 
 #include "parser/writer.h"
 #include "rules/base/xml.h"
@@ -29,4 +29,4 @@ struct DialogCounts {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_DIALOG_INFO_H_
+#endif  // BLUELIGHT_RULES_IMS_DIALOG_INFO_H_

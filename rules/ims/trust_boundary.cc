@@ -1,4 +1,4 @@
-#include "rules/pcscf/trust_boundary.h"
+#include "rules/ims/trust_boundary.h"
 
 #include <algorithm>
 #include <array>
