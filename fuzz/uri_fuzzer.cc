@@ -8,10 +8,10 @@
 #include "rules/config/place_keys.h"
 #include "rules/config/subscribers.h"
 #include "rules/config/url.h"
-#include "rules/proxy/route_set.h"
 #include "rules/sip/emergency_identifiers.h"
 #include "rules/sip/identities.h"
 #include "rules/sip/next_hop.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 namespace {

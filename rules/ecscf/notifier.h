@@ -7,7 +7,7 @@
 #define BLUELIGHT_RULES_ECSCF_NOTIFIER_H_
 
 #include "rules/ecscf/dialog_feed.h"
-#include "rules/proxy/agent.h"
+#include "rules/transaction/agent.h"
 
 namespace bluelight {
 

@@ -3,8 +3,8 @@
 #ifndef BLUELIGHT_RULES_IMS_ALTERNATIVE_SERVICE_H_
 #define BLUELIGHT_RULES_IMS_ALTERNATIVE_SERVICE_H_
 
-#include "rules/proxy/reply.h"
-#include "rules/proxy/request.h"
+#include "rules/transaction/reply.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

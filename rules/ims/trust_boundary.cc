@@ -5,8 +5,8 @@
 #include <bit>
 
 #include "parser/header_names.h"
-#include "rules/proxy/extensions.h"
 #include "rules/sip/privacy.h"
+#include "rules/transaction/extensions.h"
 
 namespace bluelight {
 namespace {

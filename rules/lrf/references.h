@@ -10,7 +10,7 @@
 #include "rules/base/xml.h"
 #include "rules/core/shared_record.h"
 #include "rules/lrf/number_pool.h"
-#include "rules/proxy/agent.h"
+#include "rules/transaction/agent.h"
 
 namespace bluelight {
 

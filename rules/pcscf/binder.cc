@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "rules/pcscf/granted.h"
-#include "rules/proxy/route_set.h"
 #include "rules/sip/contact_uris.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 namespace {

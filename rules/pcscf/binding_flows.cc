@@ -1,7 +1,7 @@
 #include "rules/pcscf/binding_flows.h"
 
-#include "rules/proxy/reach.h"
-#include "rules/proxy/route_set.h"
+#include "rules/transaction/reach.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 namespace {

@@ -9,7 +9,7 @@
 #include "rules/base/byte_store.h"
 #include "rules/base/record_table.h"
 #include "rules/base/scratch.h"
-#include "rules/proxy/request.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

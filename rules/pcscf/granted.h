@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "rules/proxy/request.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

@@ -1,8 +1,8 @@
 #include "rules/pcscf/originating.h"
 
 #include "rules/ims/trust_boundary.h"
-#include "rules/proxy/route_set.h"
 #include "rules/sip/identities.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 

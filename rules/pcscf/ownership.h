@@ -8,7 +8,7 @@
 #define BLUELIGHT_RULES_PCSCF_OWNERSHIP_H_
 
 #include "rules/pcscf/binding_flows.h"
-#include "rules/proxy/reach.h"
+#include "rules/transaction/reach.h"
 
 namespace bluelight {
 

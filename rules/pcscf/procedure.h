@@ -6,8 +6,8 @@
 #include "rules/ims/alternative_service.h"
 #include "rules/pcscf/ownership.h"
 #include "rules/proxy/calls.h"
-#include "rules/proxy/destinations.h"
 #include "rules/proxy/role.h"
+#include "rules/transaction/destinations.h"
 
 namespace bluelight {
 

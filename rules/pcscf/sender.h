@@ -3,7 +3,7 @@
 #ifndef BLUELIGHT_RULES_PCSCF_SENDER_H_
 #define BLUELIGHT_RULES_PCSCF_SENDER_H_
 
-#include "rules/proxy/request.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "rules/pcscf/sender.h"
-#include "rules/proxy/reach.h"
+#include "rules/transaction/reach.h"
 
 namespace bluelight {
 namespace {

@@ -12,10 +12,10 @@
 #include "rules/base/byte_store.h"
 #include "rules/base/record_table.h"
 #include "rules/base/scratch.h"
-#include "rules/proxy/reach.h"
-#include "rules/proxy/request.h"
 #include "rules/proxy/role.h"
-#include "rules/proxy/route_set.h"
+#include "rules/transaction/reach.h"
+#include "rules/transaction/request.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "rules/proxy/keep_alive.h"
+#include "rules/transaction/keep_alive.h"
 
 namespace bluelight {
 

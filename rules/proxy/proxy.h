@@ -19,14 +19,14 @@
 #include <memory>
 
 #include "rules/ims/alternative_service.h"
-#include "rules/proxy/agent.h"
 #include "rules/proxy/calls.h"
-#include "rules/proxy/client_side.h"
-#include "rules/proxy/forwarder.h"
-#include "rules/proxy/prober.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/route_seal.h"
-#include "rules/proxy/server_side.h"
+#include "rules/transaction/agent.h"
+#include "rules/transaction/client_side.h"
+#include "rules/transaction/forwarder.h"
+#include "rules/transaction/prober.h"
+#include "rules/transaction/server_side.h"
 
 namespace bluelight {
 

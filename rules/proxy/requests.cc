@@ -1,5 +1,5 @@
-#include "rules/proxy/extensions.h"
 #include "rules/proxy/proxy.h"
+#include "rules/transaction/extensions.h"
 
 namespace bluelight {
 namespace {

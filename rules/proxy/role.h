@@ -8,8 +8,8 @@
 
 #include "parser/editor.h"
 #include "rules/proxy/inquiry.h"
-#include "rules/proxy/reply.h"
-#include "rules/proxy/request.h"
+#include "rules/transaction/reply.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

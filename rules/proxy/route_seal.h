@@ -11,7 +11,7 @@
 
 #include "rules/base/scratch.h"
 #include "rules/core/token.h"
-#include "rules/proxy/route_set.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 

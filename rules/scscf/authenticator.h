@@ -10,8 +10,8 @@
 
 #include "rules/base/record_table.h"
 #include "rules/core/context.h"
-#include "rules/proxy/reply.h"
-#include "rules/proxy/request.h"
+#include "rules/transaction/reply.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 

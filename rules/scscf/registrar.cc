@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "rules/ims/charging.h"
-#include "rules/proxy/reach.h"
 #include "rules/scscf/gruu.h"
 #include "rules/sip/contact_uris.h"
 #include "rules/sip/header_values.h"
+#include "rules/transaction/reach.h"
 
 namespace bluelight {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "rules/proxy/route_set.h"
 #include "rules/scscf/gruu.h"
 #include "rules/sip/contact_uris.h"
 #include "rules/sip/header_values.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 namespace {

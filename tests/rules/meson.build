@@ -2,6 +2,7 @@ rules_tests = {}
 subdir('base')
 subdir('sip')
 subdir('core')
+subdir('transaction')
 subdir('proxy')
 subdir('ims')
 subdir('location')

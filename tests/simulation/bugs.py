@@ -4,13 +4,13 @@ BOUNDARY = "rules/ims/trust_boundary.cc"
 
 # What is wrong, what the judge must say of it, and for each edit its file, old text and new.
 BUGS = [
-    ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/proxy/client_side.cc",
+    ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/transaction/client_side.cc",
      "  Reschedule(branch);\n  Cancel(branch);", "  Reschedule(branch);"),
     ("A late answer reaches the caller too", "answered twice", "rules/proxy/responses.cc",
      "unwanted && token.course == Course::kInitial", "false"),
-    ("A request is never repeated", "could be reached", "rules/proxy/client_side.cc",
+    ("A request is never repeated", "could be reached", "rules/transaction/client_side.cc",
      "    branch.retransmit_at = context_.now + branch.interval;", ""),
-    ("A stored request is not freed", "pool is not full", "rules/proxy/transactions.cc",
+    ("A stored request is not freed", "pool is not full", "rules/transaction/transactions.cc",
      "  bytes.Release(transaction.memo);\n", ""),
     ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
      "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
@@ -44,7 +44,7 @@ BUGS = [
     # How a handset is reached.
     ("A response does not follow a repeat", "no final response", "rules/proxy/requests.cc",
      "    FollowSender(*transaction, request);\n    server_.OnRepeat", "    server_.OnRepeat"),
-    ("A NAT needs rport", "no final response", "rules/proxy/request.cc",
+    ("A NAT needs rport", "no final response", "rules/transaction/request.cc",
      "} else if (via.rport.empty() && !reply_to.behind_nat) {", "} else if (via.rport.empty()) {"),
     ("A dialog does not follow its handset", "PSAP's BYE was lost",
      "rules/proxy/dialog_requests.cc", "if (to_handset && match.call != nullptr) {",
@@ -55,7 +55,7 @@ BUGS = [
 
     # A stream that fails.
     ("Nothing is sent again when a stream ends", "lost with its stream",
-     "rules/proxy/client_side.cc", "    branch.stream_ended = true;\n", ""),
+     "rules/transaction/client_side.cc", "    branch.stream_ended = true;\n", ""),
     ("A refused connection is not made up for by UDP", "lost with its stream",
      "rules/proxy/undeliverable.cc", "if (client_.FallBack(branch)) {", "if (false) {"),
 
@@ -80,7 +80,7 @@ BUGS = [
      "    return;\n"),
 
     # Other vendors' habits.
-    ("An emergency call gets 420", "ended with 420", "rules/proxy/extensions.cc",
+    ("An emergency call gets 420", "ended with 420", "rules/transaction/extensions.cc",
      "!request.is_emergency() && option.Next()", "option.Next()"),
     ("A wrapped URN is no emergency", "could be reached", "rules/sip/emergency_identifiers.cc",
      "  return MatchUrn(text, true);", "  return std::nullopt;"),

@@ -2,7 +2,7 @@
 
 #include <absl/strings/str_format.h>
 
-#include "rules/proxy/reply.h"
+#include "rules/transaction/reply.h"
 
 namespace bluelight {
 namespace {

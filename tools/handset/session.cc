@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/proxy/request.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
+#include "rules/transaction/request.h"
 #include "tools/handset/alternative.h"
 
 namespace bluelight {

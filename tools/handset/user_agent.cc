@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
-#include "rules/proxy/request.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 namespace {

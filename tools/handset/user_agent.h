@@ -9,8 +9,8 @@
 #include <string>
 
 #include "rules/load/node_config.h"
-#include "rules/proxy/agent.h"
-#include "rules/proxy/server_side.h"
+#include "rules/transaction/agent.h"
+#include "rules/transaction/server_side.h"
 #include "tools/handset/proxy_link.h"
 
 namespace bluelight {

@@ -1,0 +1,20 @@
+rules_sources += {
+  'transaction': files(
+    'agent.cc',
+    'client_side.cc',
+    'destinations.cc',
+    'extensions.cc',
+    'forwarder.cc',
+    'keep_alive.cc',
+    'name_cache.cc',
+    'outbox.cc',
+    'prober.cc',
+    'reach.cc',
+    'reply.cc',
+    'request.cc',
+    'route_set.cc',
+    'server_side.cc',
+    'transactions.cc',
+    'tried_targets.cc',
+  ),
+}

@@ -1,0 +1,130 @@
+#include "rules/transaction/route_set.h"
+
+#include <ranges>
+
+#include "rules/core/token.h"
+#include "rules/sip/header_values.h"
+
+namespace bluelight {
+namespace {
+
+void Append(Writer& out, size_t start, std::string_view route) {
+  if (out.size() != start) out.Add(", ");
+  out.Add(route);
+}
+
+bool IsOurs(const Uri& uri, uint64_t call) { return Signer::ClaimedId(uri.user) == call; }
+
+std::string_view WithoutHeaders(const Uri& uri) {
+  return uri.text.substr(0, uri.text.size() - uri.headers.size());
+}
+
+// What follows the user part of the first route, if that is plainly a SIP URI in brackets. A stored
+// route has been checked, and its user part is often a long token that is slow to read again.
+std::string_view HostAndParameters(std::string_view routes) {
+  if (!routes.starts_with("<sip:")) return {};
+  const std::string_view uri = routes.substr(5, routes.find('>') - 5);
+  return uri.find('?') == std::string_view::npos ? uri.substr(uri.find('@') + 1) : "";
+}
+
+}  // namespace
+
+std::string_view ContactUri(const Message& message) {
+  Address contact;
+  return message.ReadFirst(HeaderId::kContact, contact) ? WithoutHeaders(contact.uri)
+                                                        : std::string_view();
+}
+
+void WriteRoutesToSender(Writer& out, const Message& request) {
+  JoinValues<Address>(out, request, HeaderId::kRecordRoute);
+}
+
+std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call) {
+  std::string_view ours;
+  for (ValueReader<Address> route(response, HeaderId::kRecordRoute); route.Next();) {
+    if (!route.well_formed()) continue;
+    const Uri& uri = route.value().uri;
+    if (IsOurs(uri, call)) {
+      ours = uri.parameters;
+    } else if (ours.data() != nullptr) {
+      break;
+    } else if (above.size() < RouteList::capacity()) {
+      above.push_back({route.text(), uri});
+    }
+  }
+  if (ours.data() == nullptr) above.clear();
+  return ours;
+}
+
+void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
+  RouteList above;
+  ReadRoutesAbove(above, response, call);
+  const size_t start = out.size();
+  for (const RouteEntry& route : std::views::reverse(above)) Append(out, start, route.text);
+}
+
+std::string_view OwnRouteParameters(const Message& request, uint64_t call) {
+  const StartLine& line = request.start();
+  if (line.uri_well_formed && IsOurs(line.uri, call)) return line.uri.parameters;
+  Address route;
+  return request.ReadFirst(HeaderId::kRoute, route) ? route.uri.parameters : std::string_view();
+}
+
+void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call) {
+  const size_t start = out.size();
+  for (ValueReader<Address> route(message, id); route.Next();) {
+    if (route.well_formed() && !IsOurs(route.value().uri, call)) Append(out, start, route.text());
+  }
+}
+
+Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
+  const StartLine& line = request.start();
+  const bool from_strict_router = line.uri_well_formed && IsOurs(line.uri, call);
+  Way way = {.target = line.target, .routes = {}};
+  const size_t start = out.size();
+  std::string_view held;  // The last entry is the target if a strict router put it there.
+  for (ValueReader<Address> route(request, HeaderId::kRoute); route.Next();) {
+    if (!route.well_formed() || IsOurs(route.value().uri, call)) continue;
+    if (!held.empty()) Append(out, start, held);
+    held = route.text();
+    if (from_strict_router) way.target = WithoutHeaders(route.value().uri);
+  }
+  if (!held.empty() && !from_strict_router) Append(out, start, held);
+  way.routes = out.text().substr(start);
+  return way;
+}
+
+std::optional<Destination> FirstHop(const Way& way) {
+  if (const std::string_view tail = HostAndParameters(way.routes);
+      !tail.empty() && tail[0] != '[') {
+    const std::string_view where = tail.substr(0, tail.find(';'));
+    Uri uri;
+    uri.scheme = Scheme::kSip;
+    uri.host = where.substr(0, where.find(':'));
+    uri.parameters = tail.substr(where.size());
+    uri.port = uri.host.size() < where.size()
+                   ? ParseDecimal(where.substr(uri.host.size() + 1), UINT16_MAX).value_or(0)
+                   : 0;
+    return Destination::Of(uri);
+  }
+  Address first;
+  Cursor routes(way.routes);
+  const bool readable = way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first);
+  return readable ? Destination::Of(first.uri) : std::nullopt;
+}
+
+Addressing::Addressing(const Way& way) : request_uri(way.target), routes(way.routes) {
+  if (HostAndParameters(way.routes).ends_with(";lr")) return;
+  Address first;
+  Cursor cursor(way.routes);
+  // Some routers put `lr` outside the brackets.
+  if (way.routes.empty() || !Read(cursor, first) || FindParameter(first.uri.parameters, "lr") ||
+      FindParameter(first.parameters, "lr")) {
+    return;
+  }
+  request_uri = WithoutHeaders(first.uri);
+  routes = cursor.done() ? std::string_view() : Trim(cursor.rest().substr(1));
+  last = way.target;
+}
+
+}  // namespace bluelight

@@ -1,0 +1,73 @@
+// Route sets and remote targets (RFC 3261 12.1, 16.6 steps 6 and 7). A route set is held as the
+// text of one Route header.
+
+#ifndef BLUELIGHT_RULES_TRANSACTION_ROUTE_SET_H_
+#define BLUELIGHT_RULES_TRANSACTION_ROUTE_SET_H_
+
+#include <boost/container/static_vector.hpp>
+#include <optional>
+#include <string_view>
+
+#include "parser/editor.h"
+#include "rules/config/config.h"
+
+namespace bluelight {
+
+// The way from us to one party of a dialog.
+struct Way {
+  std::string_view target;  // A URI. Empty if the party has not given one.
+  std::string_view routes;
+};
+
+// The URI of the first Contact, without embedded headers. Empty if it is absent or malformed.
+[[nodiscard]] std::string_view ContactUri(const Message& message);
+
+// The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
+void WriteRoutesToSender(Writer& out, const Message& request);
+// The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
+void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
+
+// What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
+[[nodiscard]] Way WayBeyondUs(Writer& out, const Message& request, uint64_t call);
+
+// The URI parameters of our own entry in such a request.
+[[nodiscard]] std::string_view OwnRouteParameters(const Message& request, uint64_t call);
+// All well-formed values of Route or Record-Route but ours, in order.
+void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call);
+
+// Where a way leads first, if that is a place we can send to.
+[[nodiscard]] std::optional<Destination> FirstHop(const Way& way);
+
+// The Request-URI and Route that lead along a way, also through a strict router.
+struct Addressing {
+  explicit Addressing(const Way& way);
+
+  // Adds the Route value, if there is one, with `add(parts...)`.
+  template <typename Add>
+  void AddRoute(Add add) const {
+    if (!last.empty()) {
+      add(routes, std::string_view(routes.empty() ? "<" : ", <"), last, ">");
+    } else if (!routes.empty()) {
+      add(routes);
+    }
+  }
+
+  std::string_view request_uri;
+  std::string_view routes;
+  std::string_view last;  // The target, if a strict router has taken its place.
+};
+
+struct RouteEntry {
+  std::string_view text;
+  Uri uri;
+};
+// No more proxies can stand in a row.
+using RouteList = boost::container::static_vector<RouteEntry, 70>;
+
+// The entries that `WriteRoutesToCallee` writes, as they stand in the response. Returns the URI
+// parameters of our entry on the caller's side, or null if there is none.
+std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_TRANSACTION_ROUTE_SET_H_

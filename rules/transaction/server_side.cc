@@ -1,0 +1,171 @@
+#include "rules/transaction/server_side.h"
+
+#include <algorithm>
+
+namespace bluelight {
+
+const SideTimers& ServerSide::TimersOf(const Transaction& transaction) const {
+  const TimerConfig& timers = context_.config->timers;
+  return transaction.from_handset ? timers.handset : timers.core;
+}
+
+Transaction* ServerSide::Open(const Request& request, bool from_handset) {
+  table_.MakeRoom(request.priority, 1);
+  if (!table_.HasRoom(request.priority, 1)) return nullptr;
+  Transaction& transaction = *table_.transactions.Create(request.key, request.priority);
+  transaction.method = request.method;
+  transaction.generation = context_.generation;
+  transaction.is_excess = request.triage.lane == Lane::kExcess;
+  table_.excess_in_progress += transaction.is_excess ? 1 : 0;
+  transaction.from_handset = from_handset;
+  transaction.source = request.source;
+  transaction.reply_to = request.reply_to;
+  return &transaction;
+}
+
+// A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE. Over
+// a stream too it is needed, if the request is repeated on a new connection.
+Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
+  const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
+  const bool needed =
+      status != 100 && !is_answer && transaction.state == Transaction::State::kProceeding;
+  return needed ? &transaction.response : nullptr;
+}
+
+void ServerSide::Answer(const Request& request, const Reply& reply, Transaction* transaction) {
+  if (reply.counter) context_.counters.Add(*reply.counter);
+  Writer out = scratch_.NewWriter();
+  WriteReply(out, request, reply,
+             context_.config->listeners[request.source.listener].Advertised(Transport::kUdp));
+  Blob* keep = transaction != nullptr ? WhereToKeep(*transaction, reply.status) : nullptr;
+  if (keep != nullptr) transaction->response_is_framed = true;
+  if (!outbox_.Send(transaction != nullptr ? ReplyFlow(*transaction) : request.reply_to,
+                    request.priority, out, keep)) {
+    context_.counters.Add(Counter::kDroppedTooLarge);
+  }
+  if (transaction != nullptr) Advance(*transaction, reply.status);
+}
+
+bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t status) {
+  Blob* keep = WhereToKeep(transaction, status);
+  if (keep != nullptr)
+    transaction.response_is_framed = transaction.reply_to.reliable() ||
+                                     response.message().Find(HeaderId::kContentLength) != nullptr;
+  const bool sent =
+      outbox_.Send(transaction.reply_to, transaction.priority, response, keep).has_value();
+  Advance(transaction, status);
+  return sent;
+}
+
+void ServerSide::Advance(Transaction& transaction, uint16_t status) {
+  if (status < 200 || transaction.state != Transaction::State::kProceeding) return;
+  const SideTimers& timers = TimersOf(transaction);
+  const bool reliable = transaction.reply_to.reliable();
+  if (transaction.initial && transaction.priority == Priority::kEmergency &&
+      context_.host.WatchesCalls())
+    context_.host.OnOutcome(transaction.key, status);
+  // Each 2xx from a handset is checked against the request.
+  if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
+    table_.bytes.Release(transaction.request);
+  }
+  table_.excess_in_progress -= std::exchange(transaction.is_excess, false) ? 1 : 0;
+  table_.bytes.Release(transaction.answers);
+  table_.bytes.Release(transaction.tried.earlier);
+  table_.transactions.SetFinished(transaction, true);
+
+  if (transaction.method != Method::kInvite) {
+    transaction.state = Transaction::State::kCompleted;
+    // Timer J, over a stream too: the response may be lost with its connection.
+    Linger(transaction, 64 * timers.t1);
+  } else if (status < 300) {
+    transaction.state = Transaction::State::kAccepted;
+    table_.bytes.Release(transaction.response);
+    Linger(transaction, 64 * timers.t1);  // Timer L.
+  } else {
+    transaction.state = Transaction::State::kCompleted;
+    Linger(transaction, 64 * timers.t1);  // Timer H.
+    if (reliable) return;
+    transaction.interval = timers.t1;  // Timer G.
+    table_.transactions.timers().Schedule(transaction, context_.now + transaction.interval);
+  }
+}
+
+void ServerSide::Linger(Transaction& transaction, Duration duration) {
+  transaction.give_up = context_.now + duration;
+  table_.transactions.timers().Schedule(transaction, transaction.give_up);
+}
+
+bool ServerSide::Follow(Transaction& transaction, const Request& request) {
+  const Flow& seen = request.reply_to;
+  if (seen == transaction.reply_to || LosesTls(transaction.reply_to, seen)) return false;
+  Redirect(transaction, seen);
+  transaction.handset = reach_.Now(transaction.handset.registration);
+  return true;
+}
+
+void ServerSide::Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting) {
+  const Flow& known = transaction.reply_to;
+  if (!transaction.from_handset || sighting.order <= transaction.handset.order ||
+      (flow.remote == known.remote && flow.transport == known.transport))
+    return;
+  Redirect(transaction, ResponseFlow(known, flow));
+  transaction.handset.order = sighting.order;
+}
+
+const Flow& ServerSide::ReplyFlow(Transaction& transaction) {
+  if (transaction.handset.registration != 0)
+    Redirect(transaction, reach_.ForResponse(transaction.reply_to, transaction.handset));
+  return transaction.reply_to;
+}
+
+void ServerSide::Redirect(Transaction& transaction, const Flow& flow) {
+  transaction.reply_to = flow;
+  transaction.reply_to.udp_or_tcp &= flow.reliable();  // A large response stays on UDP.
+  if (flow.reliable() && !transaction.response_is_framed)
+    table_.bytes.Release(transaction.response);
+}
+
+void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
+  context_.counters.Add(Counter::kReceivedRetransmission);
+  if (transaction.state == Transaction::State::kConfirmed ||
+      transaction.state == Transaction::State::kAccepted)
+    return;
+  // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
+  // up on us while we were still trying PSAPs, and a dispatcher would have tried a sibling.
+  const bool reassure = transaction.method == Method::kInvite || request.triage.behind ||
+                        (request.is_emergency() && !transaction.from_handset);
+  if (!transaction.response.empty()) {
+    outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
+  } else if (transaction.state == Transaction::State::kProceeding && reassure) {
+    Answer(request, {100}, nullptr);
+  }
+}
+
+bool ServerSide::OnAck(Transaction& transaction) {
+  if (transaction.state == Transaction::State::kAccepted) return false;
+  if (transaction.state != Transaction::State::kCompleted) {
+    context_.counters.Add(Counter::kReceivedRetransmission);
+    return true;
+  }
+  transaction.state = Transaction::State::kConfirmed;
+  table_.bytes.Release(transaction.response);
+  // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
+  // earlier ones must find the transaction, and be hung up.
+  const bool sole_attempt = transaction.attempts == 0 || transaction.attempt == 0;
+  const Duration timer_i = transaction.reply_to.reliable() ? Duration() : TimersOf(transaction).t4;
+  Linger(transaction, sole_attempt ? timer_i : transaction.give_up - context_.now);
+  return true;
+}
+
+void ServerSide::OnTimer(Transaction& transaction) {
+  if (context_.now >= transaction.give_up) {
+    table_.Destroy(transaction);
+    return;
+  }
+  outbox_.Resend(ReplyFlow(transaction), transaction.priority, transaction.response);
+  transaction.interval = std::min(2 * transaction.interval, TimersOf(transaction).t2);
+  table_.transactions.timers().Schedule(
+      transaction, std::min(context_.now + transaction.interval, transaction.give_up));
+}
+
+}  // namespace bluelight

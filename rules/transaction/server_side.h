@@ -1,0 +1,56 @@
+// Server transactions (RFC 3261 17.2; RFC 6026): what we send upstream, and timers G to L.
+
+#ifndef BLUELIGHT_RULES_TRANSACTION_SERVER_SIDE_H_
+#define BLUELIGHT_RULES_TRANSACTION_SERVER_SIDE_H_
+
+#include "rules/base/scratch.h"
+#include "rules/transaction/outbox.h"
+#include "rules/transaction/request.h"
+#include "rules/transaction/transactions.h"
+
+namespace bluelight {
+
+class ServerSide {
+ public:
+  ServerSide(Context& context, TransactionTable& table, Outbox& outbox, Reach& reach)
+      : context_(context), table_(table), outbox_(outbox), reach_(reach) {}
+
+  // Null if there is no room for ordinary work.
+  [[nodiscard]] Transaction* Open(const Request& request, bool from_handset);
+
+  // Sends a response of our own. Without a transaction it is sent once and forgotten.
+  void Answer(const Request& request, const Reply& reply, Transaction* transaction);
+  // Sends on a response from downstream, which has been made fit for `ReplyFlow`. False if it is
+  // too large.
+  [[nodiscard]] bool Relay(Transaction& transaction, Editor& response, uint16_t status);
+
+  // A repeat or a CANCEL shows where the sender now waits for the response. False if that is no
+  // news.
+  bool Follow(Transaction& transaction, const Request& request);
+  // Its handset has been at `flow` in the same call, perhaps since.
+  void Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting);
+  // Where its responses go now.
+  [[nodiscard]] const Flow& ReplyFlow(Transaction& transaction);
+
+  void OnRepeat(Transaction& transaction, const Request& request);
+  // False if the ACK is for a 2xx, and so not the transaction's.
+  [[nodiscard]] bool OnAck(Transaction& transaction);
+  void OnTimer(Transaction& transaction);
+
+ private:
+  [[nodiscard]] const SideTimers& TimersOf(const Transaction& transaction) const;
+  [[nodiscard]] static Blob* WhereToKeep(Transaction& transaction, uint16_t status);
+  void Redirect(Transaction& transaction, const Flow& flow);
+  void Advance(Transaction& transaction, uint16_t status);
+  void Linger(Transaction& transaction, Duration duration);
+
+  Context& context_;
+  TransactionTable& table_;
+  Outbox& outbox_;
+  Reach& reach_;
+  Scratch scratch_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_TRANSACTION_SERVER_SIDE_H_

@@ -1,0 +1,82 @@
+#include "rules/transaction/transactions.h"
+
+namespace bluelight {
+namespace {
+
+// An INVITE in progress holds about twice this, and a finished transaction a quarter.
+constexpr size_t kBytesPerTransaction = 2048;
+constexpr size_t kMessageChunkSize = 512;
+
+Capacity ShareOfTransactions(const Context& context, size_t each, size_t headroom) {
+  const Limits& limits = context.config->limits;
+  return Capacity::Split(limits.transactions * each, limits.emergency_reserve_percent, headroom);
+}
+
+}  // namespace
+
+TransactionTable::TransactionTable(Context& context)
+    : transactions(ShareOfTransactions(context, 1, 0)),
+      branches(ShareOfTransactions(context, 2, kBranchesPerMessage)),
+      bytes(ShareOfTransactions(context, kBytesPerTransaction, kBytesPerMessage),
+            kMessageChunkSize),
+      counters_(context.counters) {}
+
+void TransactionTable::Destroy(Transaction& transaction) {
+  excess_in_progress -= transaction.is_excess ? 1 : 0;
+  bytes.Release(transaction.request);
+  bytes.Release(transaction.response);
+  bytes.Release(transaction.memo);
+  bytes.Release(transaction.answers);
+  bytes.Release(transaction.tried.earlier);
+  transactions.Destroy(transaction);
+}
+
+void TransactionTable::Destroy(Branch& branch) {
+  bytes.Release(branch.message);
+  branches.Destroy(branch);
+}
+
+// An emergency too takes what is finished before it takes the reserve. Otherwise a burst of them
+// would leave a debt, and ordinary requests would be refused until they had paid it.
+void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
+  const auto recycles_for = [&](Priority claim) {
+    return !HasRoom(claim, new_transactions) && RecycleOne(claim, new_transactions);
+  };
+  for (size_t victims = 0; victims < kMaxOrdinaryVictims && recycles_for(Priority::kOrdinary);)
+    ++victims;
+  while (priority == Priority::kEmergency && recycles_for(priority)) {
+  }
+}
+
+// An emergency transaction that is displaced is not lost: its responses pass by their token.
+bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
+  const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
+  const bool lacks_transactions = transactions.available(priority) < new_transactions;
+  for (const Worth worth : kWorths) {
+    Transaction* transaction =
+        lacks_transactions || lacks_bytes ? transactions.Victim(worth, priority) : nullptr;
+    if (transaction != nullptr) {
+      if (!transaction->finished) {
+        counters_.Add(Counter::kEvictedTransaction);
+        Branch* branch = branches.Find(Branch::KeyOf(transaction->key, transaction->attempt,
+                                                     Branch::KindOf(transaction->method)));
+        if (branch != nullptr) Destroy(*branch);
+      }
+      Destroy(*transaction);
+      return true;
+    }
+    if (Branch* branch = lacks_transactions ? nullptr : branches.Victim(worth, priority)) {
+      // A transaction has no timer of its own while it waits for its branch.
+      Transaction* waiting = branch->orphan ? nullptr : transactions.Find(branch->transaction);
+      if (waiting != nullptr && !waiting->finished) {
+        counters_.Add(Counter::kEvictedTransaction);
+        Destroy(*waiting);
+      }
+      Destroy(*branch);
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace bluelight

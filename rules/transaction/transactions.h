@@ -1,0 +1,140 @@
+// The records of RFC 3261 17: a server transaction for each request that we received, and a branch
+// for each that we sent. They find each other by key, so either can be recycled without the other.
+
+#ifndef BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
+#define BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
+
+#include "rules/base/byte_store.h"
+#include "rules/base/record_table.h"
+#include "rules/core/context.h"
+#include "rules/proxy/role.h"
+#include "rules/sip/session_timer.h"
+#include "rules/transaction/reach.h"
+#include "rules/transaction/tried_targets.h"
+
+namespace bluelight {
+
+struct Transaction : Record {
+  // RFC 3261 17.2, with Accepted from RFC 6026 7.1.
+  enum class State : uint8_t { kProceeding, kCompleted, kConfirmed, kAccepted };
+
+  static constexpr uint8_t kNoAttempt = UINT8_MAX;
+
+  State state = State::kProceeding;
+  Method method = Method::kOther;
+  uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
+  uint8_t attempts = 0;
+  uint8_t sibling_turn = 0;
+  bool initial = false;
+  bool cancelled = false;
+  bool from_handset = false;
+  bool to_handset = false;
+  bool fetching = false;
+  bool response_is_framed = true;  // The one that is kept has Content-Length.
+  bool is_excess = false;          // Until it is finished.
+  Stage stage = Stage::kDelivery;
+  uint8_t answer_count = 0;
+  SessionOffer session;
+  uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
+  uint32_t generation = 0;      // Of the configuration that `first_fetch` belongs to.
+  Flow source;
+  Flow reply_to;
+  Sighting handset;  // Of `reply_to`, if it is from a handset.
+  Blob request;      // As received, while a response may need it.
+  Blob response;     // The last one sent, while it may be needed again.
+  Blob memo;
+  Blob answers;           // To the role's inquiry.
+  uint64_t question = 0;  // The one that it waits for an answer to.
+  TriedTargets tried;
+  uint64_t serial = 0;
+  uint64_t call = 0;  // The key of its call record, or 0.
+  std::optional<Time> first_fetch;
+  Time give_up{};
+  Duration interval{};
+};
+
+enum class BranchKind : uint8_t { kInvite, kCancel, kOther };
+
+struct ByPeer;
+
+struct Branch : Record, Linked<ByPeer> {
+  // RFC 3261 17.1. Calling stands for Trying too.
+  enum class State : uint8_t { kCalling, kProceeding, kCompleted };
+
+  [[nodiscard]] static BranchKind KindOf(Method method) {
+    if (method == Method::kInvite) return BranchKind::kInvite;
+    return method == Method::kCancel ? BranchKind::kCancel : BranchKind::kOther;
+  }
+  [[nodiscard]] static uint64_t KeyOf(uint64_t transaction, uint8_t attempt, BranchKind kind) {
+    return transaction + (((attempt * 4ULL) + static_cast<uint64_t>(kind)) * 0x9E3779B97F4A7C15);
+  }
+
+  State state = State::kCalling;
+  BranchKind kind = BranchKind::kOther;
+  uint8_t attempt = 0;
+  bool to_handset = false;
+  SignOfLife sign_of_life = SignOfLife::kAnyResponse;
+  bool rang = false;  // It has had a provisional response that counts.
+  bool is_probe = false;
+  bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
+  bool cancel_wanted = false;
+  bool cancel_sent = false;
+  bool stream_ended = false;      // Its next timer deals with that.
+  bool resent = false;            // On a new connection.
+  bool has_progressed = false;    // An INVITE has had more than 100 Trying since it was last sent.
+  bool reconnects_later = false;  // At `retransmit_at`.
+  Flow flow;
+  Sighting handset;
+  Blob message;  // The request as sent. Once completed, its ACK.
+  uint64_t transaction = 0;
+  Time retransmit_at = Time::max();
+  Time patience_ends = Time::max();
+  Duration patience{};
+  Duration patience_after_trying{};
+  Time written{};  // To a stream.
+  Time give_up = Time::max();
+  Duration interval{};
+};
+
+class TransactionTable {
+ public:
+  explicit TransactionTable(Context& context);
+
+  // Recycles what it must so that the message at hand can be handled. For an emergency that always
+  // succeeds. No record may be held across this call.
+  void MakeRoom(Priority priority, size_t new_transactions) {
+    if (!HasRoom(Priority::kOrdinary, new_transactions)) Recycle(priority, new_transactions);
+  }
+  [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
+    return transactions.available(priority) >= new_transactions &&
+           branches.available(priority) >= kBranchesPerMessage &&
+           bytes.available(priority) >= kBytesPerMessage;
+  }
+
+  void Prefetch(uint64_t transaction, uint8_t attempt, Method method) const {
+    transactions.Prefetch(transaction);
+    branches.Prefetch(Branch::KeyOf(transaction, attempt, Branch::KindOf(method)));
+  }
+
+  void Destroy(Transaction& transaction);
+  void Destroy(Branch& branch);
+
+  RecordTable<Transaction> transactions;
+  RecordTable<Branch> branches;
+  ByteStore bytes;
+  size_t excess_in_progress = 0;
+
+ private:
+  // A failover sends a CANCEL and a new attempt, and a request is kept as received and as sent.
+  static constexpr size_t kBranchesPerMessage = 2;
+  static constexpr size_t kBytesPerMessage = 3 * kMaxStreamMessageSize;
+
+  void Recycle(Priority priority, size_t new_transactions);
+  bool RecycleOne(Priority priority, size_t new_transactions);
+
+  Counters& counters_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
