@@ -4,8 +4,8 @@
 #include "rules/core/throttle.h"
 #include "rules/ecscf/ecscf.h"
 #include "rules/lrf/lrf.h"
-#include "rules/pcscf/pcscf.h"
 #include "rules/proxy/proxy.h"
+#include "rules/roles/pcscf/pcscf.h"
 #include "rules/scscf/scscf.h"
 
 namespace bluelight {

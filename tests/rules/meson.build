@@ -6,11 +6,11 @@ subdir('transaction')
 subdir('proxy')
 subdir('ims')
 subdir('location')
+subdir('roles')
 subdir('load')
 subdir('api')
 subdir('ecscf')
 subdir('lrf')
-subdir('pcscf')
 subdir('scscf')
 
 # It replaces the allocator, so it is a program of its own.

@@ -24,21 +24,21 @@ BUGS = [
 
     # Who a sender is.
     ("A neighbour behind the NAT inherits a registration", "asserted as another",
-     "rules/pcscf/ownership.cc", "  if (sender.source.association != 0) return list;\n",
+     "rules/roles/pcscf/ownership.cc", "  if (sender.source.association != 0) return list;\n",
      "  table_.Collect(sender.sent_by, list, IsSentBy);\n"),
     ("A freed port brings its identity to another sent-by", "asserted as another",
-     "rules/pcscf/ownership.cc", "binding.private_host != sender.private_host", "false"),
+     "rules/roles/pcscf/ownership.cc", "binding.private_host != sender.private_host", "false"),
     ("A freed port brings its identity to another device", "asserted as another",
-     "rules/pcscf/ownership.cc", "instance != registered &&", "false &&"),
-    ("Neighbours share a Path token", "rang another", "rules/pcscf/registration.cc",
+     "rules/roles/pcscf/ownership.cc", "instance != registered &&", "false &&"),
+    ("Neighbours share a Path token", "rang another", "rules/roles/pcscf/registration.cc",
      "  return KeyOfRegistration(signer, request, identity,",
      "  return sender.behind_nat ? sender.sent_by | 1U\n"
      "                           : KeyOfRegistration(signer, request, identity,"),
     ("A flow that another has registered on keeps its owner", "asserted as another",
-     "rules/pcscf/binder.cc", "  EndOthers(accepted, facts, text.identities, instance);\n", ""),
-    ("A handset is not known from another port", "lost its identity", "rules/pcscf/ownership.cc",
+     "rules/roles/pcscf/binder.cc", "  EndOthers(accepted, facts, text.identities, instance);\n", ""),
+    ("A handset is not known from another port", "lost its identity", "rules/roles/pcscf/ownership.cc",
      "instance != 0 ? ProvedBy(request, sender, instance) : List()", "List()"),
-    ("A registered neighbour gets into a dialog", "another's dialog", "rules/pcscf/ownership.cc",
+    ("A registered neighbour gets into a dialog", "another's dialog", "rules/roles/pcscf/ownership.cc",
      ": Relation::kSomebodyElse", ": Relation::kUnknown"),
 
     # How a handset is reached.
@@ -50,7 +50,7 @@ BUGS = [
      "rules/proxy/dialog_requests.cc", "if (to_handset && match.call != nullptr) {",
      "if (false) {"),
     ("A callback needs the connection of its registration", "callback did not ring",
-     "rules/pcscf/binding_flows.cc", "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
+     "rules/roles/pcscf/binding_flows.cc", "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
      "std::nullopt"),
 
     # A stream that fails.
@@ -68,7 +68,7 @@ BUGS = [
      "GoesIfPsapCallback,      kStays}", "kStays, kStays}"),
     ("A handset dials an emergency registration", "rang an emergency registration",
      "rules/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
-     "rules/pcscf/originating.cc", '{"sos"}', "{}"),
+     "rules/roles/pcscf/originating.cc", '{"sos"}', "{}"),
     ("A response at another role's port is not screened", "from the handset", "rules/core/triage.cc",
      "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),
     ("A handset steers an emergency call that has no record", "chose a destination: Route",

@@ -1,0 +1,30 @@
+// An emergency request from a handset, registered or not (TS 24.229 5.2.10).
+
+#ifndef BLUELIGHT_RULES_ROLES_PCSCF_EMERGENCY_H_
+#define BLUELIGHT_RULES_ROLES_PCSCF_EMERGENCY_H_
+
+#include "rules/roles/pcscf/procedure.h"
+
+namespace bluelight {
+
+class EmergencyProcedure final : public Procedure {
+ public:
+  using Procedure::Procedure;
+
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
+                   Editor& editor) override;
+  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+
+ private:
+  uint64_t FindRegistration(const Request& request);
+  [[nodiscard]] std::optional<Reply> CheckPolicy(const Request& request, std::string_view service);
+  [[nodiscard]] Reply SendElsewhere(const Request& request, Counter counter,
+                                    std::string_view reason);
+
+  std::optional<BindingText> registration_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_PCSCF_EMERGENCY_H_

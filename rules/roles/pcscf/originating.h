@@ -1,0 +1,28 @@
+// Any other initial request from a handset (TS 24.229 5.2.6.3).
+
+#ifndef BLUELIGHT_RULES_ROLES_PCSCF_ORIGINATING_H_
+#define BLUELIGHT_RULES_ROLES_PCSCF_ORIGINATING_H_
+
+#include "rules/roles/pcscf/procedure.h"
+
+namespace bluelight {
+
+class OriginatingProcedure final : public Procedure {
+ public:
+  using Procedure::Procedure;
+
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
+                   Editor& editor) override;
+  [[nodiscard]] bool TriesNextAfter(uint16_t status) const override;
+  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+
+ private:
+  [[nodiscard]] Reply RefuseUnregistered(const Request& request);
+
+  BindingText registration_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_PCSCF_ORIGINATING_H_

@@ -1,0 +1,56 @@
+// The P-CSCF: a handset's first hop (TS 24.229 5.2). Each kind of initial request has a procedure
+// in a file of its own.
+
+#ifndef BLUELIGHT_RULES_ROLES_PCSCF_PCSCF_H_
+#define BLUELIGHT_RULES_ROLES_PCSCF_PCSCF_H_
+
+#include "rules/roles/pcscf/emergency.h"
+#include "rules/roles/pcscf/originating.h"
+#include "rules/roles/pcscf/registration.h"
+#include "rules/roles/pcscf/terminating.h"
+
+namespace bluelight {
+
+class Pcscf final : public Role {
+ public:
+  Pcscf(Context& context, Destinations& destinations, CallTable& calls)
+      : parts_(context, destinations, calls) {}
+
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override {
+    return ProcedureFor(request).Admit(request, plan);
+  }
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
+                   Editor& editor) override {
+    ProcedureFor(request).EditAttempt(request, plan, target, next, editor);
+  }
+  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override {
+    return ProcedureFor(request).TriesNextAfter(status);
+  }
+  std::optional<Reply> Conclude(const Request& request, uint16_t status) override {
+    return ProcedureFor(request).Conclude(request, status);
+  }
+  void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
+    registration_.OnRegistered(request, response, next);
+  }
+  void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
+  void EditResponse(const Passage& passage, Editor& editor) override;
+
+  [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
+  [[nodiscard]] SharedBindings& shared() { return parts_.shared; }
+  [[nodiscard]] Ownership& ownership() { return parts_.ownership; }
+  [[nodiscard]] BindingFlows& flows() { return parts_.flows; }
+  [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
+
+ private:
+  [[nodiscard]] Procedure& ProcedureFor(const Request& request);
+
+  PcscfParts parts_;
+  EmergencyProcedure emergency_{parts_};
+  RegistrationProcedure registration_{parts_};
+  OriginatingProcedure originating_{parts_};
+  TerminatingProcedure terminating_{parts_};
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_PCSCF_PCSCF_H_

@@ -1,0 +1,78 @@
+#include "rules/roles/pcscf/terminating.h"
+
+#include "rules/base/lines.h"
+#include "rules/ims/charging.h"
+#include "rules/ims/trust_boundary.h"
+
+namespace bluelight {
+namespace {
+
+// RFC 5626 5.3: with a 430 the registrar tries the handset's other flows.
+Reply Gone(const Request& request) {
+  if (request.triage.token.upstream.remote.port != 0)
+    return {430, Counter::kRefusedNotRegistered, "the flow is gone"};
+  return {480, Counter::kRefusedNotRegistered, "the handset cannot be reached"};
+}
+
+}  // namespace
+
+std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& plan) {
+  if (!request.triage.has_path) {
+    return Reply{404, Counter::kRefusedNotRegistered,
+                 "a request from the core must follow the Path of a registration"};
+  }
+  const Binding* binding = parts.ownership.OfPath(request);
+  const std::optional<Flow> flow = binding != nullptr ? parts.flows.FlowOf(*binding) : std::nullopt;
+  if (!flow) return Gone(request);
+  plan.registration = binding->key;
+  registration_ = parts.bindings.TextOf(*binding);
+  plan.targets.push_back({.uri = registration_.contact, .flow = flow});
+  plan.traits.flags = CallTraits::kCalleeIsHandset;
+  plan.reason = "it follows the Path of a registration";
+
+  // 5.2.6.4.3: what the handset's responses will need.
+  const Message& message = request.message;
+  WriteChargingMemo(plan.memo, message, context.identity, plan.serial);
+  Address called;
+  if (!message.ReadFirst(HeaderId::kPCalledPartyId, called)) {
+    Cursor identities(registration_.identities);
+    if (!Read(identities, called)) return std::nullopt;
+  }
+  plan.memo.Add("\n", called.uri.text);
+  return std::nullopt;
+}
+
+void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*plan*/,
+                                       const Target& /*target*/, const Flow& /*next*/,
+                                       Editor& editor) {
+  const std::string_view target = request.message.start().target;
+  if (target == registration_.public_gruu || target == registration_.temporary_gruu) {
+    editor.Replace(target, registration_.contact);
+  }
+  editor.RemoveFirstValue(HeaderId::kRoute);
+  ScreenTowardsHandset(editor, request.priority);
+  context.Step("5.2.6.4.3", "our Route entry and what only the network may know are removed");
+}
+
+// The handset may have another flow by now.
+bool TerminatingProcedure::TriesNextAfter(uint16_t status) const { return status == kUnreachable; }
+
+std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, uint16_t status) {
+  if (status != kUnreachable) return std::nullopt;
+  return Gone(request);
+}
+
+// 5.2.6.4.4 and 5.2.6.4.6.
+void TerminatingProcedure::EditResponse(const Passage& passage, Editor& editor) const {
+  std::string_view memo = passage.memo;
+  const std::string_view vector = TakeLine(memo);
+  editor.RemoveAll(HeaderId::kPPreferredIdentity);
+  if (!memo.empty() && passage.course == Course::kInitial &&
+      editor.message().start().status < 300) {
+    editor.AddHeader(HeaderId::kPAssertedIdentity, "<", memo, ">");
+  }
+  if (!vector.empty())
+    AddTerminatingVector(editor, vector, Ioi(IoiType::kType1, context.config->network));
+}
+
+}  // namespace bluelight
