@@ -2,11 +2,11 @@
 
 #include "rules/core/shared_record.h"
 #include "rules/core/throttle.h"
-#include "rules/ecscf/ecscf.h"
-#include "rules/lrf/lrf.h"
 #include "rules/proxy/proxy.h"
+#include "rules/roles/ecscf/ecscf.h"
+#include "rules/roles/lrf/lrf.h"
 #include "rules/roles/pcscf/pcscf.h"
-#include "rules/scscf/scscf.h"
+#include "rules/roles/scscf/scscf.h"
 
 namespace bluelight {
 

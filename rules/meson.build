@@ -18,9 +18,6 @@ subdir('location')
 subdir('roles')
 subdir('load')
 subdir('api')
-subdir('ecscf')
-subdir('lrf')
-subdir('scscf')
 
 rules_includes = include_directories('include')
 rules_dependencies = [

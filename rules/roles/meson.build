@@ -1,1 +1,4 @@
+subdir('ecscf')
+subdir('lrf')
 subdir('pcscf')
+subdir('scscf')

@@ -9,9 +9,6 @@ subdir('location')
 subdir('roles')
 subdir('load')
 subdir('api')
-subdir('ecscf')
-subdir('lrf')
-subdir('scscf')
 
 # It replaces the allocator, so it is a program of its own.
 test_sources += {'rules': rules_tests, 'allocation': {'engine': files('allocation_test.cc')}}

@@ -14,12 +14,12 @@ BUGS = [
      "  bytes.Release(transaction.memo);\n", ""),
     ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
      "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
-    ("A busy PSAP is not failed over", "could be reached", "rules/ecscf/planning.cc",
+    ("A busy PSAP is not failed over", "could be reached", "rules/roles/ecscf/planning.cc",
      "status < 600", "status < 100"),
     ("Charging headers reach the handset", "reached the handset: P-Charging", BOUNDARY,
      '{"P-Charging-Vector",             Goes,                    Goes}',
      '{"P-Charging-Vector", Goes, kStays}'),
-    ("A number is free while its call goes on", "two calls had it", "rules/lrf/references.cc",
+    ("A number is free while its call goes on", "two calls had it", "rules/roles/lrf/references.cc",
      "dialogs.alive == 0) {\n    if (dialogs.terminated != 0)", "true) {\n    if (true)"),
 
     # Who a sender is.
@@ -67,7 +67,7 @@ BUGS = [
     ("A handset poses as a PSAP's callback", "gained priority", BOUNDARY,
      "GoesIfPsapCallback,      kStays}", "kStays, kStays}"),
     ("A handset dials an emergency registration", "rang an emergency registration",
-     "rules/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
+     "rules/roles/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
      "rules/roles/pcscf/originating.cc", '{"sos"}', "{}"),
     ("A response at another role's port is not screened", "from the handset", "rules/core/triage.cc",
      "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),

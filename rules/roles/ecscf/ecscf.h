@@ -1,0 +1,73 @@
+// The E-CSCF: routes an emergency request to the PSAP for its location (TS 24.229 5.11).
+
+#ifndef BLUELIGHT_RULES_ROLES_ECSCF_ECSCF_H_
+#define BLUELIGHT_RULES_ROLES_ECSCF_ECSCF_H_
+
+#include "rules/ims/alternative_service.h"
+#include "rules/location/locator.h"
+#include "rules/proxy/role.h"
+#include "rules/roles/ecscf/notifier.h"
+#include "rules/roles/ecscf/redirection.h"
+
+namespace bluelight {
+
+class Ecscf final : public Role {
+ public:
+  Ecscf(Context& context, Agent& agent, CallTable& calls)
+      : context_(context),
+        locator_(context),
+        redirection_(context),
+        alternative_service_(context),
+        notifier_(context, agent, calls) {}
+
+  std::optional<Reply> Serve(const Request& request) override { return notifier_.Serve(request); }
+  void OnOwnResponse(uint64_t id, const Message& response) override {
+    notifier_.OnResponse(id, response);
+  }
+  void OnCallChange(const Call& call) override { notifier_.OnCallChange(call); }
+
+  // planning.cc
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override;
+
+  // editing.cc
+  void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
+                   Editor& editor) override;
+  void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
+  void EditResponse(const Passage& passage, Editor& editor) override;
+
+  [[nodiscard]] Notifier& notifier() { return notifier_; }
+
+ private:
+  // The user part of the URI by which a call comes back from the EATF (5.11.2 note 1).
+  static constexpr std::string_view kReturnUser = "from-eatf";
+
+  [[nodiscard]] const EcscfConfig& settings() const { return *context_.config->ecscf; }
+
+  // These two return whether they have finished the plan.
+  [[nodiscard]] bool PlanDetour(const Request& request, Plan& plan) const;
+  [[nodiscard]] bool PlanByLrf(const Request& request, Plan& plan);
+  void PlanByLocation(const Request& request, Plan& plan);
+  [[nodiscard]] bool IsBackFromEatf(const Request& request) const;
+  void AddPsap(const Request& request, std::string_view uri, const Psap* configured,
+               size_t candidate, Plan& plan) const;
+  void AddDefault(const Request& request, Plan& plan) const;
+  void WriteMemo(const Request& request, Plan& plan) const;
+
+  void RemoveOwnRoute(Editor& editor) const;
+  void RouteToPsap(const Target& target, Editor& editor) const;
+  void MarkLocation(bool to_pstn, Editor& editor) const;
+  void EditTowardsCallee(const Passage& passage, Editor& editor) const;
+  void AssertEmergencyNumber(ServiceId service, Editor& editor) const;
+
+  Context& context_;
+  Locator locator_;
+  Redirection redirection_;
+  AlternativeService alternative_service_;
+  Notifier notifier_;
+  std::string_view used_geolocation_;  // Of the last plan.
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_ECSCF_ECSCF_H_

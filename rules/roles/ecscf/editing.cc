@@ -1,0 +1,191 @@
+// What the E-CSCF changes in the messages that it passes on: TS 24.229 5.11.1 to 5.11.3.
+
+#include <algorithm>
+
+#include "rules/base/lines.h"
+#include "rules/location/reference_location.h"
+#include "rules/roles/ecscf/caller_identity.h"
+#include "rules/roles/ecscf/charging_rules.h"
+#include "rules/roles/ecscf/ecscf.h"
+#include "rules/roles/ecscf/privacy_service.h"
+
+namespace bluelight {
+namespace {
+
+struct Memo {
+  explicit Memo(std::string_view text) : vector(TakeLine(text)), hidden_from(text) {}
+
+  std::string_view vector;
+  std::string_view hidden_from;
+};
+
+void StoreCharging(const Passage& passage, const Message& message) {
+  const Memo memo(passage.memo);
+  if (passage.new_memo != nullptr && UpdateStoredVector(*passage.new_memo, memo.vector, message))
+    passage.new_memo->Add("\n", memo.hidden_from);
+}
+
+// Without it, a gateway that does not know location objects must refuse the call (step 6b).
+void MakeLocationOptional(Editor& editor) {
+  for (BodyReader reader(editor.message()); reader.Next();) {
+    const BodyPart& part = reader.part();
+    if (!IsPidf(part)) continue;
+    const std::string_view disposition = part.depth == 0
+                                             ? editor.message().Value(HeaderId::kContentDisposition)
+                                             : PartHeader(part, "Content-Disposition");
+    if (const std::optional<Parameter> handling = FindParameter(disposition, "handling")) {
+      editor.Replace(handling->text, ";handling=optional");
+    } else if (!disposition.empty()) {
+      editor.InsertAfter(disposition, ";handling=optional");
+    } else if (part.depth == 0) {
+      editor.AddHeader(HeaderId::kContentDisposition, "render;handling=optional");
+    } else {
+      editor.InsertAfter(part.headers.substr(0, 0),
+                         "Content-Disposition: render;handling=optional\r\n");
+    }
+  }
+}
+
+}  // namespace
+
+void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& target,
+                        const Flow& next, Editor& editor) {
+  const CallTraits traits = {plan.traits.service,
+                             static_cast<uint8_t>(plan.traits.flags | target.flags)};
+  RemoveOwnRoute(editor);
+  // Another vendor's P-CSCF may have left it so. A PSAP in the PSTN gets its own number instead.
+  const EmergencyMatch& emergency = *request.triage.emergency;
+  if (emergency.form == EmergencyMatch::Form::kDamagedUrn &&
+      !StartsWithIgnoreCase(target.uri, "tel:"))
+    editor.Replace(request.message.start().target, kServiceUrnPrefix, emergency.service);
+  ChargeRequest(context_, traits, Memo(plan.memo.text()).vector, true, editor);
+  if (plan.stage != Stage::kDelivery) {
+    const bool to_eatf = plan.stage == Stage::kDetour;
+    editor.AddHeader(HeaderId::kRoute, target.route);
+    if (to_eatf) {
+      editor.AddHeader(HeaderId::kRoute, "<sip:", kReturnUser, "@",
+                       context_.config->listeners[next.listener].HostPort(next.transport),
+                       TransportParameter(next.transport), ";lr>");
+    }
+    context_.Step(to_eatf ? "5.11.2 step 1a" : "5.11.2 step 1D", target.uri,
+                  " becomes the top Route");
+    EditAssertedIdentity(context_, {.callback_number = !to_eatf, .category = to_eatf}, editor);
+    if (!to_eatf) AddReferenceLocation(context_, editor);
+    return;
+  }
+
+  RouteToPsap(target, editor);
+  if (!traits.has(CallTraits::kHidesIdentity)) {
+    // The reference number is the key to the caller's location.
+    const std::string_view reference =
+        traits.has(CallTraits::kHidesLocation) ? "" : redirection_.ReferenceFor(target.candidate);
+    EditAssertedIdentity(context_, {reference, true, true}, editor);
+  }
+  if (!traits.has(CallTraits::kHidesLocation)) {
+    AddReferenceLocation(context_, editor);
+    // The LRF's body would bring back the parts that name the caller.
+    const bool takes = settings().takes_lrf_location && !traits.has(CallTraits::kHidesIdentity);
+    if (!takes || !redirection_.TakeLocation(target.candidate, plan.serial, editor))
+      MarkLocation(StartsWithIgnoreCase(target.uri, "tel:"), editor);
+  }
+  HideCaller(traits, editor);
+  if (traits.has(CallTraits::kHidesIdentity) || traits.has(CallTraits::kHidesLocation)) {
+    context_.Step("5.11.1",
+                  "the caller asks for privacy, and is hidden from the PSAP as policy allows");
+  }
+}
+
+// Step 1A. An entry with a name in it is the name by which the request found us, and one that is
+// malformed would only mislead the next hop.
+void Ecscf::RemoveOwnRoute(Editor& editor) const {
+  bool on_top = true;
+  editor.RemoveValuesIf<Address>(HeaderId::kRoute, [&](const ValueReader<Address>& route) {
+    const bool is_top = std::exchange(on_top, false);
+    if (!route.well_formed()) return true;
+    const Uri& uri = route.value().uri;
+    const bool ours =
+        context_.config->IsOwnUri(uri, RoleKind::kEcscf) || (is_top && !EndpointOf(uri));
+    if (ours) context_.Step("5.11.2 step 1A", "our own Route entry is removed");
+    return ours;
+  });
+}
+
+// Steps 6 and 8.
+void Ecscf::RouteToPsap(const Target& target, Editor& editor) const {
+  const bool in_pstn = StartsWithIgnoreCase(target.uri, "tel:");
+  const bool via_bgcf_alone =
+      std::ranges::find(settings().bgcf, target.route.data(), [](const NextHop& hop) {
+        return hop.route.data();
+      }) != settings().bgcf.end();
+  if (!target.route.empty()) editor.AddHeader(HeaderId::kRoute, target.route);
+  if (in_pstn) {
+    if (!via_bgcf_alone) editor.AddHeader(HeaderId::kRoute, settings().bgcf.front().route);
+    editor.Replace(editor.message().start().target, target.uri);
+    context_.Step("5.11.2 step 6b", "the PSAP ", target.uri,
+                  " becomes the Request-URI, and the BGCF the top Route");
+  } else {
+    const bool is_loose =
+        FindParameter(target.uri.substr(target.uri.rfind('@') + 1), "lr").has_value();
+    editor.AddHeader(HeaderId::kRoute, "<", target.uri, Verbatim{is_loose ? ">" : ";lr>"});
+    context_.Step("5.11.2 step 6a", "the PSAP ", target.uri, " becomes the top Route");
+  }
+  if (!target.route.empty() && !via_bgcf_alone)
+    context_.Step("5.11.2 step 8", "the IBCF ", target.route, " goes above it");
+}
+
+void Ecscf::MarkLocation(bool to_pstn, Editor& editor) const {
+  if (to_pstn && settings().optional_location_to_pstn) MakeLocationOptional(editor);
+  if (used_geolocation_.empty() || !context_.config->location.marks_used) return;
+  if (FindParameter(used_geolocation_.substr(used_geolocation_.find('>') + 1), "used-for-routing"))
+    return;
+  editor.InsertAfter(used_geolocation_, ";used-for-routing");
+  context_.Step("5.11.2 step 5", "the Geolocation value gets used-for-routing");
+}
+
+void Ecscf::EditInDialog(const Request& request, const Passage& passage, Editor& editor) {
+  if (passage.course == Course::kFromCallee) {
+    RestoreCaller(Memo(passage.memo).hidden_from, editor);
+    return;
+  }
+  StoreCharging(passage, request.message);
+  ChargeRequest(context_, passage.traits, Memo(passage.memo).vector, false, editor);
+  EditTowardsCallee(passage, editor);
+}
+
+void Ecscf::EditResponse(const Passage& passage, Editor& editor) {
+  if (passage.course == Course::kFromCallee) {
+    if (!passage.traits.has(CallTraits::kCalleeIsBorder) &&
+        !passage.traits.has(CallTraits::kCalleeIsHelper))
+      RemoveChargingHeaders(editor);
+    EditTowardsCallee(passage, editor);
+    return;
+  }
+  StoreCharging(passage, editor.message());
+  ChargeResponse(context_, Memo(passage.memo).vector, editor);
+  RestoreCaller(Memo(passage.memo).hidden_from, editor);
+  if (editor.message().start().status < 300) AssertEmergencyNumber(passage.traits.service, editor);
+}
+
+// 5.11.1. A caller that first asks in mid-call is hidden in that message. The EATF sees everything,
+// and the caller is hidden when the message comes back from there.
+void Ecscf::EditTowardsCallee(const Passage& passage, Editor& editor) const {
+  CallTraits traits = passage.traits;
+  traits.flags |= PrivacyAskedFor(editor.message(), settings());
+  if (!traits.has(CallTraits::kCalleeIsHelper)) HideCaller(traits, editor);
+}
+
+// By this a handset learns that its call is an emergency call (5.11.2; 5.1.6.10).
+void Ecscf::AssertEmergencyNumber(ServiceId service, Editor& editor) const {
+  const Config& config = *context_.config;
+  editor.RemoveAll(HeaderId::kPPreferredIdentity);
+  editor.RemoveAll(HeaderId::kPAssertedIdentity);
+  const std::string_view number = config.emergency.NumberFor(service);
+  if (number.starts_with('+')) {
+    editor.AddHeader(HeaderId::kPAssertedIdentity, "<tel:", number, ">");
+  } else {
+    editor.AddHeader(HeaderId::kPAssertedIdentity, "<tel:", Escaped{number},
+                     ";phone-context=", config.network, ">");
+  }
+}
+
+}  // namespace bluelight

@@ -1,0 +1,72 @@
+// The E-CSCF as notifier of the dialog event package (TS 24.229 5.11.4; RFC 4235; RFC 6665).
+//
+// A change only sets a subscription's timer. NOTIFY is sent from there, one at a time, so a call is
+// never held up by those who watch it.
+
+#ifndef BLUELIGHT_RULES_ROLES_ECSCF_NOTIFIER_H_
+#define BLUELIGHT_RULES_ROLES_ECSCF_NOTIFIER_H_
+
+#include "rules/roles/ecscf/dialog_feed.h"
+#include "rules/transaction/agent.h"
+
+namespace bluelight {
+
+class Notifier {
+ public:
+  Notifier(Context& context, Agent& agent, CallTable& calls);
+
+  // Nothing unless it is a SUBSCRIBE for us.
+  [[nodiscard]] std::optional<Reply> Serve(const Request& request);
+  void OnResponse(uint64_t id, const Message& response);
+  void OnCallChange(const Call& call);
+  void OnPost(std::string_view letter) { feed_.OnPost(letter); }
+
+  void RunTimers();
+  [[nodiscard]] Time NextDeadline() const { return subscriptions_.timers().NextDeadline(); }
+  [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
+
+ private:
+  // Its key is that of the call that it watches, if it watches one.
+  struct Subscription : Record {
+    uint64_t call_id = 0;  // The hash of its own.
+    uint64_t tag = 0;      // The one that we gave it.
+    Flow flow;
+    Blob text;                               // A line for each member of `Dialog`.
+    Blob element;                            // For one call.
+    DialogFeed::Backlog* backlog = nullptr;  // For all calls.
+    uint32_t sent = 0;
+    bool changed = true;
+    bool wants_full_state = true;
+    std::string_view end_reason;
+    Time expires{};
+    std::optional<Time> waits_until;  // For the workers' calls, or for the response to a NOTIFY.
+    bool awaits_response = false;
+  };
+
+  [[nodiscard]] Reply Subscribe(const Request& request, const Token& event, Duration lifetime);
+  [[nodiscard]] Reply Refresh(const Request& request, Duration lifetime);
+  [[nodiscard]] Reply Accept(const Request& request, Subscription& subscription, Duration lifetime);
+  [[nodiscard]] const Call* FindWatchedCall(const Token& event);
+  void Note(Subscription& subscription, const Call& call, std::string_view element);
+  void Wake(Subscription& subscription) {
+    subscriptions_.timers().Schedule(subscription, context_.now);
+  }
+  void Advance(Subscription& subscription);
+  // Returns whether it was the last.
+  bool SendNotify(Subscription& subscription);
+  void Destroy(Subscription& subscription);
+
+  Context& context_;
+  Agent& agent_;
+  CallTable& calls_;
+  DialogFeed feed_;
+  RecordTable<Subscription> subscriptions_;
+  ByteStore bytes_;
+  Scratch text_;
+  Scratch element_;
+  Scratch scratch_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_ECSCF_NOTIFIER_H_

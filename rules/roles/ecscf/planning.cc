@@ -1,0 +1,189 @@
+// Where the E-CSCF sends an initial request: TS 24.229 5.11.2 and 5.11.3.
+
+#include <algorithm>
+
+#include "rules/ims/charging.h"
+#include "rules/roles/ecscf/caller_identity.h"
+#include "rules/roles/ecscf/ecscf.h"
+#include "rules/roles/ecscf/privacy_service.h"
+#include "rules/sip/identities.h"
+
+namespace bluelight {
+namespace {
+
+// The last candidate has nobody after it, by whichever BGCF or IBCF it is reached.
+void MarkLastResort(Plan& plan) {
+  for (Target& target : plan.targets) target.last_resort = target.uri == plan.targets.back().uri;
+}
+
+}  // namespace
+
+std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
+  if (!request.trusted) {
+    context_.Step("4.4.1", request.source.remote.Text().view(), " is outside the trust domain");
+    return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
+  }
+  if (!request.triage.emergency) {
+    context_.Step("5.11.2", request.message.start().target, " is no emergency identifier");
+    return Reply{403, Counter::kRefusedNotEmergency, "this is not an emergency request"};
+  }
+  if (AlternativeService::RefusesMethod(*context_.config, request)) {
+    return alternative_service_.Make(request, Counter::kRefusedByPolicy,
+                                     "this network does not handle this method in an emergency");
+  }
+  plan.traits.service = context_.config->emergency.Nearest(request.triage.emergency->service);
+  plan.traits.flags = PrivacyAskedFor(request.message, settings());
+  if (IsBackFromEatf(request)) plan.traits.flags |= CallTraits::kBackFromDetour;
+  used_geolocation_ = {};
+  redirection_.Read({});
+  if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
+  WriteMemo(request, plan);
+  return std::nullopt;
+}
+
+// An EATF that drops our Route entry is known by its address, or the call would go round for ever.
+bool Ecscf::IsBackFromEatf(const Request& request) const {
+  if (settings().eatf.empty()) return false;
+  for (ValueReader<Address> route(request.message, HeaderId::kRoute); route.Next();) {
+    if (route.well_formed() && route.value().uri.user == kReturnUser) return true;
+  }
+  Endpoint sender = request.reply_to.remote;
+  if (request.reply_to.reliable()) sender.port = request.reply_to.reconnect_port;
+  return std::ranges::any_of(settings().eatf,
+                             [&sender](const NextHop& eatf) { return eatf.endpoint == sender; });
+}
+
+// Step 1. The EATF only lets the call survive a handover, so one that fails is passed over.
+bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
+  if (settings().eatf.empty() || request.method != Method::kInvite ||
+      plan.traits.has(CallTraits::kBackFromDetour) || !DeviceDigits(request.message))
+    return false;
+  if (plan.inquiry.AnswerTo(Inquiry::kDetour)) {
+    if (plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedEatfFailure);
+    return false;
+  }
+  plan.stage = Stage::kDetour;
+  plan.reason = "the EATF is to anchor the call";
+  for (const NextHop& eatf : settings().eatf) {
+    Target& target = plan.targets.emplace_back(Target::At(eatf, settings().eatf_timeout));
+    target.sign_of_life = SignOfLife::kTryingThenRinging;
+    // Time for the call to come back, to pass a silent PSAP, and to ring at the next.
+    target.patience_after_trying = settings().eatf_timeout + 2 * settings().psap_timeout;
+    target.flags = CallTraits::kCalleeIsHelper;
+  }
+  return true;
+}
+
+// Step 1D and 5.11.3.
+bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
+  if (settings().lrf.empty()) return false;
+  const std::optional<std::string_view> answer = plan.inquiry.AnswerTo(Inquiry::kRedirection);
+  if (!answer) {
+    plan.stage = Stage::kRedirect;
+    plan.reason = "the LRF is to choose the PSAP";
+    for (const NextHop& lrf : settings().lrf) {
+      Target& target = plan.targets.emplace_back(Target::At(lrf, settings().lrf_timeout));
+      target.sign_of_life = SignOfLife::kFinalResponse;
+      target.flags = CallTraits::kCalleeIsHelper | CallTraits::kCalleeRedirects;
+    }
+    return true;
+  }
+  redirection_.Read(*answer);
+  for (size_t index = 0; index < redirection_.contacts().size(); ++index) {
+    const std::string_view uri = redirection_.contacts()[index].uri;
+    context_.Step("5.11.3", "the LRF's candidate ", index + 1, ": ", uri);
+    AddPsap(request, uri, context_.config->routing.Find(uri), index, plan);
+  }
+  const bool named = !plan.targets.empty();
+  if (!named && plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedLrfFailure);
+  if (!named && settings().routes_without_lrf) return false;
+  if (plan.inquiry.is_news())
+    context_.counters.Add(named ? Counter::kLocatedByLrf : Counter::kLocatedByDefault);
+  plan.located_by = named ? "lrf" : "default";
+  plan.reason = named ? "the LRF has chosen it" : "no LRF has named a PSAP";
+  AddDefault(request, plan);
+  return true;
+}
+
+// Steps 5 and 6.
+void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
+  const PsapChoice* choice =
+      locator_.Choose(request.message, request.triage.emergency->service, plan.inquiry);
+  if (choice == nullptr) return;
+  for (const PsapChoice::Candidate& candidate : choice->candidates)
+    AddPsap(request, candidate.uri, candidate.configured, Redirection::kMaxContacts, plan);
+  MarkLastResort(plan);
+  plan.located_by = choice->located_by;
+  if (choice->position) plan.position = {choice->position->latitude, choice->position->longitude};
+  plan.reason = choice->reason;
+  used_geolocation_ = choice->geolocation;
+}
+
+void Ecscf::AddDefault(const Request& request, Plan& plan) const {
+  const Psap& fallback = context_.config->routing.psaps[RoutingTable::kDefault];
+  Uri last;
+  Uri own;
+  const bool is_listed = !plan.targets.empty() && Parse(plan.targets.back().uri, last) &&
+                         Parse(fallback.hop.uri, own) && SameIdentity(last, own);
+  if (!is_listed) AddPsap(request, fallback.hop.uri, &fallback, Redirection::kMaxContacts, plan);
+  MarkLastResort(plan);
+}
+
+// Steps 6 and 8: the PSAP itself, or each BGCF or IBCF that leads to it.
+void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* configured,
+                    size_t candidate, Plan& plan) const {
+  const Config& config = *context_.config;
+  Target target = {.uri = uri,
+                   .patience = settings().psap_timeout,
+                   .sign_of_life = SignOfLife::kRinging,
+
+                   .candidate = static_cast<uint8_t>(candidate)};
+  bool in_pstn = configured != nullptr && configured->is_pstn();
+  bool via_ibcf = configured != nullptr && configured->via_ibcf;
+  std::optional<Destination> where;
+  if (Uri parsed; configured != nullptr) {
+    where = configured->hop.destination();
+  } else if (Parse(uri, parsed) &&
+             !(EndpointOf(parsed) && config.FindListener(*EndpointOf(parsed)))) {
+    in_pstn = parsed.scheme == Scheme::kTel;
+    where = Destination::Of(parsed);
+    via_ibcf = config.routing.IsBehindIbcf(parsed) ||
+               (where && where->endpoint &&
+                !config.FlowTo(request.source.listener, *where->endpoint,
+                               where->transport.value_or(Transport::kUdp)));
+  }
+
+  const size_t before = plan.targets.size();
+  if (in_pstn || via_ibcf) {
+    target.flags |= CallTraits::kCalleeIsBorder;
+    for (const NextHop& border : via_ibcf ? settings().ibcf : settings().bgcf) {
+      target.route = border.route;
+      target.destination = border.destination();
+      plan.targets.push_back(target);
+    }
+  } else if (where) {
+    target.destination = *where;
+    plan.targets.push_back(target);
+  }
+  if (plan.targets.size() != before) return;
+  context_.Step("5.11.2 step 6", uri, " cannot be reached from here");
+  if (plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedUnusablePsap);
+}
+
+// Steps 1B and 1C. The whole vector is kept, and with it orig-ioi and the access network's charging
+// information. A second line holds the From that privacy hides.
+void Ecscf::WriteMemo(const Request& request, Plan& plan) const {
+  if (!WriteChargingMemo(plan.memo, request.message, context_.identity, plan.serial)) {
+    context_.Step("5.11.2 step 1B", "it has no charging identifier, so one is made");
+  }
+  if (!redirection_.term_ioi().empty())
+    plan.memo.Add(";lrf-term-ioi=", Quoted{redirection_.term_ioi().substr(0, 300)});
+  context_.Step("5.11.2 step 1C", "stored: ", plan.memo.text());
+  if (plan.traits.has(CallTraits::kHidesIdentity))
+    plan.memo.Add("\n", request.message.Value(HeaderId::kFrom));
+}
+
+// 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
+bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) { return status < 600; }
+
+}  // namespace bluelight

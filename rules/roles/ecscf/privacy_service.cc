@@ -1,0 +1,118 @@
+#include "rules/roles/ecscf/privacy_service.h"
+
+#include <algorithm>
+#include <span>
+
+#include "rules/core/triage.h"
+#include "rules/location/bodies.h"
+#include "rules/location/geolocation.h"
+#include "rules/sip/header_values.h"
+#include "rules/sip/privacy.h"
+
+namespace bluelight {
+namespace {
+
+constexpr std::array kIdentityHeaders = {
+    HeaderId::kPAssertedIdentity,  HeaderId::kPPreferredIdentity, HeaderId::kAuthorization,
+    HeaderId::kProxyAuthorization, HeaderId::kCallInfo,           HeaderId::kSubject,
+    HeaderId::kUserAgent};
+constexpr auto kOtherIdentityHeaders = std::to_array<std::string_view>(
+    {"b", "y", "Diversion", "History-Info", "Identity", "In-Reply-To", "Organization",
+     "P-Charge-Info", "P-Served-User", "Referred-By", "Remote-Party-ID", "Reply-To", "Server"});
+constexpr std::array kLocationHeaders = {HeaderId::kGeolocation, HeaderId::kGeolocationRouting,
+                                         HeaderId::kPAccessNetworkInfo,
+                                         HeaderId::kCellularNetworkInfo};
+constexpr auto kOtherLocationHeaders =
+    std::to_array<std::string_view>({"P-Cellular-Network-Info", "P-Last-Access-Network-Info"});
+
+// RFC 7852 4.3, 4.4; RFC 8147.
+bool TellsIdentity(const BodyPart& part) {
+  return ContainsIgnoreCase(part.type.subtype, "SubscriberInfo") ||
+         ContainsIgnoreCase(part.type.subtype, "DeviceInfo");
+}
+
+// A location object may be mislabelled, or lie in a multipart that cannot be taken apart.
+bool TellsLocation(const BodyPart& part) {
+  return IsPidf(part) || EqualsIgnoreCase(part.type.subtype, "external-body") ||
+         ContainsIgnoreCase(part.type.subtype, "eCall.MSD") ||
+         ContainsIgnoreCase(part.type.subtype, "VEDS") ||
+         part.content.find("pidf:geopriv10") != std::string_view::npos;
+}
+
+HeaderId CallersHeader(const Message& message, bool from_caller) {
+  return message.is_request() == from_caller ? HeaderId::kFrom : HeaderId::kTo;
+}
+
+// The host stays, so that a request can still find the caller if we lose the call's record.
+void HideContact(Editor& editor) {
+  Address contact;
+  const bool readable =
+      editor.message().ReadFirst(HeaderId::kContact, contact) && contact.uri.is_sip();
+  if (editor.message().Find(HeaderId::kContact) == nullptr) return;
+  editor.RemoveAll(HeaderId::kContact);
+  std::array<char, 512> storage;
+  Writer where(storage);
+  where.Add(readable ? contact.uri.host : "anonymous.invalid");
+  if (readable && contact.uri.port != 0) where.Add(":", contact.uri.port);
+  if (readable) where.Add(ParameterOrEmpty(contact.uri.parameters, "transport").text);
+  editor.AddHeader(HeaderId::kContact, "<sip:anonymous@", where.text(), ">");
+}
+
+void RemoveByName(Editor& editor, std::span<const std::string_view> names) {
+  const Message& message = editor.message();
+  for (const Field& field : message.fields()) {
+    const auto is_it = [&](std::string_view name) {
+      return EqualsIgnoreCase(name, message.Name(field));
+    };
+    if (field.id == HeaderId::kOther && std::ranges::any_of(names, is_it))
+      editor.Remove(message.Line(field));
+  }
+}
+
+void HideIdentity(Editor& editor) {
+  const Message& message = editor.message();
+  for (const HeaderId id : kIdentityHeaders) editor.RemoveAll(id);
+  RemoveByName(editor, kOtherIdentityHeaders);
+  const HeaderId own = CallersHeader(message, true);
+  const std::string_view tag = TagOf(message, own);
+  editor.RemoveAll(own);
+  editor.AddHeader(own, R"("Anonymous" <sip:anonymous@anonymous.invalid>)",
+                   Verbatim{tag.empty() ? "" : ";tag="}, tag);
+  HideContact(editor);
+}
+
+}  // namespace
+
+uint8_t PrivacyAskedFor(const Message& message, const EcscfConfig& policy) {
+  const unsigned allowed = (policy.may_hide_identity ? CallTraits::kHidesIdentity : 0) |
+                           (policy.may_hide_location ? CallTraits::kHidesLocation : 0);
+  const bool asked =
+      allowed != 0 && (AsksForPrivacy(message, "id") || AsksForPrivacy(message, "header") ||
+                       AsksForPrivacy(message, "user"));
+  return static_cast<uint8_t>(asked ? allowed : 0);
+}
+
+// A location object names its owner too (`entity`), but that is no reason to withhold the location.
+void HideCaller(CallTraits traits, Editor& editor) {
+  const bool identity = traits.has(CallTraits::kHidesIdentity);
+  if (identity) HideIdentity(editor);
+  if (!traits.has(CallTraits::kHidesLocation)) {
+    if (identity) RemoveBodyParts(editor, TellsIdentity);
+    return;
+  }
+  for (const HeaderId id : kLocationHeaders) editor.RemoveAll(id);
+  RemoveByName(editor, kOtherLocationHeaders);
+  const auto tells_either = [](const BodyPart& part) {
+    return TellsIdentity(part) || TellsLocation(part);
+  };
+  RemoveBodyParts(editor, identity ? +tells_either : TellsLocation);
+}
+
+void RestoreCaller(std::string_view original_from, Editor& editor) {
+  const HeaderId own = CallersHeader(editor.message(), false);
+  if (original_from.empty()) return;
+  editor.RemoveAll(own);
+  editor.AddHeader(own, original_from);
+}
+
+}  // namespace bluelight

@@ -1,0 +1,22 @@
+// Hides a caller from the PSAP, where both the caller and policy ask for it (TS 24.229 5.11.1).
+
+#ifndef BLUELIGHT_RULES_ROLES_ECSCF_PRIVACY_SERVICE_H_
+#define BLUELIGHT_RULES_ROLES_ECSCF_PRIVACY_SERVICE_H_
+
+#include "parser/editor.h"
+#include "rules/config/config.h"
+#include "rules/core/token.h"
+
+namespace bluelight {
+
+// The `CallTraits` flags for what is to be hidden on this message's word.
+[[nodiscard]] uint8_t PrivacyAskedFor(const Message& message, const EcscfConfig& policy);
+
+// For any message from the caller.
+void HideCaller(CallTraits traits, Editor& editor);
+// For any message to the caller, who must see its own From again.
+void RestoreCaller(std::string_view original_from, Editor& editor);
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_ECSCF_PRIVACY_SERVICE_H_

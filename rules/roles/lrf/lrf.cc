@@ -1,0 +1,132 @@
+#include "rules/roles/lrf/lrf.h"
+
+#include "rules/ims/charging.h"
+#include "rules/location/bodies.h"
+
+namespace bluelight {
+namespace {
+
+constexpr size_t kLargestDatagramAnswer = 60000;
+constexpr std::string_view kExternalBody =
+    "Content-Type: application/pidf+xml\r\nContent-Disposition: render;handling=optional\r\n\r\n";
+
+// RFC 822 5, as RFC 4483 5 wants it.
+void WriteDate(Writer& out, std::chrono::sys_seconds time) {
+  using namespace std::chrono;  // NOLINT(google-build-using-namespace): all of it is a calendar
+                                // here.
+  constexpr std::string_view kDays = "SunMonTueWedThuFriSat";
+  constexpr std::string_view kMonths = "JanFebMarAprMayJunJulAugSepOctNovDec";
+  const sys_days day = floor<days>(time);
+  const year_month_day date(day);
+  const hh_mm_ss clock(time - day);
+  const auto two_digits = [&out](auto value, std::string_view after) {
+    out.Add(static_cast<unsigned>(value) / 10, static_cast<unsigned>(value) % 10, after);
+  };
+  out.Add(kDays.substr(size_t{3} * weekday(day).c_encoding(), 3), ", ");
+  two_digits(date.day(), " ");
+  out.Add(kMonths.substr(size_t{3} * (static_cast<unsigned>(date.month()) - 1), 3), " ",
+          static_cast<unsigned>(static_cast<int>(date.year())), " ");
+  two_digits(clock.hours().count(), ":");
+  two_digits(clock.minutes().count(), ":");
+  two_digits(clock.seconds().count(), " GMT");
+}
+
+}  // namespace
+
+std::optional<Reply> Lrf::Serve(const Request& request) {
+  if (!request.trusted) return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
+  if (request.method == Method::kNotify && !request.to_tag.empty())
+    return references_.OnNotify(request);
+  return std::nullopt;
+}
+
+// 5.12.2.
+std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
+  const LrfConfig& settings = *context_.config->lrf;
+  const std::optional<EmergencyMatch>& emergency = request.triage.emergency;
+  const PsapChoice* choice =
+      locator_.Choose(request.message, emergency ? emergency->service : "sos", plan.inquiry);
+  if (choice == nullptr) return std::nullopt;
+
+  // Step 4. Only a call for help may use up a number.
+  const bool keeps =
+      emergency && (!settings.references.empty() || settings.delivery != LocationDelivery::kNone);
+  const std::string_view location = keeps ? LocationOf(*choice) : std::string_view();
+  const ReferenceInfo reference =
+      (keeps ? references_.Hold(request, location) : std::nullopt).value_or(ReferenceInfo());
+  const std::string_view secret =
+      reference.location.empty() ? std::string_view() : reference.secret;
+  Writer headers = headers_.NewWriter();
+  if (!reference.number.empty()) {
+    headers.Add("P-Asserted-Identity: <", reference.number, ">\r\n");
+    context_.Step("5.12.2 step 4", "the reference number is ", reference.number);
+  }
+
+  WriteTerminatingHeader(headers, request.message, context_, plan.serial);  // Step 3.
+  Writer embedded = embedded_.NewWriter();
+  EmbedLocation(embedded, request, location, secret);
+  const size_t largest =
+      request.reply_to.reliable() ? kMaxStreamMessageSize / 2 : kLargestDatagramAnswer;
+  WriteContacts(headers, *choice, reference.number, embedded.overflowed() ? "" : embedded.text(),
+                largest - std::min(largest, request.message.head_size()));
+
+  const bool as_body = settings.delivery == LocationDelivery::kExternalBody && !secret.empty();
+  if (as_body) {  // Step 5.
+    headers.Add(R"(Content-Type: message/external-body;access-type="URL";URL=")", settings.url,
+                secret, R"(";expiration=")");
+    WriteDate(headers, context_.host.CalendarTime() + std::chrono::ceil<std::chrono::seconds>(
+                                                          *reference.expires - context_.now));
+    headers.Add("\"\r\n");
+  }
+  return Reply{.status = 300,
+               .headers = headers.text(),
+               .body = as_body ? kExternalBody : "",
+               .located_by = choice->located_by,
+               .reason = choice->reason};
+}
+
+// The caller's own location object, or else one made from where its cell or line is.
+std::string_view Lrf::LocationOf(const PsapChoice& choice) {
+  Writer out = location_.NewWriter();
+  if (!choice.document.empty() && CopyPidf(xml_, choice.document, out)) return out.text();
+  out.Clear();
+  if (choice.site != nullptr && choice.site->position.plausible())
+    WritePidf(out, *choice.site, choice.site_is_cell ? "Cell" : "Wiremap",
+              context_.config->network);
+  return out.text();
+}
+
+// Step 6.
+void Lrf::EmbedLocation(Writer& out, const Request& request, std::string_view location,
+                        std::string_view secret) {
+  const Config& config = *context_.config;
+  if (config.lrf->delivery == LocationDelivery::kReference && !secret.empty()) {
+    out.Add("Geolocation=%3C", Escaped{config.lrf->url}, secret, "%3E&Geolocation-Routing=yes");
+  } else if (config.lrf->delivery == LocationDelivery::kValue && !location.empty()) {
+    const BodyWithLocation joined(request.message, location,
+                                  context_.signer.Hash(context_.identity.instance, request.key),
+                                  config.network, body_.NewWriter());
+    if (joined.body.empty()) return;
+    out.Add("Geolocation=%3C", Escaped{joined.cid},
+            "%3E&Geolocation-Routing=yes&Content-Type=", Escaped{joined.content_type},
+            "&body=", Escaped{joined.body});
+  }
+}
+
+// Step 2. The location goes with as many of them as there is room for.
+void Lrf::WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,
+                        std::string_view embedded_location, size_t room) const {
+  unsigned tenths = 10;
+  for (const PsapChoice::Candidate& candidate : choice.candidates) {
+    out.Add("Contact: <", candidate.uri);
+    if (!number.empty()) out.Add("?P-Asserted-Identity=%3C", Escaped{number}, "%3E");
+    if (!embedded_location.empty() && out.size() + embedded_location.size() < room)
+      out.Add(Verbatim{number.empty() ? "?" : "&"}, Verbatim{embedded_location});
+    out.Add(">;q=", tenths / 10, ".", tenths % 10, "\r\n");
+    --tenths;
+  }
+  if (!embedded_location.empty())
+    context_.Step("5.12.2 step 6", "the caller's location is embedded in the Contacts");
+}
+
+}  // namespace bluelight

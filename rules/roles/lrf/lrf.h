@@ -1,0 +1,41 @@
+// The LRF: a redirect server that names the PSAPs for a request (TS 24.229 5.12).
+
+#ifndef BLUELIGHT_RULES_ROLES_LRF_LRF_H_
+#define BLUELIGHT_RULES_ROLES_LRF_LRF_H_
+
+#include "rules/location/locator.h"
+#include "rules/proxy/role.h"
+#include "rules/roles/lrf/references.h"
+
+namespace bluelight {
+
+class Lrf final : public Role {
+ public:
+  Lrf(Context& context, Agent& agent)
+      : context_(context), locator_(context), references_(context, agent) {}
+
+  std::optional<Reply> Serve(const Request& request) override;
+  std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+
+  [[nodiscard]] References& references() { return references_; }
+
+ private:
+  [[nodiscard]] std::string_view LocationOf(const PsapChoice& choice);
+  void WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,
+                     std::string_view embedded_location, size_t room) const;
+  void EmbedLocation(Writer& out, const Request& request, std::string_view location,
+                     std::string_view secret);
+
+  Context& context_;
+  Locator locator_;
+  References references_;
+  XmlReader xml_;
+  Scratch location_{16384};
+  Scratch body_;
+  Scratch embedded_;
+  Scratch headers_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_ROLES_LRF_LRF_H_

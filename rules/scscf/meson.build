@@ -1,9 +1,0 @@
-rules_sources += {
-  'scscf': files(
-    'authenticator.cc',
-    'contacts.cc',
-    'gruu.cc',
-    'registrar.cc',
-    'scscf.cc',
-  ),
-}

@@ -1,5 +1,0 @@
-rules_tests += {
-  'lrf': files(
-    'lrf_test.cc',
-  ),
-}

@@ -1,0 +1,10 @@
+rules_tests += {
+  'roles-ecscf': files(
+    'dialog_events_test.cc',
+    'ecscf_test.cc',
+    'identity_test.cc',
+    'next_hop_test.cc',
+    'sessions_test.cc',
+    'use_of_lrf_test.cc',
+  ),
+}

@@ -1,0 +1,5 @@
+rules_tests += {
+  'roles-lrf': files(
+    'lrf_test.cc',
+  ),
+}

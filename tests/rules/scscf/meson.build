@@ -1,6 +1,0 @@
-rules_tests += {
-  'scscf': files(
-    'registrar_test.cc',
-    'routing_test.cc',
-  ),
-}
