@@ -6,9 +6,9 @@
 #include <functional>
 
 #include "bench/support.h"
-#include "bluelight/engine.h"
 #include "dataplane/net/reassembler.h"
 #include "parser/stream_framer.h"
+#include "rules/engine/engine.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

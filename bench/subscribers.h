@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/engine/engine.h"
 
 namespace bluelight {
 

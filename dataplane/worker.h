@@ -6,7 +6,6 @@
 #include <atomic>
 #include <memory>
 
-#include "bluelight/engine.h"
 #include "dataplane/clock.h"
 #include "dataplane/lanes.h"
 #include "dataplane/port.h"
@@ -14,6 +13,7 @@
 #include "dataplane/reporter.h"
 #include "rules/base/scratch.h"
 #include "rules/core/throttle.h"
+#include "rules/engine/engine.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

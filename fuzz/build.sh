@@ -25,8 +25,8 @@ compile+=('-DTOML_ASSERT(condition)=static_cast<void>(0)')
 # Highway includes these again for each instruction set. The others are compiled by the folder.
 alone=(parser/scan.cc rules/core/prefilter.cc dataplane/net/checksum.cc)
 units=("${alone[@]}")
-for folder in rules/*/ rules/ parser/ dataplane/net/ dataplane/capture/; do
-  [[ $folder != rules/include/ ]] || continue
+for folder in rules/*/ rules/*/*/ parser/ dataplane/net/ dataplane/capture/; do
+  compgen -G "$folder*.cc" >/dev/null || continue
   units+=("$work/${folder//\//_}unit.cc")
   for source in "$folder"*.cc; do
     [[ " ${alone[*]} " == *" $source "* ]] || echo "#include \"$source\""

@@ -13,11 +13,11 @@
 #include <memory>
 #include <string>
 
-#include "bluelight/engine.h"
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
 #include "rules/base/lines.h"
 #include "rules/core/triage.h"
+#include "rules/engine/engine.h"
 
 namespace bluelight {
 namespace {

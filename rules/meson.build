@@ -1,12 +1,6 @@
 # Each folder adds its files. Those that Highway includes again for each instruction set are apart.
 rules_sources = {}
 rules_for_each_cpu = []
-rules_sources += {
-  'top': files(
-    'engine.cc',
-  ),
-}
-
 subdir('base')
 subdir('sip')
 subdir('config')
@@ -17,6 +11,7 @@ subdir('ims')
 subdir('location')
 subdir('roles')
 subdir('load')
+subdir('engine')
 subdir('api')
 
 rules_includes = include_directories('include')

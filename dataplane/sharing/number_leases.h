@@ -11,9 +11,9 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
 #include "dataplane/live_config.h"
 #include "dataplane/sharing/redis.h"
+#include "rules/engine/engine.h"
 
 namespace bluelight {
 

@@ -6,10 +6,10 @@
 #include <memory>
 #include <utility>
 
-#include "bluelight/engine.h"
 #include "parser/editor.h"
 #include "rules/api/boundary.h"
 #include "rules/core/token.h"
+#include "rules/engine/engine.h"
 #include "rules/load/node_config.h"
 
 // NOLINTBEGIN(readability-identifier-naming): the C interface's names.

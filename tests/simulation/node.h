@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "bluelight/engine.h"
+#include "rules/engine/engine.h"
 #include "rules/load/load.h"
 #include "tests/simulation/observer.h"
 #include "tests/simulation/stream_host.h"

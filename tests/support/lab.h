@@ -9,7 +9,7 @@
 
 #include <list>
 
-#include "bluelight/engine.h"
+#include "rules/engine/engine.h"
 #include "tests/support/configs.h"
 #include "tests/support/peer.h"
 

@@ -8,8 +8,8 @@
 // An engine belongs to one thread, and the host must not call it from inside a callback. Once
 // built, it does not allocate to forward a message.
 
-#ifndef BLUELIGHT_ENGINE_H_
-#define BLUELIGHT_ENGINE_H_
+#ifndef BLUELIGHT_RULES_ENGINE_ENGINE_H_
+#define BLUELIGHT_RULES_ENGINE_ENGINE_H_
 
 #include <functional>
 #include <memory>
@@ -111,4 +111,4 @@ class Engine {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_ENGINE_H_
+#endif  // BLUELIGHT_RULES_ENGINE_ENGINE_H_

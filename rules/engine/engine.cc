@@ -1,4 +1,4 @@
-#include "bluelight/engine.h"
+#include "rules/engine/engine.h"
 
 #include "rules/core/shared_record.h"
 #include "rules/core/throttle.h"

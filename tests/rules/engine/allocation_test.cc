@@ -6,8 +6,8 @@
 #include <cstdlib>
 
 #include "bench/corpus.h"
-#include "bluelight/engine.h"
 #include "parser/multipart.h"
+#include "rules/engine/engine.h"
 #include "tests/support/configs.h"
 #include "tests/support/located.h"
 #include "tests/support/peer.h"

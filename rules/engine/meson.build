@@ -1,0 +1,5 @@
+rules_sources += {
+  'engine': files(
+    'engine.cc',
+  ),
+}
