@@ -159,7 +159,7 @@ TokenText Signer::Sign(const RoutingToken& token, uint64_t call) const {
   Bytes bytes;
   bytes.Put(static_cast<uint8_t>(static_cast<unsigned>(token.kind) |
                                  (static_cast<unsigned>(token.priority) << 2U) |
-                                 (static_cast<unsigned>(token.course) << 3U)));
+                                 (static_cast<unsigned>(token.direction) << 3U)));
   bytes.Put(token.worker);
   bytes.Put(token.attempt);
   bytes.Put(token.traits);
@@ -191,7 +191,7 @@ bool Signer::Verify(std::string_view text, TokenKind kind, uint64_t call,
   const auto head = bytes.Take<uint8_t>();
   token.kind = kind;
   token.priority = static_cast<Priority>((head >> 2U) % 2);
-  token.course = static_cast<Course>((head >> 3U) % 4);
+  token.direction = static_cast<Direction>((head >> 3U) % 4);
   token.worker = bytes.Take<uint8_t>();
   token.attempt = bytes.Take<uint8_t>();
   token.traits = bytes.Take<CallTraits>();

@@ -43,7 +43,7 @@ struct CallTraits {
 };
 
 // Where a request stands in its call.
-enum class Course : uint8_t {
+enum class Direction : uint8_t {
   kInitial,
   kFromCaller,
   kFromCallee,
@@ -56,12 +56,12 @@ struct RoutingToken {
 
   [[nodiscard]] bool is_sealed() const { return (attempt & kSealed) != 0; }
   [[nodiscard]] bool upstream_is_handset() const {
-    return traits.has(course == Course::kFromCallee ? CallTraits::kCalleeIsHandset
-                                                    : CallTraits::kCallerIsHandset);
+    return traits.has(direction == Direction::kFromCallee ? CallTraits::kCalleeIsHandset
+                                                          : CallTraits::kCallerIsHandset);
   }
   [[nodiscard]] bool downstream_is_handset() const {
-    return traits.has(course == Course::kFromCallee ? CallTraits::kCallerIsHandset
-                                                    : CallTraits::kCalleeIsHandset);
+    return traits.has(direction == Direction::kFromCallee ? CallTraits::kCallerIsHandset
+                                                          : CallTraits::kCalleeIsHandset);
   }
 
   uint64_t id = 0;  // The key of the transaction, the call, or the handset.
@@ -69,7 +69,7 @@ struct RoutingToken {
   Flow downstream;  // Where we sent it.
   TokenKind kind = TokenKind::kBranch;
   Priority priority = Priority::kOrdinary;
-  Course course = Course::kInitial;
+  Direction direction = Direction::kInitial;
   uint8_t worker = 0;
   uint8_t attempt = 0;
   CallTraits traits;

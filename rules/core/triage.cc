@@ -84,7 +84,7 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
 // Only the P-CSCF screens what a handset sends, so no other role takes a token of the P-CSCF's.
 bool FitsRole(const RoutingToken& token, RoleKind role) {
   const bool at_pcscf = role == RoleKind::kPcscf;
-  return token.traits.has_handset() ? at_pcscf : !at_pcscf || token.course == Course::kOwn;
+  return token.traits.has_handset() ? at_pcscf : !at_pcscf || token.direction == Direction::kOwn;
 }
 
 // No handset ever sees such a branch. It sees the others, in the Vias of a request to it.
@@ -92,7 +92,8 @@ bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow
   return config.RoleAt(source) == RoleKind::kEcscf &&
          branch.downstream.listener < config.listeners.size() &&
          config.RoleAt(branch.downstream) == RoleKind::kEcscf &&
-         branch.course != Course::kFromCallee && !branch.traits.has(CallTraits::kCalleeIsHelper);
+         branch.direction != Direction::kFromCallee &&
+         !branch.traits.has(CallTraits::kCalleeIsHelper);
 }
 
 // A request that has no token of a dialog.

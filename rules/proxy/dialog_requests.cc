@@ -29,9 +29,9 @@ bool Proxy::OnDialogRequest(Request& request) {
     Answer(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
     return true;
   }
-  const bool begins_dialog = request.method == Method::kNotify &&
-                             match.token.course == Course::kFromCallee && match.call != nullptr &&
-                             !match.call->is_session && !match.call->finished;
+  const bool begins_dialog =
+      request.method == Method::kNotify && match.token.direction == Direction::kFromCallee &&
+      match.call != nullptr && !match.call->is_session && !match.call->finished;
   if (begins_dialog && match.leg == nullptr) {
     match.leg = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
   }
@@ -60,13 +60,13 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   };
   if (request.triage.has_token) {
     token = request.triage.token;
-    if (token.course == Course::kOwn) return false;
+    if (token.direction == Direction::kOwn) return false;
     const bool same_tags = request.from_tag == request.to_tag;
     if (key_if_caller_is(request.from_tag, token.upstream) == token.id &&
         (!same_tags || request.IsFrom(token.upstream))) {
-      token.course = Course::kFromCaller;
+      token.direction = Direction::kFromCaller;
     } else if (key_if_caller_is(request.to_tag, token.upstream) == token.id) {
-      token.course = Course::kFromCallee;
+      token.direction = Direction::kFromCallee;
     } else {
       return false;
     }
@@ -78,13 +78,13 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
     match.call = calls_.Find(key_if_caller_is(request.from_tag, request.source));
     if (match.call == nullptr) return false;
     token.id = match.call->key;
-    token.course = Course::kFromCaller;
+    token.direction = Direction::kFromCaller;
     token.priority = match.call->priority;
     token.traits = match.call->traits;
     token.upstream = match.call->caller.flow;
   }
   if (match.call != nullptr) {
-    const bool from_caller = token.course == Course::kFromCaller;
+    const bool from_caller = token.direction == Direction::kFromCaller;
     match.leg = calls_.FindLeg(*match.call, from_caller ? request.to_tag : request.from_tag);
   }
   if (request.triage.has_token) {
@@ -100,7 +100,7 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
 
 bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
-  const bool from_caller = token.course == Course::kFromCaller;
+  const bool from_caller = token.direction == Direction::kFromCaller;
   const bool from_its_address = request.IsFrom(from_caller ? token.upstream : token.downstream);
   if (token.upstream_is_handset())
     return ComesFromItsHandset(request, match.call, from_its_address);
@@ -157,7 +157,7 @@ bool Proxy::IsOutOfReach(const DialogMatch& match) const {
 Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& match) {
   const RoutingToken& token = match.token;
   const bool to_handset = token.downstream_is_handset();
-  Flow next = token.course == Course::kFromCaller ? token.downstream : token.upstream;
+  Flow next = token.direction == Direction::kFromCaller ? token.downstream : token.upstream;
   const Party* party = match.Addressee();
   Way way;
   if (party != nullptr) {
@@ -208,7 +208,7 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
 // The editor holds its route.
 void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
                          Transaction* transaction) {
-  Passage passage = {.course = match.token.course,
+  Passage passage = {.direction = match.token.direction,
                      .priority = request.priority,
                      .traits = match.token.traits,
                      .from_handset = match.token.upstream_is_handset(),
@@ -222,7 +222,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   }
   RoutingToken token = BranchToken(request, next);
   token.attempt = transaction != nullptr ? transaction->attempts++ : 0;
-  token.course = passage.course;
+  token.direction = passage.direction;
   token.traits = passage.traits;
   SealVias(request, token);
   RoleOf(request.role).EditInDialog(request, passage, editor_);
@@ -235,7 +235,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   if (request.method == Method::kNotify && request.triage.has_token) {
     forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,
                               SealFor(request, token, match.token.id),
-                              passage.course == Course::kFromCallee);
+                              passage.direction == Direction::kFromCallee);
   }
   forwarder_.AddHop(editor_, request, token);
 

@@ -56,7 +56,7 @@ void Proxy::RefreshTarget(Call& call, Party& party, const Message& message, bool
 
 void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
   Call& call = *match.call;
-  Party& sender = match.token.course == Course::kFromCaller ? call.caller : match.leg->callee;
+  Party& sender = match.token.direction == Direction::kFromCaller ? call.caller : match.leg->callee;
   sender.cseq = std::max(sender.cseq, request.cseq.number);
   if (request.method == Method::kSubscribe || request.method == Method::kRefer) {
     match.leg->usages |= Leg::kSubscription;
@@ -68,7 +68,7 @@ void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
 uint64_t Proxy::KeyOfCall(const Response& response) const {
   const RoutingToken& token = response.token;
   if (response.transaction != nullptr) return response.transaction->call;
-  if (token.course != Course::kInitial) return 0;
+  if (token.direction != Direction::kInitial) return 0;
   return calls_.KeyOf(response.call_id_hash, TagOf(response.message, HeaderId::kFrom),
                       token.upstream.remote.address, response.role, token.traits);
 }
@@ -82,7 +82,7 @@ Call* Proxy::NoteResponse(const Response& response) {
   if (call == nullptr || call->finished || call->priority != response.token.priority)
     return nullptr;
   if (response.token.downstream_is_handset()) FollowHandset(*call, response);
-  if (response.token.course != Course::kInitial) {
+  if (response.token.direction != Direction::kInitial) {
     NoteResponseInDialog(*call, response);
   } else if (response.status() >= 300) {
     if (MakesDialog(response.method) && response.transaction != nullptr)
@@ -109,7 +109,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
       (method != Method::kBye && !RefreshesTarget(method))) {
     return;
   }
-  const bool from_callee = response.token.course == Course::kFromCaller;
+  const bool from_callee = response.token.direction == Direction::kFromCaller;
   Leg* leg =
       calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
   if (leg == nullptr || leg->state == Leg::State::kEnded) return;

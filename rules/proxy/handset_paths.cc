@@ -41,7 +41,7 @@ Way Proxy::BelieveHandset(const Request& request, const DialogMatch& match, cons
   if (!seal.routes_hold) way.routes = {};
   if (seal.target_holds) return way;
   const size_t start = scratch.size();
-  if (token.priority == Priority::kEmergency && token.course == Course::kFromCaller) {
+  if (token.priority == Priority::kEmergency && token.direction == Direction::kFromCaller) {
     scratch.Add(kServiceUrnPrefix, context_.config->emergency.Name(kSos));
   } else {
     scratch.Add("sip:", next.remote.Text().view());

@@ -19,7 +19,7 @@ void Proxy::HangUp(const Response& answer) {
                         message.Value(HeaderId::kCallId),
                         answer.cseq.number};
   RoutingToken token = answer.token;
-  token.course = Course::kOwn;
+  token.direction = Direction::kOwn;
   token.downstream =
       AimAtParty(request.way, token.downstream, token.downstream_is_handset(), routes);
 
@@ -64,8 +64,8 @@ bool Proxy::Release(uint64_t key) {
   if (call->answered) {
     for (const Leg& leg : call->legs) {
       if (leg.state != Leg::State::kConfirmed) continue;
-      SendBye(*call, leg, Course::kFromCaller);
-      SendBye(*call, leg, Course::kFromCallee);
+      SendBye(*call, leg, Direction::kFromCaller);
+      SendBye(*call, leg, Direction::kFromCallee);
     }
   }
   const uint64_t unanswered = call->answered ? 0 : call->transaction;
@@ -75,9 +75,9 @@ bool Proxy::Release(uint64_t key) {
 }
 
 // As TS 24.229 5.2.8.1.2: each party gets what the other would have sent, edited as that would be.
-void Proxy::SendBye(const Call& call, const Leg& leg, Course course) {
+void Proxy::SendBye(const Call& call, const Leg& leg, Direction direction) {
   const CallInfo info = calls_.Describe(call, &leg);
-  const bool to_callee = course == Course::kFromCaller;
+  const bool to_callee = direction == Direction::kFromCaller;
   const CallInfo::Party& from = to_callee ? info.caller : info.callee;
   const CallInfo::Party& to = to_callee ? info.callee : info.caller;
   OwnRequest bye = {Method::kBye,
@@ -87,8 +87,9 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Course course) {
                     info.call_id,
                     from.cseq + 1,
                     "Reason: SIP;cause=503;text=\"Released by the operator\"\r\n"};
-  Passage passage = {
-      .course = course, .priority = call.priority, .traits = {call.traits.service, leg.flags}};
+  Passage passage = {.direction = direction,
+                     .priority = call.priority,
+                     .traits = {call.traits.service, leg.flags}};
   passage.to_handset =
       passage.traits.has(to_callee ? CallTraits::kCalleeIsHandset : CallTraits::kCallerIsHandset);
   Writer scratch = route_bytes_.NewWriter();
@@ -96,7 +97,7 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Course course) {
                          ? reach_.ForRequest(call.handset.flow, call.handset.sighting)
                          : (to_callee ? leg.callee : call.caller).flow;
   const Flow flow = AimAtParty(bye.way, known, passage.to_handset, scratch);
-  RoutingToken token = agent_.TokenFor(flow, context_.signer.Hash(call.key, leg.tag, course), 0);
+  RoutingToken token = agent_.TokenFor(flow, context_.signer.Hash(call.key, leg.tag, direction), 0);
   if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 
   original_.Scan(agent_.Write(bye, token).text(), Framing::kStream);

@@ -42,7 +42,7 @@ void Proxy::CancelIfWanted(const Response& provisional) {
              "\r\nCall-ID: ", message.Value(HeaderId::kCallId),
              "\r\nCSeq: ", provisional.cseq.number, " CANCEL\r\nContent-Length: 0\r\n\r\n");
   RoutingToken token = invite;
-  token.course = Course::kOwn;
+  token.direction = Direction::kOwn;
   client_.Start(token, Method::kCancel, cancel);
 }
 

@@ -34,7 +34,7 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
     return;
   }
   const bool emergency =
-      triage.priority() == Priority::kEmergency && triage.token.course != Course::kOwn;
+      triage.priority() == Priority::kEmergency && triage.token.direction != Direction::kOwn;
   counters.Add(emergency ? Counter::kReceivedEmergency : Counter::kReceivedOrdinary);
   if (message.is_request()) {
     if (triage.has_token) calls_.Prefetch(triage.token.id);

@@ -66,7 +66,7 @@ class Proxy {
   struct Response {
     [[nodiscard]] uint16_t status() const { return message.start().status; }
     [[nodiscard]] bool BeginsDialog() const {
-      return token.course == Course::kInitial && MakesDialog(method) && status() < 300;
+      return token.direction == Direction::kInitial && MakesDialog(method) && status() < 300;
     }
 
     const Message& message;
@@ -83,14 +83,14 @@ class Proxy {
   struct DialogMatch {
     // Null without a record of it. The caller is the same in all dialogs of a call.
     [[nodiscard]] const Party* Addressee() const {
-      if (token.course == Course::kFromCaller) return leg != nullptr ? &leg->callee : nullptr;
+      if (token.direction == Direction::kFromCaller) return leg != nullptr ? &leg->callee : nullptr;
       return call != nullptr && !call->finished ? &call->caller : nullptr;
     }
     [[nodiscard]] uint64_t Registration() const {
       return call != nullptr ? call->handset.sighting.registration : 0;
     }
 
-    RoutingToken token;  // The call's, with the course of this request.
+    RoutingToken token;  // The call's, with the direction of this request.
     Call* call = nullptr;
     Leg* leg = nullptr;
   };
@@ -227,7 +227,7 @@ class Proxy {
   // hanging_up.cc
   void HangUp(const Response& answer);
   [[nodiscard]] Flow AimAtParty(Way& way, const Flow& known, bool is_handset, Writer& scratch);
-  void SendBye(const Call& call, const Leg& leg, Course course);
+  void SendBye(const Call& call, const Leg& leg, Direction direction);
   void Withdraw(uint64_t transaction_key);
 
   // undeliverable.cc

@@ -34,7 +34,7 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   }
   response.method = IdentifyMethod(response.cseq.method);
   const uint16_t status = response.status();
-  const bool ends_here = response.method == Method::kCancel || token.course == Course::kOwn;
+  const bool ends_here = response.method == Method::kCancel || token.direction == Direction::kOwn;
   // A failure that cannot go upstream still ends its branch. Any other is as if it never came.
   if (!ends_here && status > 100 && status < 300 && !HasViaBelowOurs(message)) {
     counters.Add(Counter::kDroppedMalformedResponse);
@@ -54,7 +54,7 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   if (branch != nullptr && branch->state == Branch::State::kCalling && !branch->to_handset)
     prober_.OnResponse(*branch, status);
   const bool is_news = branch == nullptr || client_.OnResponse(*branch, message);
-  if (token.course == Course::kOwn && branch != nullptr && status >= 200)
+  if (token.direction == Direction::kOwn && branch != nullptr && status >= 200)
     RoleOf(response.role).OnOwnResponse(token.id, message);
   // Whatever a redirect server says meanwhile, the caller's phone is not yet ringing anywhere.
   const bool is_noise = status == 100 || (status < 200 && transaction != nullptr &&
@@ -123,7 +123,7 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
     unwanted = false;
     PreferAttempt(*transaction, token.attempt);
   }
-  if (unwanted && token.course == Course::kInitial) {
+  if (unwanted && token.direction == Direction::kInitial) {
     HangUp(response);
   } else {
     Relay(response);
@@ -185,7 +185,7 @@ void Proxy::EditForRole(const Response& response, Call* call) {
   const RoutingToken& token = response.token;
   const Transaction* transaction = response.transaction;
   Writer new_memo = scratch_.NewWriter();
-  Passage passage = {.course = token.course,
+  Passage passage = {.direction = token.direction,
                      .priority = token.priority,
                      .traits = token.traits,
                      .from_handset = token.downstream_is_handset(),

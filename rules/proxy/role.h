@@ -71,7 +71,8 @@ struct Plan {
 
 // What a role is told about any later message.
 struct Passage {
-  Course course = Course::kInitial;  // Of the request, also when the message is its response.
+  Direction direction =
+      Direction::kInitial;  // Of the request, also when the message is its response.
   Priority priority = Priority::kOrdinary;
   CallTraits traits;
   bool from_handset = false;

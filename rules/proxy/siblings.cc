@@ -35,10 +35,10 @@ Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatc
         siblings.push_back(flow);
     }
   };
-  if (request.role == RoleKind::kPcscf && match.token.course == Course::kFromCaller) {
+  if (request.role == RoleKind::kPcscf && match.token.direction == Direction::kFromCaller) {
     // Not by the entry's name, which the handset may have changed.
     for (const NextHop& ecscf : config.pcscf->ecscf) add(ecscf.destination(), true);
-  } else if (request.role == RoleKind::kEcscf && match.token.course == Course::kFromCallee) {
+  } else if (request.role == RoleKind::kEcscf && match.token.direction == Direction::kFromCallee) {
     if (!config.IsOwnUri(entry.uri, RoleKind::kPcscf)) {
       add(Destination::Of(entry.uri), false);
       // Until its name has been looked up, it stands for the call's own node.

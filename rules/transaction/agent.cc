@@ -17,7 +17,7 @@ RoutingToken Agent::TokenFor(const Flow& flow, uint64_t id, uint32_t cseq) const
           .upstream = flow,
           .downstream = flow,
           .priority = Priority::kEmergency,
-          .course = Course::kOwn,
+          .direction = Direction::kOwn,
           .worker = context_.identity.worker,
           .attempt = static_cast<uint8_t>(cseq),
           .epoch = cseq >> 8U};

@@ -52,7 +52,7 @@ Branch* ClientSide::Create(const RoutingToken& token, BranchKind kind) {
   branch->kind = kind;
   branch->attempt = token.attempt;
   branch->to_handset = token.downstream_is_handset();
-  branch->orphan = token.course == Course::kOwn;
+  branch->orphan = token.direction == Direction::kOwn;
   branch->transaction = token.id;
   return branch;
 }
@@ -243,7 +243,7 @@ void ClientSide::Cancel(Branch& branch, const Message* cause) {
   token.id = branch.transaction;
   token.attempt = branch.attempt;
   token.priority = branch.priority;
-  token.course = Course::kOwn;
+  token.direction = Direction::kOwn;
   token.downstream = reach_.ForRepeat(branch.flow, branch.handset);
   token.traits.flags = branch.to_handset ? CallTraits::kCalleeIsHandset : 0;
   Start(token, Method::kCancel, cancel, {.registration = branch.handset.registration});

@@ -7,7 +7,7 @@ BUGS = [
     ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/transaction/client_side.cc",
      "  Reschedule(branch);\n  Cancel(branch);", "  Reschedule(branch);"),
     ("A late answer reaches the caller too", "answered twice", "rules/proxy/responses.cc",
-     "unwanted && token.course == Course::kInitial", "false"),
+     "unwanted && token.direction == Direction::kInitial", "false"),
     ("A request is never repeated", "could be reached", "rules/transaction/client_side.cc",
      "    branch.retransmit_at = context_.now + branch.interval;", ""),
     ("A stored request is not freed", "pool is not full", "rules/transaction/transactions.cc",

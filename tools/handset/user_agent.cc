@@ -53,7 +53,7 @@ std::string UserAgent::transport_parameter() const {
 uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
   context_.now = MonotonicNow();
   RoutingToken token = agent_.TokenFor(flow_, context_.signer.Hash(++serial_), 0);
-  token.course = Course::kInitial;  // So that its silence is reported.
+  token.direction = Direction::kInitial;  // So that its silence is reported.
   request.via_parameters = flow_.reliable() ? ";rport;alias" : ";rport";
   Writer text = agent_.Write(request, token);
   table_.MakeRoom(token.priority, 0);

@@ -143,7 +143,7 @@ void Ecscf::MarkLocation(bool to_pstn, Editor& editor) const {
 }
 
 void Ecscf::EditInDialog(const Request& request, const Passage& passage, Editor& editor) {
-  if (passage.course == Course::kFromCallee) {
+  if (passage.direction == Direction::kFromCallee) {
     RestoreCaller(Memo(passage.memo).hidden_from, editor);
     return;
   }
@@ -153,7 +153,7 @@ void Ecscf::EditInDialog(const Request& request, const Passage& passage, Editor&
 }
 
 void Ecscf::EditResponse(const Passage& passage, Editor& editor) {
-  if (passage.course == Course::kFromCallee) {
+  if (passage.direction == Direction::kFromCallee) {
     if (!passage.traits.has(CallTraits::kCalleeIsBorder) &&
         !passage.traits.has(CallTraits::kCalleeIsHelper))
       RemoveChargingHeaders(editor);

@@ -58,7 +58,7 @@ Notifier::Notifier(Context& context, Agent& agent, CallTable& calls)
 std::optional<Reply> Notifier::Serve(const Request& request) {
   const Triage& triage = request.triage;
   const bool is_for_us =
-      triage.watches_dialogs || (triage.has_token && triage.token.course == Course::kOwn);
+      triage.watches_dialogs || (triage.has_token && triage.token.direction == Direction::kOwn);
   if (request.method != Method::kSubscribe || !is_for_us) return std::nullopt;
   if (!request.trusted) return Reply{403, Counter::kRefusedStranger, "the source is not trusted"};
   Token event;

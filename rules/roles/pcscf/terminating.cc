@@ -67,7 +67,7 @@ void TerminatingProcedure::EditResponse(const Passage& passage, Editor& editor) 
   std::string_view memo = passage.memo;
   const std::string_view vector = TakeLine(memo);
   editor.RemoveAll(HeaderId::kPPreferredIdentity);
-  if (!memo.empty() && passage.course == Course::kInitial &&
+  if (!memo.empty() && passage.direction == Direction::kInitial &&
       editor.message().start().status < 300) {
     editor.AddHeader(HeaderId::kPAssertedIdentity, "<", memo, ">");
   }

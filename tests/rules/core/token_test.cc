@@ -13,7 +13,7 @@ RoutingToken Sample() {
           .downstream = {At("192.0.2.2:5070"), Transport::kUdp, 2},
           .kind = TokenKind::kDialog,
           .priority = Priority::kEmergency,
-          .course = Course::kFromCallee,
+          .direction = Direction::kFromCallee,
           .worker = 5,
           .attempt = 3,
           .traits = {4, CallTraits::kCallerIsHandset},
@@ -21,8 +21,8 @@ RoutingToken Sample() {
 }
 
 auto Fields(const RoutingToken& t) {
-  return std::tie(t.id, t.upstream, t.downstream, t.kind, t.priority, t.course, t.worker, t.attempt,
-                  t.traits.service, t.traits.flags, t.epoch);
+  return std::tie(t.id, t.upstream, t.downstream, t.kind, t.priority, t.direction, t.worker,
+                  t.attempt, t.traits.service, t.traits.flags, t.epoch);
 }
 
 // Calls in progress carry tokens across an upgrade, so version 1 must be read for ever.
