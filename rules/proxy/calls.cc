@@ -19,8 +19,8 @@ Capacity Share(const Context& context, size_t each, size_t headroom) {
 PartyView Unpack(std::string_view text) {
   PartyView view;
   view.identity = TakeLine(text);
-  view.way.target = TakeLine(text);
-  view.way.routes = text;
+  view.route.remote_target = TakeLine(text);
+  view.route.route_set = text;
   return view;
 }
 
@@ -159,7 +159,7 @@ void CallTable::OnProgress(Call& call, const Message& response, const RoutingTok
   if (leg == nullptr) {
     leg = &ClaimLeg(call, tag);
   } else if (target.empty()) {
-    target = View(leg->callee).way.target;
+    target = View(leg->callee).route.remote_target;
   }
   leg->state = confirms ? Leg::State::kConfirmed : Leg::State::kEarly;
   leg->callee.flow = branch.downstream;
@@ -190,9 +190,9 @@ Leg& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flo
 std::string_view CallTable::Refresh(Call& call, Party& party, const Message& message) {
   const PartyView old = View(party);
   const std::string_view target = ContactUri(message);
-  if (target.empty() || target == old.way.target) return {};
+  if (target.empty() || target == old.route.remote_target) return {};
   Writer text = scratch_.NewWriter();
-  text.Add(old.identity, "\n", target, "\n", old.way.routes);
+  text.Add(old.identity, "\n", target, "\n", old.route.route_set);
   bytes_.Assign(party.text, text.text(), call.priority);
   return target;
 }
@@ -320,7 +320,8 @@ void CallTable::RunTimers(Priority priority, size_t& budget) {
 CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   const auto describe = [this](const Party& party, Scratch& scratch) {
     const PartyView view = Unpack(bytes_.View(party.text, scratch.data()));
-    return CallInfo::Party{view.identity, view.way.target, view.way.routes, party.cseq};
+    return CallInfo::Party{view.identity, view.route.remote_target, view.route.route_set,
+                           party.cseq};
   };
   std::string_view text = bytes_.View(call.text, call_bytes_.data());
   CallInfo info = {.role = call.role, .priority = call.priority, .state = call.state};

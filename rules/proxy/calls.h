@@ -73,7 +73,7 @@ struct Call : Record, Linked<ByRegistration> {
 
 struct PartyView {
   std::string_view identity;
-  Way way;
+  DialogRoute route;
 };
 
 class CallTable {

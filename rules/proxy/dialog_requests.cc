@@ -9,14 +9,14 @@ namespace bluelight {
 namespace {
 
 // A GRUU names a handset that only we can reach (5.2.10.3 step 2).
-void ReplaceGruu(Writer& scratch, Method method, Way& way, const Flow& flow) {
+void ReplaceGruu(Writer& scratch, Method method, DialogRoute& route, const Flow& flow) {
   Uri target;
-  if (!Parse(way.target, target)) return;
+  if (!Parse(route.remote_target, target)) return;
   if (!RefreshesTarget(method) || flow.origin != 0 || !FindParameter(target.parameters, "gr"))
     return;
   const size_t start = scratch.size();
   scratch.Add("sip:", flow.remote.Text().view(), TransportParameter(flow.transport));
-  way.target = scratch.text().substr(start);
+  route.remote_target = scratch.text().substr(start);
 }
 
 }  // namespace
@@ -114,7 +114,7 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   if (from_caller || match.leg == nullptr) return false;
   if (match.leg->other_address == context_.signer.Hash(request.sender().address)) return true;
   return request.IsFrom(
-      agent_.FlowAlong(calls_.View(match.leg->callee).way, token.downstream, token.priority));
+      agent_.FlowAlong(calls_.View(match.leg->callee).route, token.downstream, token.priority));
 }
 
 // Only the handset knows its dialog, so that and its address will do when a NAT has moved it. But a
@@ -159,36 +159,36 @@ Proxy::Hops Proxy::RouteInDialog(const Request& request, const DialogMatch& matc
   const bool to_handset = token.downstream_is_handset();
   Flow next = token.direction == Direction::kFromCaller ? token.downstream : token.upstream;
   const Party* party = match.Addressee();
-  Way way;
+  DialogRoute route;
   if (party != nullptr) {
-    way = calls_.View(*party).way;
+    route = calls_.View(*party).route;
   } else {
     context_.counters.Add(Counter::kToleratedForgottenCall);
   }
   Writer scratch = route_bytes_.NewWriter();
-  if (way.target.empty() || to_handset) {
-    const Way brought = token.upstream_is_handset()
-                            ? BelieveHandset(request, match, next, scratch)
-                            : WayBeyondUs(scratch, request.message, token.id);
-    way = {brought.target, party != nullptr ? way.routes : brought.routes};
+  if (route.remote_target.empty() || to_handset) {
+    const DialogRoute brought = token.upstream_is_handset()
+                                    ? BelieveHandset(request, match, next, scratch)
+                                    : RouteBeyondUs(scratch, request.message, token.id);
+    route = {brought.remote_target, party != nullptr ? route.route_set : brought.route_set};
   } else {
-    next = agent_.FlowAlong(way, next, token.priority);
+    next = agent_.FlowAlong(route, next, token.priority);
   }
   if (to_handset && match.call != nullptr) {
     next = reach_.ForRequest(match.call->handset.flow, match.call->handset.sighting);
   } else if (to_handset && next.reliable()) {
-    AimAtContact(next, way.target);
+    AimAtContact(next, route.remote_target);
   }
-  if (to_handset) ReplaceGruu(scratch, request.method, way, next);
+  if (to_handset) ReplaceGruu(scratch, request.method, route, next);
 
   editor_.Reset(request.message);
-  const Addressing addressing(way);
+  const Addressing addressing(route);
   const std::string_view request_uri = request.message.start().target;
   if (addressing.request_uri != request_uri) editor_.Replace(request_uri, addressing.request_uri);
   editor_.RemoveAll(HeaderId::kRoute);
   addressing.AddRoute(
       [this](const auto&... parts) { editor_.AddHeader(HeaderId::kRoute, parts...); });
-  return {next, way};
+  return {next, route};
 }
 
 void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {

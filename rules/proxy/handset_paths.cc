@@ -25,29 +25,29 @@ bool Proxy::IsSteered(const Request& request, const DialogMatch& match) {
   Writer scratch = route_bytes_.NewWriter();
   const RouteSeal::Verdict seal =
       seal_.Check(OwnRouteParameters(request.message, token.id), token.id,
-                  WayBeyondUs(scratch, request.message, token.id));
+                  RouteBeyondUs(scratch, request.message, token.id));
   return !seal.routes_hold || !seal.target_holds;
 }
 
 // As much of the way that a handset's request brings as its seal vouches for. A target refresh is
 // enough to spoil the seal of the target, so that gives way to one that leads nowhere else.
-Way Proxy::BelieveHandset(const Request& request, const DialogMatch& match, const Flow& next,
-                          Writer& scratch) {
+DialogRoute Proxy::BelieveHandset(const Request& request, const DialogMatch& match,
+                                  const Flow& next, Writer& scratch) {
   const RoutingToken& token = match.token;
-  Way way = WayBeyondUs(scratch, request.message, token.id);
-  if (request.triage.has_token && !token.is_sealed()) return way;
+  DialogRoute route = RouteBeyondUs(scratch, request.message, token.id);
+  if (request.triage.has_token && !token.is_sealed()) return route;
   const RouteSeal::Verdict seal =
-      seal_.Check(OwnRouteParameters(request.message, token.id), token.id, way);
-  if (!seal.routes_hold) way.routes = {};
-  if (seal.target_holds) return way;
+      seal_.Check(OwnRouteParameters(request.message, token.id), token.id, route);
+  if (!seal.routes_hold) route.route_set = {};
+  if (seal.target_holds) return route;
   const size_t start = scratch.size();
   if (token.priority == Priority::kEmergency && token.direction == Direction::kFromCaller) {
     scratch.Add(kServiceUrnPrefix, context_.config->emergency.Name(kSos));
   } else {
     scratch.Add("sip:", next.remote.Text().view());
   }
-  way.target = scratch.text().substr(start);
-  return way;
+  route.remote_target = scratch.text().substr(start);
+  return route;
 }
 
 // TS 24.229 5.2.6.4.4. False if the response is dropped, and counted.
@@ -93,7 +93,7 @@ bool Proxy::RestorePathBySeal(const Response& response) {
     return false;
   Writer routes = scratch_.NewWriter();
   WriteRoutesOfOthers(routes, message, HeaderId::kRecordRoute, dialog.id);
-  if (!seal_.Check(ours.uri.parameters, dialog.id, {.routes = routes.text()}).routes_hold)
+  if (!seal_.Check(ours.uri.parameters, dialog.id, {.route_set = routes.text()}).routes_hold)
     return false;
   dialog.upstream.listener = branch.upstream.listener;
   dialog.downstream.listener = branch.downstream.listener;

@@ -21,7 +21,7 @@ void Proxy::HangUp(const Response& answer) {
   RoutingToken token = answer.token;
   token.direction = Direction::kOwn;
   token.downstream =
-      AimAtParty(request.way, token.downstream, token.downstream_is_handset(), routes);
+      AimAtParty(request.route, token.downstream, token.downstream_is_handset(), routes);
 
   token.id = context_.signer.Hash(answer.token.id, Method::kAck, TagOf(message, HeaderId::kTo));
   outbox_.Send(token.downstream, token.priority, agent_.Write(request, token));
@@ -38,12 +38,12 @@ void Proxy::HangUp(const Response& answer) {
 }
 
 // A party that gave no Contact is addressed where it was last heard.
-Flow Proxy::AimAtParty(Way& way, const Flow& known, bool is_handset, Writer& scratch) {
-  if (!way.target.empty())
-    return is_handset ? known : agent_.FlowAlong(way, known, Priority::kEmergency);
+Flow Proxy::AimAtParty(DialogRoute& route, const Flow& known, bool is_handset, Writer& scratch) {
+  if (!route.remote_target.empty())
+    return is_handset ? known : agent_.FlowAlong(route, known, Priority::kEmergency);
   const size_t start = scratch.size();
   scratch.Add("sip:", known.remote.Text().view());
-  way.target = scratch.text().substr(start);
+  route.remote_target = scratch.text().substr(start);
   return known;
 }
 
@@ -96,7 +96,7 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Direction direction) {
   const Flow known = passage.to_handset
                          ? reach_.ForRequest(call.handset.flow, call.handset.sighting)
                          : (to_callee ? leg.callee : call.caller).flow;
-  const Flow flow = AimAtParty(bye.way, known, passage.to_handset, scratch);
+  const Flow flow = AimAtParty(bye.route, known, passage.to_handset, scratch);
   RoutingToken token = agent_.TokenFor(flow, context_.signer.Hash(call.key, leg.tag, direction), 0);
   if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 

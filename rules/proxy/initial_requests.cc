@@ -10,10 +10,11 @@ namespace {
 
 constexpr Duration kLookAgainAfter = std::chrono::milliseconds(1);  // That is, at the next tick.
 
-Flow WayBackTo(const Request& request, bool is_handset) {
+Flow FlowToCaller(const Request& request, bool is_handset) {
   if (!is_handset) return request.reply_to;
-  if (!request.way_back) request.way_back = FlowToSender(request, ContactUri(request.message));
-  return *request.way_back;
+  if (!request.contact_flow)
+    request.contact_flow = FlowToSender(request, ContactUri(request.message));
+  return *request.contact_flow;
 }
 
 // With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
@@ -59,7 +60,7 @@ void Proxy::OnInitialRequest(const Request& request) {
   table_.bytes.Assign(transaction->memo, plan.memo.text(), request.priority);
   transaction->call = call_key;
   if (makes_dialog) {
-    const Flow caller = WayBackTo(request, from_handset);
+    const Flow caller = FlowToCaller(request, from_handset);
     calls_.Open(transaction->call, request,
                 from_handset ? reach_.ForDialog(caller, plan.registration) : caller, plan);
   }
@@ -153,7 +154,7 @@ RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& bran
   dialog.kind = TokenKind::kDialog;
   dialog.id = transaction.call;
   dialog.attempt = branch.traits.has_handset() ? RoutingToken::kSealed : 0;
-  dialog.upstream = WayBackTo(request, transaction.from_handset);
+  dialog.upstream = FlowToCaller(request, transaction.from_handset);
   dialog.epoch = MakesDialog(request.method) ? epoch_ : 0;
   return dialog;
 }

@@ -98,7 +98,7 @@ class Proxy {
   // Where a request inside a dialog is to go. The way lasts until another is looked up.
   struct Hops {
     Flow next;
-    Way way;
+    DialogRoute route;
   };
 
   // A branch that has had no final response in time. The branch itself may be gone.
@@ -219,14 +219,15 @@ class Proxy {
                                          uint64_t call);
   void SealVias(const Request& request, RoutingToken& branch) const;
   [[nodiscard]] bool IsSteered(const Request& request, const DialogMatch& match);
-  [[nodiscard]] Way BelieveHandset(const Request& request, const DialogMatch& match,
-                                   const Flow& next, Writer& scratch);
+  [[nodiscard]] DialogRoute BelieveHandset(const Request& request, const DialogMatch& match,
+                                           const Flow& next, Writer& scratch);
   [[nodiscard]] bool RestorePath(const Response& response);
   [[nodiscard]] bool RestorePathBySeal(const Response& response);
 
   // hanging_up.cc
   void HangUp(const Response& answer);
-  [[nodiscard]] Flow AimAtParty(Way& way, const Flow& known, bool is_handset, Writer& scratch);
+  [[nodiscard]] Flow AimAtParty(DialogRoute& route, const Flow& known, bool is_handset,
+                                Writer& scratch);
   void SendBye(const Call& call, const Leg& leg, Direction direction);
   void Withdraw(uint64_t transaction_key);
 

@@ -86,11 +86,13 @@ void RouteSeal::AddTo(Editor& response, uint64_t call) {
   response.InsertAfter(ours.substr(0, 0), Verbatim{Make(call, routes.text(), response.message())});
 }
 
-RouteSeal::Verdict RouteSeal::Check(std::string_view parameters, uint64_t call, const Way& way) {
+RouteSeal::Verdict RouteSeal::Check(std::string_view parameters, uint64_t call,
+                                    const DialogRoute& route) {
   const std::string_view seal = ValueOf(parameters, "seal");
   if (seal.size() != 2 * kSealDigits) return {};
-  return {signer_.HasMac(SpellRoutes(call, way.routes), HexNumber(seal.substr(0, kSealDigits))),
-          signer_.HasMac(SpellTarget(call, way.target), HexNumber(seal.substr(kSealDigits)))};
+  return {
+      signer_.HasMac(SpellRoutes(call, route.route_set), HexNumber(seal.substr(0, kSealDigits))),
+      signer_.HasMac(SpellTarget(call, route.remote_target), HexNumber(seal.substr(kSealDigits)))};
 }
 
 // The first is the sender's, which we stamp, and answer by our token.

@@ -31,7 +31,7 @@ class RouteSeal {
   void AddTo(Editor& response, uint64_t call);
 
   // `parameters` are those of our entry, as the handset has brought it.
-  [[nodiscard]] Verdict Check(std::string_view parameters, uint64_t call, const Way& way);
+  [[nodiscard]] Verdict Check(std::string_view parameters, uint64_t call, const DialogRoute& route);
 
  private:
   [[nodiscard]] std::string_view Make(uint64_t call, std::string_view spelt_routes,

@@ -19,7 +19,7 @@ Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatc
   Destinations::Flows siblings;
   Address entry;
   RoutingToken theirs;
-  if (Cursor routes(hops.way.routes);
+  if (Cursor routes(hops.route.route_set);
       !Read(routes, entry) ||
       !context_.signer.Verify(entry.uri.user, TokenKind::kDialog, request.triage.call, theirs))
     return siblings;

@@ -24,7 +24,7 @@ RoutingToken Agent::TokenFor(const Flow& flow, uint64_t id, uint32_t cseq) const
 }
 
 Writer Agent::Write(const OwnRequest& request, const RoutingToken& branch) {
-  const Addressing addressing(request.way);
+  const Addressing addressing(request.route);
   const std::string_view method = MethodName(request.method);
   Writer out = scratch_.NewWriter();
   out.Add(method, " ", addressing.request_uri, " SIP/2.0\r\n");
@@ -49,11 +49,11 @@ void Agent::WriteContact(Writer& out, const Flow& flow, uint64_t call_id_hash, u
 }
 
 // The known flow serves while a name is being looked up.
-// It also serves if the way leads to the same server and names no transport: many a Contact leaves
-// out the TCP or TLS that its owner depends on.
-Flow Agent::FlowAlong(const Way& way, const Flow& known, Priority priority) {
+// It also serves if the route leads to the same server and names no transport: many a Contact
+// leaves out the TCP or TLS that its owner depends on.
+Flow Agent::FlowAlong(const DialogRoute& route, const Flow& known, Priority priority) {
   if (context_.config->FindListener(known.remote)) return known;  // Whatever name it advertises.
-  const std::optional<Destination> first = FirstHop(way);
+  const std::optional<Destination> first = FirstHop(route);
   Destinations::Flows flows;
   if (!first || !destinations_.Find(*first, known.listener, priority, 0, flows) || flows.empty())
     return known;

@@ -11,7 +11,7 @@ namespace bluelight {
 
 struct OwnRequest {
   Method method;
-  Way way;
+  DialogRoute route;
   std::string_view from;  // These two with their tags.
   std::string_view to;
   std::string_view call_id;
@@ -42,8 +42,8 @@ class Agent {
   // A Contact value by which requests in our own dialog find this worker, with `id` in their token.
   void WriteContact(Writer& out, const Flow& flow, uint64_t call_id_hash, uint64_t id) const;
 
-  // Where a way leads. `known` is the flow that its dialog was set up over.
-  [[nodiscard]] Flow FlowAlong(const Way& way, const Flow& known, Priority priority);
+  // Where a route leads. `known` is the flow that its dialog was set up over.
+  [[nodiscard]] Flow FlowAlong(const DialogRoute& route, const Flow& known, Priority priority);
 
  private:
   Context& context_;

@@ -85,7 +85,7 @@ struct Request {
   // or 0 for none. The handset may have moved since.
   std::optional<uint64_t> registration;
   uint64_t sighted = 0;  // With it: when the request last came, by `Context::sightings`.
-  mutable std::optional<Flow> way_back;  // To a handset's Contact, once that has been read.
+  mutable std::optional<Flow> contact_flow;  // To a handset's Contact, once that has been read.
 
   Fault fatal;      // Refuses any request.
   Fault tolerable;  // Refuses an ordinary one.

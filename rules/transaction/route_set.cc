@@ -77,25 +77,25 @@ void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint6
   }
 }
 
-Way WayBeyondUs(Writer& out, const Message& request, uint64_t call) {
+DialogRoute RouteBeyondUs(Writer& out, const Message& request, uint64_t call) {
   const StartLine& line = request.start();
   const bool from_strict_router = line.uri_well_formed && IsOurs(line.uri, call);
-  Way way = {.target = line.target, .routes = {}};
+  DialogRoute route = {.remote_target = line.target};
   const size_t start = out.size();
   std::string_view held;  // The last entry is the target if a strict router put it there.
-  for (ValueReader<Address> route(request, HeaderId::kRoute); route.Next();) {
-    if (!route.well_formed() || IsOurs(route.value().uri, call)) continue;
+  for (ValueReader<Address> entry(request, HeaderId::kRoute); entry.Next();) {
+    if (!entry.well_formed() || IsOurs(entry.value().uri, call)) continue;
     if (!held.empty()) Append(out, start, held);
-    held = route.text();
-    if (from_strict_router) way.target = WithoutHeaders(route.value().uri);
+    held = entry.text();
+    if (from_strict_router) route.remote_target = WithoutHeaders(entry.value().uri);
   }
   if (!held.empty() && !from_strict_router) Append(out, start, held);
-  way.routes = out.text().substr(start);
-  return way;
+  route.route_set = out.text().substr(start);
+  return route;
 }
 
-std::optional<Destination> FirstHop(const Way& way) {
-  if (const std::string_view tail = HostAndParameters(way.routes);
+std::optional<Destination> FirstHop(const DialogRoute& route) {
+  if (const std::string_view tail = HostAndParameters(route.route_set);
       !tail.empty() && tail[0] != '[') {
     const std::string_view where = tail.substr(0, tail.find(';'));
     Uri uri;
@@ -108,23 +108,25 @@ std::optional<Destination> FirstHop(const Way& way) {
     return Destination::Of(uri);
   }
   Address first;
-  Cursor routes(way.routes);
-  const bool readable = way.routes.empty() ? Parse(way.target, first.uri) : Read(routes, first);
+  Cursor routes(route.route_set);
+  const bool readable =
+      route.route_set.empty() ? Parse(route.remote_target, first.uri) : Read(routes, first);
   return readable ? Destination::Of(first.uri) : std::nullopt;
 }
 
-Addressing::Addressing(const Way& way) : request_uri(way.target), routes(way.routes) {
-  if (HostAndParameters(way.routes).ends_with(";lr")) return;
+Addressing::Addressing(const DialogRoute& route)
+    : request_uri(route.remote_target), routes(route.route_set) {
+  if (HostAndParameters(route.route_set).ends_with(";lr")) return;
   Address first;
-  Cursor cursor(way.routes);
+  Cursor cursor(route.route_set);
   // Some routers put `lr` outside the brackets.
-  if (way.routes.empty() || !Read(cursor, first) || FindParameter(first.uri.parameters, "lr") ||
-      FindParameter(first.parameters, "lr")) {
+  if (route.route_set.empty() || !Read(cursor, first) ||
+      FindParameter(first.uri.parameters, "lr") || FindParameter(first.parameters, "lr")) {
     return;
   }
   request_uri = WithoutHeaders(first.uri);
   routes = cursor.done() ? std::string_view() : Trim(cursor.rest().substr(1));
-  last = way.target;
+  last = route.remote_target;
 }
 
 }  // namespace bluelight

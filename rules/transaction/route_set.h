@@ -13,10 +13,10 @@
 
 namespace bluelight {
 
-// The way from us to one party of a dialog.
-struct Way {
-  std::string_view target;  // A URI. Empty if the party has not given one.
-  std::string_view routes;
+// What leads from us to one party of a dialog (RFC 3261 12.1.1).
+struct DialogRoute {
+  std::string_view remote_target;  // A URI. Empty if the party has not given one.
+  std::string_view route_set;
 };
 
 // The URI of the first Contact, without embedded headers. Empty if it is absent or malformed.
@@ -28,19 +28,19 @@ void WriteRoutesToSender(Writer& out, const Message& request);
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
-[[nodiscard]] Way WayBeyondUs(Writer& out, const Message& request, uint64_t call);
+[[nodiscard]] DialogRoute RouteBeyondUs(Writer& out, const Message& request, uint64_t call);
 
 // The URI parameters of our own entry in such a request.
 [[nodiscard]] std::string_view OwnRouteParameters(const Message& request, uint64_t call);
 // All well-formed values of Route or Record-Route but ours, in order.
 void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call);
 
-// Where a way leads first, if that is a place we can send to.
-[[nodiscard]] std::optional<Destination> FirstHop(const Way& way);
+// Where a route leads first, if that is a place we can send to.
+[[nodiscard]] std::optional<Destination> FirstHop(const DialogRoute& route);
 
-// The Request-URI and Route that lead along a way, also through a strict router.
+// The Request-URI and Route for a request in a dialog, also through a strict router.
 struct Addressing {
-  explicit Addressing(const Way& way);
+  explicit Addressing(const DialogRoute& route);
 
   // Adds the Route value, if there is one, with `add(parts...)`.
   template <typename Add>

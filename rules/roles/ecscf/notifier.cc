@@ -22,15 +22,15 @@ constexpr seconds kLongestLifetime(600000);
 // What a subscription keeps in writing.
 struct Dialog {
   explicit Dialog(std::string_view text) {
-    for (std::string_view* line :
-         {&call_id, &local, &remote, &way.target, &way.routes, &entity, &event, &vector})
+    for (std::string_view* line : {&call_id, &local, &remote, &route.remote_target,
+                                   &route.route_set, &entity, &event, &vector})
       *line = TakeLine(text);
   }
 
   std::string_view call_id;
   std::string_view local;
   std::string_view remote;
-  Way way;
+  DialogRoute route;
   std::string_view entity;
   std::string_view event;
   std::string_view vector;
@@ -154,10 +154,10 @@ Reply Notifier::Refresh(const Request& request, Duration lifetime) {
 
   const Dialog old(bytes_.View(subscription->text, scratch_.data()));
   if (const std::string_view target = ContactUri(request.message);
-      !target.empty() && target != old.way.target) {
+      !target.empty() && target != old.route.remote_target) {
     Writer text = text_.NewWriter();
-    text.Add(Verbatim{{old.call_id.data(), old.way.target.data()}}, target,
-             Verbatim{{old.way.target.end(), old.vector.end()}});
+    text.Add(Verbatim{{old.call_id.data(), old.route.remote_target.data()}}, target,
+             Verbatim{{old.route.remote_target.end(), old.vector.end()}});
     if (!bytes_.Assign(subscription->text, text.text(), Priority::kEmergency)) {
       Destroy(*subscription);
       return {503, Counter::kRefusedTableFull, "too many subscriptions"};
@@ -266,7 +266,7 @@ bool Notifier::SendNotify(Subscription& subscription) {
   WriteDialogInfo(out, dialog.entity, subscription.sent,
                   backlog == nullptr || subscription.wants_full_state, elements);
   const size_t body_size = out.size();
-  const Flow flow = agent_.FlowAlong(dialog.way, subscription.flow, Priority::kEmergency);
+  const Flow flow = agent_.FlowAlong(dialog.route, subscription.flow, Priority::kEmergency);
   out.Add("Contact: ");
   agent_.WriteContact(out, flow, subscription.call_id, subscription.key);
   out.Add("\r\nEvent: ", dialog.event, "\r\nSubscription-State: ");
@@ -282,7 +282,7 @@ bool Notifier::SendNotify(Subscription& subscription) {
           dialog.vector.substr(0, ParameterOrEmpty(dialog.vector, "icid-value").text.size()),
           ";orig-ioi=", Ioi(IoiType::kType3, context_.config->network).text(),
           "\r\nContent-Type: ", kDialogInfoType, "\r\n");
-  agent_.Send({Method::kNotify, dialog.way, dialog.local, dialog.remote, dialog.call_id,
+  agent_.Send({Method::kNotify, dialog.route, dialog.local, dialog.remote, dialog.call_id,
                ++subscription.sent, out.text().substr(body_size), out.text().substr(0, body_size)},
               flow, subscription.key ^ subscription.call_id);
   context_.counters.Add(Counter::kSentNotification);

@@ -128,15 +128,15 @@ void References::Subscribe(Reference& reference) {
   subscribe.from =
       piece("<sip:", config.listeners[flow.listener].host_port, ">;tag=", Hex{reference.key});
   if (notifier.empty()) {
-    subscribe.way.target = !call.empty() ? call : piece("sip:", ecscf.Text().view());
-    subscribe.way.routes =
+    subscribe.route.remote_target = !call.empty() ? call : piece("sip:", ecscf.Text().view());
+    subscribe.route.route_set =
         piece("<sip:", ecscf.Text().view(), TransportParameter(flow.transport), ";lr>");
-    subscribe.to = piece("<", subscribe.way.target, ">");
+    subscribe.to = piece("<", subscribe.route.remote_target, ">");
   } else {
     subscribe.to = TakeLine(notifier);
-    subscribe.way.target = TakeLine(notifier);
-    subscribe.way.routes = notifier;
-    flow = agent_.FlowAlong(subscribe.way, flow, Priority::kEmergency);
+    subscribe.route.remote_target = TakeLine(notifier);
+    subscribe.route.route_set = notifier;
+    flow = agent_.FlowAlong(subscribe.route, flow, Priority::kEmergency);
   }
   size_t start = out.size();
   WriteCallId(out, reference);

@@ -126,7 +126,7 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
 
   // So that the name is known before the handset's first call.
   const std::optional<Destination> first =
-      text.service_route.empty() ? std::nullopt : FirstHop({.routes = text.service_route});
+      text.service_route.empty() ? std::nullopt : FirstHop({.route_set = text.service_route});
   if (first && !first->endpoint)
     static_cast<void>(parts_.destinations.names().Find(*first, Priority::kOrdinary));
 }

@@ -23,7 +23,7 @@ std::optional<Reply> OriginatingProcedure::Admit(const Request& request, Plan& p
   if (route.empty()) {
     parts.AddIcscfs(plan);
     plan.reason = "the registration has no Service-Route";
-  } else if (const std::optional<Destination> first = FirstHop({.routes = route})) {
+  } else if (const std::optional<Destination> first = FirstHop({.route_set = route})) {
     plan.targets.push_back({.uri = route,
                             .route = route,
                             .destination = *first,

@@ -120,7 +120,7 @@ void Scscf::AddTarget(const Contact& contact, Writer& texts, Plan& plan) {
                    .patience = kPatienceWithAContact,
                    .sign_of_life = SignOfLife::kRinging};
   if (const std::optional<Destination> first =
-          target.route.empty() ? std::nullopt : FirstHop({.routes = target.route})) {
+          target.route.empty() ? std::nullopt : FirstHop({.route_set = target.route})) {
     target.destination = *first;
   } else {
     target.flow = contact.flow;
