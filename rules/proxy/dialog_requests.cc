@@ -195,7 +195,8 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
   const bool is_ack = request.method == Method::kAck;
   const bool from_handset = match.token.upstream_is_handset();
   if (from_handset && match.call != nullptr) FollowHandset(*match.call, request);
-  Transaction* transaction = is_ack ? nullptr : Begin(request, from_handset, match.Registration());
+  ServerTransaction* transaction =
+      is_ack ? nullptr : Begin(request, from_handset, match.Registration());
   if (!is_ack && transaction == nullptr) return;
 
   const Hops hops = RouteInDialog(request, match);
@@ -207,7 +208,7 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
 
 // The editor holds its route.
 void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
-                         Transaction* transaction) {
+                         ServerTransaction* transaction) {
   Passage passage = {.direction = match.token.direction,
                      .priority = request.priority,
                      .traits = match.token.traits,

@@ -105,7 +105,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
   const uint16_t status = response.status();
   const Method method = response.method;
   const bool challenged = status == 401 || status == 407;
-  if (response.transaction->state != Transaction::State::kProceeding || challenged ||
+  if (response.transaction->state != ServerTransaction::State::kProceeding || challenged ||
       (method != Method::kBye && !RefreshesTarget(method))) {
     return;
   }
@@ -139,7 +139,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
 }
 
 // Call it while the request is being edited.
-void Proxy::TimeSession(const Request& request, Transaction& transaction) {
+void Proxy::TimeSession(const Request& request, ServerTransaction& transaction) {
   if (request.role != RoleKind::kEcscf ||
       (request.method != Method::kInvite && request.method != Method::kUpdate))
     return;
@@ -151,7 +151,7 @@ void Proxy::TimeSession(const Request& request, Transaction& transaction) {
 }
 
 // RFC 4028 6. Our own short interval must not cost a call its PSAP, so that one is tried once more.
-void Proxy::NoteIntervalTooSmall(const Message& failure, Transaction& transaction) {
+void Proxy::NoteIntervalTooSmall(const Message& failure, ServerTransaction& transaction) {
   Seconds least;
   if (transaction.session.seconds == 0 || transaction.least_interval != 0 ||
       !failure.ReadFirst(HeaderId::kMinSe, least) || least.value <= transaction.session.seconds)

@@ -52,7 +52,7 @@ DialogRoute Proxy::BelieveHandset(const Request& request, const DialogMatch& mat
 
 // TS 24.229 5.2.6.4.4. False if the response is dropped, and counted.
 bool Proxy::RestorePath(const Response& response) {
-  const Transaction* transaction = response.transaction;
+  const ServerTransaction* transaction = response.transaction;
   if (transaction == nullptr || transaction->request.empty()) {
     const bool is_late = response.token.priority == Priority::kOrdinary;
     if (!is_late && RestorePathBySeal(response)) return true;

@@ -27,7 +27,8 @@ void Proxy::HangUp(const Response& answer) {
   outbox_.Send(token.downstream, token.priority, agent_.Write(request, token));
 
   token.id = context_.signer.Hash(token.id);
-  if (table_.branches.Find(Branch::KeyOf(token.id, token.attempt, BranchKind::kOther)) != nullptr)
+  if (table_.clients.Find(ClientTransaction::KeyOf(token.id, token.attempt, ClientKind::kOther)) !=
+      nullptr)
     return;
   request.method = Method::kBye;
   ++request.cseq;
@@ -114,10 +115,10 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Direction direction) {
 // Gives up an INVITE that is still being tried. 487 is the one failure that nobody tries again.
 void Proxy::Withdraw(uint64_t transaction_key) {
   table_.MakeRoom(Priority::kEmergency, 0);
-  Transaction* transaction = table_.transactions.Find(transaction_key);
-  if (transaction == nullptr || transaction->state != Transaction::State::kProceeding) return;
-  if (Branch* branch = client_.Current(*transaction)) client_.Abandon(*branch);
-  transaction->attempt = Transaction::kNoAttempt;
+  ServerTransaction* transaction = table_.servers.Find(transaction_key);
+  if (transaction == nullptr || transaction->state != ServerTransaction::State::kProceeding) return;
+  if (ClientTransaction* branch = client_.Current(*transaction)) client_.Abandon(*branch);
+  transaction->attempt = ServerTransaction::kNoAttempt;
   WithOriginal(*transaction, [&](const Request& request) {
     Fail(request, {487, {}, "released by the operator"}, *transaction);
   });

@@ -52,7 +52,7 @@ void Proxy::OnInitialRequest(const Request& request) {
     Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
   }
-  Transaction* transaction = Begin(request, from_handset, plan.registration);
+  ServerTransaction* transaction = Begin(request, from_handset, plan.registration);
   if (transaction == nullptr) return;
   transaction->initial = true;
   transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
@@ -92,15 +92,15 @@ bool Proxy::MeetLiveCall(const Request& request, Call& call) {
 // Sends the request to the best server that has not been tried, the dead ones last, or sets it
 // waiting for a name. Otherwise says why it cannot go anywhere.
 std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
-                                    Transaction& transaction) {
+                                    ServerTransaction& transaction) {
   Reply failure = {500, Counter::kRefusedNoNextHop, "no next hop can be reached"};
   for (const bool even_dead : {false, true}) {
     if (even_dead && plan.stage == Stage::kDetour) break;
     for (const Target& target : plan.targets) {
       Destinations::Flows flows;
       if (!FindServers(request, target, flows)) {
-        transaction.attempt = Transaction::kNoAttempt;
-        table_.transactions.timers().Schedule(transaction, context_.now + kLookAgainAfter);
+        transaction.attempt = ServerTransaction::kNoAttempt;
+        table_.servers.timers().Schedule(transaction, context_.now + kLookAgainAfter);
         return std::nullopt;
       }
       for (const Flow& server : flows) {
@@ -129,7 +129,7 @@ bool Proxy::FindServers(const Request& request, const Target& target, Destinatio
 // Only an INVITE has 100 Trying at once. Any other request may get none before T2 (RFC 4320 4.1),
 // so the last server is not taken for dead until well after that.
 Duration Proxy::PatienceWith(const Request& request, const Plan& plan, const Target& target,
-                             const Transaction& transaction) {
+                             const ServerTransaction& transaction) {
   const bool may_be_quiet = request.method != Method::kInvite && plan.stage == Stage::kDelivery;
   if (target.patience == Duration() || (!target.last_resort && !may_be_quiet))
     return target.patience;
@@ -149,7 +149,7 @@ Duration Proxy::PatienceWith(const Request& request, const Plan& plan, const Tar
 }
 
 RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& branch,
-                                const Transaction& transaction) const {
+                                const ServerTransaction& transaction) const {
   RoutingToken dialog = branch;
   dialog.kind = TokenKind::kDialog;
   dialog.id = transaction.call;
@@ -160,7 +160,7 @@ RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& bran
 }
 
 bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& target,
-                    const Flow& next, Transaction& transaction) {
+                    const Flow& next, ServerTransaction& transaction) {
   editor_.Reset(request.message);
   RoleOf(request.role).EditAttempt(request, plan, target, next, editor_);
 
@@ -216,7 +216,8 @@ void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target
 }
 
 // Makes the plan again from the original, and goes on with it.
-std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transaction, bool again) {
+std::optional<Reply> Proxy::Replan(const Request& request, ServerTransaction& transaction,
+                                   bool again) {
   // A reload may bring new questions, and they need their time.
   if (std::exchange(transaction.generation, context_.generation) != context_.generation)
     transaction.first_fetch.reset();
@@ -235,27 +236,28 @@ std::optional<Reply> Proxy::Replan(const Request& request, Transaction& transact
 }
 
 // Returns true if it has dealt with the failure, by another attempt or by an answer of the role's.
-bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::string_view response) {
+bool Proxy::OnAttemptFailed(ServerTransaction& transaction, uint16_t status,
+                            std::string_view response) {
   if (transaction.cancelled) return false;
   if (!transaction.initial) return status < 100 && TrySibling(transaction);
   bool dealt_with = true;
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);
-    Branch* failed = client_.Current(transaction);
+    ClientTransaction* failed = client_.Current(transaction);
     const bool goes_on =
         transaction.stage == Stage::kDetour || role.TriesNextAfter(request, status);
     if (transaction.stage == Stage::kRedirect) {
       const std::optional<Reply> failure =
           status / 100 == 3 ? Learn(request, response, transaction) : Replan(request, transaction);
       if (failure) {
-        transaction.attempt = Transaction::kNoAttempt;
+        transaction.attempt = ServerTransaction::kNoAttempt;
         GiveUp(request, *failure, transaction);
       }
     } else if (!goes_on || Replan(request, transaction)) {
       const std::optional<Reply> reply = role.Conclude(request, status);
       dealt_with = reply.has_value();
       if (!reply) return;
-      transaction.attempt = Transaction::kNoAttempt;
+      transaction.attempt = ServerTransaction::kNoAttempt;
       Report(request, *reply);
       Fail(request, *reply, transaction);
     }
@@ -265,7 +267,7 @@ bool Proxy::OnAttemptFailed(Transaction& transaction, uint16_t status, std::stri
 }
 
 // For a request that can go nowhere. The role may know a more helpful answer than ours.
-void Proxy::GiveUp(const Request& request, const Reply& failure, Transaction& transaction) {
+void Proxy::GiveUp(const Request& request, const Reply& failure, ServerTransaction& transaction) {
   Reply reply = failure.status != 0 ? failure : Reply{403, failure.counter, failure.cause};
   if (failure.status == 500)
     reply = RoleOf(request.role).Conclude(request, kUnreachable).value_or(reply);
@@ -273,7 +275,7 @@ void Proxy::GiveUp(const Request& request, const Reply& failure, Transaction& tr
   Fail(request, reply, transaction);
 }
 
-void Proxy::Fail(const Request& request, const Reply& reply, Transaction& transaction) {
+void Proxy::Fail(const Request& request, const Reply& reply, ServerTransaction& transaction) {
   Call* call = calls_.Find(transaction.call);
   if (call != nullptr) server_.Follow(transaction, call->handset.flow, call->handset.sighting);
   server_.Answer(request, reply, &transaction);

@@ -6,7 +6,7 @@ namespace bluelight {
 
 // Acts on a plan. Returns the answer for a request that can go nowhere.
 std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
-                                   Transaction& transaction) {
+                                   ServerTransaction& transaction) {
   transaction.stage = plan.stage;
   transaction.question = plan.inquiry.question;
   if (!plan.inquiry.fetch) {
@@ -20,15 +20,15 @@ std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
   fetch.timeout = deadline - context_.now;
   if (fetch.timeout <= Duration()) return Learn(request, {}, transaction);
   transaction.fetching = true;
-  transaction.attempt = Transaction::kNoAttempt;
-  table_.transactions.timers().Schedule(transaction, deadline);
+  transaction.attempt = ServerTransaction::kNoAttempt;
+  table_.servers.timers().Schedule(transaction, deadline);
   context_.host.Fetch(fetch);
   return std::nullopt;
 }
 
 // An answer that there is no room for counts as none.
 std::optional<Reply> Proxy::Learn(const Request& request, std::string_view answer,
-                                  Transaction& transaction) {
+                                  ServerTransaction& transaction) {
   Writer answers = scratch_.NewWriter();
   answers.Add(Verbatim{table_.bytes.View(transaction.answers, answer_bytes_.data())});
   const bool fits = answers.size() + answer.size() < kMaxStreamMessageSize - 1024;
@@ -40,10 +40,10 @@ std::optional<Reply> Proxy::Learn(const Request& request, std::string_view answe
 }
 
 // It has been waiting for a name or for a fetch.
-void Proxy::Resume(Transaction& transaction, std::string_view fetched) {
+void Proxy::Resume(ServerTransaction& transaction, std::string_view fetched) {
   transaction.CancelTimer();
   const bool was_fetching = std::exchange(transaction.fetching, false);
-  if (transaction.attempt != Transaction::kNoAttempt) return;
+  if (transaction.attempt != ServerTransaction::kNoAttempt) return;
   WithOriginal(transaction, [&](const Request& request) {
     const std::optional<Reply> failure =
         was_fetching ? Learn(request, fetched, transaction) : Replan(request, transaction);
@@ -52,10 +52,10 @@ void Proxy::Resume(Transaction& transaction, std::string_view fetched) {
 }
 
 void Proxy::OnFetched(uint64_t id, std::string_view body) {
-  const Transaction* known = table_.transactions.Find(id);
+  const ServerTransaction* known = table_.servers.Find(id);
   if (known == nullptr) return;
   table_.MakeRoom(known->priority, 0);
-  Transaction* waiting = table_.transactions.Find(id);
+  ServerTransaction* waiting = table_.servers.Find(id);
   if (waiting == nullptr || !waiting->fetching || waiting->finished) return;
   Resume(*waiting, body.size() <= context_.config->location.max_size ? body : std::string_view());
 }

@@ -8,27 +8,27 @@ namespace bluelight {
 namespace {
 
 uint64_t KeyOfLateCancel(uint64_t transaction) {
-  return Branch::KeyOf(transaction, Transaction::kNoAttempt, BranchKind::kCancel);
+  return ClientTransaction::KeyOf(transaction, ServerTransaction::kNoAttempt, ClientKind::kCancel);
 }
 
 }  // namespace
 
 void Proxy::NoteLateCancel(const Request& cancel) {
   const uint64_t key = KeyOfLateCancel(cancel.key);
-  if (cancel.triage.lane != Lane::kEmergency || table_.branches.Find(key) != nullptr) return;
-  Branch& note = *table_.branches.Create(key, Priority::kEmergency);
-  note.state = Branch::State::kCompleted;
+  if (cancel.triage.lane != Lane::kEmergency || table_.clients.Find(key) != nullptr) return;
+  ClientTransaction& note = *table_.clients.Create(key, Priority::kEmergency);
+  note.state = ClientTransaction::State::kCompleted;
   note.orphan = true;
   note.give_up = context_.now + context_.config->timers.ringing;
-  table_.branches.SetFinished(note, true);
-  table_.branches.timers().Schedule(note, note.give_up);
+  table_.clients.SetFinished(note, true);
+  table_.clients.timers().Schedule(note, note.give_up);
 }
 
 // A server matches a CANCEL by its Via (RFC 3261 17.2.3). The Request-URI is our best guess.
 void Proxy::CancelIfWanted(const Response& provisional) {
   const RoutingToken& invite = provisional.token;
   if (provisional.method != Method::kInvite ||
-      table_.branches.Find(KeyOfLateCancel(invite.id)) == nullptr)
+      table_.clients.Find(KeyOfLateCancel(invite.id)) == nullptr)
     return;
   const Message& message = provisional.message;
   const std::string_view vias = message.Value(HeaderId::kVia);

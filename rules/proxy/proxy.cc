@@ -50,7 +50,7 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
 void Proxy::Shed(const Message& message, const Triage& triage, const Flow& source) {
   if (message.is_request() && message.Find(HeaderId::kVia) != nullptr) {
     const Request request(context_, message, triage, source);
-    if (!request.fatal && table_.transactions.Find(request.key) == nullptr) {
+    if (!request.fatal && table_.servers.Find(request.key) == nullptr) {
       server_.Answer(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
       return;
     }
@@ -59,10 +59,10 @@ void Proxy::Shed(const Message& message, const Triage& triage, const Flow& sourc
 }
 
 void Proxy::RunTimers(Priority priority, size_t budget) {
-  while (Branch* due = table_.branches.timers().PopDue(priority, context_.now, budget)) {
+  while (ClientTransaction* due = table_.clients.timers().PopDue(priority, context_.now, budget)) {
     const uint64_t key = due->key;
     if (!due->finished) table_.MakeRoom(priority, 0);
-    Branch* branch = table_.branches.Find(key);
+    ClientTransaction* branch = table_.clients.Find(key);
     if (branch == nullptr) continue;
     Silence silence = Silence::Of(*branch, {});
     silence.verdict = client_.OnTimer(*branch);
@@ -72,14 +72,14 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
       OnSilence(silence);
     }
   }
-  while (Transaction* due = table_.transactions.timers().PopDue(priority, context_.now, budget)) {
+  while (ServerTransaction* due = table_.servers.timers().PopDue(priority, context_.now, budget)) {
     if (due->finished) {
       server_.OnTimer(*due);
       continue;
     }
     const uint64_t key = due->key;
     table_.MakeRoom(priority, 0);
-    if (Transaction* waiting = table_.transactions.Find(key)) Resume(*waiting);
+    if (ServerTransaction* waiting = table_.servers.Find(key)) Resume(*waiting);
   }
   calls_.RunTimers(priority, budget);
   destinations_.names().RunTimers(priority, budget);
@@ -87,13 +87,13 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
 }
 
 Time Proxy::NextDeadline() const {
-  return std::min({table_.branches.timers().NextDeadline(),
-                   table_.transactions.timers().NextDeadline(), calls_.NextDeadline(),
-                   destinations_.names().NextDeadline(), prober_.NextDeadline()});
+  return std::min({table_.clients.timers().NextDeadline(), table_.servers.timers().NextDeadline(),
+                   calls_.NextDeadline(), destinations_.names().NextDeadline(),
+                   prober_.NextDeadline()});
 }
 
 size_t Proxy::records_in_use() const {
-  return table_.transactions.in_use() + table_.branches.in_use() + calls_.in_use();
+  return table_.servers.in_use() + table_.clients.in_use() + calls_.in_use();
 }
 
 }  // namespace bluelight

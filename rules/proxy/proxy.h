@@ -52,8 +52,8 @@ class Proxy {
   [[nodiscard]] Agent& agent() { return agent_; }
   [[nodiscard]] Prober& prober() { return prober_; }
   void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
-    for (const PoolUsage& pool : {table_.transactions.Usage("transactions"),
-                                  table_.branches.Usage("branches"), calls_.usage()})
+    for (const PoolUsage& pool :
+         {table_.servers.Usage("transactions"), table_.clients.Usage("branches"), calls_.usage()})
       visit(pool);
   }
   [[nodiscard]] size_t records_in_use() const;
@@ -76,7 +76,7 @@ class Proxy {
     RoleKind role;
     CSeq cseq;
     Method method;
-    Transaction* transaction = nullptr;
+    ServerTransaction* transaction = nullptr;
   };
 
   // A request inside a dialog, and what we know of that dialog.
@@ -103,13 +103,13 @@ class Proxy {
 
   // A branch that has had no final response in time. The branch itself may be gone.
   struct Silence {
-    static Silence Of(const Branch& branch, ClientSide::Verdict verdict) {
+    static Silence Of(const ClientTransaction& branch, ClientSide::Verdict verdict) {
       return {branch.transaction,
               branch.attempt,
               verdict,
               branch.flow,
               branch.is_probe,
-              branch.state == Branch::State::kCalling && !branch.to_handset};
+              branch.state == ClientTransaction::State::kCalling && !branch.to_handset};
     }
 
     uint64_t transaction;
@@ -134,42 +134,42 @@ class Proxy {
   [[nodiscard]] bool IsProbe(const Request& request) const;
   void Answer(const Request& request, const Reply& reply);
   void Report(const Request& request, const Reply& reply);
-  [[nodiscard]] Transaction* Begin(const Request& request, bool from_handset,
-                                   uint64_t registration);
-  void FollowSender(Transaction& transaction, const Request& request);
+  [[nodiscard]] ServerTransaction* Begin(const Request& request, bool from_handset,
+                                         uint64_t registration);
+  void FollowSender(ServerTransaction& transaction, const Request& request);
   [[nodiscard]] bool StemFlood(const Request& request);
   [[nodiscard]] RoutingToken BranchToken(const Request& request, const Flow& next) const;
   template <typename Use>
-  void WithOriginal(const Transaction& transaction, Use use);
+  void WithOriginal(const ServerTransaction& transaction, Use use);
 
   // initial_requests.cc
   void OnInitialRequest(const Request& request);
   [[nodiscard]] bool MeetLiveCall(const Request& request, Call& call);
   [[nodiscard]] std::optional<Reply> TryNext(const Request& request, const Plan& plan,
-                                             Transaction& transaction);
+                                             ServerTransaction& transaction);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,
                                  Destinations::Flows& flows);
   [[nodiscard]] Duration PatienceWith(const Request& request, const Plan& plan,
-                                      const Target& target, const Transaction& transaction);
+                                      const Target& target, const ServerTransaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
-                             const Flow& next, Transaction& transaction);
+                             const Flow& next, ServerTransaction& transaction);
   void ReportAttempt(const Request& request, const Plan& plan, const Target& target,
                      bool is_failover);
   [[nodiscard]] RoutingToken DialogToken(const Request& request, const RoutingToken& branch,
-                                         const Transaction& transaction) const;
-  [[nodiscard]] std::optional<Reply> Replan(const Request& request, Transaction& transaction,
+                                         const ServerTransaction& transaction) const;
+  [[nodiscard]] std::optional<Reply> Replan(const Request& request, ServerTransaction& transaction,
                                             bool again = true);
-  [[nodiscard]] bool OnAttemptFailed(Transaction& transaction, uint16_t status,
+  [[nodiscard]] bool OnAttemptFailed(ServerTransaction& transaction, uint16_t status,
                                      std::string_view response = {});
-  void GiveUp(const Request& request, const Reply& failure, Transaction& transaction);
-  void Fail(const Request& request, const Reply& reply, Transaction& transaction);
+  void GiveUp(const Request& request, const Reply& failure, ServerTransaction& transaction);
+  void Fail(const Request& request, const Reply& reply, ServerTransaction& transaction);
 
   // inquiries.cc
   [[nodiscard]] std::optional<Reply> Pursue(const Request& request, const Plan& plan,
-                                            Transaction& transaction);
+                                            ServerTransaction& transaction);
   [[nodiscard]] std::optional<Reply> Learn(const Request& request, std::string_view answer,
-                                           Transaction& transaction);
-  void Resume(Transaction& transaction, std::string_view fetched = {});
+                                           ServerTransaction& transaction);
+  void Resume(ServerTransaction& transaction, std::string_view fetched = {});
 
   // dialog_requests.cc
   [[nodiscard]] bool OnDialogRequest(Request& request);
@@ -183,7 +183,7 @@ class Proxy {
 
   void ForwardInDialog(const Request& request, const DialogMatch& match);
   void SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
-                    Transaction* transaction);
+                    ServerTransaction* transaction);
 
   // siblings.cc
   [[nodiscard]] bool MayPassToSibling(const DialogMatch& match) const;
@@ -191,7 +191,7 @@ class Proxy {
                                                  const Hops& hops);
   [[nodiscard]] std::optional<Flow> ChooseNode(const Request& request, const DialogMatch& match,
                                                const Hops& hops, uint8_t& turn);
-  [[nodiscard]] bool TrySibling(Transaction& transaction);
+  [[nodiscard]] bool TrySibling(ServerTransaction& transaction);
 
   // dialog_state.cc
   void FollowHandset(Call& call, const Request& request);
@@ -201,13 +201,13 @@ class Proxy {
   [[nodiscard]] uint64_t KeyOfCall(const Response& response) const;
   Call* NoteResponse(const Response& response);
   void NoteResponseInDialog(Call& call, const Response& response);
-  void TimeSession(const Request& request, Transaction& transaction);
-  static void NoteIntervalTooSmall(const Message& failure, Transaction& transaction);
+  void TimeSession(const Request& request, ServerTransaction& transaction);
+  static void NoteIntervalTooSmall(const Message& failure, ServerTransaction& transaction);
 
   // responses.cc
   void OnResponse(const Message& message, const Triage& triage, const Flow& source);
   void OnAcceptedByRedirector(const Response& response);
-  void PreferAttempt(Transaction& transaction, uint8_t attempt);
+  void PreferAttempt(ServerTransaction& transaction, uint8_t attempt);
   void OnAnswer(const Response& response, bool from_orphan);
   void OnOtherResponse(const Response& response, bool from_orphan);
   void Relay(const Response& response);
@@ -232,7 +232,7 @@ class Proxy {
   void Withdraw(uint64_t transaction_key);
 
   // undeliverable.cc
-  void OnTransportError(Branch& branch);
+  void OnTransportError(ClientTransaction& branch);
 
   // late_cancel.cc
   void NoteLateCancel(const Request& cancel);
@@ -266,7 +266,7 @@ class Proxy {
 
 // Reads a transaction's request again, as it was received, and gives it to `use`.
 template <typename Use>
-void Proxy::WithOriginal(const Transaction& transaction, Use use) {
+void Proxy::WithOriginal(const ServerTransaction& transaction, Use use) {
   table_.bytes.CopyTo(transaction.request, original_bytes_.data());
   original_.Scan({original_bytes_.data(), transaction.request.size}, FramingOf(transaction.source));
   const Triage triage =

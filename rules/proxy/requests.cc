@@ -29,7 +29,7 @@ void Proxy::OnRequest(Request& request) {
     OnCancel(request);
     return;
   }
-  if (Transaction* transaction = table_.transactions.Find(request.key)) {
+  if (ServerTransaction* transaction = table_.servers.Find(request.key)) {
     FollowSender(*transaction, request);
     server_.OnRepeat(*transaction, request);
     return;
@@ -68,7 +68,7 @@ void Proxy::OnRequest(Request& request) {
 }
 
 // The rest of its call follows too.
-void Proxy::FollowSender(Transaction& transaction, const Request& request) {
+void Proxy::FollowSender(ServerTransaction& transaction, const Request& request) {
   const bool has_moved = server_.Follow(transaction, request);
   if (!transaction.from_handset) return;
   if (transaction.method == Method::kRegister && (has_moved || request.source.reliable()) &&
@@ -97,7 +97,7 @@ void Proxy::CountTolerated(const Request& request) {
 }
 
 void Proxy::OnAck(Request& request) {
-  Transaction* transaction = table_.transactions.Find(request.key);
+  ServerTransaction* transaction = table_.servers.Find(request.key);
   if (transaction != nullptr && server_.OnAck(*transaction)) return;
   if (request.CheckSyntax() || request.CheckForwardable(*context_.config, scratch_.NewWriter()) ||
       !OnDialogRequest(request)) {
@@ -108,9 +108,9 @@ void Proxy::OnAck(Request& request) {
 // RFC 3261 16.10. The 200 needs no state of its own: the INVITE's outlives any repeat.
 void Proxy::OnCancel(const Request& request) {
   // The CANCEL of a PSAP's callback does not show its priority.
-  const Transaction* known = table_.transactions.Find(request.key);
+  const ServerTransaction* known = table_.servers.Find(request.key);
   table_.MakeRoom(known != nullptr ? known->priority : request.priority, 0);
-  Transaction* transaction = table_.transactions.Find(request.key);
+  ServerTransaction* transaction = table_.servers.Find(request.key);
   if (transaction == nullptr) {
     server_.Answer(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
     NoteLateCancel(request);
@@ -118,9 +118,9 @@ void Proxy::OnCancel(const Request& request) {
   }
   server_.Answer(request, {200}, nullptr);
   FollowSender(*transaction, request);
-  if (transaction->state != Transaction::State::kProceeding) return;
+  if (transaction->state != ServerTransaction::State::kProceeding) return;
   transaction->cancelled = true;
-  if (Branch* branch = client_.Current(*transaction)) {
+  if (ClientTransaction* branch = client_.Current(*transaction)) {
     client_.Cancel(*branch, &request.message);
   } else {
     OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
@@ -178,8 +178,8 @@ bool Proxy::StemFlood(const Request& request) {
 }
 
 // Opens the transaction of a request that will be forwarded, or refuses it.
-Transaction* Proxy::Begin(const Request& request, bool from_handset, uint64_t registration) {
-  Transaction* transaction = server_.Open(request, from_handset);
+ServerTransaction* Proxy::Begin(const Request& request, bool from_handset, uint64_t registration) {
+  ServerTransaction* transaction = server_.Open(request, from_handset);
   if (transaction == nullptr) {
     Report(request, kTableFull);
     server_.Answer(request, kTableFull, nullptr);

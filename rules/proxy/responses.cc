@@ -42,16 +42,17 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   }
 
   table_.MakeRoom(token.priority, 0);
-  Transaction* transaction = response.transaction =
-      ends_here ? nullptr : table_.transactions.Find(token.id);
+  ServerTransaction* transaction = response.transaction =
+      ends_here ? nullptr : table_.servers.Find(token.id);
   if (transaction != nullptr && transaction->method != response.method) {
     counters.Add(Counter::kDroppedMalformedResponse);
     return;
   }
-  Branch* branch =
-      table_.branches.Find(Branch::KeyOf(token.id, token.attempt, Branch::KindOf(response.method)));
+  ClientTransaction* branch = table_.clients.Find(ClientTransaction::KeyOf(
+      token.id, token.attempt, ClientTransaction::KindOf(response.method)));
   const bool from_orphan = branch != nullptr && branch->orphan && branch->cancel_wanted;
-  if (branch != nullptr && branch->state == Branch::State::kCalling && !branch->to_handset)
+  if (branch != nullptr && branch->state == ClientTransaction::State::kCalling &&
+      !branch->to_handset)
     prober_.OnResponse(*branch, status);
   const bool is_news = branch == nullptr || client_.OnResponse(*branch, message);
   if (token.direction == Direction::kOwn && branch != nullptr && status >= 200)
@@ -75,9 +76,9 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
 
 // With no transaction, as after a restart, only an emergency call's responses go on.
 void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
-  Transaction* transaction = response.transaction;
+  ServerTransaction* transaction = response.transaction;
   const bool awaited = transaction != nullptr
-                           ? transaction->state == Transaction::State::kProceeding &&
+                           ? transaction->state == ServerTransaction::State::kProceeding &&
                                  transaction->attempt == response.token.attempt
                            : response.token.priority == Priority::kEmergency && !from_orphan;
   const bool has_failed = response.status() >= 300 && transaction != nullptr;
@@ -100,10 +101,10 @@ void Proxy::OnAcceptedByRedirector(const Response& response) {
   OnSilence({response.token.id, response.token.attempt, ClientSide::Verdict::kUndelivered});
 }
 
-void Proxy::PreferAttempt(Transaction& transaction, uint8_t attempt) {
-  if (transaction.state != Transaction::State::kProceeding || transaction.attempt == attempt)
+void Proxy::PreferAttempt(ServerTransaction& transaction, uint8_t attempt) {
+  if (transaction.state != ServerTransaction::State::kProceeding || transaction.attempt == attempt)
     return;
-  if (Branch* loser = client_.Current(transaction)) client_.Abandon(*loser);
+  if (ClientTransaction* loser = client_.Current(transaction)) client_.Abandon(*loser);
   transaction.attempt = attempt;
 }
 
@@ -111,13 +112,13 @@ void Proxy::PreferAttempt(Transaction& transaction, uint8_t attempt) {
 // call: every 2xx of the winner goes upstream, and any other is hung up.
 void Proxy::OnAnswer(const Response& response, bool from_orphan) {
   const RoutingToken& token = response.token;
-  Transaction* transaction = response.transaction;
+  ServerTransaction* transaction = response.transaction;
   bool unwanted = from_orphan;
   if (transaction == nullptr) {
     const Call* call = calls_.Find(KeyOfCall(response));
     unwanted |= call != nullptr && call->transaction == token.id && call->answered &&
                 call->answered_attempt != token.attempt;
-  } else if (transaction->state != Transaction::State::kProceeding) {
+  } else if (transaction->state != ServerTransaction::State::kProceeding) {
     unwanted = transaction->attempt != token.attempt;
   } else {
     unwanted = false;
@@ -132,7 +133,7 @@ void Proxy::OnAnswer(const Response& response, bool from_orphan) {
 
 void Proxy::Relay(const Response& response) {
   const RoutingToken& token = response.token;
-  Transaction* transaction = response.transaction;
+  ServerTransaction* transaction = response.transaction;
   if (!HasViaBelowOurs(response.message)) {
     // Some servers build a 487 from the CANCEL, which had only our Via.
     context_.counters.Add(Counter::kDroppedMalformedResponse);
@@ -183,7 +184,7 @@ void Proxy::Relay(const Response& response) {
 
 void Proxy::EditForRole(const Response& response, Call* call) {
   const RoutingToken& token = response.token;
-  const Transaction* transaction = response.transaction;
+  const ServerTransaction* transaction = response.transaction;
   Writer new_memo = scratch_.NewWriter();
   Passage passage = {.direction = token.direction,
                      .priority = token.priority,
@@ -210,9 +211,9 @@ void Proxy::EditForRole(const Response& response, Call* call) {
 }
 
 void Proxy::OnSilence(const Silence& silence) {
-  Transaction* transaction = table_.transactions.Find(silence.transaction);
+  ServerTransaction* transaction = table_.servers.Find(silence.transaction);
   bool suspect = silence.is_probe || (transaction != nullptr && transaction->initial);
-  if (transaction != nullptr && transaction->state == Transaction::State::kProceeding &&
+  if (transaction != nullptr && transaction->state == ServerTransaction::State::kProceeding &&
       transaction->attempt == silence.attempt) {
     const bool unreachable = silence.verdict == ClientSide::Verdict::kUndelivered;
     const bool for_good =
@@ -221,11 +222,11 @@ void Proxy::OnSilence(const Silence& silence) {
     suspect |= dealt_with;
     if ((dealt_with || for_good) && !unreachable) context_.counters.Add(Counter::kTimeout);
     if (!dealt_with && for_good) {
-      if (Branch* silent = client_.Current(*transaction)) client_.Abandon(*silent);
+      if (ClientTransaction* silent = client_.Current(*transaction)) client_.Abandon(*silent);
       Reply reply = unreachable ? Reply{500, {}, "the next hop cannot be reached"}
                                 : Reply{408, {}, "the next hop is silent"};
       if (transaction->cancelled) reply = {487};
-      transaction->attempt = Transaction::kNoAttempt;
+      transaction->attempt = ServerTransaction::kNoAttempt;
       WithOriginal(*transaction,
                    [&](const Request& request) { Fail(request, reply, *transaction); });
     }

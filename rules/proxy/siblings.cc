@@ -75,7 +75,7 @@ std::optional<Flow> Proxy::ChooseNode(const Request& request, const DialogMatch&
 }
 
 // Returns whether the request has been sent again.
-bool Proxy::TrySibling(Transaction& transaction) {
+bool Proxy::TrySibling(ServerTransaction& transaction) {
   if (transaction.priority != Priority::kEmergency || !context_.config->key) return false;
   bool sent = false;
   WithOriginal(transaction, [&](const Request& request) {
@@ -84,7 +84,7 @@ bool Proxy::TrySibling(Transaction& transaction) {
     uint8_t turn = transaction.sibling_turn + 1;
     const std::optional<Flow> next =
         ChooseNode(request, match, RouteInDialog(request, match), turn);
-    Branch* silent = client_.Current(transaction);
+    ClientTransaction* silent = client_.Current(transaction);
     if (!next || (silent != nullptr && silent->flow.remote == next->remote)) return;
     if (silent != nullptr) client_.Abandon(*silent);
     transaction.sibling_turn = turn;

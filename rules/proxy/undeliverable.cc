@@ -18,12 +18,13 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority s
     return;
   }
   if (has_token) table_.MakeRoom(token.priority, 0);
-  Branch* branch =
-      has_token
-          ? table_.branches.Find(Branch::KeyOf(token.id, token.attempt, Branch::KindOf(method)))
-          : nullptr;
-  if (branch != nullptr && branch->flow.reliable() && branch->state == Branch::State::kCalling &&
-      (!branch->orphan || branch->kind != BranchKind::kInvite)) {
+  ClientTransaction* branch = has_token
+                                  ? table_.clients.Find(ClientTransaction::KeyOf(
+                                        token.id, token.attempt, ClientTransaction::KindOf(method)))
+                                  : nullptr;
+  if (branch != nullptr && branch->flow.reliable() &&
+      branch->state == ClientTransaction::State::kCalling &&
+      (!branch->orphan || branch->kind != ClientKind::kInvite)) {
     OnTransportError(*branch);
   } else {
     context_.counters.Add(Counter::kDroppedUndeliverable);
@@ -31,7 +32,7 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority s
 }
 
 // No stream can carry the request.
-void Proxy::OnTransportError(Branch& branch) {
+void Proxy::OnTransportError(ClientTransaction& branch) {
   if (client_.FallBack(branch)) {
     context_.counters.Add(Counter::kSentOverUdpInstead);
     return;

@@ -8,7 +8,7 @@
 namespace bluelight {
 namespace {
 
-using State = Branch::State;
+using State = ClientTransaction::State;
 
 constexpr Duration kShortestTimerD = std::chrono::seconds(32);
 
@@ -24,281 +24,281 @@ uint64_t HashOfPeer(const Flow& flow) {
 
 // As the host chooses a connection: the one that the peer opened, or else ours for that priority.
 // To take one for another costs only a repeat, which the peer absorbs.
-bool MayBeOn(const Branch& branch, const EndedStream& stream) {
-  const Flow& flow = branch.flow;
+bool MayBeOn(const ClientTransaction& client, const EndedStream& stream) {
+  const Flow& flow = client.flow;
   if (flow.remote.address != stream.flow.remote.address ||
       flow.transport != stream.flow.transport || flow.listener != stream.flow.listener ||
-      branch.written > stream.when)
+      client.written > stream.when)
     return false;
   const bool same_port = flow.remote.port == stream.flow.remote.port;
   if (same_port && flow.reconnect_port != 0) return true;
   return (same_port || flow.reconnect_port == stream.flow.remote.port) &&
-         stream.opened_for.value_or(branch.priority) == branch.priority;
+         stream.opened_for.value_or(client.priority) == client.priority;
 }
 
 }  // namespace
 
-const SideTimers& ClientSide::TimersOf(const Branch& branch) const {
+const SideTimers& ClientSide::TimersOf(const ClientTransaction& client) const {
   const TimerConfig& timers = context_.config->timers;
-  return branch.to_handset ? timers.handset : timers.core;
+  return client.to_handset ? timers.handset : timers.core;
 }
 
-Branch* ClientSide::Create(const RoutingToken& token, BranchKind kind) {
-  const uint64_t key = Branch::KeyOf(token.id, token.attempt, kind);
-  // A branch can outlive its transaction, and a repeat of the request then starts it afresh.
-  if (Branch* old = table_.branches.Find(key)) table_.Destroy(*old);
-  Branch* branch = table_.branches.Create(key, token.priority);
-  if (branch == nullptr) return nullptr;
-  branch->kind = kind;
-  branch->attempt = token.attempt;
-  branch->to_handset = token.downstream_is_handset();
-  branch->orphan = token.direction == Direction::kOwn;
-  branch->transaction = token.id;
-  return branch;
+ClientTransaction* ClientSide::Create(const RoutingToken& token, ClientKind kind) {
+  const uint64_t key = ClientTransaction::KeyOf(token.id, token.attempt, kind);
+  // It can outlive its server transaction, and a repeat of the request then starts it afresh.
+  if (ClientTransaction* old = table_.clients.Find(key)) table_.Destroy(*old);
+  ClientTransaction* client = table_.clients.Create(key, token.priority);
+  if (client == nullptr) return nullptr;
+  client->kind = kind;
+  client->attempt = token.attempt;
+  client->to_handset = token.downstream_is_handset();
+  client->orphan = token.direction == Direction::kOwn;
+  client->transaction = token.id;
+  return client;
 }
 
-void ClientSide::Arm(Branch& branch, const Flow& flow, const Expectation& expectation) {
-  branch.interval = TimersOf(branch).t1;
-  branch.give_up = context_.now + 64 * branch.interval;  // Timers B and F.
+void ClientSide::Arm(ClientTransaction& client, const Flow& flow, const Expectation& expectation) {
+  client.interval = TimersOf(client).t1;
+  client.give_up = context_.now + 64 * client.interval;  // Timers B and F.
   if (expectation.patience != Duration()) {
-    (expectation.is_probe ? branch.give_up : branch.patience_ends) =
+    (expectation.is_probe ? client.give_up : client.patience_ends) =
         context_.now + expectation.patience;
   }
-  branch.sign_of_life = expectation.sign_of_life;
-  branch.patience = expectation.patience;
-  branch.handset = reach_.Now(expectation.registration);
-  branch.patience_after_trying = expectation.patience_after_trying;
-  branch.is_probe = expectation.is_probe;
-  MoveTo(branch, flow);
+  client.sign_of_life = expectation.sign_of_life;
+  client.patience = expectation.patience;
+  client.handset = reach_.Now(expectation.registration);
+  client.patience_after_trying = expectation.patience_after_trying;
+  client.is_probe = expectation.is_probe;
+  MoveTo(client, flow);
 }
 
 // The request has just been sent on that flow.
-void ClientSide::MoveTo(Branch& branch, const Flow& flow) {
-  branch.flow = flow;
+void ClientSide::MoveTo(ClientTransaction& client, const Flow& flow) {
+  client.flow = flow;
   if (flow.reliable()) {
-    branch.written = context_.now;
-    on_streams_.Put(branch, HashOfPeer(flow));
+    client.written = context_.now;
+    on_streams_.Put(client, HashOfPeer(flow));
   } else {
-    branch.stream_ended = false;
-    branch.retransmit_at = context_.now + branch.interval;  // Timers A and E.
+    client.stream_ended = false;
+    client.retransmit_at = context_.now + client.interval;  // Timers A and E.
   }
-  Reschedule(branch);
+  Reschedule(client);
 }
 
-void ClientSide::Reschedule(Branch& branch) {
-  table_.branches.timers().Schedule(
-      branch, branch.stream_ended
+void ClientSide::Reschedule(ClientTransaction& client) {
+  table_.clients.timers().Schedule(
+      client, client.stream_ended
                   ? context_.now
-                  : std::min({branch.retransmit_at, branch.patience_ends, branch.give_up}));
+                  : std::min({client.retransmit_at, client.patience_ends, client.give_up}));
 }
 
-bool ClientSide::FallBack(Branch& branch) {
-  const std::string_view request = table_.bytes.View(branch.message, sent_bytes_.data());
+bool ClientSide::FallBack(ClientTransaction& client) {
+  const std::string_view request = table_.bytes.View(client.message, sent_bytes_.data());
   const std::optional<Flow> flow =
       request.empty() ? std::nullopt
-                      : outbox_.FallBack(reach_.ForRepeat(branch.flow, branch.handset),
-                                         branch.priority, request, &branch.message);
-  if (flow) MoveTo(branch, *flow);
+                      : outbox_.FallBack(reach_.ForRepeat(client.flow, client.handset),
+                                         client.priority, request, &client.message);
+  if (flow) MoveTo(client, *flow);
   return flow.has_value();
 }
 
 void ClientSide::OnStreamEnded(const EndedStream& stream) {
-  on_streams_.ForEachNear(HashOfPeer(stream.flow), [&](Branch& branch) {
-    if (branch.state == State::kCompleted || !MayBeOn(branch, stream)) return;
-    branch.stream_ended = true;
-    Reschedule(branch);
+  on_streams_.ForEachNear(HashOfPeer(stream.flow), [&](ClientTransaction& client) {
+    if (client.state == State::kCompleted || !MayBeOn(client, stream)) return;
+    client.stream_ended = true;
+    Reschedule(client);
   });
 }
 
 // A callee that rings may answer on a connection of its own (RFC 3261 18.2.2). So it is waited for
 // if we cannot open one, or have only just done so.
-Time ClientSide::GraceOf(const Branch& branch) const {
-  if (!branch.has_progressed) return {};
-  const SideTimers& timers = TimersOf(branch);
-  const Flow flow = reach_.ForRepeat(branch.flow, branch.handset);
-  const bool is_stranded = flow.remote == branch.flow.remote && !WithoutConnection(flow);
+Time ClientSide::GraceOf(const ClientTransaction& client) const {
+  if (!client.has_progressed) return {};
+  const SideTimers& timers = TimersOf(client);
+  const Flow flow = reach_.ForRepeat(client.flow, client.handset);
+  const bool is_stranded = flow.remote == client.flow.remote && !WithoutConnection(flow);
   return std::max(is_stranded ? context_.now + timers.t1 : Time(),
-                  branch.resent ? branch.written + timers.t2 : Time());
+                  client.resent ? client.written + timers.t2 : Time());
 }
 
 // RFC 3261 17.1.4. The peer may only have closed the connection, and then takes the request for a
 // repeat (17.2.1), or it may have lost all that it knew. Either way, it has to be heard again.
-ClientSide::Verdict ClientSide::Reconnect(Branch& branch) {
+ClientSide::Verdict ClientSide::Reconnect(ClientTransaction& client) {
   const Time now = context_.now;
-  const SideTimers& timers = TimersOf(branch);
-  const bool was_heard = branch.state == State::kProceeding;
-  if (branch.state == State::kCompleted || branch.cancel_wanted) {  // A repeat could ring anew.
-    if (std::exchange(branch.reconnects_later, false)) branch.retransmit_at = Time::max();
-    Reschedule(branch);
-    return branch.orphan ? Verdict::kNothing : Verdict::kUndelivered;
+  const SideTimers& timers = TimersOf(client);
+  const bool was_heard = client.state == State::kProceeding;
+  if (client.state == State::kCompleted || client.cancel_wanted) {  // A repeat could ring anew.
+    if (std::exchange(client.reconnects_later, false)) client.retransmit_at = Time::max();
+    Reschedule(client);
+    return client.orphan ? Verdict::kNothing : Verdict::kUndelivered;
   }
-  if (const Time later = GraceOf(branch); later > now) {
-    branch.has_progressed = false;
-    branch.reconnects_later = true;
-    branch.retransmit_at = later;
-    Reschedule(branch);
+  if (const Time later = GraceOf(client); later > now) {
+    client.has_progressed = false;
+    client.reconnects_later = true;
+    client.retransmit_at = later;
+    Reschedule(client);
     return Verdict::kNothing;
   }
-  if (std::exchange(branch.reconnects_later, false)) branch.retransmit_at = Time::max();
-  branch.has_progressed = false;
+  if (std::exchange(client.reconnects_later, false)) client.retransmit_at = Time::max();
+  client.has_progressed = false;
   if (was_heard) {
-    if (std::exchange(branch.rang, false)) branch.sign_of_life = SignOfLife::kAnyResponse;
-    branch.state = State::kCalling;
-    branch.interval = timers.t1;
-    branch.give_up = now + 64 * timers.t1;
+    if (std::exchange(client.rang, false)) client.sign_of_life = SignOfLife::kAnyResponse;
+    client.state = State::kCalling;
+    client.interval = timers.t1;
+    client.give_up = now + 64 * timers.t1;
   }
   // Once, or a peer that ends every connection would keep the request for ever.
-  const bool may_reconnect = !branch.resent || (was_heard && now >= branch.written + timers.t2);
-  if (branch.patience != Duration() && !branch.is_probe && (was_heard || may_reconnect))
-    branch.patience_ends = now + branch.patience;
+  const bool may_reconnect = !client.resent || (was_heard && now >= client.written + timers.t2);
+  if (client.patience != Duration() && !client.is_probe && (was_heard || may_reconnect))
+    client.patience_ends = now + client.patience;
   if (!may_reconnect) {
-    Reschedule(branch);
+    Reschedule(client);
     return Verdict::kStreamEnded;
   }
-  branch.resent = true;
-  Resend(branch);
-  MoveTo(branch, branch.flow);
+  client.resent = true;
+  Resend(client);
+  MoveTo(client, client.flow);
   return Verdict::kNothing;
 }
 
-void ClientSide::Resend(Branch& branch) {
-  branch.flow = reach_.ForRepeat(branch.flow, branch.handset);
-  outbox_.Resend(branch.flow, branch.priority, branch.message);
+void ClientSide::Resend(ClientTransaction& client) {
+  client.flow = reach_.ForRepeat(client.flow, client.handset);
+  outbox_.Resend(client.flow, client.priority, client.message);
 }
 
-bool ClientSide::OnResponse(Branch& branch, const Message& response) {
+bool ClientSide::OnResponse(ClientTransaction& client, const Message& response) {
   const uint16_t status = response.start().status;
-  const bool invite = branch.kind == BranchKind::kInvite;
-  if (branch.state == State::kCompleted) {
-    if (status >= 300) Resend(branch);
+  const bool invite = client.kind == ClientKind::kInvite;
+  if (client.state == State::kCompleted) {
+    if (status >= 300) Resend(client);
     return false;
   }
   if (status < 200) {
-    OnProvisional(branch, status);
+    OnProvisional(client, status);
   } else if (invite && status >= 300) {
-    Acknowledge(branch, response);
+    Acknowledge(client, response);
   } else {
-    // Timers K and M need no branch: the server transaction absorbs what is repeated, and a
+    // Timers K and M need no record: the server transaction absorbs what is repeated, and a
     // further 2xx to an INVITE passes by its token.
-    table_.Destroy(branch);
+    table_.Destroy(client);
   }
   return true;
 }
 
-void ClientSide::OnProvisional(Branch& branch, uint16_t status) {
-  const bool invite = branch.kind == BranchKind::kInvite;
-  const bool is_first = std::exchange(branch.state, State::kProceeding) == State::kCalling;
+void ClientSide::OnProvisional(ClientTransaction& client, uint16_t status) {
+  const bool invite = client.kind == ClientKind::kInvite;
+  const bool is_first = std::exchange(client.state, State::kProceeding) == State::kCalling;
   if (invite) {
-    if (!branch.reconnects_later) branch.retransmit_at = Time::max();
-    branch.has_progressed |= status > 100 && !branch.reconnects_later;
+    if (!client.reconnects_later) client.retransmit_at = Time::max();
+    client.has_progressed |= status > 100 && !client.reconnects_later;
   } else {
-    branch.interval = TimersOf(branch).t2;
+    client.interval = TimersOf(client).t2;
   }
-  const SignOfLife sign = branch.sign_of_life;
-  if (sign == SignOfLife::kTryingThenRinging && is_first && !branch.orphan)
-    branch.patience_ends = context_.now + branch.patience_after_trying;
+  const SignOfLife sign = client.sign_of_life;
+  if (sign == SignOfLife::kTryingThenRinging && is_first && !client.orphan)
+    client.patience_ends = context_.now + client.patience_after_trying;
   if (status > 100 ? sign != SignOfLife::kFinalResponse
-                   : sign == SignOfLife::kAnyResponse && !branch.rang) {
+                   : sign == SignOfLife::kAnyResponse && !client.rang) {
     const TimerConfig& timers = context_.config->timers;
     const Duration timer_c =
-        branch.priority == Priority::kEmergency ? timers.emergency_ringing : timers.ringing;
-    branch.rang = true;
-    branch.patience_ends = Time::max();
-    if (invite && !branch.cancel_sent) branch.give_up = context_.now + timer_c;
+        client.priority == Priority::kEmergency ? timers.emergency_ringing : timers.ringing;
+    client.rang = true;
+    client.patience_ends = Time::max();
+    if (invite && !client.cancel_sent) client.give_up = context_.now + timer_c;
   }
-  Reschedule(branch);
-  if (branch.cancel_wanted) Cancel(branch);
+  Reschedule(client);
+  if (client.cancel_wanted) Cancel(client);
 }
 
-void ClientSide::Acknowledge(Branch& branch, const Message& failure) {
+void ClientSide::Acknowledge(ClientTransaction& client, const Message& failure) {
   Writer ack = scratch_.NewWriter();
-  if (WriteCompanion(ack, branch, Method::kAck, &failure)) {
-    branch.flow = reach_.ForRepeat(branch.flow, branch.handset);
-    outbox_.Send(branch.flow, branch.priority, ack, &branch.message);
+  if (WriteCompanion(ack, client, Method::kAck, &failure)) {
+    client.flow = reach_.ForRepeat(client.flow, client.handset);
+    outbox_.Send(client.flow, client.priority, ack, &client.message);
   }
-  branch.state = State::kCompleted;
-  branch.orphan = true;
-  branch.retransmit_at = branch.patience_ends = Time::max();
-  const Duration timer_d = std::max(kShortestTimerD, 64 * TimersOf(branch).t1);
-  branch.give_up = context_.now + (branch.flow.reliable() ? Duration() : timer_d);
-  table_.branches.SetFinished(branch, true);
-  Reschedule(branch);
+  client.state = State::kCompleted;
+  client.orphan = true;
+  client.retransmit_at = client.patience_ends = Time::max();
+  const Duration timer_d = std::max(kShortestTimerD, 64 * TimersOf(client).t1);
+  client.give_up = context_.now + (client.flow.reliable() ? Duration() : timer_d);
+  table_.clients.SetFinished(client, true);
+  Reschedule(client);
 }
 
-void ClientSide::Cancel(Branch& branch, const Message* cause) {
-  if (branch.kind != BranchKind::kInvite || branch.state == State::kCompleted ||
-      branch.cancel_sent) {
+void ClientSide::Cancel(ClientTransaction& client, const Message* cause) {
+  if (client.kind != ClientKind::kInvite || client.state == State::kCompleted ||
+      client.cancel_sent) {
     return;
   }
-  branch.cancel_wanted = true;
-  if (branch.state == State::kCalling) return;
+  client.cancel_wanted = true;
+  if (client.state == State::kCalling) return;
 
-  branch.cancel_sent = true;
-  branch.patience_ends = Time::max();
-  branch.give_up = context_.now + 64 * TimersOf(branch).t1;
-  Reschedule(branch);
+  client.cancel_sent = true;
+  client.patience_ends = Time::max();
+  client.give_up = context_.now + 64 * TimersOf(client).t1;
+  Reschedule(client);
   Writer cancel = scratch_.NewWriter();
-  if (!WriteCompanion(cancel, branch, Method::kCancel, cause)) return;
+  if (!WriteCompanion(cancel, client, Method::kCancel, cause)) return;
   RoutingToken token;
-  token.id = branch.transaction;
-  token.attempt = branch.attempt;
-  token.priority = branch.priority;
+  token.id = client.transaction;
+  token.attempt = client.attempt;
+  token.priority = client.priority;
   token.direction = Direction::kOwn;
-  token.downstream = reach_.ForRepeat(branch.flow, branch.handset);
-  token.traits.flags = branch.to_handset ? CallTraits::kCalleeIsHandset : 0;
-  Start(token, Method::kCancel, cancel, {.registration = branch.handset.registration});
+  token.downstream = reach_.ForRepeat(client.flow, client.handset);
+  token.traits.flags = client.to_handset ? CallTraits::kCalleeIsHandset : 0;
+  Start(token, Method::kCancel, cancel, {.registration = client.handset.registration});
 }
 
-void ClientSide::Abandon(Branch& branch) {
-  if (branch.state == State::kCompleted) return;
-  if (branch.kind != BranchKind::kInvite) {
-    table_.Destroy(branch);
+void ClientSide::Abandon(ClientTransaction& client) {
+  if (client.state == State::kCompleted) return;
+  if (client.kind != ClientKind::kInvite) {
+    table_.Destroy(client);
     return;
   }
-  branch.orphan = true;
-  branch.retransmit_at = branch.patience_ends = Time::max();
-  if (branch.state == State::kCalling) {
-    branch.give_up = context_.now + context_.config->timers.ringing;
-    table_.branches.SetFinished(branch, true);
+  client.orphan = true;
+  client.retransmit_at = client.patience_ends = Time::max();
+  if (client.state == State::kCalling) {
+    client.give_up = context_.now + context_.config->timers.ringing;
+    table_.clients.SetFinished(client, true);
   }
-  Reschedule(branch);
-  Cancel(branch);
+  Reschedule(client);
+  Cancel(client);
 }
 
-ClientSide::Verdict ClientSide::OnTimer(Branch& branch) {
+ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
   const Time now = context_.now;
-  const bool ended = std::exchange(branch.stream_ended, false);
-  if (branch.reconnects_later ? now >= branch.retransmit_at : ended) return Reconnect(branch);
-  const bool invite = branch.kind == BranchKind::kInvite;
-  if (now >= branch.give_up) {
-    const bool in_progress = invite && !branch.orphan && !branch.cancel_sent;
-    if (in_progress && branch.rang) {
-      Cancel(branch);  // Timer C (RFC 3261 16.8).
+  const bool ended = std::exchange(client.stream_ended, false);
+  if (client.reconnects_later ? now >= client.retransmit_at : ended) return Reconnect(client);
+  const bool invite = client.kind == ClientKind::kInvite;
+  if (now >= client.give_up) {
+    const bool in_progress = invite && !client.orphan && !client.cancel_sent;
+    if (in_progress && client.rang) {
+      Cancel(client);  // Timer C (RFC 3261 16.8).
       return Verdict::kNothing;
     }
     if (in_progress) {
-      Abandon(branch);
+      Abandon(client);
       return Verdict::kTimedOut;
     }
-    const bool awaited = !branch.orphan || branch.is_probe;
-    table_.Destroy(branch);
+    const bool awaited = !client.orphan || client.is_probe;
+    table_.Destroy(client);
     return awaited ? Verdict::kTimedOut : Verdict::kNothing;
   }
-  const bool impatient = now >= branch.patience_ends;
+  const bool impatient = now >= client.patience_ends;
   if (impatient) {
-    branch.patience_ends = Time::max();
-  } else if (now >= branch.retransmit_at) {
-    Resend(branch);
-    branch.interval *= 2;
-    if (!invite) branch.interval = std::min(branch.interval, TimersOf(branch).t2);
-    branch.retransmit_at = now + branch.interval;
+    client.patience_ends = Time::max();
+  } else if (now >= client.retransmit_at) {
+    Resend(client);
+    client.interval *= 2;
+    if (!invite) client.interval = std::min(client.interval, TimersOf(client).t2);
+    client.retransmit_at = now + client.interval;
   }
-  Reschedule(branch);
+  Reschedule(client);
   return impatient ? Verdict::kImpatient : Verdict::kNothing;
 }
 
 // RFC 3261 9.1 and 17.1.1.3. `other` gives an ACK its To, and a CANCEL its Reason (RFC 3326 2).
-bool ClientSide::WriteCompanion(Writer& out, const Branch& invite, Method method,
+bool ClientSide::WriteCompanion(Writer& out, const ClientTransaction& invite, Method method,
                                 const Message* other) {
   const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());
   CSeq cseq;

@@ -22,12 +22,12 @@ struct Expectation {
 
 class ClientSide {
  public:
-  // What a timer means for the transaction that waits for a branch.
+  // What a timer means for the server transaction that waits for the response.
   enum class Verdict : uint8_t {
     kNothing,
-    kImpatient,    // The target's patience has run out. The branch is still there.
-    kTimedOut,     // Timer B or F. The branch is gone, or abandoned.
-    kUndelivered,  // It could not be delivered. The branch may be gone.
+    kImpatient,    // The target's patience has run out. The client transaction is still there.
+    kTimedOut,     // Timer B or F. The client transaction is gone, or abandoned.
+    kUndelivered,  // It could not be delivered. The client transaction may be gone.
     kStreamEnded,  // Its connection has ended, and a new one is not to be tried.
   };
 
@@ -39,56 +39,56 @@ class ClientSide {
         on_streams_(1 + (context.config->limits.transactions / 8)) {}
 
   // Sends a request whose top Via carries `token`. False if it is too large. If there is no room
-  // for an ordinary branch, it is sent once and forgotten.
+  // for an ordinary client transaction, it is sent once and forgotten.
   template <typename Text>
   bool Start(const RoutingToken& token, Method method, Text& request,
              const Expectation& expectation = {}) {
-    Branch* branch = Create(token, Branch::KindOf(method));
+    ClientTransaction* client = Create(token, ClientTransaction::KindOf(method));
     const std::optional<Flow> flow = outbox_.Send(token.downstream, token.priority, request,
-                                                  branch != nullptr ? &branch->message : nullptr);
-    if (branch != nullptr && flow) Arm(*branch, *flow, expectation);
-    if (branch != nullptr && !flow) table_.Destroy(*branch);
+                                                  client != nullptr ? &client->message : nullptr);
+    if (client != nullptr && flow) Arm(*client, *flow, expectation);
+    if (client != nullptr && !flow) table_.Destroy(*client);
     return flow.has_value();
   }
   // Sends it by UDP instead of its stream. False if it may not, or is too large for that.
-  [[nodiscard]] bool FallBack(Branch& branch);
+  [[nodiscard]] bool FallBack(ClientTransaction& client);
   // Sets the timers of those that wait for a response on it.
   void OnStreamEnded(const EndedStream& stream);
 
-  [[nodiscard]] Branch* Current(const Transaction& transaction) const {
-    return table_.branches.Find(
-        Branch::KeyOf(transaction.key, transaction.attempt, Branch::KindOf(transaction.method)));
+  [[nodiscard]] ClientTransaction* Current(const ServerTransaction& transaction) const {
+    return table_.clients.Find(ClientTransaction::KeyOf(
+        transaction.key, transaction.attempt, ClientTransaction::KindOf(transaction.method)));
   }
 
-  // False if the response is a repeat. The branch may be gone afterwards.
-  [[nodiscard]] bool OnResponse(Branch& branch, const Message& response);
-  [[nodiscard]] Verdict OnTimer(Branch& branch);
+  // False if the response is a repeat. The client transaction may be gone afterwards.
+  [[nodiscard]] bool OnResponse(ClientTransaction& client, const Message& response);
+  [[nodiscard]] Verdict OnTimer(ClientTransaction& client);
 
   // Cancels an INVITE now, or as soon as it has had a provisional response. `cause` is the CANCEL
   // that we received, if any.
-  void Cancel(Branch& branch, const Message* cause = nullptr);
+  void Cancel(ClientTransaction& client, const Message* cause = nullptr);
   // Stops repeating the request, and cancels it if it ever proves to have arrived.
-  void Abandon(Branch& branch);
+  void Abandon(ClientTransaction& client);
 
  private:
-  [[nodiscard]] const SideTimers& TimersOf(const Branch& branch) const;
-  [[nodiscard]] Branch* Create(const RoutingToken& token, BranchKind kind);
-  void Arm(Branch& branch, const Flow& flow, const Expectation& expectation);
-  void MoveTo(Branch& branch, const Flow& flow);
-  void Reschedule(Branch& branch);
-  [[nodiscard]] Time GraceOf(const Branch& branch) const;
-  [[nodiscard]] Verdict Reconnect(Branch& branch);
-  void Resend(Branch& branch);
-  void OnProvisional(Branch& branch, uint16_t status);
-  void Acknowledge(Branch& branch, const Message& failure);
-  [[nodiscard]] bool WriteCompanion(Writer& out, const Branch& invite, Method method,
+  [[nodiscard]] const SideTimers& TimersOf(const ClientTransaction& client) const;
+  [[nodiscard]] ClientTransaction* Create(const RoutingToken& token, ClientKind kind);
+  void Arm(ClientTransaction& client, const Flow& flow, const Expectation& expectation);
+  void MoveTo(ClientTransaction& client, const Flow& flow);
+  void Reschedule(ClientTransaction& client);
+  [[nodiscard]] Time GraceOf(const ClientTransaction& client) const;
+  [[nodiscard]] Verdict Reconnect(ClientTransaction& client);
+  void Resend(ClientTransaction& client);
+  void OnProvisional(ClientTransaction& client, uint16_t status);
+  void Acknowledge(ClientTransaction& client, const Message& failure);
+  [[nodiscard]] bool WriteCompanion(Writer& out, const ClientTransaction& invite, Method method,
                                     const Message* other);
 
   Context& context_;
   TransactionTable& table_;
   Outbox& outbox_;
   Reach& reach_;
-  Buckets<Branch, ByPeer> on_streams_;
+  Buckets<ClientTransaction, ByPeer> on_streams_;
   Message sent_;
   Scratch sent_bytes_;
   Scratch scratch_;

@@ -73,17 +73,17 @@ void Prober::Probe(const Flow& flow, std::string_view uri) {
                 {.patience = context_.config->probes.timeout, .is_probe = true});
 }
 
-void Prober::OnResponse(const Branch& branch, uint16_t status) {
-  Health* health = destinations_.HealthOf(branch.flow);
+void Prober::OnResponse(const ClientTransaction& client, uint16_t status) {
+  Health* health = destinations_.HealthOf(client.flow);
   if (health == nullptr) return;
-  health->answers_probes |= branch.is_probe;
-  if (branch.is_probe && status == 503) {
-    OnFailure(branch.flow, true);
+  health->answers_probes |= client.is_probe;
+  if (client.is_probe && status == 503) {
+    OnFailure(client.flow, true);
     return;
   }
   health->dead_until = Time();
   health->call_failed = Time::min();
-  if (!branch.is_probe) health->last_heard = context_.now;
+  if (!client.is_probe) health->last_heard = context_.now;
 }
 
 // One E-CSCF or I-CSCF is as good as another, but PSAPs are not, and some ignore OPTIONS. So a PSAP

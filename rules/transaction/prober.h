@@ -16,7 +16,7 @@ class Prober {
          Agent& agent);
 
   // Any response shows that a server lives, except a 503 to a probe.
-  void OnResponse(const Branch& branch, uint16_t status);
+  void OnResponse(const ClientTransaction& client, uint16_t status);
   // A request to it has met silence or could not be delivered.
   void OnFailure(const Flow& flow, bool was_probe);
 

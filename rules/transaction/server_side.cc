@@ -4,15 +4,15 @@
 
 namespace bluelight {
 
-const SideTimers& ServerSide::TimersOf(const Transaction& transaction) const {
+const SideTimers& ServerSide::TimersOf(const ServerTransaction& transaction) const {
   const TimerConfig& timers = context_.config->timers;
   return transaction.from_handset ? timers.handset : timers.core;
 }
 
-Transaction* ServerSide::Open(const Request& request, bool from_handset) {
+ServerTransaction* ServerSide::Open(const Request& request, bool from_handset) {
   table_.MakeRoom(request.priority, 1);
   if (!table_.HasRoom(request.priority, 1)) return nullptr;
-  Transaction& transaction = *table_.transactions.Create(request.key, request.priority);
+  ServerTransaction& transaction = *table_.servers.Create(request.key, request.priority);
   transaction.method = request.method;
   transaction.generation = context_.generation;
   transaction.is_excess = request.triage.lane == Lane::kExcess;
@@ -25,14 +25,15 @@ Transaction* ServerSide::Open(const Request& request, bool from_handset) {
 
 // A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE. Over
 // a stream too it is needed, if the request is repeated on a new connection.
-Blob* ServerSide::WhereToKeep(Transaction& transaction, uint16_t status) {
+Blob* ServerSide::WhereToKeep(ServerTransaction& transaction, uint16_t status) {
   const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
   const bool needed =
-      status != 100 && !is_answer && transaction.state == Transaction::State::kProceeding;
+      status != 100 && !is_answer && transaction.state == ServerTransaction::State::kProceeding;
   return needed ? &transaction.response : nullptr;
 }
 
-void ServerSide::Answer(const Request& request, const Reply& reply, Transaction* transaction) {
+void ServerSide::Answer(const Request& request, const Reply& reply,
+                        ServerTransaction* transaction) {
   if (reply.counter) context_.counters.Add(*reply.counter);
   Writer out = scratch_.NewWriter();
   WriteReply(out, request, reply,
@@ -46,7 +47,7 @@ void ServerSide::Answer(const Request& request, const Reply& reply, Transaction*
   if (transaction != nullptr) Advance(*transaction, reply.status);
 }
 
-bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t status) {
+bool ServerSide::Relay(ServerTransaction& transaction, Editor& response, uint16_t status) {
   Blob* keep = WhereToKeep(transaction, status);
   if (keep != nullptr)
     transaction.response_is_framed = transaction.reply_to.reliable() ||
@@ -57,8 +58,8 @@ bool ServerSide::Relay(Transaction& transaction, Editor& response, uint16_t stat
   return sent;
 }
 
-void ServerSide::Advance(Transaction& transaction, uint16_t status) {
-  if (status < 200 || transaction.state != Transaction::State::kProceeding) return;
+void ServerSide::Advance(ServerTransaction& transaction, uint16_t status) {
+  if (status < 200 || transaction.state != ServerTransaction::State::kProceeding) return;
   const SideTimers& timers = TimersOf(transaction);
   const bool reliable = transaction.reply_to.reliable();
   if (transaction.initial && transaction.priority == Priority::kEmergency &&
@@ -71,31 +72,31 @@ void ServerSide::Advance(Transaction& transaction, uint16_t status) {
   table_.excess_in_progress -= std::exchange(transaction.is_excess, false) ? 1 : 0;
   table_.bytes.Release(transaction.answers);
   table_.bytes.Release(transaction.tried.earlier);
-  table_.transactions.SetFinished(transaction, true);
+  table_.servers.SetFinished(transaction, true);
 
   if (transaction.method != Method::kInvite) {
-    transaction.state = Transaction::State::kCompleted;
+    transaction.state = ServerTransaction::State::kCompleted;
     // Timer J, over a stream too: the response may be lost with its connection.
     Linger(transaction, 64 * timers.t1);
   } else if (status < 300) {
-    transaction.state = Transaction::State::kAccepted;
+    transaction.state = ServerTransaction::State::kAccepted;
     table_.bytes.Release(transaction.response);
     Linger(transaction, 64 * timers.t1);  // Timer L.
   } else {
-    transaction.state = Transaction::State::kCompleted;
+    transaction.state = ServerTransaction::State::kCompleted;
     Linger(transaction, 64 * timers.t1);  // Timer H.
     if (reliable) return;
     transaction.interval = timers.t1;  // Timer G.
-    table_.transactions.timers().Schedule(transaction, context_.now + transaction.interval);
+    table_.servers.timers().Schedule(transaction, context_.now + transaction.interval);
   }
 }
 
-void ServerSide::Linger(Transaction& transaction, Duration duration) {
+void ServerSide::Linger(ServerTransaction& transaction, Duration duration) {
   transaction.give_up = context_.now + duration;
-  table_.transactions.timers().Schedule(transaction, transaction.give_up);
+  table_.servers.timers().Schedule(transaction, transaction.give_up);
 }
 
-bool ServerSide::Follow(Transaction& transaction, const Request& request) {
+bool ServerSide::Follow(ServerTransaction& transaction, const Request& request) {
   const Flow& seen = request.reply_to;
   if (seen == transaction.reply_to || LosesTls(transaction.reply_to, seen)) return false;
   Redirect(transaction, seen);
@@ -103,7 +104,8 @@ bool ServerSide::Follow(Transaction& transaction, const Request& request) {
   return true;
 }
 
-void ServerSide::Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting) {
+void ServerSide::Follow(ServerTransaction& transaction, const Flow& flow,
+                        const Sighting& sighting) {
   const Flow& known = transaction.reply_to;
   if (!transaction.from_handset || sighting.order <= transaction.handset.order ||
       (flow.remote == known.remote && flow.transport == known.transport))
@@ -112,23 +114,23 @@ void ServerSide::Follow(Transaction& transaction, const Flow& flow, const Sighti
   transaction.handset.order = sighting.order;
 }
 
-const Flow& ServerSide::ReplyFlow(Transaction& transaction) {
+const Flow& ServerSide::ReplyFlow(ServerTransaction& transaction) {
   if (transaction.handset.registration != 0)
     Redirect(transaction, reach_.ForResponse(transaction.reply_to, transaction.handset));
   return transaction.reply_to;
 }
 
-void ServerSide::Redirect(Transaction& transaction, const Flow& flow) {
+void ServerSide::Redirect(ServerTransaction& transaction, const Flow& flow) {
   transaction.reply_to = flow;
   transaction.reply_to.udp_or_tcp &= flow.reliable();  // A large response stays on UDP.
   if (flow.reliable() && !transaction.response_is_framed)
     table_.bytes.Release(transaction.response);
 }
 
-void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
+void ServerSide::OnRepeat(ServerTransaction& transaction, const Request& request) {
   context_.counters.Add(Counter::kReceivedRetransmission);
-  if (transaction.state == Transaction::State::kConfirmed ||
-      transaction.state == Transaction::State::kAccepted)
+  if (transaction.state == ServerTransaction::State::kConfirmed ||
+      transaction.state == ServerTransaction::State::kAccepted)
     return;
   // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
   // up on us while we were still trying PSAPs, and a dispatcher would have tried a sibling.
@@ -136,18 +138,18 @@ void ServerSide::OnRepeat(Transaction& transaction, const Request& request) {
                         (request.is_emergency() && !transaction.from_handset);
   if (!transaction.response.empty()) {
     outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
-  } else if (transaction.state == Transaction::State::kProceeding && reassure) {
+  } else if (transaction.state == ServerTransaction::State::kProceeding && reassure) {
     Answer(request, {100}, nullptr);
   }
 }
 
-bool ServerSide::OnAck(Transaction& transaction) {
-  if (transaction.state == Transaction::State::kAccepted) return false;
-  if (transaction.state != Transaction::State::kCompleted) {
+bool ServerSide::OnAck(ServerTransaction& transaction) {
+  if (transaction.state == ServerTransaction::State::kAccepted) return false;
+  if (transaction.state != ServerTransaction::State::kCompleted) {
     context_.counters.Add(Counter::kReceivedRetransmission);
     return true;
   }
-  transaction.state = Transaction::State::kConfirmed;
+  transaction.state = ServerTransaction::State::kConfirmed;
   table_.bytes.Release(transaction.response);
   // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
   // earlier ones must find the transaction, and be hung up.
@@ -157,14 +159,14 @@ bool ServerSide::OnAck(Transaction& transaction) {
   return true;
 }
 
-void ServerSide::OnTimer(Transaction& transaction) {
+void ServerSide::OnTimer(ServerTransaction& transaction) {
   if (context_.now >= transaction.give_up) {
     table_.Destroy(transaction);
     return;
   }
   outbox_.Resend(ReplyFlow(transaction), transaction.priority, transaction.response);
   transaction.interval = std::min(2 * transaction.interval, TimersOf(transaction).t2);
-  table_.transactions.timers().Schedule(
+  table_.servers.timers().Schedule(
       transaction, std::min(context_.now + transaction.interval, transaction.give_up));
 }
 

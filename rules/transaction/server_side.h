@@ -16,33 +16,33 @@ class ServerSide {
       : context_(context), table_(table), outbox_(outbox), reach_(reach) {}
 
   // Null if there is no room for ordinary work.
-  [[nodiscard]] Transaction* Open(const Request& request, bool from_handset);
+  [[nodiscard]] ServerTransaction* Open(const Request& request, bool from_handset);
 
   // Sends a response of our own. Without a transaction it is sent once and forgotten.
-  void Answer(const Request& request, const Reply& reply, Transaction* transaction);
+  void Answer(const Request& request, const Reply& reply, ServerTransaction* transaction);
   // Sends on a response from downstream, which has been made fit for `ReplyFlow`. False if it is
   // too large.
-  [[nodiscard]] bool Relay(Transaction& transaction, Editor& response, uint16_t status);
+  [[nodiscard]] bool Relay(ServerTransaction& transaction, Editor& response, uint16_t status);
 
   // A repeat or a CANCEL shows where the sender now waits for the response. False if that is no
   // news.
-  bool Follow(Transaction& transaction, const Request& request);
+  bool Follow(ServerTransaction& transaction, const Request& request);
   // Its handset has been at `flow` in the same call, perhaps since.
-  void Follow(Transaction& transaction, const Flow& flow, const Sighting& sighting);
+  void Follow(ServerTransaction& transaction, const Flow& flow, const Sighting& sighting);
   // Where its responses go now.
-  [[nodiscard]] const Flow& ReplyFlow(Transaction& transaction);
+  [[nodiscard]] const Flow& ReplyFlow(ServerTransaction& transaction);
 
-  void OnRepeat(Transaction& transaction, const Request& request);
+  void OnRepeat(ServerTransaction& transaction, const Request& request);
   // False if the ACK is for a 2xx, and so not the transaction's.
-  [[nodiscard]] bool OnAck(Transaction& transaction);
-  void OnTimer(Transaction& transaction);
+  [[nodiscard]] bool OnAck(ServerTransaction& transaction);
+  void OnTimer(ServerTransaction& transaction);
 
  private:
-  [[nodiscard]] const SideTimers& TimersOf(const Transaction& transaction) const;
-  [[nodiscard]] static Blob* WhereToKeep(Transaction& transaction, uint16_t status);
-  void Redirect(Transaction& transaction, const Flow& flow);
-  void Advance(Transaction& transaction, uint16_t status);
-  void Linger(Transaction& transaction, Duration duration);
+  [[nodiscard]] const SideTimers& TimersOf(const ServerTransaction& transaction) const;
+  [[nodiscard]] static Blob* WhereToKeep(ServerTransaction& transaction, uint16_t status);
+  void Redirect(ServerTransaction& transaction, const Flow& flow);
+  void Advance(ServerTransaction& transaction, uint16_t status);
+  void Linger(ServerTransaction& transaction, Duration duration);
 
   Context& context_;
   TransactionTable& table_;

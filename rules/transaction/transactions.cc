@@ -15,25 +15,25 @@ Capacity ShareOfTransactions(const Context& context, size_t each, size_t headroo
 }  // namespace
 
 TransactionTable::TransactionTable(Context& context)
-    : transactions(ShareOfTransactions(context, 1, 0)),
-      branches(ShareOfTransactions(context, 2, kBranchesPerMessage)),
+    : servers(ShareOfTransactions(context, 1, 0)),
+      clients(ShareOfTransactions(context, 2, kClientsPerMessage)),
       bytes(ShareOfTransactions(context, kBytesPerTransaction, kBytesPerMessage),
             kMessageChunkSize),
       counters_(context.counters) {}
 
-void TransactionTable::Destroy(Transaction& transaction) {
+void TransactionTable::Destroy(ServerTransaction& transaction) {
   excess_in_progress -= transaction.is_excess ? 1 : 0;
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
   bytes.Release(transaction.memo);
   bytes.Release(transaction.answers);
   bytes.Release(transaction.tried.earlier);
-  transactions.Destroy(transaction);
+  servers.Destroy(transaction);
 }
 
-void TransactionTable::Destroy(Branch& branch) {
-  bytes.Release(branch.message);
-  branches.Destroy(branch);
+void TransactionTable::Destroy(ClientTransaction& client) {
+  bytes.Release(client.message);
+  clients.Destroy(client);
 }
 
 // An emergency too takes what is finished before it takes the reserve. Otherwise a burst of them
@@ -51,28 +51,30 @@ void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
 // An emergency transaction that is displaced is not lost: its responses pass by their token.
 bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
   const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
-  const bool lacks_transactions = transactions.available(priority) < new_transactions;
+  const bool lacks_transactions = servers.available(priority) < new_transactions;
   for (const Worth worth : kWorths) {
-    Transaction* transaction =
-        lacks_transactions || lacks_bytes ? transactions.Victim(worth, priority) : nullptr;
+    ServerTransaction* transaction =
+        lacks_transactions || lacks_bytes ? servers.Victim(worth, priority) : nullptr;
     if (transaction != nullptr) {
       if (!transaction->finished) {
         counters_.Add(Counter::kEvictedTransaction);
-        Branch* branch = branches.Find(Branch::KeyOf(transaction->key, transaction->attempt,
-                                                     Branch::KindOf(transaction->method)));
-        if (branch != nullptr) Destroy(*branch);
+        ClientTransaction* client =
+            clients.Find(ClientTransaction::KeyOf(transaction->key, transaction->attempt,
+                                                  ClientTransaction::KindOf(transaction->method)));
+        if (client != nullptr) Destroy(*client);
       }
       Destroy(*transaction);
       return true;
     }
-    if (Branch* branch = lacks_transactions ? nullptr : branches.Victim(worth, priority)) {
-      // A transaction has no timer of its own while it waits for its branch.
-      Transaction* waiting = branch->orphan ? nullptr : transactions.Find(branch->transaction);
+    if (ClientTransaction* client =
+            lacks_transactions ? nullptr : clients.Victim(worth, priority)) {
+      // A server transaction has no timer of its own while it waits for a response.
+      ServerTransaction* waiting = client->orphan ? nullptr : servers.Find(client->transaction);
       if (waiting != nullptr && !waiting->finished) {
         counters_.Add(Counter::kEvictedTransaction);
         Destroy(*waiting);
       }
-      Destroy(*branch);
+      Destroy(*client);
       return true;
     }
   }

@@ -1,5 +1,6 @@
-// The records of RFC 3261 17: a server transaction for each request that we received, and a branch
-// for each that we sent. They find each other by key, so either can be recycled without the other.
+// The records of RFC 3261 17: a server transaction for each request that we received, and a client
+// transaction for each that we sent. They find each other by key, so either can be evicted without
+// the other.
 
 #ifndef BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
@@ -14,7 +15,7 @@
 
 namespace bluelight {
 
-struct Transaction : Record {
+struct ServerTransaction : Record {
   // RFC 3261 17.2, with Accepted from RFC 6026 7.1.
   enum class State : uint8_t { kProceeding, kCompleted, kConfirmed, kAccepted };
 
@@ -53,30 +54,30 @@ struct Transaction : Record {
   Duration interval{};
 };
 
-enum class BranchKind : uint8_t { kInvite, kCancel, kOther };
+enum class ClientKind : uint8_t { kInvite, kCancel, kOther };
 
 struct ByPeer;
 
-struct Branch : Record, Linked<ByPeer> {
+struct ClientTransaction : Record, Linked<ByPeer> {
   // RFC 3261 17.1. Calling stands for Trying too.
   enum class State : uint8_t { kCalling, kProceeding, kCompleted };
 
-  [[nodiscard]] static BranchKind KindOf(Method method) {
-    if (method == Method::kInvite) return BranchKind::kInvite;
-    return method == Method::kCancel ? BranchKind::kCancel : BranchKind::kOther;
+  [[nodiscard]] static ClientKind KindOf(Method method) {
+    if (method == Method::kInvite) return ClientKind::kInvite;
+    return method == Method::kCancel ? ClientKind::kCancel : ClientKind::kOther;
   }
-  [[nodiscard]] static uint64_t KeyOf(uint64_t transaction, uint8_t attempt, BranchKind kind) {
+  [[nodiscard]] static uint64_t KeyOf(uint64_t transaction, uint8_t attempt, ClientKind kind) {
     return transaction + (((attempt * 4ULL) + static_cast<uint64_t>(kind)) * 0x9E3779B97F4A7C15);
   }
 
   State state = State::kCalling;
-  BranchKind kind = BranchKind::kOther;
+  ClientKind kind = ClientKind::kOther;
   uint8_t attempt = 0;
   bool to_handset = false;
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   bool rang = false;  // It has had a provisional response that counts.
   bool is_probe = false;
-  bool orphan = false;  // No transaction waits for it: it is our own request, or was abandoned.
+  bool orphan = false;  // No server transaction waits for it: we made it, or abandoned it.
   bool cancel_wanted = false;
   bool cancel_sent = false;
   bool stream_ended = false;      // Its next timer deals with that.
@@ -85,8 +86,8 @@ struct Branch : Record, Linked<ByPeer> {
   bool reconnects_later = false;  // At `retransmit_at`.
   Flow flow;
   Sighting handset;
-  Blob message;  // The request as sent. Once completed, its ACK.
-  uint64_t transaction = 0;
+  Blob message;              // The request as sent. Once completed, its ACK.
+  uint64_t transaction = 0;  // The key of its server transaction.
   Time retransmit_at = Time::max();
   Time patience_ends = Time::max();
   Duration patience{};
@@ -106,27 +107,28 @@ class TransactionTable {
     if (!HasRoom(Priority::kOrdinary, new_transactions)) Recycle(priority, new_transactions);
   }
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
-    return transactions.available(priority) >= new_transactions &&
-           branches.available(priority) >= kBranchesPerMessage &&
+    return servers.available(priority) >= new_transactions &&
+           clients.available(priority) >= kClientsPerMessage &&
            bytes.available(priority) >= kBytesPerMessage;
   }
 
   void Prefetch(uint64_t transaction, uint8_t attempt, Method method) const {
-    transactions.Prefetch(transaction);
-    branches.Prefetch(Branch::KeyOf(transaction, attempt, Branch::KindOf(method)));
+    servers.Prefetch(transaction);
+    clients.Prefetch(
+        ClientTransaction::KeyOf(transaction, attempt, ClientTransaction::KindOf(method)));
   }
 
-  void Destroy(Transaction& transaction);
-  void Destroy(Branch& branch);
+  void Destroy(ServerTransaction& transaction);
+  void Destroy(ClientTransaction& client);
 
-  RecordTable<Transaction> transactions;
-  RecordTable<Branch> branches;
+  RecordTable<ServerTransaction> servers;
+  RecordTable<ClientTransaction> clients;
   ByteStore bytes;
   size_t excess_in_progress = 0;
 
  private:
   // A failover sends a CANCEL and a new attempt, and a request is kept as received and as sent.
-  static constexpr size_t kBranchesPerMessage = 2;
+  static constexpr size_t kClientsPerMessage = 2;
   static constexpr size_t kBytesPerMessage = 3 * kMaxStreamMessageSize;
 
   void Recycle(Priority priority, size_t new_transactions);

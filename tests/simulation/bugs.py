@@ -5,11 +5,11 @@ BOUNDARY = "rules/ims/trust_boundary.cc"
 # What is wrong, what the judge must say of it, and for each edit its file, old text and new.
 BUGS = [
     ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/transaction/client_side.cc",
-     "  Reschedule(branch);\n  Cancel(branch);", "  Reschedule(branch);"),
+     "  Reschedule(client);\n  Cancel(client);", "  Reschedule(client);"),
     ("A late answer reaches the caller too", "answered twice", "rules/proxy/responses.cc",
      "unwanted && token.direction == Direction::kInitial", "false"),
     ("A request is never repeated", "could be reached", "rules/transaction/client_side.cc",
-     "    branch.retransmit_at = context_.now + branch.interval;", ""),
+     "    client.retransmit_at = context_.now + client.interval;", ""),
     ("A stored request is not freed", "pool is not full", "rules/transaction/transactions.cc",
      "  bytes.Release(transaction.memo);\n", ""),
     ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
@@ -55,9 +55,9 @@ BUGS = [
 
     # A stream that fails.
     ("Nothing is sent again when a stream ends", "lost with its stream",
-     "rules/transaction/client_side.cc", "    branch.stream_ended = true;\n", ""),
+     "rules/transaction/client_side.cc", "    client.stream_ended = true;\n", ""),
     ("A refused connection is not made up for by UDP", "lost with its stream",
-     "rules/proxy/undeliverable.cc", "if (client_.FallBack(branch)) {", "if (false) {"),
+     "rules/proxy/undeliverable.cc", "if (client_.FallBack(client)) {", "if (false) {"),
 
     # The trust boundary.
     ("A handset names the served user", "from the handset: P-Served-User", BOUNDARY,

@@ -68,8 +68,9 @@ uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
 
 void UserAgent::Cancel(uint64_t invite) {
   context_.now = MonotonicNow();
-  if (Branch* branch = table_.branches.Find(Branch::KeyOf(invite, 0, BranchKind::kInvite)))
-    client_.Cancel(*branch);
+  if (ClientTransaction* sent =
+          table_.clients.Find(ClientTransaction::KeyOf(invite, 0, ClientKind::kInvite)))
+    client_.Cancel(*sent);
 }
 
 char* UserAgent::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
@@ -96,8 +97,8 @@ UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
     if (std::optional<Event> silence = RunTimers()) return *silence;
     if (context_.now >= deadline) return {EventKind::kDeadline};
     const ProxyLink::Arrival arrival =
-        link_.Wait(std::min({deadline, table_.branches.timers().NextDeadline(),
-                             table_.transactions.timers().NextDeadline()}));
+        link_.Wait(std::min({deadline, table_.clients.timers().NextDeadline(),
+                             table_.servers.timers().NextDeadline()}));
     context_.now = MonotonicNow();
     if (arrival.kind == Kind::kInterrupt) return {EventKind::kInterrupt};
     if (arrival.kind == Kind::kNothing) continue;
@@ -110,11 +111,11 @@ UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
 
 std::optional<UserAgent::Event> UserAgent::RunTimers() {
   size_t budget = SIZE_MAX;
-  while (Transaction* due =
-             table_.transactions.timers().PopDue(Priority::kEmergency, context_.now, budget))
+  while (ServerTransaction* due =
+             table_.servers.timers().PopDue(Priority::kEmergency, context_.now, budget))
     server_.OnTimer(*due);
-  while (Branch* due =
-             table_.branches.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
+  while (ClientTransaction* due =
+             table_.clients.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
     const uint64_t id = due->transaction;
     if (client_.OnTimer(*due) == ClientSide::Verdict::kTimedOut)
       return Event{EventKind::kFailure, id, nullptr,
@@ -124,30 +125,30 @@ std::optional<UserAgent::Event> UserAgent::RunTimers() {
 }
 
 // The token stays empty unless the message has our Via.
-Branch* UserAgent::BranchOf(const Message& message, RoutingToken& token) const {
+ClientTransaction* UserAgent::TransactionOf(const Message& message, RoutingToken& token) const {
   CSeq cseq;
   const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
   if (!message.ReadFirst(HeaderId::kCSeq, cseq) ||
       !ReadBranchToken(context_.signer, message, call, token))
     return nullptr;
-  return table_.branches.Find(
-      Branch::KeyOf(token.id, 0, Branch::KindOf(IdentifyMethod(cseq.method))));
+  return table_.clients.Find(ClientTransaction::KeyOf(
+      token.id, 0, ClientTransaction::KindOf(IdentifyMethod(cseq.method))));
 }
 
 std::optional<UserAgent::Event> UserAgent::OnUndeliverable(const ProxyLink::Arrival& arrival) {
   const auto owned = std::make_unique<OwnedMessage>(arrival.bytes, Framing::kDatagram);
   RoutingToken token;
-  Branch* branch = BranchOf(owned->message, token);
+  ClientTransaction* sent = TransactionOf(owned->message, token);
   const bool is_ack = owned->message.start().method == Method::kAck;
-  if (!is_ack && (branch == nullptr || branch->state != Branch::State::kCalling))
+  if (!is_ack && (sent == nullptr || sent->state != ClientTransaction::State::kCalling))
     return std::nullopt;
   if (flow_.udp_or_tcp && arrival.transport == Transport::kTcp) {
     if (is_ack ? outbox_.FallBack(flow_, Priority::kEmergency, arrival.bytes, nullptr).has_value()
-               : client_.FallBack(*branch))
+               : client_.FallBack(*sent))
       return std::nullopt;
   }
   if (is_ack) return std::nullopt;
-  table_.Destroy(*branch);
+  table_.Destroy(*sent);
   return Event{EventKind::kFailure, token.id, nullptr,
                link_.proxy().ToString() + ": " + arrival.cause};
 }
@@ -165,12 +166,12 @@ std::optional<UserAgent::Event> UserAgent::OnMessage(const ProxyLink::Arrival& a
                : std::nullopt;
   }
   RoutingToken token;
-  Branch* branch = BranchOf(message, token);
+  ClientTransaction* sent = TransactionOf(message, token);
   const std::string_view cseq = message.Value(HeaderId::kCSeq);
   // Each 2xx to an INVITE needs an ACK, also when its transaction is over.
-  const bool is_news = branch != nullptr ? client_.OnResponse(*branch, message)
-                                         : token.id != 0 && message.start().status / 100 == 2 &&
-                                               cseq.ends_with("INVITE");
+  const bool is_news = sent != nullptr ? client_.OnResponse(*sent, message)
+                                       : token.id != 0 && message.start().status / 100 == 2 &&
+                                             cseq.ends_with("INVITE");
   if (!is_news || cseq.ends_with("CANCEL")) return std::nullopt;
   return Event{EventKind::kResponse, token.id, owned};
 }
@@ -180,10 +181,10 @@ bool UserAgent::OnRequest(const Message& message, Transport transport, const Ser
   const Triage triage = {.lane = Lane::kEmergency,
                          .call = context_.signer.HashText(message.Value(HeaderId::kCallId))};
   const Request request(context_, message, triage, {link_.proxy(), transport});
-  Transaction* known = table_.transactions.Find(request.key);
+  ServerTransaction* known = table_.servers.Find(request.key);
   if (request.method == Method::kAck) {
     if (known != nullptr) static_cast<void>(server_.OnAck(*known));
-  } else if (known != nullptr && known->state != Transaction::State::kAccepted) {
+  } else if (known != nullptr && known->state != ServerTransaction::State::kAccepted) {
     server_.OnRepeat(*known, request);
   } else {
     // The repeat of an INVITE that we have accepted is answered again, in place of a timer.

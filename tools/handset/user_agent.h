@@ -76,7 +76,7 @@ class UserAgent final : private Host {
 
   void Note(bool is_sent, Transport transport, const std::string& bytes);
   [[nodiscard]] std::optional<Event> RunTimers();
-  [[nodiscard]] Branch* BranchOf(const Message& message, RoutingToken& token) const;
+  [[nodiscard]] ClientTransaction* TransactionOf(const Message& message, RoutingToken& token) const;
   [[nodiscard]] std::optional<Event> OnUndeliverable(const ProxyLink::Arrival& arrival);
   [[nodiscard]] std::optional<Event> OnMessage(const ProxyLink::Arrival& arrival,
                                                const Server& serve);
