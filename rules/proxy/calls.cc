@@ -24,9 +24,9 @@ PartyView Unpack(std::string_view text) {
   return view;
 }
 
-bool IsLastDialog(const Call& call, const Leg& leg) {
-  return call.answered && std::ranges::none_of(call.legs, [&leg](const Leg& other) {
-           return &other != &leg && other.state == Leg::State::kConfirmed;
+bool IsLastDialog(const Call& call, const Dialog& dialog) {
+  return call.answered && std::ranges::none_of(call.dialogs, [&dialog](const Dialog& other) {
+           return &other != &dialog && other.state == Dialog::State::kConfirmed;
          });
 }
 
@@ -117,32 +117,34 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   SetState(call, CallState::kTrying);
 }
 
-Leg* CallTable::FindLeg(Call& call, std::string_view callee_tag) const {
+Dialog* CallTable::FindDialog(Call& call, std::string_view callee_tag) const {
   const uint64_t tag = context_.signer.HashText(callee_tag);
-  auto* found = std::ranges::find_if(call.legs, [tag](const Leg& leg) {
-    return leg.state != Leg::State::kUnused && leg.tag == tag;
+  auto* found = std::ranges::find_if(call.dialogs, [tag](const Dialog& dialog) {
+    return dialog.state != Dialog::State::kUnused && dialog.tag == tag;
   });
-  return found != call.legs.end() ? found : nullptr;
+  return found != call.dialogs.end() ? found : nullptr;
 }
 
-Leg& CallTable::ClaimLeg(Call& call, std::string_view tag) const {
-  Leg& leg = SpareLeg(call);
-  leg.tag = context_.signer.HashText(tag);
-  leg.usages = call.is_session ? Leg::kSession : Leg::kSubscription;
-  leg.callee.cseq = 0;
-  leg.other_address = 0;
-  return leg;
+Dialog& CallTable::ClaimDialog(Call& call, std::string_view tag) const {
+  Dialog& dialog = SpareDialog(call);
+  dialog.tag = context_.signer.HashText(tag);
+  dialog.usages = call.is_session ? Dialog::kSession : Dialog::kSubscription;
+  dialog.callee.cseq = 0;
+  dialog.other_address = 0;
+  return dialog;
 }
 
-Leg& CallTable::SpareLeg(Call& call) {
-  for (const Leg::State state : {Leg::State::kUnused, Leg::State::kEnded, Leg::State::kEarly}) {
-    if (auto* leg = std::ranges::find(call.legs, state, &Leg::state); leg != call.legs.end()) {
-      call.lost_a_leg |= state == Leg::State::kEarly;
-      return *leg;
+Dialog& CallTable::SpareDialog(Call& call) {
+  for (const Dialog::State state :
+       {Dialog::State::kUnused, Dialog::State::kEnded, Dialog::State::kEarly}) {
+    if (auto* dialog = std::ranges::find(call.dialogs, state, &Dialog::state);
+        dialog != call.dialogs.end()) {
+      call.lost_a_dialog |= state == Dialog::State::kEarly;
+      return *dialog;
     }
   }
-  call.lost_a_leg = true;
-  return call.legs.back();
+  call.lost_a_dialog = true;
+  return call.dialogs.back();
 }
 
 void CallTable::OnProgress(Call& call, const Message& response, const RoutingToken& branch,
@@ -150,41 +152,42 @@ void CallTable::OnProgress(Call& call, const Message& response, const RoutingTok
   const std::string_view tag = TagOf(response, HeaderId::kTo);
   const bool confirms = response.start().status >= 200;
   if (call.finished || (tag.empty() && !confirms)) return;
-  Leg* leg = FindLeg(call, tag);
-  if (leg != nullptr && leg->state != Leg::State::kEarly) return;
+  Dialog* dialog = FindDialog(call, tag);
+  if (dialog != nullptr && dialog->state != Dialog::State::kEarly) return;
   call.answered |= confirms;
   Touch(call);
 
   std::string_view target = ContactUri(response);
-  if (leg == nullptr) {
-    leg = &ClaimLeg(call, tag);
+  if (dialog == nullptr) {
+    dialog = &ClaimDialog(call, tag);
   } else if (target.empty()) {
-    target = View(leg->callee).route.remote_target;
+    target = View(dialog->callee).route.remote_target;
   }
-  leg->state = confirms ? Leg::State::kConfirmed : Leg::State::kEarly;
-  leg->callee.flow = branch.downstream;
-  leg->flags = branch.traits.flags;
-  if (source != branch.downstream.remote.address) leg->other_address = context_.signer.Hash(source);
+  dialog->state = confirms ? Dialog::State::kConfirmed : Dialog::State::kEarly;
+  dialog->callee.flow = branch.downstream;
+  dialog->flags = branch.traits.flags;
+  if (source != branch.downstream.remote.address)
+    dialog->other_address = context_.signer.Hash(source);
   Writer text = scratch_.NewWriter();
   text.Add(response.Value(HeaderId::kTo), "\n", target, "\n");
   WriteRoutesToCallee(text, response, call.key);
-  bytes_.Assign(leg->callee.text, text.text(), call.priority);
+  bytes_.Assign(dialog->callee.text, text.text(), call.priority);
   const CallState state = call.answered ? CallState::kAnswered : CallState::kEarly;
   if (state != call.state) SetState(call, state);
 }
 
-Leg& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flow) {
-  Leg& leg = ClaimLeg(call, notify.from_tag);
-  leg.state = Leg::State::kConfirmed;
-  leg.callee.flow = flow;
-  leg.flags = call.traits.flags;
+Dialog& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& flow) {
+  Dialog& dialog = ClaimDialog(call, notify.from_tag);
+  dialog.state = Dialog::State::kConfirmed;
+  dialog.callee.flow = flow;
+  dialog.flags = call.traits.flags;
   call.answered = true;
   call.state = CallState::kAnswered;
   Writer text = scratch_.NewWriter();
   text.Add(notify.message.Value(HeaderId::kFrom), "\n", ContactUri(notify.message), "\n");
   WriteRoutesToSender(text, notify.message);
-  bytes_.Assign(leg.callee.text, text.text(), call.priority);
-  return leg;
+  bytes_.Assign(dialog.callee.text, text.text(), call.priority);
+  return dialog;
 }
 
 std::string_view CallTable::Refresh(Call& call, Party& party, const Message& message) {
@@ -216,24 +219,24 @@ void CallTable::OnFailure(Call& call, uint16_t status) {
 
 // TS 24.229 5.2.8.2; RFC 3261 15.1.1. Most senders do not try again, so the call does not wait
 // long.
-void CallTable::OnByeAnswered(Call& call, Leg& leg, bool by_caller, uint16_t status,
+void CallTable::OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                               Duration retry_after) {
   const TimerConfig& timers = context_.config->timers;
   if (status < 300 || status == 408 || status == 481) {
-    EndUsage(call, leg, Leg::kSession, by_caller);
-  } else if (leg.usages == Leg::kSession && IsLastDialog(call, leg)) {
+    EndUsage(call, dialog, Dialog::kSession, by_caller);
+  } else if (dialog.usages == Dialog::kSession && IsLastDialog(call, dialog)) {
     call.ending = HungUp(by_caller);
     calls_.timers().Schedule(
         call, context_.now + 64 * timers.handset.t1 + std::min(retry_after, timers.ringing));
   }
 }
 
-void CallTable::EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller) {
-  leg.usages &= ~usage;
-  if (leg.usages != 0 || call.finished) return;
-  if (IsLastDialog(call, leg)) End(call, HungUp(by_caller));
-  leg.state = Leg::State::kEnded;
-  bytes_.Release(leg.callee.text);
+void CallTable::EndUsage(Call& call, Dialog& dialog, Dialog::Usage usage, bool by_caller) {
+  dialog.usages &= ~usage;
+  if (dialog.usages != 0 || call.finished) return;
+  if (IsLastDialog(call, dialog)) End(call, HungUp(by_caller));
+  dialog.state = Dialog::State::kEnded;
+  bytes_.Release(dialog.callee.text);
 }
 
 void CallTable::SetState(Call& call, CallState state) {
@@ -282,7 +285,7 @@ void CallTable::OnFlowLost(uint64_t registration, const Endpoint& place) {
 void CallTable::ReleaseTexts(Call& call) {
   bytes_.Release(call.text);
   bytes_.Release(call.caller.text);
-  for (Leg& leg : call.legs) bytes_.Release(leg.callee.text);
+  for (Dialog& dialog : call.dialogs) bytes_.Release(dialog.callee.text);
 }
 
 void CallTable::Destroy(Call& call, CallState how) {
@@ -317,7 +320,7 @@ void CallTable::RunTimers(Priority priority, size_t& budget) {
   }
 }
 
-CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
+CallInfo CallTable::Describe(const Call& call, const Dialog* dialog) {
   const auto describe = [this](const Party& party, Scratch& scratch) {
     const PartyView view = Unpack(bytes_.View(party.text, scratch.data()));
     return CallInfo::Party{view.identity, view.route.remote_target, view.route.route_set,
@@ -333,10 +336,11 @@ CallInfo CallTable::Describe(const Call& call, const Leg* leg) {
   info.call_id = TakeLine(text);
   info.charging = TakeLine(text);
   info.caller = describe(call.caller, party_bytes_);
-  if (leg == nullptr)
-    leg = std::ranges::find(call.legs, call.answered ? Leg::State::kConfirmed : Leg::State::kEarly,
-                            &Leg::state);
-  if (leg != call.legs.end()) info.callee = describe(leg->callee, callee_bytes_);
+  if (dialog == nullptr)
+    dialog = std::ranges::find(call.dialogs,
+                               call.answered ? Dialog::State::kConfirmed : Dialog::State::kEarly,
+                               &Dialog::state);
+  if (dialog != call.dialogs.end()) info.callee = describe(dialog->callee, callee_bytes_);
   return info;
 }
 

@@ -26,7 +26,7 @@ struct Party {
 };
 
 // One dialog of a call. There are several when the request forks beyond us, or we fail over.
-struct Leg {
+struct Dialog {
   enum class State : uint8_t { kUnused, kEarly, kConfirmed, kEnded };
   // What the dialog is in use for (RFC 5057). It ends with the last of them.
   enum Usage : uint8_t { kSession = 1, kSubscription = 2 };
@@ -42,7 +42,7 @@ struct Leg {
 struct ByRegistration;
 
 struct Call : Record, Linked<ByRegistration> {
-  static constexpr size_t kMaxLegs = 6;
+  static constexpr size_t kMaxDialogs = 6;
 
   RoleKind role = RoleKind::kPcscf;
   CallTraits traits;
@@ -52,7 +52,7 @@ struct Call : Record, Linked<ByRegistration> {
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
   bool awaits_last_notify = false;  // It is a subscription that has ended with its registration.
-  bool lost_a_leg = false;          // There were more dialogs than legs.
+  bool lost_a_dialog = false;       // There were more than `kMaxDialogs`.
   uint8_t answered_attempt = 0;
   uint8_t pending = 0;       // Requests that are trying to set it up.
   uint64_t transaction = 0;  // The one that did.
@@ -68,7 +68,7 @@ struct Call : Record, Linked<ByRegistration> {
     Sighting sighting;
     bool is_lost = false;  // Another device has that flow now.
   } handset;
-  std::array<Leg, kMaxLegs> legs;
+  std::array<Dialog, kMaxDialogs> dialogs;
 };
 
 struct PartyView {
@@ -92,7 +92,7 @@ class CallTable {
   }
   [[nodiscard]] Call* Find(uint64_t key) const { return key != 0 ? calls_.Find(key) : nullptr; }
   void Prefetch(uint64_t key) const { calls_.Prefetch(key); }
-  [[nodiscard]] Leg* FindLeg(Call& call, std::string_view callee_tag) const;
+  [[nodiscard]] Dialog* FindDialog(Call& call, std::string_view callee_tag) const;
 
   template <typename Predicate>
   Call* FindNewest(std::initializer_list<Worth> among, Predicate wanted) {
@@ -116,7 +116,7 @@ class CallTable {
   void OnProgress(Call& call, const Message& response, const RoutingToken& branch,
                   const IpAddress& source);
   // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
-  Leg& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
+  Dialog& OnFirstNotify(Call& call, const Request& notify, const Flow& flow);
   // A target refresh has succeeded, and `message` is what that party sent for it.
   // Returns the new target, or nothing if it is the same.
   std::string_view Refresh(Call& call, Party& party, const Message& message);
@@ -125,9 +125,9 @@ class CallTable {
   // An initial request has failed.
   void OnFailure(Call& call, uint16_t status);
   // A BYE has had its final response. One that is refused may be sent again after `retry_after`.
-  void OnByeAnswered(Call& call, Leg& leg, bool by_caller, uint16_t status,
+  void OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                      Duration retry_after = {});
-  void EndUsage(Call& call, Leg& leg, Leg::Usage usage, bool by_caller);
+  void EndUsage(Call& call, Dialog& dialog, Dialog::Usage usage, bool by_caller);
   void End(Call& call, CallState how);
   // TS 24.229 5.2.8.1.4. Only a handset that is still there may be told so by a last NOTIFY.
   void EndSubscriptionsOf(uint64_t registration, bool is_still_there);
@@ -138,8 +138,8 @@ class CallTable {
   // Each view lasts until the next call of the same function.
   [[nodiscard]] PartyView View(const Party& party);
   [[nodiscard]] std::string_view Memo(const Call& call);
-  // Ends the views of the two above. Without `leg`, the callee is that of its foremost dialog.
-  [[nodiscard]] CallInfo Describe(const Call& call, const Leg* leg = nullptr);
+  // Ends the views of the two above. Without `dialog`, the callee is that of its foremost dialog.
+  [[nodiscard]] CallInfo Describe(const Call& call, const Dialog* dialog = nullptr);
 
   void RunTimers(Priority priority, size_t& budget);
   [[nodiscard]] Time NextDeadline() const { return calls_.timers().NextDeadline(); }
@@ -153,8 +153,8 @@ class CallTable {
  private:
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
   void Recycle(Priority priority, size_t new_calls);
-  [[nodiscard]] Leg& ClaimLeg(Call& call, std::string_view tag) const;
-  [[nodiscard]] static Leg& SpareLeg(Call& call);
+  [[nodiscard]] Dialog& ClaimDialog(Call& call, std::string_view tag) const;
+  [[nodiscard]] static Dialog& SpareDialog(Call& call);
   void SetState(Call& call, CallState state);
   void ReleaseTexts(Call& call);
   void Destroy(Call& call, CallState how);

@@ -32,13 +32,13 @@ bool Proxy::OnDialogRequest(Request& request) {
   const bool begins_dialog =
       request.method == Method::kNotify && match.token.direction == Direction::kFromCallee &&
       match.call != nullptr && !match.call->is_session && !match.call->finished;
-  if (begins_dialog && match.leg == nullptr) {
-    match.leg = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
+  if (begins_dialog && match.dialog == nullptr) {
+    match.dialog = &calls_.OnFirstNotify(*match.call, request, match.token.downstream);
   }
   const bool is_last_notify = match.call != nullptr && match.call->awaits_last_notify &&
                               request.method == Method::kNotify &&
                               EndsSubscription(request.message);
-  if (is_last_notify) match.leg = nullptr;
+  if (is_last_notify) match.dialog = nullptr;
   if (IsOver(match) && !is_last_notify) {
     Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
   } else if (IsOutOfReach(match)) {
@@ -85,16 +85,16 @@ bool Proxy::MatchDialog(const Request& request, DialogMatch& match) {
   }
   if (match.call != nullptr) {
     const bool from_caller = token.direction == Direction::kFromCaller;
-    match.leg = calls_.FindLeg(*match.call, from_caller ? request.to_tag : request.from_tag);
+    match.dialog = calls_.FindDialog(*match.call, from_caller ? request.to_tag : request.from_tag);
   }
   if (request.triage.has_token) {
     // The dialog is another node's, and our record is of an attempt that lost to it.
-    if (match.leg == nullptr && token.epoch != epoch_) match.call = nullptr;
+    if (match.dialog == nullptr && token.epoch != epoch_) match.call = nullptr;
     return true;
   }
-  if (match.leg == nullptr || (request.triage.emergency && IsOver(match))) return false;
-  token.downstream = match.leg->callee.flow;
-  token.traits.flags = match.leg->flags;
+  if (match.dialog == nullptr || (request.triage.emergency && IsOver(match))) return false;
+  token.downstream = match.dialog->callee.flow;
+  token.traits.flags = match.dialog->flags;
   return true;
 }
 
@@ -111,10 +111,10 @@ bool Proxy::ComesFromItsParty(const Request& request, const DialogMatch& match) 
   if (request.trusted) return from_caller || !is_hop_before;
   // The next hop may have answered from another address, or have handed the call to a server that
   // it named in its answer.
-  if (from_caller || match.leg == nullptr) return false;
-  if (match.leg->other_address == context_.signer.Hash(request.sender().address)) return true;
+  if (from_caller || match.dialog == nullptr) return false;
+  if (match.dialog->other_address == context_.signer.Hash(request.sender().address)) return true;
   return request.IsFrom(
-      agent_.FlowAlong(calls_.View(match.leg->callee).route, token.downstream, token.priority));
+      agent_.FlowAlong(calls_.View(match.dialog->callee).route, token.downstream, token.priority));
 }
 
 // Only the handset knows its dialog, so that and its address will do when a NAT has moved it. But a
@@ -143,7 +143,8 @@ bool Proxy::IsOver(const DialogMatch& match) const {
     return match.token.epoch == epoch_ && !forgotten;
   }
   if (match.call->finished) return true;
-  return match.leg != nullptr ? match.leg->state == Leg::State::kEnded : !match.call->lost_a_leg;
+  return match.dialog != nullptr ? match.dialog->state == Dialog::State::kEnded
+                                 : !match.call->lost_a_dialog;
 }
 
 bool Proxy::IsOutOfReach(const DialogMatch& match) const {
@@ -216,7 +217,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
                      .to_handset = match.token.downstream_is_handset()};
   Writer new_memo = memo_bytes_.NewWriter();
   passage.new_memo = &new_memo;
-  if (match.leg != nullptr) {
+  if (match.dialog != nullptr) {
     NoteRequest(request, match);
     passage.memo = calls_.Memo(*match.call);
     passage.serial = match.call->serial;
@@ -231,7 +232,7 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   // The call will be over by the time that the response needs it.
   if (transaction != nullptr && request.method == Method::kBye)
     table_.bytes.Assign(transaction->memo, passage.memo, request.priority);
-  if (match.leg != nullptr && new_memo.size() != 0) calls_.SetMemo(*match.call, new_memo.text());
+  if (match.dialog != nullptr && new_memo.size() != 0) calls_.SetMemo(*match.call, new_memo.text());
   // The subscriber may take its route set from any NOTIFY (RFC 6665 4.3).
   if (request.method == Method::kNotify && request.triage.has_token) {
     forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,

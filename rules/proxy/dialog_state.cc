@@ -56,10 +56,11 @@ void Proxy::RefreshTarget(Call& call, Party& party, const Message& message, bool
 
 void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
   Call& call = *match.call;
-  Party& sender = match.token.direction == Direction::kFromCaller ? call.caller : match.leg->callee;
+  Party& sender =
+      match.token.direction == Direction::kFromCaller ? call.caller : match.dialog->callee;
   sender.cseq = std::max(sender.cseq, request.cseq.number);
   if (request.method == Method::kSubscribe || request.method == Method::kRefer) {
-    match.leg->usages |= Leg::kSubscription;
+    match.dialog->usages |= Dialog::kSubscription;
   }
   calls_.Touch(call,
                request.method == Method::kNotify ? GrantedTime(request.message) : std::nullopt);
@@ -110,22 +111,22 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
     return;
   }
   const bool from_callee = response.token.direction == Direction::kFromCaller;
-  Leg* leg =
-      calls_.FindLeg(call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
-  if (leg == nullptr || leg->state == Leg::State::kEnded) return;
+  Dialog* dialog = calls_.FindDialog(
+      call, TagOf(response.message, from_callee ? HeaderId::kTo : HeaderId::kFrom));
+  if (dialog == nullptr || dialog->state == Dialog::State::kEnded) return;
   if (method == Method::kBye) {
     Seconds retry_after;
     if (!response.message.ReadFirst(HeaderId::kRetryAfter, retry_after)) retry_after = {};
     if (status >= 200)
-      calls_.OnByeAnswered(call, *leg, from_callee, status,
+      calls_.OnByeAnswered(call, *dialog, from_callee, status,
                            std::chrono::seconds(retry_after.value));
     return;
   }
   WithOriginal(*response.transaction, [&](const Request& request) {
     if (status < 300) {
-      RefreshTarget(call, from_callee ? leg->callee : call.caller, response.message,
+      RefreshTarget(call, from_callee ? dialog->callee : call.caller, response.message,
                     response.token.downstream_is_handset());
-      RefreshTarget(call, from_callee ? call.caller : leg->callee, request.message,
+      RefreshTarget(call, from_callee ? call.caller : dialog->callee, request.message,
                     response.token.upstream_is_handset());
     }
     const bool of_subscription = method == Method::kSubscribe || method == Method::kNotify;
@@ -133,7 +134,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
         method == Method::kNotify && status >= 200 && EndsSubscription(request.message);
     const bool never_began = method == Method::kRefer && status >= 300 && call.is_session;
     if (terminated || never_began || (of_subscription && status == 481)) {
-      calls_.EndUsage(call, *leg, Leg::kSubscription, from_callee);
+      calls_.EndUsage(call, *dialog, Dialog::kSubscription, from_callee);
     }
   });
 }

@@ -63,10 +63,10 @@ bool Proxy::Release(uint64_t key) {
   if (call == nullptr || call->finished || !call->is_session) return false;
   context_.counters.Add(Counter::kCallReleased);
   if (call->answered) {
-    for (const Leg& leg : call->legs) {
-      if (leg.state != Leg::State::kConfirmed) continue;
-      SendBye(*call, leg, Direction::kFromCaller);
-      SendBye(*call, leg, Direction::kFromCallee);
+    for (const Dialog& dialog : call->dialogs) {
+      if (dialog.state != Dialog::State::kConfirmed) continue;
+      SendBye(*call, dialog, Direction::kFromCaller);
+      SendBye(*call, dialog, Direction::kFromCallee);
     }
   }
   const uint64_t unanswered = call->answered ? 0 : call->transaction;
@@ -76,8 +76,8 @@ bool Proxy::Release(uint64_t key) {
 }
 
 // As TS 24.229 5.2.8.1.2: each party gets what the other would have sent, edited as that would be.
-void Proxy::SendBye(const Call& call, const Leg& leg, Direction direction) {
-  const CallInfo info = calls_.Describe(call, &leg);
+void Proxy::SendBye(const Call& call, const Dialog& dialog, Direction direction) {
+  const CallInfo info = calls_.Describe(call, &dialog);
   const bool to_callee = direction == Direction::kFromCaller;
   const CallInfo::Party& from = to_callee ? info.caller : info.callee;
   const CallInfo::Party& to = to_callee ? info.callee : info.caller;
@@ -90,15 +90,16 @@ void Proxy::SendBye(const Call& call, const Leg& leg, Direction direction) {
                     "Reason: SIP;cause=503;text=\"Released by the operator\"\r\n"};
   Passage passage = {.direction = direction,
                      .priority = call.priority,
-                     .traits = {call.traits.service, leg.flags}};
+                     .traits = {call.traits.service, dialog.flags}};
   passage.to_handset =
       passage.traits.has(to_callee ? CallTraits::kCalleeIsHandset : CallTraits::kCallerIsHandset);
   Writer scratch = route_bytes_.NewWriter();
   const Flow known = passage.to_handset
                          ? reach_.ForRequest(call.handset.flow, call.handset.sighting)
-                         : (to_callee ? leg.callee : call.caller).flow;
+                         : (to_callee ? dialog.callee : call.caller).flow;
   const Flow flow = AimAtParty(bye.route, known, passage.to_handset, scratch);
-  RoutingToken token = agent_.TokenFor(flow, context_.signer.Hash(call.key, leg.tag, direction), 0);
+  RoutingToken token =
+      agent_.TokenFor(flow, context_.signer.Hash(call.key, dialog.tag, direction), 0);
   if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 
   original_.Scan(agent_.Write(bye, token).text(), Framing::kStream);

@@ -284,8 +284,8 @@ void Proxy::Fail(const Request& request, const Reply& reply, ServerTransaction& 
     if (MakesDialog(request.method)) calls_.OnFailure(*call, reply.status);
   } else if (request.method == Method::kBye) {
     for (const std::string_view tag : {request.to_tag, request.from_tag}) {
-      if (Leg* leg = calls_.FindLeg(*call, tag))
-        calls_.OnByeAnswered(*call, *leg, tag == request.to_tag, reply.status);
+      if (Dialog* dialog = calls_.FindDialog(*call, tag))
+        calls_.OnByeAnswered(*call, *dialog, tag == request.to_tag, reply.status);
     }
   }
 }

@@ -83,7 +83,8 @@ class Proxy {
   struct DialogMatch {
     // Null without a record of it. The caller is the same in all dialogs of a call.
     [[nodiscard]] const Party* Addressee() const {
-      if (token.direction == Direction::kFromCaller) return leg != nullptr ? &leg->callee : nullptr;
+      if (token.direction == Direction::kFromCaller)
+        return dialog != nullptr ? &dialog->callee : nullptr;
       return call != nullptr && !call->finished ? &call->caller : nullptr;
     }
     [[nodiscard]] uint64_t Registration() const {
@@ -92,7 +93,7 @@ class Proxy {
 
     RoutingToken token;  // The call's, with the direction of this request.
     Call* call = nullptr;
-    Leg* leg = nullptr;
+    Dialog* dialog = nullptr;
   };
 
   // Where a request inside a dialog is to go. The way lasts until another is looked up.
@@ -228,7 +229,7 @@ class Proxy {
   void HangUp(const Response& answer);
   [[nodiscard]] Flow AimAtParty(DialogRoute& route, const Flow& known, bool is_handset,
                                 Writer& scratch);
-  void SendBye(const Call& call, const Leg& leg, Direction direction);
+  void SendBye(const Call& call, const Dialog& dialog, Direction direction);
   void Withdraw(uint64_t transaction_key);
 
   // undeliverable.cc

@@ -20,8 +20,8 @@ constexpr seconds kUsualLifetime(3600);
 constexpr seconds kLongestLifetime(600000);
 
 // What a subscription keeps in writing.
-struct Dialog {
-  explicit Dialog(std::string_view text) {
+struct SubscriptionDialog {
+  explicit SubscriptionDialog(std::string_view text) {
     for (std::string_view* line : {&call_id, &local, &remote, &route.remote_target,
                                    &route.route_set, &entity, &event, &vector})
       *line = TakeLine(text);
@@ -152,7 +152,7 @@ Reply Notifier::Refresh(const Request& request, Duration lifetime) {
   }
   if (subscription == nullptr) return {481, Counter::kRefusedUnknownDialog, "no such subscription"};
 
-  const Dialog old(bytes_.View(subscription->text, scratch_.data()));
+  const SubscriptionDialog old(bytes_.View(subscription->text, scratch_.data()));
   if (const std::string_view target = ContactUri(request.message);
       !target.empty() && target != old.route.remote_target) {
     Writer text = text_.NewWriter();
@@ -253,7 +253,7 @@ void Notifier::Advance(Subscription& subscription) {
 
 // All dialogs may not fit one request. The rest then follow as changes.
 bool Notifier::SendNotify(Subscription& subscription) {
-  const Dialog dialog(bytes_.View(subscription.text, text_.data()));
+  const SubscriptionDialog dialog(bytes_.View(subscription.text, text_.data()));
   DialogFeed::Backlog* backlog = subscription.backlog;
   std::string_view elements =
       backlog != nullptr ? backlog->elements : bytes_.View(subscription.element, element_.data());

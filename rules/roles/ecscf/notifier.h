@@ -31,7 +31,7 @@ class Notifier {
     uint64_t call_id = 0;  // The hash of its own.
     uint64_t tag = 0;      // The one that we gave it.
     Flow flow;
-    Blob text;                               // A line for each member of `Dialog`.
+    Blob text;                               // A line for each member of `SubscriptionDialog`.
     Blob element;                            // For one call.
     DialogFeed::Backlog* backlog = nullptr;  // For all calls.
     uint32_t sent = 0;
