@@ -33,8 +33,9 @@ const MacAddress* Neighbours::Find(const IpAddress& address, Priority priority, 
 }
 
 Neighbours::Neighbour* Neighbours::Create(const IpAddress& address, Priority priority) {
-  for (const Worth worth : kWorths) {
-    Neighbour* victim = table_.available(priority) == 0 ? table_.Victim(worth, priority) : nullptr;
+  for (const EvictionClass eviction_class : kEvictionOrder) {
+    Neighbour* victim =
+        table_.available(priority) == 0 ? table_.Victim(eviction_class, priority) : nullptr;
     if (victim != nullptr) Forget(*victim);
   }
   Neighbour* neighbour = table_.Create(KeyOf(address), priority);

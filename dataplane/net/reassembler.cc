@@ -101,7 +101,8 @@ void Reassembler::MakeRoom() {
   while (free_buffers_.empty()) {
     const bool too_many = slots_.emergency_count() > kMaxProtected;
     Slot& oldest =
-        slots_.OfWorth(too_many ? Worth::kActiveEmergency : Worth::kActiveOrdinary).front();
+        slots_.OfClass(too_many ? EvictionClass::kActiveEmergency : EvictionClass::kActiveOrdinary)
+            .front();
     if (too_many || !Protect(oldest)) {
       counters_.Add(Counter::kDroppedFragmentEvicted);
       Close(oldest);

@@ -15,15 +15,16 @@
 namespace bluelight {
 
 // How much it would hurt to lose a record, least first. A finished one only absorbs repeats.
-enum class Worth : uint8_t {
+enum class EvictionClass : uint8_t {
   kFinishedOrdinary,
   kFinishedEmergency,
   kActiveOrdinary,
   kActiveEmergency,
 };
 
-inline constexpr std::array kWorths = {Worth::kFinishedOrdinary, Worth::kFinishedEmergency,
-                                       Worth::kActiveOrdinary, Worth::kActiveEmergency};
+inline constexpr std::array kEvictionOrder = {
+    EvictionClass::kFinishedOrdinary, EvictionClass::kFinishedEmergency,
+    EvictionClass::kActiveOrdinary, EvictionClass::kActiveEmergency};
 
 // An ordinary message displaces no more than this, so that making room never stalls a worker.
 inline constexpr size_t kMaxOrdinaryVictims = 8;
@@ -68,7 +69,7 @@ class RecordTable {
     return record;
   }
 
-  // Also makes it the youngest of its worth.
+  // Also makes it the youngest of its class.
   void SetFinished(T& record, bool finished) {
     finished_count_ += static_cast<size_t>(finished) - static_cast<size_t>(record.finished);
     record.finished = finished;
@@ -76,7 +77,7 @@ class RecordTable {
     by_age_[(finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_back(record);
   }
 
-  // Makes it the first of its worth to go.
+  // Makes it the first of its class to go.
   void MakeOldest(T& record) {
     record.Linked<ByAge>::unlink();
     by_age_[(record.finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_front(record);
@@ -96,16 +97,17 @@ class RecordTable {
     pool_.Release(record);
   }
 
-  [[nodiscard]] LinkedList<T, ByAge>& OfWorth(Worth worth) {
-    return by_age_[static_cast<size_t>(worth)];
+  [[nodiscard]] LinkedList<T, ByAge>& OfClass(EvictionClass eviction_class) {
+    return by_age_[static_cast<size_t>(eviction_class)];
   }
 
-  // The oldest record of that worth, if work of that priority may displace it. Ordinary work may
+  // The oldest record of that class, if work of that priority may displace it. Ordinary work may
   // displace only finished records, and of an emergency only those beyond the reserve.
-  [[nodiscard]] T* Victim(Worth worth, Priority priority) {
-    const bool allowed = priority == Priority::kEmergency || worth == Worth::kFinishedOrdinary ||
-                         (worth == Worth::kFinishedEmergency && emergency_count_ > reserve_);
-    LinkedList<T, ByAge>& list = OfWorth(worth);
+  [[nodiscard]] T* Victim(EvictionClass eviction_class, Priority priority) {
+    const bool allowed =
+        priority == Priority::kEmergency || eviction_class == EvictionClass::kFinishedOrdinary ||
+        (eviction_class == EvictionClass::kFinishedEmergency && emergency_count_ > reserve_);
+    LinkedList<T, ByAge>& list = OfClass(eviction_class);
     if (!allowed || list.empty()) return nullptr;
     // In a busy table the next in line have long left the cache.
     if (const auto second = std::next(list.begin()); second != list.end()) {
@@ -149,7 +151,7 @@ class RecordTable {
   size_t finished_count_ = 0;
   Pool<T> pool_;
   HashIndex<T> index_;
-  std::array<LinkedList<T, ByAge>, kWorths.size()> by_age_;
+  std::array<LinkedList<T, ByAge>, kEvictionOrder.size()> by_age_;
   PriorityTimers<T> timers_;
 };
 

@@ -58,7 +58,7 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
 
 // Subscriptions stand at the front of their list.
 bool CallTable::MakeRoomFor(const Request& request) {
-  LinkedList<Call, ByAge>& ordinary = calls_.OfWorth(Worth::kActiveOrdinary);
+  LinkedList<Call, ByAge>& ordinary = calls_.OfClass(EvictionClass::kActiveOrdinary);
   for (size_t victims = 0; !MakeRoom(request.priority, 1); ++victims) {
     if (request.method != Method::kInvite || victims == kMaxOrdinaryVictims || ordinary.empty() ||
         ordinary.front().is_session)
@@ -71,9 +71,9 @@ bool CallTable::MakeRoomFor(const Request& request) {
 
 void CallTable::Recycle(Priority priority, size_t new_calls) {
   size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
-  for (const Worth worth : kWorths) {
+  for (const EvictionClass eviction_class : kEvictionOrder) {
     for (; !HasRoom(priority, new_calls) && budget > 0; --budget) {
-      Call* victim = calls_.Victim(worth, priority);
+      Call* victim = calls_.Victim(eviction_class, priority);
       if (victim == nullptr) break;
       if (!victim->finished) context_.counters.Add(Counter::kEvictedCall);
       Destroy(*victim, CallState::kForgotten);

@@ -95,9 +95,9 @@ class CallTable {
   [[nodiscard]] Dialog* FindDialog(Call& call, std::string_view callee_tag) const;
 
   template <typename Predicate>
-  Call* FindNewest(std::initializer_list<Worth> among, Predicate wanted) {
-    for (const Worth worth : among) {
-      for (Call& call : std::views::reverse(calls_.OfWorth(worth))) {
+  Call* FindNewest(std::initializer_list<EvictionClass> among, Predicate wanted) {
+    for (const EvictionClass eviction_class : among) {
+      for (Call& call : std::views::reverse(calls_.OfClass(eviction_class))) {
         if (wanted(call)) return &call;
       }
     }

@@ -51,10 +51,12 @@ Flow Proxy::AimAtParty(DialogRoute& route, const Flow& known, bool is_handset, W
 size_t Proxy::Release(RoleKind role, std::string_view call_id) {
   const uint64_t hash = context_.signer.HashText(call_id);
   boost::container::static_vector<uint64_t, 8> keys;
-  calls_.FindNewest({Worth::kActiveEmergency, Worth::kActiveOrdinary}, [&](const Call& call) {
-    if (call.call_id == hash && call.role == role && call.is_session) keys.push_back(call.key);
-    return keys.size() == keys.capacity();
-  });
+  calls_.FindNewest({EvictionClass::kActiveEmergency, EvictionClass::kActiveOrdinary},
+                    [&](const Call& call) {
+                      if (call.call_id == hash && call.role == role && call.is_session)
+                        keys.push_back(call.key);
+                      return keys.size() == keys.capacity();
+                    });
   return std::ranges::count_if(keys, [this](uint64_t key) { return Release(key); });
 }
 

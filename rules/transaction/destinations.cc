@@ -88,7 +88,7 @@ Health& Destinations::Track(const Flow& flow) {
   Health* health = HealthOf(flow);
   if (health == nullptr) {
     if (health_.available(Priority::kOrdinary) == 0) {
-      health_.Destroy(health_.OfWorth(Worth::kFinishedOrdinary).front());
+      health_.Destroy(health_.OfClass(EvictionClass::kFinishedOrdinary).front());
     }
     health = health_.Create(KeyOf(flow), Priority::kOrdinary);
     health->flow = flow;

@@ -26,7 +26,7 @@ NameCache::NameCache(Context& context) : context_(context), names_(NameCapacity(
 }
 
 void NameCache::PinConfigured() {
-  for (auto& pinned = names_.OfWorth(Worth::kActiveEmergency); !pinned.empty();)
+  for (auto& pinned = names_.OfClass(EvictionClass::kActiveEmergency); !pinned.empty();)
     names_.SetFinished(pinned.front(), true);
   context_.config->ForEachNextHop([this](const NextHop& hop) {
     if (hop.endpoint) return;
@@ -48,8 +48,10 @@ uint64_t NameCache::KeyOf(const Destination& destination) const {
 
 NameCache::Name* NameCache::Create(uint64_t key, const Destination& destination,
                                    Priority priority) {
-  for (const Worth worth : {Worth::kFinishedOrdinary, Worth::kFinishedEmergency}) {
-    Name* victim = names_.available(priority) == 0 ? names_.Victim(worth, priority) : nullptr;
+  for (const EvictionClass eviction_class :
+       {EvictionClass::kFinishedOrdinary, EvictionClass::kFinishedEmergency}) {
+    Name* victim =
+        names_.available(priority) == 0 ? names_.Victim(eviction_class, priority) : nullptr;
     if (victim != nullptr) names_.Destroy(*victim);
   }
   Name* name = names_.Create(key, priority);

@@ -52,9 +52,9 @@ void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
 bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
   const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
   const bool lacks_transactions = servers.available(priority) < new_transactions;
-  for (const Worth worth : kWorths) {
+  for (const EvictionClass eviction_class : kEvictionOrder) {
     ServerTransaction* transaction =
-        lacks_transactions || lacks_bytes ? servers.Victim(worth, priority) : nullptr;
+        lacks_transactions || lacks_bytes ? servers.Victim(eviction_class, priority) : nullptr;
     if (transaction != nullptr) {
       if (!transaction->finished) {
         counters_.Add(Counter::kEvictedTransaction);
@@ -67,7 +67,7 @@ bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
       return true;
     }
     if (ClientTransaction* client =
-            lacks_transactions ? nullptr : clients.Victim(worth, priority)) {
+            lacks_transactions ? nullptr : clients.Victim(eviction_class, priority)) {
       // A server transaction has no timer of its own while it waits for a response.
       ServerTransaction* waiting = client->orphan ? nullptr : servers.Find(client->transaction);
       if (waiting != nullptr && !waiting->finished) {

@@ -80,7 +80,7 @@ void DialogFeed::ListCalls(Heading asked) {
     Post(asked.sender, {kind, 0, asked.backlog, asked.round}, elements.text());
     elements.Clear();
   };
-  calls_.FindNewest({Worth::kActiveEmergency}, [&](const Call& call) {
+  calls_.FindNewest({EvictionClass::kActiveEmergency}, [&](const Call& call) {
     if (call.role == RoleKind::kEcscf && call.is_session)
       WriteDialogElement(elements, call.key, calls_.Describe(call));
     if (elements.size() > kFullLetter) post(Heading::Kind::kCalls);

@@ -124,7 +124,7 @@ const Call* Notifier::FindWatchedCall(const Token& event) {
   const std::array tags = {ValueOf(event.parameters, "to-tag"),
                            ValueOf(event.parameters, "from-tag")};
   return calls_.FindNewest(
-      {Worth::kActiveEmergency, Worth::kFinishedEmergency}, [&](const Call& call) {
+      {EvictionClass::kActiveEmergency, EvictionClass::kFinishedEmergency}, [&](const Call& call) {
         const auto is_callers = [&](std::string_view tag) {
           return calls_.KeyOf(call_id, tag, call.caller.flow.remote.address, call.role,
                               call.traits) == call.key;
@@ -146,7 +146,7 @@ Reply Notifier::Refresh(const Request& request, Duration lifetime) {
   Subscription* subscription =
       request.triage.has_token ? subscriptions_.FindIf(request.triage.token.id, is_it) : nullptr;
   if (!request.triage.has_token) {
-    auto& all = subscriptions_.OfWorth(Worth::kActiveEmergency);
+    auto& all = subscriptions_.OfClass(EvictionClass::kActiveEmergency);
     if (const auto found = std::ranges::find_if(all, is_it); found != all.end())
       subscription = &*found;
   }

@@ -38,9 +38,10 @@ References::References(Context& context, Agent& agent)
       bytes_({CapacityFor(*context.config) * kBytesPerReference, 0}, 256) {}
 
 References::Reference* References::Create(uint64_t key) {
-  Reference* oldest = references_.available(Priority::kEmergency) == 0
-                          ? references_.Victim(Worth::kFinishedEmergency, Priority::kEmergency)
-                          : nullptr;
+  Reference* oldest =
+      references_.available(Priority::kEmergency) == 0
+          ? references_.Victim(EvictionClass::kFinishedEmergency, Priority::kEmergency)
+          : nullptr;
   if (oldest != nullptr) Destroy(*oldest, Counter::kReferenceExpired);
   return references_.Create(key, Priority::kEmergency);
 }

@@ -64,7 +64,7 @@ Binding* BindingTable::Put(uint64_t key, Priority priority, const BindingFacts& 
   // A refresh keeps its place even where emergency registrations have filled the table meanwhile.
   const Priority right = binding != nullptr ? Priority::kEmergency : priority;
   // An emergency registration serves one call, so the oldest is the least missed.
-  LinkedList<Binding, ByAge>& emergencies = bindings_.OfWorth(Worth::kActiveEmergency);
+  LinkedList<Binding, ByAge>& emergencies = bindings_.OfClass(EvictionClass::kActiveEmergency);
   while (binding == nullptr && priority == Priority::kEmergency && !HasRoom(priority) &&
          !emergencies.empty()) {
     context_.counters.Add(Counter::kEvictedRegistration);

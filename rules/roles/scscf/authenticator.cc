@@ -91,7 +91,7 @@ bool Authenticator::Spend(const Subscriber& subscriber, const DigestRequest& ans
   if (context_.now >= expires || (used == nullptr && serial <= forgotten_up_to_)) return false;
   if (used == nullptr) {
     if (used_.available(Priority::kOrdinary) == 0)
-      Forget(used_.OfWorth(Worth::kActiveOrdinary).front());
+      Forget(used_.OfClass(EvictionClass::kActiveOrdinary).front());
     used = used_.Create(mac, Priority::kOrdinary);
     used->serial = serial;
     used_.timers().Schedule(*used, expires);

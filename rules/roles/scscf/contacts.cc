@@ -47,7 +47,7 @@ bool ContactTable::Put(const Contact& facts, const ContactText& text, Duration l
     Remove(*old);
     claim = Priority::kEmergency;  // A refresh keeps its place.
   }
-  LinkedList<Contact, ByAge>& emergencies = contacts_.OfWorth(Worth::kActiveEmergency);
+  LinkedList<Contact, ByAge>& emergencies = contacts_.OfClass(EvictionClass::kActiveEmergency);
   while (emergency && !emergencies.empty() &&
          (contacts_.available(claim) == 0 || bytes_.available(claim) < kLongestContact)) {
     context_.counters.Add(Counter::kEvictedRegistration);

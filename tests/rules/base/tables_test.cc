@@ -73,8 +73,9 @@ TEST(RecordTable, OrdinaryWorkCanNeitherUseNorDisplaceTheReserve) {
   Thing* emergency = table->Create(9, Priority::kEmergency);
   ASSERT_NE(emergency, nullptr);
   table->SetFinished(*emergency, true);
-  for (const Worth worth : kWorths) EXPECT_EQ(table->Victim(worth, Priority::kOrdinary), nullptr);
-  EXPECT_EQ(table->Victim(Worth::kActiveOrdinary, Priority::kEmergency), oldest);
+  for (const EvictionClass eviction_class : kEvictionOrder)
+    EXPECT_EQ(table->Victim(eviction_class, Priority::kOrdinary), nullptr);
+  EXPECT_EQ(table->Victim(EvictionClass::kActiveOrdinary, Priority::kEmergency), oldest);
   table->Destroy(*table->Find(5));
   EXPECT_EQ(table->Find(5), nullptr);
   EXPECT_EQ(table->Find(1), oldest);
