@@ -17,8 +17,9 @@ void CheckFound(const CapturedMessage& found) {
   static const auto kAgain = std::make_unique<Message>();
   const Message& message = found.message;
   const bool is_stream = found.transport != Transport::kUdp;
-  Require(!is_stream || !message.fault(), "a message from a stream is whole", message.bytes());
-  if (message.fault()) return;
+  Require(!is_stream || !message.fatal_error(), "a message from a stream is whole",
+          message.bytes());
+  if (message.fatal_error()) return;
   const Exact copy(message.bytes());
   Require(kAgain->Scan(copy.text(), is_stream ? Framing::kStream : Framing::kDatagram) ==
                   ScanStatus::kComplete &&
@@ -39,9 +40,9 @@ void Fuzz(std::string_view input) {
       Require(reader.progress().value_or(0) <= 1, "progress ends at the end");
       extractor->Add(reader.link_type(), AsOctets(Exact(AsText(frame->bytes)).text()), frame->time);
     }
-  } catch (const CaptureError& fault) {
-    Require(std::string_view(fault.what()).starts_with("/proc/self/fd/"), "an error names its file",
-            fault.what());
+  } catch (const CaptureError& error) {
+    Require(std::string_view(error.what()).starts_with("/proc/self/fd/"), "an error names its file",
+            error.what());
   }
   for (const auto& [cause, count] : extractor->Finish())
     Require(!cause.empty() && count != 0, "what is skipped has a cause");

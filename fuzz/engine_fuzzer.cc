@@ -257,8 +257,8 @@ class Player final : public Host {
     Message& message = *written_;
     message.Scan(bytes, FramingOf(writing_.flow));
     const bool is_refusal = bytes.starts_with("SIP/2.0 4") || bytes.starts_with("SIP/2.0 5");
-    const bool is_over_limit = message.fault().reason == FaultReason::kTooManyHeaders;
-    Require(!message.fault() || is_over_limit || (is_refusal && !all_well_formed_),
+    const bool is_over_limit = message.fatal_error().reason == ErrorReason::kTooManyHeaders;
+    Require(!message.fatal_error() || is_over_limit || (is_refusal && !all_well_formed_),
             "what we send parses again", bytes);
     Require(!all_well_formed_ || is_over_limit || !CheckMessage(message),
             "good messages give good messages", bytes);

@@ -30,7 +30,7 @@ void CheckScan(std::string_view text) {
             "a glance misses no token");
     const bool regular = ScanLines(text, index);
     const auto fields = regular ? FieldsOf(index) : decltype(FieldsOf(index))();
-    const Fault flaw = IndexIrregularHead(text, index);
+    const ParseError error = IndexIrregularHead(text, index);
     if (expected.line_ends.size() <= kMaxHeaderLines) {
       Require(index.size == expected.head_size &&
                   std::ranges::equal(std::span(index.line_ends).first(index.line_count),
@@ -38,7 +38,7 @@ void CheckScan(std::string_view text) {
               "the scan finds the lines that the scalar one does");
     }
     if (!regular) continue;
-    Require(!flaw && !expected.has_odd_byte && fields == FieldsOf(index),
+    Require(!error && !expected.has_odd_byte && fields == FieldsOf(index),
             "every width agrees with the scalar scan");
     static_cast<void>(ScanLines(text, index));
     for (size_t at = 0; at < index.size; ++at)
@@ -100,7 +100,7 @@ void Fuzz(std::string_view input) {
   Message& message = *kMessage;
   CheckScan(input);
   const ScanStatus status = message.Scan(input);
-  Require((status == ScanStatus::kComplete) == !message.fault(),
+  Require((status == ScanStatus::kComplete) == !message.fatal_error(),
           "what is not complete has a fault");
   Require(IsWithin(message.bytes(), input), "a message is a view of its input");
   for (const Field& field : message.fields()) {
@@ -111,8 +111,8 @@ void Fuzz(std::string_view input) {
     CheckGrammars<Address, Via, CallId, CSeq, RAck, Number, Seconds, Token, ParameterList,
                   MediaType, ContentId, Credentials, Warning, Date>(message, field);
   }
-  const Fault fault = CheckMessage(message);
-  Require(!fault || (!Describe(fault.reason).empty() && fault.offset <= input.size()),
+  const ParseError error = CheckMessage(message);
+  Require(!error || (!Describe(error.reason).empty() && error.offset <= input.size()),
           "a fault has a cause and a place");
   if (status == ScanStatus::kComplete) CheckEditor(message);
 }

@@ -7,7 +7,7 @@
 namespace bluelight {
 namespace {
 
-// Reads one value. On failure the cursor is at the fault.
+// Reads one value. On failure the cursor is at the error.
 using Grammar = bool (*)(Cursor&);
 
 template <typename T>
@@ -115,25 +115,25 @@ bool ReadValues(const Rule& rule, Cursor& cursor) {
   return false;
 }
 
-Fault CheckField(const Message& message, const Field& field) {
+ParseError CheckField(const Message& message, const Field& field) {
   const Rule& rule = kRules[static_cast<size_t>(field.id)];
   if (rule.grammar == nullptr) return {};
   if (rule.count == Count::kOne && message.Find(field.id) != &field) {
-    return {FaultReason::kRepeatedHeader, field.id, field.begin};
+    return {ErrorReason::kRepeatedHeader, field.id, field.begin};
   }
   Cursor cursor = message.CursorOver(message.Value(field));
   if (ReadValues(rule, cursor)) return {};
-  return {FaultReason::kBadValue, field.id, message.Offset(cursor.at)};
+  return {ErrorReason::kBadValue, field.id, message.Offset(cursor.at)};
 }
 
-Fault CheckRequestUri(const Message& message) {
+ParseError CheckRequestUri(const Message& message) {
   const StartLine& start = message.start();
   // RFC 3261 19.1.1 allows no headers in a Request-URI.
   if (start.uri_well_formed && start.uri.headers.empty()) return {};
   Cursor cursor(start.target);
   Uri uri;
   if (Read(cursor, uri) && cursor.done()) cursor.at = uri.headers.data();
-  return {FaultReason::kBadRequestUri, HeaderId::kOther, message.Offset(cursor.at)};
+  return {ErrorReason::kBadRequestUri, HeaderId::kOther, message.Offset(cursor.at)};
 }
 
 }  // namespace
@@ -144,27 +144,27 @@ bool FitsHeader(HeaderId id, std::string_view value) {
   return rule.grammar == nullptr || ReadValues(rule, cursor);
 }
 
-Fault CheckMessage(const Message& message) {
-  if (message.fault()) return message.fault();
+ParseError CheckMessage(const Message& message) {
+  if (message.fatal_error()) return message.fatal_error();
   if (message.is_request()) {
-    if (const Fault fault = CheckRequestUri(message)) return fault;
+    if (const ParseError error = CheckRequestUri(message)) return error;
   }
-  const Fault flaw = message.flaw();
+  const ParseError scanned = message.header_error();
   for (const Field& field : message.fields()) {
-    if (flaw && flaw.offset <= field.end) return flaw;
-    if (const Fault fault = CheckField(message, field)) return fault;
+    if (scanned && scanned.offset <= field.end) return scanned;
+    if (const ParseError error = CheckField(message, field)) return error;
   }
   // RFC 3261 8.1.1 also requires Max-Forwards, but RFC 2543 did not, and a proxy adds it.
   for (const HeaderId id :
        {HeaderId::kVia, HeaderId::kFrom, HeaderId::kTo, HeaderId::kCallId, HeaderId::kCSeq}) {
     if (message.Find(id) == nullptr) {
-      return {FaultReason::kMissingHeader, id, static_cast<uint32_t>(message.head_size() - 2)};
+      return {ErrorReason::kMissingHeader, id, static_cast<uint32_t>(message.head_size() - 2)};
     }
   }
   CSeq cseq;
   if (message.is_request() && message.ReadFirst(HeaderId::kCSeq, cseq) &&
       cseq.method != message.start().method_name) {
-    return {FaultReason::kMethodMismatch, HeaderId::kCSeq, message.Offset(cseq.method.data())};
+    return {ErrorReason::kMethodMismatch, HeaderId::kCSeq, message.Offset(cseq.method.data())};
   }
   return {};
 }

@@ -17,10 +17,10 @@ bool IsPlain(char c) { return static_cast<uint8_t>(c) >= ' ' && c != 0x7F; }
 bool IsBlank(char c) { return c == ' ' || c == '\t'; }
 
 // A control byte is legal only as a quoted-pair (RFC 3261 25.1). A bare line end is the graver
-// flaw, so it is reported even if a control byte comes first.
-Fault FindOddByte(std::string_view bytes, const Field& field) {
+// error, so it is reported even if a control byte comes first.
+ParseError FindOddByte(std::string_view bytes, const Field& field) {
   if (std::all_of(&bytes[field.begin], &bytes[field.end], IsPlain)) return {};
-  Fault flaw;
+  ParseError error;
   bool quoted = false;
   bool escaped = false;
   for (uint32_t at = field.begin; at < field.end; ++at) {
@@ -28,17 +28,17 @@ Fault FindOddByte(std::string_view bytes, const Field& field) {
     if (byte == '\r' && bytes[at + 1] == '\n') {
       ++at;
     } else if (byte == '\r' || byte == '\n') {
-      return {FaultReason::kBareLineEnd, field.id, at};
-    } else if (!flaw && !escaped && ((byte < ' ' && byte != '\t') || byte == 0x7F)) {
-      flaw = {FaultReason::kControlCharacter, field.id, at};
+      return {ErrorReason::kBareLineEnd, field.id, at};
+    } else if (!error && !escaped && ((byte < ' ' && byte != '\t') || byte == 0x7F)) {
+      error = {ErrorReason::kControlCharacter, field.id, at};
     }
     if (byte == '"' && !escaped) quoted = !quoted;
     escaped = quoted && !escaped && byte == '\\';
   }
-  return flaw;
+  return error;
 }
 
-Fault NameField(std::string_view bytes, Field& field) {
+ParseError NameField(std::string_view bytes, Field& field) {
   uint32_t at = field.begin;
   while (IsTokenByte(bytes[at])) ++at;
   const std::string_view name = bytes.substr(field.begin, at - field.begin);
@@ -46,13 +46,13 @@ Fault NameField(std::string_view bytes, Field& field) {
   if (name.empty() || bytes[at] != ':') {
     field.id = HeaderId::kBroken;
     field.colon = field.begin;
-    return {FaultReason::kBadHeaderName, HeaderId::kOther, at};
+    return {ErrorReason::kBadHeaderName, HeaderId::kOther, at};
   }
   field.id = IdentifyHeader(name);
   field.colon = at;
-  const Fault flaw = FindOddByte(bytes, field);
-  if (flaw.reason == FaultReason::kBareLineEnd) field.id = HeaderId::kBroken;
-  return flaw;
+  const ParseError error = FindOddByte(bytes, field);
+  if (error.reason == ErrorReason::kBareLineEnd) field.id = HeaderId::kBroken;
+  return error;
 }
 
 void FindLines(std::string_view bytes, HeadIndex& index) {
@@ -71,7 +71,7 @@ void FindLines(std::string_view bytes, HeadIndex& index) {
 
 }  // namespace
 
-Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
+ParseError IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
   const uint32_t scanned = index.size;
   FindLines(bytes, index);
   index.mapped &= index.size == scanned;
@@ -84,10 +84,10 @@ Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
   }
   index.field_count = count;
 
-  Fault first_flaw;
+  ParseError first_error;
   for (Field& field : std::span(index.fields).first(count)) {
-    const Fault flaw = NameField(bytes, field);
-    if (!first_flaw) first_flaw = flaw;
+    const ParseError error = NameField(bytes, field);
+    if (!first_error) first_error = error;
   }
   index.first = {};
   for (uint32_t link = count; link > 0; --link) {
@@ -95,7 +95,7 @@ Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index) {
     field.next =
         std::exchange(index.first[static_cast<size_t>(field.id)], static_cast<uint16_t>(link));
   }
-  return first_flaw;
+  return first_error;
 }
 
 }  // namespace bluelight

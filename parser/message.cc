@@ -23,47 +23,47 @@ ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
   bytes_ = bytes;
   announced_size_ = 0;
   const size_t limit = framing == Framing::kDatagram ? kMaxDatagramSize : kMaxStreamMessageSize;
-  fault_ = ScanHead(limit);
-  if (!fault_) fault_ = FindBody(framing, limit);
+  fatal_error_ = ScanHead(limit);
+  if (!fatal_error_) fatal_error_ = FindBody(framing, limit);
 
-  const bool unfinished = fault_.reason == FaultReason::kUnfinishedHead ||
-                          fault_.reason == FaultReason::kUnfinishedBody;
+  const bool unfinished = fatal_error_.reason == ErrorReason::kUnfinishedHead ||
+                          fatal_error_.reason == ErrorReason::kUnfinishedBody;
   const ScanStatus failure = unfinished ? ScanStatus::kIncomplete : ScanStatus::kMalformed;
-  status_ = fault_ ? failure : ScanStatus::kComplete;
+  status_ = fatal_error_ ? failure : ScanStatus::kComplete;
   return status_;
 }
 
-Fault Message::ScanHead(size_t limit) {
+ParseError Message::ScanHead(size_t limit) {
   const std::string_view window = bytes_.substr(0, limit);
   const bool regular = ScanLines(window, index_);
-  flaw_ = regular ? Fault() : IndexIrregularHead(window, index_);
+  header_error_ = regular ? ParseError() : IndexIrregularHead(window, index_);
 
   if (regular && ReadUsualStartLine(CursorOver({window.data(), index_.line_ends[0]}), start_))
     return {};
 
   if (index_.line_count > 0) {
     Cursor cursor = CursorOver(window.substr(0, index_.line_ends[0]));
-    const FaultReason reason = ReadStartLine(cursor, start_);
-    if (reason != FaultReason::kNone) return {reason, HeaderId::kOther, Offset(cursor.at)};
+    const ErrorReason reason = ReadStartLine(cursor, start_);
+    if (reason != ErrorReason::kNone) return {reason, HeaderId::kOther, Offset(cursor.at)};
   } else {
     start_ = {};
     const size_t line_feed = window.find('\n');
     if (line_feed != std::string_view::npos) {
-      return {FaultReason::kBareLineEnd, HeaderId::kOther, static_cast<uint32_t>(line_feed)};
+      return {ErrorReason::kBareLineEnd, HeaderId::kOther, static_cast<uint32_t>(line_feed)};
     }
   }
   if (index_.line_count > kMaxHeaderLines + 1) {
-    return {FaultReason::kTooManyHeaders, HeaderId::kOther, index_.line_ends[kMaxHeaderLines] + 2};
+    return {ErrorReason::kTooManyHeaders, HeaderId::kOther, index_.line_ends[kMaxHeaderLines] + 2};
   }
   if (index_.size == 0) {
-    return {window.size() == limit ? FaultReason::kTooLarge : FaultReason::kUnfinishedHead,
+    return {window.size() == limit ? ErrorReason::kTooLarge : ErrorReason::kUnfinishedHead,
             HeaderId::kOther, static_cast<uint32_t>(window.size())};
   }
   return {};
 }
 
 // RFC 3261 18.3.
-Fault Message::FindBody(Framing framing, size_t limit) {
+ParseError Message::FindBody(Framing framing, size_t limit) {
   constexpr HeaderId kLength = HeaderId::kContentLength;
   std::optional<size_t> length;
   uint32_t offset = index_.size - 2;
@@ -71,17 +71,17 @@ Fault Message::FindBody(Framing framing, size_t limit) {
     const std::string_view value = Value(*field);
     offset = Offset(value.data());
     const std::optional<uint32_t> number = ParseDecimal(value);
-    if (!number) return {FaultReason::kBadValue, kLength, offset};
+    if (!number) return {ErrorReason::kBadValue, kLength, offset};
     if (length.value_or(*number) != *number) {
-      return {FaultReason::kConflictingLengths, kLength, offset};
+      return {ErrorReason::kConflictingLengths, kLength, offset};
     }
     length = *number;
   }
-  if (!length && framing == Framing::kStream) return {FaultReason::kMissingHeader, kLength, offset};
+  if (!length && framing == Framing::kStream) return {ErrorReason::kMissingHeader, kLength, offset};
 
   announced_size_ = length ? index_.size + *length : bytes_.size();
-  if (announced_size_ > limit) return {FaultReason::kTooLarge, HeaderId::kOther, offset};
-  if (announced_size_ > bytes_.size()) return {FaultReason::kUnfinishedBody, kLength, offset};
+  if (announced_size_ > limit) return {ErrorReason::kTooLarge, HeaderId::kOther, offset};
+  if (announced_size_ > bytes_.size()) return {ErrorReason::kUnfinishedBody, kLength, offset};
   bytes_ = bytes_.substr(0, announced_size_);
   return {};
 }

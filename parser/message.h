@@ -3,7 +3,7 @@
 // input is neither written nor read past its end.
 //
 //   Message message;  // About 22 KB. Keep one and scan into it again and again.
-//   if (message.Scan(datagram) != ScanStatus::kComplete) return Refuse(message.fault());
+//   if (message.Scan(datagram) != ScanStatus::kComplete) return Refuse(message.fatal_error());
 //   for (ValueReader<Address> route(message, HeaderId::kRoute); route.Next();) {
 //     if (route.well_formed()) Use(route.value().uri);
 //   }
@@ -16,8 +16,8 @@
 #include <span>
 #include <string_view>
 
-#include "parser/fault.h"
 #include "parser/header_id.h"
+#include "parser/parse_error.h"
 #include "parser/text.h"
 #include "parser/values.h"
 
@@ -107,9 +107,9 @@ class Message {
 
   [[nodiscard]] ScanStatus status() const { return status_; }
   // Why the scan did not complete.
-  [[nodiscard]] Fault fault() const { return fault_; }
+  [[nodiscard]] ParseError fatal_error() const { return fatal_error_; }
   // The first defect that spoils one header line but leaves the message's framing certain.
-  [[nodiscard]] Fault flaw() const { return flaw_; }
+  [[nodiscard]] ParseError header_error() const { return header_error_; }
 
   // From the start line to the end of the body.
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
@@ -177,13 +177,13 @@ class Message {
   [[nodiscard]] const Field* FieldAt(uint16_t link) const {
     return link != 0 ? &index_.fields[link - 1] : nullptr;
   }
-  Fault ScanHead(size_t limit);
-  Fault FindBody(Framing framing, size_t limit);
+  ParseError ScanHead(size_t limit);
+  ParseError FindBody(Framing framing, size_t limit);
 
   std::string_view bytes_;
   StartLine start_;
-  Fault fault_;
-  Fault flaw_;
+  ParseError fatal_error_;
+  ParseError header_error_;
   size_t announced_size_ = 0;
   ScanStatus status_ = ScanStatus::kIncomplete;
   HeadIndex index_{};
@@ -230,8 +230,8 @@ class ValueReader {
 };
 
 // Holds a scanned message to the whole grammar: the Request-URI, every header that has a rule, the
-// headers that must be there, and those that may not repeat. Returns the first fault.
-[[nodiscard]] Fault CheckMessage(const Message& message);
+// headers that must be there, and those that may not repeat. Returns the first error.
+[[nodiscard]] ParseError CheckMessage(const Message& message);
 
 }  // namespace bluelight
 

@@ -15,8 +15,8 @@ namespace bluelight {
 [[nodiscard]] bool ScanLines(std::string_view bytes, HeadIndex& index);
 
 // Lists the lines and fields of any other head. It stops after `kMaxHeaderLines` and one more.
-// Returns the first flaw.
-[[nodiscard]] Fault IndexIrregularHead(std::string_view bytes, HeadIndex& index);
+// Returns the first error.
+[[nodiscard]] ParseError IndexIrregularHead(std::string_view bytes, HeadIndex& index);
 
 // The instruction set that `ScanLines` runs on, such as "AVX2".
 [[nodiscard]] std::string_view ScanInstructionSet();

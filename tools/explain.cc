@@ -179,8 +179,8 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
   if (!config) return kBadInput;
   const SavedMessage saved(options.message);
   const Message& message = saved.message();
-  if (!saved.read_error().empty() || message.fault())
-    return Complain(saved.Locate(message.fault()));
+  if (!saved.read_error().empty() || message.fatal_error())
+    return Complain(saved.Locate(message.fatal_error()));
 
   std::optional<Flow> flow = ServedFlow(*config, SenderOf(message));
   if (const std::optional<Endpoint> source = Endpoint::Parse(options.source)) {
@@ -194,11 +194,11 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
   const std::vector<Visit> visits =
       Recorder(config, options.fetch).Follow({*flow, std::string(message.bytes())});
   const Json& first = visits.front().decision;
-  const Fault fault = CheckMessage(message);
+  const ParseError error = CheckMessage(message);
   if (first.is_null()) {
     return Complain(
-        fault
-            ? saved.Locate(fault)
+        error
+            ? saved.Locate(error)
             : Diagnostic{.file = options.message,
                          .cause = "this is no initial request: responses, ACK, CANCEL and requests "
                                   "with a To tag follow the call that they belong to"});
@@ -208,7 +208,7 @@ ExitCode ExplainCommand(const ExplainOptions& options) {
   } else {
     Print(*config, visits);
   }
-  return first["status"] == 400 && fault ? Complain(saved.Locate(fault)) : kFine;
+  return first["status"] == 400 && error ? Complain(saved.Locate(error)) : kFine;
 }
 
 }  // namespace bluelight

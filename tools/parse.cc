@@ -114,17 +114,17 @@ ExitCode ParseCommand(const ParseOptions& options) {
   Json reports = Json::array();
   for (const std::string& path : options.messages) {
     const SavedMessage saved(path);
-    const Fault fault = CheckMessage(saved.message());
-    const bool valid = saved.read_error().empty() && !fault;
+    const ParseError error = CheckMessage(saved.message());
+    const bool valid = saved.read_error().empty() && !error;
     if (!valid) result = kBadInput;
     if (options.json) {
       Json report = {{"file", path}, {"valid", valid}};
-      report.update(valid ? Fields(saved.message()) : Json{{"fault", ToJson(saved.Locate(fault))}});
+      report.update(valid ? Fields(saved.message()) : Json{{"fault", ToJson(saved.Locate(error))}});
       reports.push_back(report);
     } else if (valid) {
       Print(path, saved.message());
     } else {
-      std::cerr << Printable(saved.Locate(fault).ToString()) << "\n";
+      std::cerr << Printable(saved.Locate(error).ToString()) << "\n";
     }
   }
   if (options.json) std::cout << JsonText({{"messages", reports}}) << "\n";

@@ -44,7 +44,7 @@ class Progress {
 std::string_view ReasonToSkip(const Message& message) {
   constexpr size_t kLargestUdpPayload = 65507;
   const Method method = message.start().method;
-  if (!message.is_request()) return message.fault() ? "malformed_message" : "response";
+  if (!message.is_request()) return message.fatal_error() ? "malformed_message" : "response";
   if (method == Method::kAck || method == Method::kCancel ||
       !TagOf(message, HeaderId::kTo).empty()) {
     return "not_initial_request";
@@ -86,8 +86,8 @@ class Replay {
         time_ = frame->time;
         extractor_.Add(reader_.link_type(), frame->bytes, frame->time);
       }
-    } catch (const CaptureError& fault) {
-      error = fault.what();
+    } catch (const CaptureError& cause) {
+      error = cause.what();
     }
     skipped_.merge(extractor_.Finish());
     progress_.Clear();

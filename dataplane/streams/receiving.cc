@@ -46,10 +46,10 @@ size_t StreamServer::CutMessages(Connection& connection, std::string_view bytes)
     if (frame.kind == FrameKind::kMessage) Deliver(connection);
     if (frame.kind != FrameKind::kLost) continue;
 
-    // The engine finds the same fault, and answers if it can.
+    // The engine finds the same error, and answers if it can.
     Deliver(connection);
     const size_t size =
-        message_.fault().reason == FaultReason::kTooLarge ? message_.announced_size() : 0;
+        message_.fatal_error().reason == ErrorReason::kTooLarge ? message_.announced_size() : 0;
     if (size == 0) {
       counters_.Add(Counter::kConnectionLostFraming);
       BeginClosing(connection);
@@ -70,7 +70,7 @@ void StreamServer::Deliver(Connection& connection) {
   if (urgent) OnEmergency(connection);
   connection.Involve(steering_.OwnerOf(triage),
                      urgent ? Priority::kEmergency : Priority::kOrdinary);
-  if (!message_.fault())
+  if (!message_.fatal_error())
     connections_.Touch(connection, urgent ? Rank::kEmergency : Rank::kOrdinary);
   steering_.Steer(triage, true, connection.flow, message_.bytes().substr(0, kMaxStreamMessageSize),
                   now_);

@@ -5,10 +5,10 @@
 
 namespace bluelight {
 
-// Reads a line without its CRLF. On a fault the cursor is at its place, and the method is still
-// set if the line began like a request. A malformed Request-URI is no fault at this stage: it may
+// Reads a line without its CRLF. On an error the cursor is at its place, and the method is still
+// set if the line began like a request. A malformed Request-URI is no error at this stage: it may
 // yet be an emergency number with a broken parameter.
-[[nodiscard]] FaultReason ReadStartLine(Cursor& cursor, StartLine& line);
+[[nodiscard]] ErrorReason ReadStartLine(Cursor& cursor, StartLine& line);
 
 }  // namespace bluelight
 

@@ -77,7 +77,7 @@ namespace {
 
 }  // namespace
 
-FaultReason ReadStartLine(Cursor& cursor, StartLine& line) {
+ErrorReason ReadStartLine(Cursor& cursor, StartLine& line) {
   BLUELIGHT_MACHINE_OVER(cursor);
   const char* const begin = p;
   const char* target = nullptr;
@@ -90,12 +90,12 @@ FaultReason ReadStartLine(Cursor& cursor, StartLine& line) {
   %% write exec;
   cursor.at = p;
   if (cs < start_line_first_final) {
-    return p != pe && (*p == '\r' || *p == '\n') ? FaultReason::kBareLineEnd
-                                                 : FaultReason::kBadStartLine;
+    return p != pe && (*p == '\r' || *p == '\n') ? ErrorReason::kBareLineEnd
+                                                 : ErrorReason::kBadStartLine;
   }
-  if (!other_version) return FaultReason::kNone;
+  if (!other_version) return ErrorReason::kNone;
   cursor.at = target != nullptr ? target + line.target.size() + 1 : begin;
-  return FaultReason::kBadVersion;
+  return ErrorReason::kBadVersion;
 }
 
 }  // namespace bluelight

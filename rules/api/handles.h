@@ -22,7 +22,7 @@ struct bluelight_config {
 struct bluelight_message {
   bluelight::Message message;
   bluelight::Editor editor;
-  bluelight::Fault fault;
+  bluelight::ParseError error;
   bool has_new_uri = false;
   bool has_new_body = false;
 };

@@ -53,7 +53,7 @@ bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_t
   const std::string_view text = FromC(bytes);
   const ScanStatus status =
       message->message.Scan(text, from_stream ? Framing::kStream : Framing::kDatagram);
-  message->fault = message->message.fault();
+  message->error = message->message.fatal_error();
   message->editor.Reset(message->message);
   const std::string_view found = message->message.bytes();
   const bool may_go_on = status == ScanStatus::kIncomplete && from_stream;
@@ -64,14 +64,14 @@ bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_t
 
 bluelight_result bluelight_message_check(bluelight_message* message) {
   if (!IsEditable(message)) return BLUELIGHT_BAD_ARGUMENT;
-  message->fault = CheckMessage(message->message);
-  return message->fault ? BLUELIGHT_MALFORMED : BLUELIGHT_OK;
+  message->error = CheckMessage(message->message);
+  return message->error ? BLUELIGHT_MALFORMED : BLUELIGHT_OK;
 }
 
 bluelight_text bluelight_message_fault(const bluelight_message* message, size_t* offset) {
-  const Fault fault = message != nullptr ? message->fault : Fault();
-  if (offset != nullptr) *offset = fault.offset;
-  return ToC(fault ? Describe(fault.reason) : "");
+  const ParseError error = message != nullptr ? message->error : ParseError();
+  if (offset != nullptr) *offset = error.offset;
+  return ToC(error ? Describe(error.reason) : "");
 }
 
 bluelight_text bluelight_message_method(const bluelight_message* message) {

@@ -105,7 +105,7 @@ void Proxy::SendBye(const Call& call, const Dialog& dialog, Direction direction)
   if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 
   original_.Scan(agent_.Write(bye, token).text(), Framing::kStream);
-  if (original_.fault()) return;
+  if (original_.fatal_error()) return;
   passage.memo = calls_.Memo(call);
   passage.serial = call.serial;
   const Triage triage;

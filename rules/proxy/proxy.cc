@@ -24,7 +24,7 @@ Proxy::Proxy(Context& context, Destinations& destinations)
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
   if (message.bytes().empty() ||
-      (message.fault() && AnswerStunBinding(context_, message.bytes(), source))) {
+      (message.fatal_error() && AnswerStunBinding(context_, message.bytes(), source))) {
     counters.Add(Counter::kReceivedKeepAlive);
     return;
   }

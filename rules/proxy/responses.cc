@@ -28,7 +28,7 @@ void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow&
   }
   Response response = {message, token, source, triage.call, context_.config->RoleAt(source),
                        {},      {}};
-  if (message.fault() || !message.ReadFirst(HeaderId::kCSeq, response.cseq)) {
+  if (message.fatal_error() || !message.ReadFirst(HeaderId::kCSeq, response.cseq)) {
     counters.Add(Counter::kDroppedMalformedResponse);
     return;
   }

@@ -7,8 +7,8 @@
 namespace bluelight {
 namespace {
 
-void Note(Fault& fault, FaultReason reason, HeaderId header = HeaderId::kOther) {
-  if (!fault) fault = {reason, header};
+void Note(ParseError& error, ErrorReason reason, HeaderId header = HeaderId::kOther) {
+  if (!error) error = {reason, header};
 }
 
 bool HasKnownScheme(const StartLine& start) {
@@ -33,15 +33,15 @@ Request::Request(const Context& context, const Message& received, const Triage& 
       method(received.start().method),
       priority(its_triage.priority()),
       trusted(context.config->Trusts(sender())),
-      fatal(received.fault()),
-      tolerable(received.flaw()) {
+      fatal(received.fatal_error()),
+      tolerable(received.header_error()) {
   if (!message.start().uri_well_formed || !message.start().uri.headers.empty()) {
-    Note(tolerable, FaultReason::kBadRequestUri);
+    Note(tolerable, ErrorReason::kBadRequestUri);
   }
   if (triage.behind) {
     reply_to.origin = source.origin =
         static_cast<uint32_t>(context.signer.Hash(sender().address)) | 1U;
-    if (sender().port == 0) Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
+    if (sender().port == 0) Note(tolerable, ErrorReason::kBadValue, HeaderId::kVia);
   }
   ReadVia(IsStraightFromHandset(*context.config));
   ReadMandatoryHeaders();
@@ -73,7 +73,7 @@ void Request::ReadVia(bool from_handset) {
   reply_to.behind_nat = may_have_nat && IsBehindNat(via, source.remote, source.reliable());
   if (!via_well_formed) {
     via.branch = via_text = Trim(value.substr(0, ListItemLength(value)));
-    Note(tolerable, FaultReason::kBadValue, HeaderId::kVia);
+    Note(tolerable, ErrorReason::kBadValue, HeaderId::kVia);
     return;
   }
   via_text = Trim({value.data(), cursor.at});
@@ -95,18 +95,18 @@ void Request::ReadMandatoryHeaders() {
   for (const HeaderId id : {HeaderId::kFrom, HeaderId::kTo, HeaderId::kCallId, HeaderId::kCSeq}) {
     const Field* field = message.Find(id);
     if (field == nullptr) {
-      Note(fatal, FaultReason::kMissingHeader, id);
+      Note(fatal, ErrorReason::kMissingHeader, id);
     } else if (message.Next(*field) != nullptr) {
-      Note(fatal, FaultReason::kRepeatedHeader, id);
+      Note(fatal, ErrorReason::kRepeatedHeader, id);
     }
   }
   if (!message.ReadFirst(HeaderId::kCSeq, cseq)) {
-    Note(fatal, FaultReason::kBadValue, HeaderId::kCSeq);
+    Note(fatal, ErrorReason::kBadValue, HeaderId::kCSeq);
   } else if (cseq.method != message.start().method_name) {
-    Note(fatal, FaultReason::kMethodMismatch, HeaderId::kCSeq);
+    Note(fatal, ErrorReason::kMethodMismatch, HeaderId::kCSeq);
   }
   if (CallId call_id; !message.ReadFirst(HeaderId::kCallId, call_id)) {
-    Note(call_id.text.empty() ? fatal : tolerable, FaultReason::kBadValue, HeaderId::kCallId);
+    Note(call_id.text.empty() ? fatal : tolerable, ErrorReason::kBadValue, HeaderId::kCallId);
   }
   from_tag = ReadTag(HeaderId::kFrom);
   to_tag = ReadTag(HeaderId::kTo);
@@ -115,7 +115,7 @@ void Request::ReadMandatoryHeaders() {
 std::string_view Request::ReadTag(HeaderId id) {
   Address address;
   if (Parse(message.CursorOver(message.Value(id)), address)) return address.tag;
-  Note(tolerable, FaultReason::kBadValue, id);
+  Note(tolerable, ErrorReason::kBadValue, id);
   return TagOf(message, id);
 }
 
@@ -123,9 +123,9 @@ void Request::ReadMaxForwards() {
   const Field* field = message.Find(HeaderId::kMaxForwards);
   if (field == nullptr) return;
   max_forwards = ParseDecimal(message.Value(*field), UINT8_MAX);
-  if (!max_forwards) Note(tolerable, FaultReason::kBadValue, HeaderId::kMaxForwards);
+  if (!max_forwards) Note(tolerable, ErrorReason::kBadValue, HeaderId::kMaxForwards);
   if (message.Next(*field) != nullptr) {
-    Note(tolerable, FaultReason::kRepeatedHeader, HeaderId::kMaxForwards);
+    Note(tolerable, ErrorReason::kRepeatedHeader, HeaderId::kMaxForwards);
   }
 }
 
@@ -142,11 +142,11 @@ uint64_t Request::TransactionKey(const Signer& signer) const {
 }
 
 std::optional<Reply> Request::CheckSyntax() const {
-  const Fault fault = fatal || is_emergency() ? fatal : tolerable;
-  if (!fault) return std::nullopt;
-  Reply reply = {400, Counter::kRefusedMalformed, Describe(fault.reason), HeaderName(fault.header)};
-  if (fault.reason == FaultReason::kBadVersion) reply.status = 505;
-  if (fault.reason == FaultReason::kTooLarge || fault.reason == FaultReason::kTooManyHeaders) {
+  const ParseError error = fatal || is_emergency() ? fatal : tolerable;
+  if (!error) return std::nullopt;
+  Reply reply = {400, Counter::kRefusedMalformed, Describe(error.reason), HeaderName(error.header)};
+  if (error.reason == ErrorReason::kBadVersion) reply.status = 505;
+  if (error.reason == ErrorReason::kTooLarge || error.reason == ErrorReason::kTooManyHeaders) {
     reply.status = 513;
     reply.counter = Counter::kRefusedTooLarge;
   }

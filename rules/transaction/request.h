@@ -87,8 +87,8 @@ struct Request {
   uint64_t sighted = 0;  // With it: when the request last came, by `Context::sightings`.
   mutable std::optional<Flow> contact_flow;  // To a handset's Contact, once that has been read.
 
-  Fault fatal;      // Refuses any request.
-  Fault tolerable;  // Refuses an ordinary one.
+  ParseError fatal;      // Refuses any request.
+  ParseError tolerable;  // Refuses an ordinary one.
 
  private:
   [[nodiscard]] bool IsStraightFromHandset(const Config& config) const;

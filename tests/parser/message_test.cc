@@ -11,7 +11,7 @@
 namespace bluelight {
 namespace {
 
-using enum FaultReason;
+using enum ErrorReason;
 
 const std::string kHead =
     "OPTIONS sip:a SIP/2.0\r\nv: SIP/2.0/UDP a\r\nf: <sip:a>\r\nt: <sip:b>\r\ni: 1\r\nCSeq: 1 "
@@ -22,7 +22,7 @@ class Messages : public testing::Test {
   ScanStatus Scan(const std::string& text, Framing framing = Framing::kDatagram) {
     return message.Scan(guarded_.AtEnd(text), framing);
   }
-  FaultReason Check(const std::string& text) {
+  ErrorReason Check(const std::string& text) {
     Scan(text);
     return CheckMessage(message).reason;
   }
@@ -53,7 +53,7 @@ TEST_F(Messages, MalformedRequestUriIsKeptAsText) {
   EXPECT_EQ(Scan("INVITE tel:112;=; SIP/2.0\r\n\r\n"), ScanStatus::kComplete);
   EXPECT_FALSE(message.start().uri_well_formed);
   EXPECT_EQ(message.start().target, "tel:112;=;");
-  EXPECT_EQ(CheckMessage(message), (Fault{kBadRequestUri, HeaderId::kOther, 15}));
+  EXPECT_EQ(CheckMessage(message), (ParseError{kBadRequestUri, HeaderId::kOther, 15}));
 }
 
 TEST_F(Messages, IncompleteIsNotMalformed) {
@@ -63,7 +63,7 @@ TEST_F(Messages, IncompleteIsNotMalformed) {
   }
   EXPECT_EQ(message.announced_size(), text.size());
   EXPECT_EQ(Scan("INVITE  sip:a SIP/2.0\r\n"), ScanStatus::kMalformed);
-  EXPECT_EQ(message.fault(), (Fault{kBadStartLine, HeaderId::kOther, 7}));
+  EXPECT_EQ(message.fatal_error(), (ParseError{kBadStartLine, HeaderId::kOther, 7}));
   EXPECT_EQ(Check("INVITE sip:a SIP/3.0\r\n\r\n"), kBadVersion);
   EXPECT_EQ(Check("SIP/2.0 99 Low\r\n\r\n"), kBadStartLine);
   EXPECT_EQ(Check("INVITE sip:a SIP/2.0\nTo: a\n\n"), kBareLineEnd);
@@ -92,11 +92,11 @@ TEST_F(Messages, ListsRunAcrossCommasFoldsAndLines) {
   EXPECT_THAT(seen, testing::ElementsAre("a", "b", "<bad, \"q", "c"));
 }
 
-TEST_F(Messages, AFlawSpoilsOneLineAndNotTheMessage) {
+TEST_F(Messages, AHeaderErrorSpoilsOneLineAndNotTheMessage) {
   EXPECT_EQ(Scan(kHead + "Subject: a\nContent-Length: 9\r\nno colon\r\nl: 0\r\n\r\n"),
             ScanStatus::kComplete);
-  EXPECT_EQ(message.flaw(),
-            (Fault{kBareLineEnd, HeaderId::kSubject, static_cast<uint32_t>(kHead.size() + 10)}));
+  EXPECT_EQ(message.header_error(), (ParseError{kBareLineEnd, HeaderId::kSubject,
+                                                static_cast<uint32_t>(kHead.size() + 10)}));
   EXPECT_EQ(message.Find(HeaderId::kSubject), nullptr);
   EXPECT_NE(message.Next(*message.Find(HeaderId::kBroken)), nullptr);
   EXPECT_EQ(Check(kHead + "Subject: a\x01\r\n\r\n"), kControlCharacter);
@@ -139,7 +139,7 @@ TEST_F(Messages, TheStatedLimitsAreExact) {
     };
     EXPECT_EQ(Scan(of_size(limit), framing), ScanStatus::kComplete);
     EXPECT_EQ(Scan(of_size(limit + 1), framing), ScanStatus::kMalformed);
-    EXPECT_EQ(message.fault().reason, kTooLarge);
+    EXPECT_EQ(message.fatal_error().reason, kTooLarge);
   }
 }
 

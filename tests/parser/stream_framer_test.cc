@@ -21,7 +21,7 @@ std::vector<std::string> Cut(std::string_view stream, size_t segment) {
     buffer += stream.substr(at, segment);
     for (Frame frame; (frame = framer.Next(buffer, *message)).kind != FrameKind::kIncomplete;) {
       if (frame.kind == FrameKind::kLost) {
-        found.emplace_back(Describe(message->fault().reason));
+        found.emplace_back(Describe(message->fatal_error().reason));
         return found;
       }
       if (frame.kind == FrameKind::kMessage) found.emplace_back(message->bytes());
@@ -53,7 +53,7 @@ TEST(StreamFramer, LosesAStreamWhoseLengthIsUncertain) {
 }
 
 TEST(StreamFramer, RefusesAnOversizedMessageWithoutWaitingForIt) {
-  const std::string too_large(Describe(FaultReason::kTooLarge));
+  const std::string too_large(Describe(ErrorReason::kTooLarge));
   EXPECT_THAT(Cut("A b SIP/2.0\r\nl: 262144\r\n\r\n", 1), ElementsAre(too_large));
   EXPECT_THAT(Cut("A b SIP/2.0\r\nX: " + std::string(kMaxStreamMessageSize, 'x'), 1),
               ElementsAre(too_large));

@@ -204,7 +204,7 @@ TEST_F(Values, TheShortcutThroughAStartLineChangesNoResult) {
     const StartLine& start = message_->start();
     const Uri uri = start.uri_well_formed ? start.uri : Uri();
     return testing::PrintToString(std::tuple(
-        message_->fault().reason, start.method, start.method_name, start.target, start.status,
+        message_->fatal_error().reason, start.method, start.method_name, start.target, start.status,
         start.reason, uri.user, uri.host, uri.port, uri.parameters, uri.scheme));
   };
   Variator random;

@@ -119,13 +119,13 @@ SavedMessage::SavedMessage(const std::string& path) : path_(path) {
   ScanAnySize(*message_, bytes_);
 }
 
-Diagnostic SavedMessage::Locate(Fault fault) const {
+Diagnostic SavedMessage::Locate(ParseError error) const {
   if (!read_error_.empty()) return {.file = path_, .cause = read_error_};
-  const std::string_view before = std::string_view(bytes_).substr(0, fault.offset);
-  std::string cause(HeaderName(fault.header));
+  const std::string_view before = std::string_view(bytes_).substr(0, error.offset);
+  std::string cause(HeaderName(error.header));
   if (!cause.empty()) cause += ": ";
-  cause += Describe(fault.reason);
-  if (fault.reason == FaultReason::kUnfinishedBody) {
+  cause += Describe(error.reason);
+  if (error.reason == ErrorReason::kUnfinishedBody) {
     cause += " (" + std::to_string(message_->body().size()) + ")";
   }
   return {.file = path_,

@@ -31,8 +31,8 @@ class SavedMessage {
   [[nodiscard]] const std::string& read_error() const { return read_error_; }
   [[nodiscard]] const Message& message() const { return *message_; }
 
-  // Where a fault is in the file, and what it is.
-  [[nodiscard]] Diagnostic Locate(Fault fault) const;
+  // Where an error is in the file, and what it is.
+  [[nodiscard]] Diagnostic Locate(ParseError error) const;
 
  private:
   std::string path_;

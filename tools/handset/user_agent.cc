@@ -159,7 +159,7 @@ std::optional<UserAgent::Event> UserAgent::OnMessage(const ProxyLink::Arrival& a
   const Message& message = owned->message;
   if (message.bytes().empty()) return std::nullopt;
   Note(false, arrival.transport, arrival.bytes);
-  if (message.fault() || message.Find(HeaderId::kVia) == nullptr) return std::nullopt;
+  if (message.fatal_error() || message.Find(HeaderId::kVia) == nullptr) return std::nullopt;
   if (message.is_request()) {
     return OnRequest(message, arrival.transport, serve)
                ? std::optional(Event{EventKind::kRequest, 0, owned})

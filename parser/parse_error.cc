@@ -1,40 +1,40 @@
-#include "parser/fault.h"
+#include "parser/parse_error.h"
 
 namespace bluelight {
 
-std::string_view Describe(FaultReason reason) {
+std::string_view Describe(ErrorReason reason) {
   switch (reason) {
-    case FaultReason::kNone:
+    case ErrorReason::kNone:
       break;
-    case FaultReason::kUnfinishedHead:
+    case ErrorReason::kUnfinishedHead:
       return "no empty line ends the headers";
-    case FaultReason::kUnfinishedBody:
+    case ErrorReason::kUnfinishedBody:
       return "more bytes are announced than the body has";
-    case FaultReason::kTooLarge:
+    case ErrorReason::kTooLarge:
       return "the message is over the size limit";
-    case FaultReason::kTooManyHeaders:
+    case ErrorReason::kTooManyHeaders:
       return "more than 1024 header lines";
-    case FaultReason::kBareLineEnd:
+    case ErrorReason::kBareLineEnd:
       return "a CR or LF stands alone";
-    case FaultReason::kControlCharacter:
+    case ErrorReason::kControlCharacter:
       return "a control character is not escaped";
-    case FaultReason::kBadStartLine:
+    case ErrorReason::kBadStartLine:
       return "malformed start line";
-    case FaultReason::kBadVersion:
+    case ErrorReason::kBadVersion:
       return "the version is not SIP/2.0";
-    case FaultReason::kBadRequestUri:
+    case ErrorReason::kBadRequestUri:
       return "malformed Request-URI";
-    case FaultReason::kBadHeaderName:
+    case ErrorReason::kBadHeaderName:
       return "a header line does not begin with a name and a colon";
-    case FaultReason::kBadValue:
+    case ErrorReason::kBadValue:
       return "malformed value";
-    case FaultReason::kMissingHeader:
+    case ErrorReason::kMissingHeader:
       return "this header is required";
-    case FaultReason::kRepeatedHeader:
+    case ErrorReason::kRepeatedHeader:
       return "this header may appear only once";
-    case FaultReason::kConflictingLengths:
+    case ErrorReason::kConflictingLengths:
       return "the values conflict";
-    case FaultReason::kMethodMismatch:
+    case ErrorReason::kMethodMismatch:
       return "the method differs from that of the request";
   }
   return "no fault";

@@ -1,9 +1,9 @@
 // What is wrong with a message, and where.
 //
-//   if (Fault fault = CheckMessage(message)) Report(fault.offset, Describe(fault.reason));
+//   if (ParseError error = CheckMessage(message)) Report(error.offset, Describe(error.reason));
 
-#ifndef BLUELIGHT_PARSER_FAULT_H_
-#define BLUELIGHT_PARSER_FAULT_H_
+#ifndef BLUELIGHT_PARSER_PARSE_ERROR_H_
+#define BLUELIGHT_PARSER_PARSE_ERROR_H_
 
 #include <cstdint>
 #include <string_view>
@@ -12,7 +12,7 @@
 
 namespace bluelight {
 
-enum class FaultReason : uint8_t {
+enum class ErrorReason : uint8_t {
   kNone,
   kUnfinishedHead,
   kUnfinishedBody,
@@ -31,18 +31,18 @@ enum class FaultReason : uint8_t {
   kMethodMismatch,
 };
 
-struct Fault {
-  explicit operator bool() const { return reason != FaultReason::kNone; }
-  bool operator==(const Fault&) const = default;
+struct ParseError {
+  explicit operator bool() const { return reason != ErrorReason::kNone; }
+  bool operator==(const ParseError&) const = default;
 
-  FaultReason reason = FaultReason::kNone;
+  ErrorReason reason = ErrorReason::kNone;
   HeaderId header = HeaderId::kOther;  // The header concerned, where there is one.
   uint32_t offset = 0;                 // From the first byte of the start line.
 };
 
 // A phrase for people, such as "malformed value". It reads well after the header's name.
-[[nodiscard]] std::string_view Describe(FaultReason reason);
+[[nodiscard]] std::string_view Describe(ErrorReason reason);
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_PARSER_FAULT_H_
+#endif  // BLUELIGHT_PARSER_PARSE_ERROR_H_
