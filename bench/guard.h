@@ -13,8 +13,8 @@ template <typename Work>
 void Guard(benchmark::State& state, Work work) {
   try {
     work();
-  } catch (const std::exception& fault) {
-    state.SkipWithError(fault.what());
+  } catch (const std::exception& error) {
+    state.SkipWithError(error.what());
   }
 }
 

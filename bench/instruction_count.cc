@@ -58,8 +58,8 @@ void Main() {
 int main() {
   try {
     bluelight::Main();
-  } catch (const std::exception& fault) {
-    std::cerr << fault.what() << "\n";
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << "\n";
     return 1;
   }
   return 0;

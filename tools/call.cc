@@ -115,8 +115,8 @@ Ladder LadderOf(const CallOptions& options, const Profile& profile, const ProxyL
 // Whatever can be wrong with the options is found before a PSAP rings.
 ExitCode CallCommand(const CallOptions& options) {
   Profile profile;
-  if (const std::string fault = MakeProfile(options, profile); !fault.empty()) {
-    std::cerr << "bluelight: " << fault << "\n";
+  if (const std::string problem = MakeProfile(options, profile); !problem.empty()) {
+    std::cerr << "bluelight: " << problem << "\n";
     return kBadUsage;
   }
   if (!IsFileOfItsOwn("--html", options.html, {options.boundaries, options.authorities}))
@@ -151,8 +151,8 @@ ExitCode CallCommand(const CallOptions& options) {
       page->Add(LadderOf(options, profile, link, outcome, exchange));
       page->Finish();
     }
-  } catch (const std::exception& fault) {  // The exit code tells of the call alone.
-    std::cerr << "bluelight: " << fault.what() << "\n";
+  } catch (const std::exception& problem) {  // The exit code tells of the call alone.
+    std::cerr << "bluelight: " << problem.what() << "\n";
   }
   return outcome.answered ? kFine : kBadInput;
 }

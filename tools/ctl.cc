@@ -43,8 +43,8 @@ Json Ask(const std::string& socket, const Json& request, Json& items) {
       if (item.contains("result")) return item["result"];
       if (item.is_object()) items.push_back(std::move(item));
     }
-  } catch (const std::runtime_error& fault) {
-    return {{"error", fault.what()}};
+  } catch (const std::runtime_error& error) {
+    return {{"error", error.what()}};
   }
   return {{"error", "the node's answer broke off"}};
 }

@@ -196,8 +196,8 @@ int main(int argc, char** argv) {
   absl::ParseCommandLine(argc, argv);
   try {
     bluelight::Main();
-  } catch (const std::exception& fault) {
-    std::cerr << "load: " << fault.what() << "\n";
+  } catch (const std::exception& error) {
+    std::cerr << "load: " << error.what() << "\n";
     return 1;
   }
   return 0;

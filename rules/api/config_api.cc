@@ -14,12 +14,12 @@ namespace {
 
 // The one place under rules/ that reads a file, and only for a host that has no reader of its own.
 std::optional<std::string> ReadFromDisk(const std::string& path, std::string& error) {
-  std::error_code fault;
-  const size_t size = std::filesystem::file_size(path, fault);
-  std::string bytes(fault ? 0 : size, '\0');
-  if (!fault && std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes)))
+  std::error_code problem;
+  const size_t size = std::filesystem::file_size(path, problem);
+  std::string bytes(problem ? 0 : size, '\0');
+  if (!problem && std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes)))
     return bytes;
-  error = fault ? fault.message() : std::generic_category().message(errno);
+  error = problem ? problem.message() : std::generic_category().message(errno);
   return std::nullopt;
 }
 

@@ -46,7 +46,7 @@ struct Pass {
   static Pass& Of(void* self) { return *static_cast<Pass*>(self); }
 
   void Stop(std::string_view why) {
-    fault = why;
+    problem = why;
     stopped = true;
     XML_StopParser(parser, XML_FALSE);
   }
@@ -95,7 +95,8 @@ struct Pass {
     handler.OnDocument();
     XML_Parse(parser, document.data(), static_cast<int>(document.size()), XML_TRUE);
     const XML_Error error = XML_GetErrorCode(parser);
-    if (!stopped) fault = XML_ErrorString(error == XML_ERROR_NONE ? XML_ERROR_NO_ELEMENTS : error);
+    if (!stopped)
+      problem = XML_ErrorString(error == XML_ERROR_NONE ? XML_ERROR_NO_ELEMENTS : error);
     return stopped || (error != XML_ERROR_UNKNOWN_ENCODING &&
                        error != XML_ERROR_INCORRECT_ENCODING && error != XML_ERROR_INVALID_TOKEN);
   }
@@ -106,7 +107,7 @@ struct Pass {
   size_t depth = 0;
   size_t elements = 0;
   bool stopped = false;
-  std::string_view fault;
+  std::string_view problem;
 };
 
 }  // namespace
@@ -130,15 +131,15 @@ bool XmlAttributes::Take(XmlName& name, std::string_view& value) {
 // gets all of ASCII right, and so every name and number.
 std::string_view XmlReader::Read(std::string_view document, XmlHandler& handler) {
   while (!document.empty() && IsSpace(document.front())) document.remove_prefix(1);
-  std::string_view first_fault;
+  std::string_view first_error;
   for (const char* encoding : {static_cast<const char*>(nullptr), "UTF-8", "ISO-8859-1"}) {
     free_memory = {reinterpret_cast<std::max_align_t*>(memory_.data()),
                    memory_.size() / sizeof(std::max_align_t)};
     Pass pass = {handler, text_.NewWriter()};
-    if (pass.Run(document, encoding)) return pass.fault;
-    if (first_fault.empty()) first_fault = pass.fault;
+    if (pass.Run(document, encoding)) return pass.problem;
+    if (first_error.empty()) first_error = pass.problem;
   }
-  return first_fault;
+  return first_error;
 }
 
 }  // namespace bluelight

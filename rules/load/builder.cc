@@ -24,24 +24,24 @@ std::optional<PsapId> RoutingBuilder::AddPsap(std::string_view uri, bool via_ibc
     table_.psaps[id].via_ibcf |= via_ibcf;
     return id;
   }
-  std::string fault;
+  std::string error;
   Uri number;
   const bool is_tel = Parse(uri, number) && number.scheme == Scheme::kTel && number.headers.empty();
   std::optional<NextHop> hop =
       is_tel ? NextHop{.uri = std::string(uri)}
-             : ParseNextHop(std::string(uri), config_, RoleKind::kEcscf, fault);
+             : ParseNextHop(std::string(uri), config_, RoleKind::kEcscf, error);
   if (!hop) {
     load_.Error(
         origin,
-        InQuotes(uri) + " " + fault +
-            (fault.starts_with("is not") ? R"(, nor a tel URI, such as "tel:+15555550199")" : ""));
+        InQuotes(uri) + " " + error +
+            (error.starts_with("is not") ? R"(, nor a tel URI, such as "tel:+15555550199")" : ""));
     return std::nullopt;
   }
   const auto id = static_cast<PsapId>(table_.psaps.size());
   table_.ids.emplace(uri, id);
   table_.psaps.push_back({std::move(*hop), via_ibcf});
   psap_origins_.push_back(origin);
-  psap_faults_.push_back(fault);
+  psap_errors_.push_back(error);
   return id;
 }
 
@@ -207,10 +207,10 @@ void RoutingBuilder::CheckReach() {
     if (psap.is_pstn() && config_.ecscf->bgcf.empty())
       refuse("is in the PSTN, and so needs ecscf.bgcf");
     if (psap.via_ibcf && !has_ibcf) refuse("has via_ibcf, and so needs ecscf.ibcf");
-    if (!psap_faults_[id].empty() && !has_ibcf) refuse(psap_faults_[id]);
+    if (!psap_errors_[id].empty() && !has_ibcf) refuse(psap_errors_[id]);
     if (Uri uri; psap.via_ibcf && Parse(psap.hop.uri, uri))
       table_.behind_ibcf.insert(RoutingTable::WhereaboutsOf(uri));
-    psap.via_ibcf |= !psap_faults_[id].empty();
+    psap.via_ibcf |= !psap_errors_[id].empty();
   }
 }
 
@@ -224,20 +224,21 @@ void RoutingBuilder::CheckBoundaries() {
   const auto uri_of = [this](size_t boundary) {
     return table_.psaps[table_.boundaries[boundary].psap].hop.uri;
   };
-  for (const BoundaryFlaw& flaw : FindFlaws(table_.boundary_index.outlines(), compete)) {
-    const Origin origin = boundary_origins_[flaw.boundary];
-    const std::string other = "that of " + uri_of(flaw.other) + " on " +
-                              load_.Cite(boundary_origins_[flaw.other], origin);
+  for (const BoundaryWarning& warning :
+       FindBoundaryWarnings(table_.boundary_index.outlines(), compete)) {
+    const Origin origin = boundary_origins_[warning.boundary];
+    const std::string other = "that of " + uri_of(warning.other) + " on " +
+                              load_.Cite(boundary_origins_[warning.other], origin);
     const std::array causes = {
-        "is not valid: " + std::string(flaw.detail),
+        "is not valid: " + std::string(warning.detail),
         absl::StrFormat(
             "overlaps %s, near latitude %.5f, longitude %.5f; the smaller is tried first", other,
-            flaw.near.y, flaw.near.x),
+            warning.near.y, warning.near.x),
         "cannot be compared with " + other,
         std::string("looks swapped: it is far from all others, and would not be the other way "
                     "round; GeoJSON has longitude first")};
-    load_.Warn(origin, "the boundary of " + uri_of(flaw.boundary) + " " +
-                           causes[static_cast<size_t>(flaw.kind)]);
+    load_.Warn(origin, "the boundary of " + uri_of(warning.boundary) + " " +
+                           causes[static_cast<size_t>(warning.kind)]);
   }
 }
 

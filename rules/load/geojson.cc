@@ -38,7 +38,7 @@ struct TrackedChar {
 };
 
 // Empty if the ring is usable.
-std::string FaultOf(const Ring& ring) {
+std::string ErrorIn(const Ring& ring) {
   for (const Vertex& vertex : ring) {
     if (std::abs(vertex.x) <= 180 && std::abs(vertex.y) <= 90) continue;
     const bool swapped = std::abs(vertex.x) <= 90 && std::abs(vertex.y) <= 180;
@@ -196,7 +196,7 @@ class Reader {
     std::string key;
     std::string type;
     size_t position_level = 0;
-    std::string fault;
+    std::string problem;
     Feature feature;
   };
 
@@ -206,7 +206,7 @@ class Reader {
   }
 
   void Malformed() {
-    objects_.back().fault = "the coordinates are not rings of [longitude, latitude]";
+    objects_.back().problem = "the coordinates are not rings of [longitude, latitude]";
   }
 
   bool Number(double value) {
@@ -236,11 +236,11 @@ class Reader {
     if (type == "featurecollection") return;
     if (type == "polygon" || type == "multipolygon") {
       if (object.position_level != (type == "polygon" ? 3 : 4))
-        object.fault = "the coordinates are not those of a " + object.type;
+        object.problem = "the coordinates are not those of a " + object.type;
     } else if (type != "feature" && type != "geometrycollection") {
-      object.fault = type.empty()
-                         ? R"(this is not GeoJSON: an object has no "type")"
-                         : "a " + object.type + " is no area; give a Polygon or a MultiPolygon";
+      object.problem = type.empty()
+                           ? R"(this is not GeoJSON: an object has no "type")"
+                           : "a " + object.type + " is no area; give a Polygon or a MultiPolygon";
     }
     if (type == "feature" || objects_.empty() || objects_.back().key == "features") {
       Emit(object);
@@ -248,21 +248,22 @@ class Reader {
     }
     Object& parent = objects_.back();
     std::ranges::move(object.feature.outline, std::back_inserter(parent.feature.outline));
-    if (parent.fault.empty()) parent.fault = object.fault;
+    if (parent.problem.empty()) parent.problem = object.problem;
   }
 
   // A whole file may be on one line, so the feature's number is given too.
   void Emit(Object& object) {
     ++features_;
-    if (object.fault.empty() && object.feature.outline.empty()) object.fault = "it has no geometry";
+    if (object.problem.empty() && object.feature.outline.empty())
+      object.problem = "it has no geometry";
     for (const Ring& ring : std::views::join(object.feature.outline)) {
-      if (object.fault.empty()) object.fault = FaultOf(ring);
+      if (object.problem.empty()) object.problem = ErrorIn(ring);
     }
-    if (object.fault.empty()) {
+    if (object.problem.empty()) {
       take_(std::move(object.feature));
     } else {
       load_.Error(object.feature.origin,
-                  absl::StrFormat("feature %d: %s", features_, object.fault));
+                  absl::StrFormat("feature %d: %s", features_, object.problem));
     }
   }
 

@@ -156,8 +156,9 @@ LoadedConfig LoadConfig(const std::string& path, const FileReader& read_file, Sc
   } else {
     try {
       ReadDocument(load, toml::parse(*text), *config);
-    } catch (const toml::parse_error& fault) {
-      load.Report(Diagnostic::Severity::kError, fault.source(), std::string(fault.description()));
+    } catch (const toml::parse_error& problem) {
+      load.Report(Diagnostic::Severity::kError, problem.source(),
+                  std::string(problem.description()));
     }
   }
   std::ranges::stable_sort(load.diagnostics, {}, [&path](const Diagnostic& diagnostic) {

@@ -50,24 +50,24 @@ void ReadReferences(Section& section, const Config& config, std::vector<std::str
     const std::optional<std::string> text = item.String();
     if (!text) continue;
     const std::vector<std::string> range = Expand(*text);
-    std::string fault = range.empty() ? R"(is not a range, such as "tel:+12025550100..199")" : "";
+    std::string error = range.empty() ? R"(is not a range, such as "tel:+12025550100..199")" : "";
     for (const std::string& reference : range) {
       Uri uri;
       if (!Parse(reference, uri) || (!uri.is_sip() && uri.scheme != Scheme::kTel) ||
           !uri.headers.empty() || reference.size() > 200) {
-        fault = R"(is not a tel or SIP URI, such as "tel:+12025550100")";
+        error = R"(is not a tel or SIP URI, such as "tel:+12025550100")";
         break;
       }
       const std::string digits = DigitsOf(TelephoneNumber(uri));
       if (LooksNonDialable(digits, config))
-        fault = "could be taken for a non-dialable callback number";
-      if (!seen.insert(digits.empty() ? reference : digits).second) fault = "repeats " + reference;
+        error = "could be taken for a non-dialable callback number";
+      if (!seen.insert(digits.empty() ? reference : digits).second) error = "repeats " + reference;
       if (references.size() == kMaxReferences)
-        fault = absl::StrFormat("makes more than %d", kMaxReferences);
-      if (!fault.empty()) break;
+        error = absl::StrFormat("makes more than %d", kMaxReferences);
+      if (!error.empty()) break;
       references.push_back(reference);
     }
-    if (!fault.empty()) item.Error('"' + *text + "\" " + fault);
+    if (!error.empty()) item.Error('"' + *text + "\" " + error);
   }
 }
 

@@ -82,12 +82,12 @@ PcscfConfig ReadPcscf(Section& section, const Config& config) {
 }  // namespace
 
 std::optional<NextHop> ParseNextHop(const std::string& text, const Config& config, RoleKind role,
-                                    std::string& fault) {
+                                    std::string& error) {
   Uri uri;
   const bool is_sip = Parse(text, uri) && uri.is_sip() && uri.headers.empty();
   const std::optional<Destination> where = is_sip ? Destination::Of(uri) : std::nullopt;
   if (!where || config.IsOwnUri(uri, role)) {
-    fault =
+    error =
         !is_sip ? R"(is not a SIP URI, such as "sip:192.0.2.2:5060")"
         : !where
             ? "needs a name or a unicast address as its host, and udp, tcp or tls as its transport"
@@ -98,10 +98,10 @@ std::optional<NextHop> ParseNextHop(const std::string& text, const Config& confi
   const bool listens = own < config.listeners.size();
   const std::string table(RoleName(role));
   if (listens && where->transport == Transport::kTls && config.listeners[own].tls_port == 0) {
-    fault =
+    error =
         "cannot be reached: TLS needs " + table + ".tls_port, where the peer can reach us in turn";
   } else if (listens && where->endpoint && !config.FlowTo(own, *where->endpoint, Transport::kUdp)) {
-    fault = absl::StrCat("cannot be reached: ", table, ".listen has no ",
+    error = absl::StrCat("cannot be reached: ", table, ".listen has no ",
                          where->endpoint->address.is_v4() ? "IPv4" : "IPv6", " address");
   }
   return NextHop{text,           '<' + text + (FindParameter(uri.parameters, "lr") ? ">" : ";lr>"),
@@ -116,10 +116,10 @@ std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list, const Conf
   if (!list) return hops;
   for (const Setting& item : list->Items()) {
     const std::optional<std::string> text = item.String();
-    std::string fault;
-    if (std::optional<NextHop> hop = text ? ParseNextHop(*text, config, role, fault) : std::nullopt)
+    std::string error;
+    if (std::optional<NextHop> hop = text ? ParseNextHop(*text, config, role, error) : std::nullopt)
       hops.push_back(std::move(*hop));
-    if (text && !fault.empty()) item.Error('"' + *text + "\" " + fault);
+    if (text && !error.empty()) item.Error('"' + *text + "\" " + error);
   }
   if (hops.size() > most) list->Error(absl::StrCat("more than ", most));
   return hops;

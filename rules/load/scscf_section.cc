@@ -154,9 +154,9 @@ ScscfConfig ReadScscf(Section& section, const Config& config) {
   }
   scscf.ecscf = ReadNextHops(section.Find("ecscf"), config, RoleKind::kScscf, Plan::kMaxTargets);
   const uint8_t beside = config.FirstListener(RoleKind::kEcscf);
-  if (std::string fault; scscf.ecscf.empty() && beside < config.listeners.size()) {
+  if (std::string error; scscf.ecscf.empty() && beside < config.listeners.size()) {
     if (const auto hop = ParseNextHop("sip:" + config.listeners[beside].host_port, config,
-                                      RoleKind::kScscf, fault))
+                                      RoleKind::kScscf, error))
       scscf.ecscf.push_back(*hop);
   }
   section.Read("min_expires", scscf.min_expires);

@@ -35,10 +35,10 @@ struct HostPort {
 // Up to `most` SIP URIs that `role` must be able to send to.
 [[nodiscard]] std::vector<NextHop> ReadNextHops(const std::optional<Setting>& list,
                                                 const Config& config, RoleKind role, size_t most);
-// Nothing if the text is no SIP URI that leads anywhere. `fault` then says why, and is also set if
+// Nothing if the text is no SIP URI that leads anywhere. `error` then says why, and is also set if
 // `role` cannot send there.
 [[nodiscard]] std::optional<NextHop> ParseNextHop(const std::string& text, const Config& config,
-                                                  RoleKind role, std::string& fault);
+                                                  RoleKind role, std::string& error);
 [[nodiscard]] std::string ReadPem(const std::optional<Setting>& setting, const std::string& label);
 [[nodiscard]] std::vector<Subnet> ReadSubnets(Section& section, std::string_view key);
 

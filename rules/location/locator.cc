@@ -151,8 +151,8 @@ Locator::Outcome Locator::TryReference(const GeolocationValue& value) {
 }
 
 Locator::Outcome Locator::TryDocument(std::string_view document, std::string_view name) {
-  if (const std::string_view fault = pidf_.Read(xml_, document); !fault.empty()) {
-    PassOver(name, fault, Counter::kToleratedBadLocation);
+  if (const std::string_view error = pidf_.Read(xml_, document); !error.empty()) {
+    PassOver(name, error, Counter::kToleratedBadLocation);
     return Outcome::kNoMatch;
   }
   if (choice_.document.empty()) choice_.document = document;
@@ -261,8 +261,8 @@ Locator::Outcome Locator::AskLost(const Place& place) {
       {.url = server, .accept = kLostType, .content_type = kLostType, .body = question.text()});
   if (!answer) return Outcome::kWait;
   if (answer->empty()) return Outcome::kNoMatch;
-  if (const std::string_view fault = lost_.Read(xml_, *answer); !fault.empty()) {
-    PassOver(server, fault, Counter::kToleratedFetchFailure);
+  if (const std::string_view error = lost_.Read(xml_, *answer); !error.empty()) {
+    PassOver(server, error, Counter::kToleratedFetchFailure);
     return Outcome::kNoMatch;
   }
   for (const std::string_view uri : lost_.uris())

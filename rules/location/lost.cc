@@ -27,8 +27,8 @@ void WriteFindService(Writer& out, const Place& place, std::string_view service)
 }
 
 std::string_view LostReader::Read(XmlReader& xml, std::string_view answer) {
-  const std::string_view fault = xml.Read(answer, *this);
-  if (!fault.empty()) return fault;
+  const std::string_view error = xml.Read(answer, *this);
+  if (!error.empty()) return error;
   if (refusal_.size() != 0) return refusal_.text();
   return uris_.empty() ? "it names no SIP or tel URI" : "";
 }

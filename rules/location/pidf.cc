@@ -62,9 +62,9 @@ class PresenceCopier final : public XmlHandler {
 }  // namespace
 
 std::string_view PidfReader::Read(XmlReader& xml, std::string_view document) {
-  const std::string_view fault = xml.Read(document, *this);
-  if (!fault.empty()) places_.clear();
-  if (!fault.empty() || !places_.empty()) return fault;
+  const std::string_view error = xml.Read(document, *this);
+  if (!error.empty()) places_.clear();
+  if (!error.empty() || !places_.empty()) return error;
   return saw_bad_shape_ ? "its shape gives no position on WGS 84" : "it holds no location";
 }
 

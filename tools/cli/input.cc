@@ -87,9 +87,9 @@ LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny) {
   try {
     if (loaded.config && loaded.config->dataplane.tls)
       const TlsContext trial(*loaded.config->dataplane.tls);
-  } catch (const StartError& fault) {
+  } catch (const StartError& problem) {
     loaded.config = nullptr;
-    loaded.diagnostics.push_back({.file = path, .cause = fault.what()});
+    loaded.diagnostics.push_back({.file = path, .cause = problem.what()});
   }
   return loaded;
 }

@@ -283,9 +283,9 @@ Reply Session::Serve(const Request& request) {
 CallOutcome PlaceCall(UserAgent& agent, const Profile& profile, const std::string& registers) {
   std::optional<HandsetRegistration> first;
   if (registers != "none") {
-    if (std::string fault = first.emplace(agent, profile, registers == "emergency").Begin();
-        !fault.empty())
-      return {.result = fault};
+    if (std::string error = first.emplace(agent, profile, registers == "emergency").Begin();
+        !error.empty())
+      return {.result = error};
   }
   CallOutcome outcome =
       Session(agent, profile, first ? &*first : nullptr, profile.undetected ? "" : profile.service)
@@ -294,10 +294,10 @@ CallOutcome PlaceCall(UserAgent& agent, const Profile& profile, const std::strin
     if (HandsetRegistration second(agent, profile, true); !profile.has_credentials()) {
       outcome.result +=
           "; it asks for an emergency registration, which needs --user and --password";
-    } else if (std::string fault = second.Begin(); fault.empty()) {
+    } else if (std::string error = second.Begin(); error.empty()) {
       outcome = Session(agent, profile, &second, *outcome.service_to_register_for).Run();
     } else {
-      outcome.result = fault;
+      outcome.result = error;
     }
   }
   if (first) first->End();

@@ -24,7 +24,7 @@ Area AreaFrom(const Outline& outline) {
 }
 
 // Empty if it is valid. Parts that share an edge are harmless, so each is judged alone.
-std::string_view FaultOf(const Area& area) {
+std::string_view ErrorIn(const Area& area) {
   for (const auto& polygon : area) {
     bg::validity_failure_type failure = bg::no_failure;
     if (bg::is_valid(polygon, failure)) continue;
@@ -42,13 +42,13 @@ class Checker {
   Checker(const std::vector<Outline>& outlines, const std::function<bool(size_t, size_t)>& compete)
       : outlines_(outlines), compete_(compete) {}
 
-  std::vector<BoundaryFlaw> Run() {
+  std::vector<BoundaryWarning> Run() {
     std::vector<Entry> entries;
     for (size_t id = 0; id < outlines_.size(); ++id) {
       const Area area = AreaOfBoundary(id);
-      const std::string_view fault = FaultOf(area);
-      if (!fault.empty()) flaws_.push_back({Kind::kInvalid, id, fault});
-      valid_.push_back(fault.empty());
+      const std::string_view error = ErrorIn(area);
+      if (!error.empty()) warnings_.push_back({Kind::kInvalid, id, error});
+      valid_.push_back(error.empty());
       entries.emplace_back(bg::return_envelope<Box>(area), id);
     }
     boxes_ = decltype(boxes_)(entries);
@@ -56,12 +56,12 @@ class Checker {
       FindOverlaps(box, id);
       FindSwap(box, id);
     }
-    return flaws_;
+    return warnings_;
   }
 
  private:
   using Entry = std::pair<Box, size_t>;
-  using Kind = BoundaryFlaw::Kind;
+  using Kind = BoundaryWarning::Kind;
 
   [[nodiscard]] Area AreaOfBoundary(size_t id) const { return AreaFrom(outlines_[id]); }
 
@@ -83,10 +83,10 @@ class Checker {
       try {
         bg::intersection(area, AreaOfBoundary(other), common);
       } catch (const bg::exception&) {
-        flaws_.push_back({Kind::kIncomparable, id, {}, other});
+        warnings_.push_back({Kind::kIncomparable, id, {}, other});
       }
       if (bg::area(common) >= kLeastOverlap)
-        flaws_.push_back({Kind::kOverlap, id, {}, other, common.front().outer().front()});
+        warnings_.push_back({Kind::kOverlap, id, {}, other, common.front().outer().front()});
     }
   }
 
@@ -95,21 +95,21 @@ class Checker {
     const Vertex high = {box.max_corner().x + kFar, box.max_corner().y + kFar};
     if (OthersIn(Box(low, high), id).empty() &&
         !OthersIn(Box({low.y, low.x}, {high.y, high.x}), id).empty()) {
-      flaws_.push_back({Kind::kSwapped, id});
+      warnings_.push_back({Kind::kSwapped, id});
     }
   }
 
   const std::vector<Outline>& outlines_;
   const std::function<bool(size_t, size_t)>& compete_;
-  std::vector<BoundaryFlaw> flaws_;
+  std::vector<BoundaryWarning> warnings_;
   std::vector<bool> valid_;
   bg::index::rtree<Entry, bg::index::rstar<16>> boxes_;
 };
 
 }  // namespace
 
-std::vector<BoundaryFlaw> FindFlaws(const std::vector<Outline>& outlines,
-                                    const std::function<bool(size_t, size_t)>& compete) {
+std::vector<BoundaryWarning> FindBoundaryWarnings(
+    const std::vector<Outline>& outlines, const std::function<bool(size_t, size_t)>& compete) {
   return Checker(outlines, compete).Run();
 }
 

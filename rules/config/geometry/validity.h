@@ -10,7 +10,7 @@
 
 namespace bluelight {
 
-struct BoundaryFlaw {
+struct BoundaryWarning {
   enum class Kind : uint8_t { kInvalid, kOverlap, kIncomparable, kSwapped };
 
   Kind kind;
@@ -21,7 +21,7 @@ struct BoundaryFlaw {
 };
 
 // `compete` says whether two boundaries should not overlap.
-[[nodiscard]] std::vector<BoundaryFlaw> FindFlaws(
+[[nodiscard]] std::vector<BoundaryWarning> FindBoundaryWarnings(
     const std::vector<Outline>& outlines, const std::function<bool(size_t, size_t)>& compete);
 
 }  // namespace bluelight
