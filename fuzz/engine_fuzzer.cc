@@ -225,7 +225,7 @@ class Player final : public Host {
     Require(config_->RoleAt(transfer.flow) != RoleKind::kPcscf ||
                 !IsSurelyNewAndOrdinary(*config_, bytes.text(), transfer.flow) ||
                 triage.lane == Lane::kNew,
-            "a glance sheds only what triage calls new", bytes.text());
+            "the prefilter sheds only what triage calls new", bytes.text());
     triaged_ = triage.priority();
     if (sheds && triage.lane == Lane::kNew) {
       engine_->Shed(message, triage, transfer.flow, now_);

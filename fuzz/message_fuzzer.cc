@@ -25,9 +25,9 @@ void CheckScan(std::string_view text) {
     hwy::SetSupportedTargetsForTest(width);
     Require(ScanInstructionSet() == hwy::TargetName(width), "each width is tried");
     Require(MayHoldSosParameter(text) || !ContainsIgnoreCase(text, ";sos"),
-            "a glance misses no sos");
+            "the prefilter misses no sos");
     Require(MayHoldDialogToken(text) || text.find(":1B") == std::string_view::npos,
-            "a glance misses no token");
+            "the prefilter misses no token");
     const bool regular = ScanLines(text, index);
     const auto fields = regular ? FieldsOf(index) : decltype(FieldsOf(index))();
     const ParseError error = IndexIrregularHead(text, index);

@@ -66,7 +66,7 @@ struct Triage {
 [[nodiscard]] std::optional<Endpoint> FindSenderBehind(const Config& config, const Message& request,
                                                        Via& via);
 
-// A glance at bytes that have not been scanned, for a fraction of the cost. If it is true, the
+// A prefilter for bytes that have not been scanned, at a fraction of the cost. If it is true, the
 // message is a new ordinary request or no SIP at all. It is false for some of those too.
 [[nodiscard]] bool IsSurelyNewAndOrdinary(const Config& config, std::string_view bytes,
                                           const Flow& source);

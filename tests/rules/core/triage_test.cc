@@ -19,7 +19,7 @@ class Triaging : public RunningLab {
         {.remote = from.address, .listener = config_->FindListener(to).value_or(0)});
   }
 
-  bool IsShedAtAGlance(const std::string& raw, const Peer& from) {
+  bool IsShedByPrefilter(const std::string& raw, const Peer& from) {
     return IsSurelyNewAndOrdinary(*config_, raw, {.remote = from.address});
   }
 
@@ -83,7 +83,7 @@ TEST_F(Triaging, OwnersGoBySourceAtThePcscfAndByCallElsewhere) {
   EXPECT_THAT(of_handsets, SizeIs(8));
 }
 
-TEST_F(Triaging, AGlanceNeverShedsWhatTriageWouldKeep) {
+TEST_F(Triaging, ThePrefilterNeverShedsWhatTriageWouldKeep) {
   const Established call = Establish();
   const auto registering = [this](const std::string& parameter) {
     return handset.Compose(kPcscf, {"sip:op.example", "REGISTER", {"m: <sip:h;" + parameter + ">"}})
@@ -99,13 +99,13 @@ TEST_F(Triaging, AGlanceNeverShedsWhatTriageWouldKeep) {
                         "\r\n" + handset.Compose(kPcscf, {}).raw,
                         handset.ComposeInDialog(call.answer, "BYE", 2).raw,
                         north.Response(call.invite, 180)};
-  for (const std::string& raw : ordinary) EXPECT_TRUE(IsShedAtAGlance(raw, handset)) << raw;
+  for (const std::string& raw : ordinary) EXPECT_TRUE(IsShedByPrefilter(raw, handset)) << raw;
   EXPECT_EQ(Of("X" + urgent.back(), handset, kPcscf).lane, Lane::kNew) << "it is no response";
   Variator random;
   for (const std::string& raw : urgent + ordinary) {
     for (size_t round = 0; round < 5000; ++round) {
       const std::string changed = Mutate(raw, random, round % 4);
-      ASSERT_TRUE(!IsShedAtAGlance(changed, handset) ||
+      ASSERT_TRUE(!IsShedByPrefilter(changed, handset) ||
                   Of(changed, handset, kPcscf).lane == Lane::kNew)
           << changed;
     }
