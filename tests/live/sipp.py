@@ -117,8 +117,10 @@ def start_handset(test, message, address, port, node, calls, *options, rate=100)
                  "[last_To:]", "Call-ID: [call_id]"]
     scenario = CALLER.format(head=head, body=test.write(f"{name}.body", body),
                              in_dialog="\n".join(in_dialog), asserted="tel:1[12]2")
-    return start(test, name, scenario, address, port, calls, "-r", rate, "-cid_str",
-                 "%u-%p-5b0e77d1-4c2a-4f6e-9d13@ue.example", *options, node)
+    # Long enough that no INVITE is smaller than its sample, however short SIPp's process id is.
+    call_id = "%u-%p-5b0e77d1-4c2a-4f6e-9d13-77f1c0de4a94@ue.example"
+    return start(test, name, scenario, address, port, calls, "-r", rate, "-cid_str", call_id,
+                 *options, node)
 
 
 def expect_success(test, *processes):
