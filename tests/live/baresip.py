@@ -3,7 +3,7 @@
 import json
 import socket
 
-from tests.live.network import wait_until
+from tests.live.network import wait_for_output
 
 CONFIG = """
 sip_listen {address}:5060
@@ -37,7 +37,7 @@ class Baresip:
         test.wait_for_port(self.process, address, 4444, "t")
         self.control = test.enterContext(socket.create_connection((address, 4444), 10))
         self.events = test.enterContext(self.control.makefile("rb"))
-        wait_until(lambda: "200 OK" in self.process.log(), self.process.log)
+        wait_for_output(self.process, "200 OK")
 
     def do(self, command, params=""):
         text = json.dumps({"command": command, "params": params}).encode()

@@ -10,11 +10,16 @@ from tests.support.command import BLUELIGHT, CommandTest
 
 
 def wait_until(condition, what, seconds=20):
+    """`what` names the event if it never comes. It is a text, or a function that gives one."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
             raise AssertionError(f"gave up waiting for {what() if callable(what) else what}")
         time.sleep(0.02)
+
+
+def wait_for_output(process, text):
+    wait_until(lambda: text in process.log(), lambda: f"{text!r} in:\n{process.log()}")
 
 
 def host_port(address, port=5060):
@@ -72,13 +77,15 @@ class LiveTest(CommandTest):
         self.shell(f"ip link set {device} up\n" + "\n".join(lines), inside)
 
     def wait_for_port(self, process, address, port=5060, kind="u"):
-        wait_until(lambda: self.shell(f"ss -Hln{kind} src {host_port(address, port)}"),
-                   process.log)
+        place = host_port(address, port)
+        wait_until(lambda: self.shell(f"ss -Hln{kind} src {place}"),
+                   lambda: f"a listener on {place}:\n{process.log()}")
 
     def start_node(self, config, inside=(), name="node"):
         path = self.write(f"{name}.toml", config)
         node = self.spawn(name, *inside, BLUELIGHT, "run", "--json", path)
-        wait_until(lambda: "ready" in node.log() or node.poll() is not None, node.log)
+        wait_until(lambda: "ready" in node.log() or node.poll() is not None,
+                   lambda: f"{name} to be ready:\n{node.log()}")
         self.assertIsNone(node.poll(), node.log())
         return node
 
@@ -93,7 +100,7 @@ class LiveTest(CommandTest):
         """Returns the function that ends the capture and gives its file."""
         path = self.folder / f"{device}.pcapng"
         dumpcap = self.spawn("dumpcap", "dumpcap", "-q", "-B", "64", "-i", device, "-w", path)
-        wait_until(lambda: "File:" in dumpcap.log(), dumpcap.log)
+        wait_for_output(dumpcap, "File:")
 
         def finish():
             time.sleep(1)  # The kernel hands over its last block of frames on a timer.

@@ -82,5 +82,6 @@ class OperatedTest(LiveTest):
 
     def logged(self, count, path=None):
         path = path or self.folder / "calls.jsonl"
-        wait_until(lambda: path.exists() and path.read_text().count("\n") >= count, self.node.log)
+        wait_until(lambda: path.exists() and path.read_text().count("\n") >= count,
+                   lambda: f"{count} lines in {path.name}:\n{self.node.log()}")
         return [json.loads(line) for line in path.read_text().splitlines()]

@@ -7,7 +7,7 @@ import struct
 import subprocess
 import time
 
-from tests.live.network import wait_until
+from tests.live.network import wait_for_output, wait_until
 from tests.live.operated import CELL, ECSCF, PCSCF, OperatedTest, expect, header
 from tests.live.sockets import connect, datagram_socket, read_message, request, response, status
 from tests.support.command import BLUELIGHT, DAMAGED, ROOT, tshark
@@ -77,7 +77,7 @@ class Reload(OperatedTest):
 
         self.write("node.toml", config + 'emergency.numbers = { 999 = "sos" }')
         self.node.send_signal(signal.SIGHUP)
-        wait_until(lambda: "reloaded" in self.node.log(), self.node.log)
+        wait_for_output(self.node, "reloaded")
         stream = connect(self)
         stream.sendall(request(uri="tel:999", headers=[CELL]))
         self.default.sendto(response(expect(self.default, b"INVITE")), ECSCF)

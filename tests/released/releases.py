@@ -92,7 +92,8 @@ class ReleaseTest(LiveTest):
 
     def run_with_redis(self, config):
         node = self.spawn("node", BLUELIGHT, "run", "--json", config)
-        wait_until(lambda: "ready" in node.log() and self.ctl("status")["redis_up"], node.log)
+        wait_until(lambda: "ready" in node.log() and self.ctl("status")["redis_up"],
+                   lambda: f"the node to be in step with Redis:\n{node.log()}")
         return node
 
     def ctl(self, *words, status=0):
