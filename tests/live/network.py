@@ -89,6 +89,16 @@ class LiveTest(CommandTest):
         self.assertIsNone(node.poll(), node.log())
         return node
 
+    def ctl(self, *words, status=0):
+        """For the node that has `control.socket = "control"`."""
+        return self.report("ctl", "--socket", self.folder / "control", *words, status=status)
+
+    def counter(self, name):
+        return self.ctl("status")["counters"][name]
+
+    def wait_for_counter(self, name, least=1):
+        wait_until(lambda: self.counter(name) >= least, f"{name} to reach {least}")
+
     def stop_node(self, node):
         """Returns its counters."""
         node.send_signal(signal.SIGTERM)

@@ -40,9 +40,6 @@ class OperatedTest(LiveTest):
         self.handset = datagram_socket(self, "127.0.1.10")
         self.default, self.north = (datagram_socket(self, f"127.0.0.{last}") for last in (20, 21))
 
-    def ctl(self, *words, status=0):
-        return self.report("ctl", "--socket", self.folder / "control", *words, status=status)
-
     def fetch(self, path):
         try:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(

@@ -193,7 +193,7 @@ class Trace(OperatedTest):
         self.start('trace = { file = "small.pcapng", max_megabytes = 1 }')
         for _ in range(40):
             self.ask("MESSAGE", "tel:5", body=b"x" * 30000)
-        wait_until(lambda: self.ctl("status")["counters"]["dropped_trace"], "the file to fill")
+        self.wait_for_counter("dropped_trace")
         self.call(self.north)
         self.stop_node(self.node)
         self.assertEqual(

@@ -95,6 +95,3 @@ class ReleaseTest(LiveTest):
         wait_until(lambda: "ready" in node.log() and self.ctl("status")["redis_up"],
                    lambda: f"the node to be in step with Redis:\n{node.log()}")
         return node
-
-    def ctl(self, *words, status=0):
-        return self.report("ctl", "--socket", "control", *words, status=status)
