@@ -3,10 +3,14 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import time
 
 from tests.support.command import BLUELIGHT, CommandTest
+
+# To nobody's address, with the EtherType for experiments.
+LAST_FRAME = bytes.fromhex("020000000001 020000000002 88b5") + b"the capture ends here".ljust(46)
 
 
 def wait_until(condition, what, seconds=20):
@@ -113,8 +117,12 @@ class LiveTest(CommandTest):
         wait_for_output(dumpcap, "File:")
 
         def finish():
-            time.sleep(1)  # The kernel hands over its last block of frames on a timer.
+            # Frames reach the file late, but in order.
+            with socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as link:
+                link.sendto(LAST_FRAME, (device, 0))
+            wait_until(lambda: LAST_FRAME in path.read_bytes(), "dumpcap to write the last frame")
             self.end(dumpcap)
+            self.assertRegex(dumpcap.log(), r"received/dropped on .*: \d+/0 ", "frames were lost")
             return path
 
         return finish
