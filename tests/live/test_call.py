@@ -4,7 +4,6 @@ import json
 import re
 import signal
 import sys
-import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -216,9 +215,9 @@ class WithAScript(CallTest):
         self.finish(0)
 
     def test_a_cancel_that_had_to_wait_for_a_response_is_seen_through(self):
-        self.begin("--timeout", "0.1", "112")
-        invite = self.take("INVITE")
-        time.sleep(0.2)
+        self.begin("--timeout", "0.4", "112")
+        self.take("INVITE")
+        invite = self.take("INVITE")  # Repeated after 500 ms, so the handset has given up.
         self.reply(invite, 100)
         self.assertEqual(self.take("CANCEL"), self.take("CANCEL", 200))
         self.reply(invite, 200)
