@@ -2,7 +2,7 @@ import os
 import time
 from pathlib import Path
 
-from tests.live.network import LiveTest
+from tests.live.network import LiveTest, wait_until
 
 CONFIG = """
 network = "op.example"
@@ -19,18 +19,24 @@ class Run(LiveTest):
     def test_an_idle_node_sleeps(self):
         node = self.start_node(CONFIG)
 
+        def threads():
+            return [path.read_text() for path in Path(f"/proc/{node.pid}/task").glob("*/status")]
+
         def wakings():
-            texts = (path.read_text() for path in Path(f"/proc/{node.pid}/task").glob("*/status"))
-            return sum(int(line.split()[1]) for text in texts for line in text.splitlines()
+            return sum(int(line.split()[1]) for text in threads() for line in text.splitlines()
                        if "ctxt_switches" in line)
 
         def busy_seconds():
             fields = Path(f"/proc/{node.pid}/stat").read_text().split()
             return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
 
-        time.sleep(0.5)
+        def all_sleep():
+            count = wakings()
+            return all("(sleeping)" in text for text in threads()) and wakings() == count
+
+        wait_until(all_sleep, "every thread to fall asleep")
         before = wakings(), busy_seconds()
-        time.sleep(1)
+        time.sleep(1)  # Wakings are counted over a stretch of time in which nothing happens.
         self.assertLess(wakings() - before[0], 10)
         self.assertLess(busy_seconds() - before[1], 0.1)
 
