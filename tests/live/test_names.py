@@ -1,11 +1,10 @@
-import time
-
 from tests.live import sipp
-from tests.live.network import LiveTest, wait_until
+from tests.live.network import LiveTest, wait_for_output, wait_until
 from tests.live.sockets import datagram_socket, request
 
 CONFIG = """
 network = "op.example"
+control.socket = "control"
 dns.servers = ["127.0.0.53"]
 pcscf = { listen = "127.0.0.1", ecscf = "sip:ecscf.op.example" }
 ecscf = { listen = "127.0.0.2:5070" }
@@ -34,7 +33,8 @@ class Names(LiveTest):
         node = self.start_node(CONFIG)
         handset = sipp.start_handset(self, "invite-sos-cell", "127.0.1.10", 5061,
                                      "127.0.0.1:5060", 500)
-        time.sleep(1)
+        self.wait_for_counter("located_by_default", 100)
+        self.wait_for_counter("connection_opened")
         self.end(dnsmasq)
         sipp.expect_success(self, handset, psap)
         counters = self.stop_node(node)
@@ -44,14 +44,16 @@ class Names(LiveTest):
     def test_a_node_that_starts_before_dns_finds_its_next_hop_later(self):
         self.start_node(CONFIG.replace("ecscf.op.example", "plain.op.example"))
         handset, ecscf = datagram_socket(self, "127.0.1.10"), datagram_socket(self, "127.0.0.20")
-        self.start_dnsmasq("--host-record=plain.op.example,127.0.0.20")
-        ecscf.settimeout(0.3)
+        self.wait_for_counter("tolerated_name_failure")
+        dnsmasq = self.start_dnsmasq("--host-record=plain.op.example,127.0.0.20", "--log-queries")
+        wait_for_output(dnsmasq, "plain.op.example is 127.0.0.20")
+        ecscf.setblocking(False)
 
         def call_arrives():
             handset.sendto(request(transport="UDP"), ("127.0.0.1", 5060))
             try:
                 return ecscf.recv(65535).startswith(b"INVITE")
-            except TimeoutError:
+            except BlockingIOError:
                 return False
 
-        wait_until(call_arrives, "the name to be resolved")
+        wait_until(call_arrives, "a call to reach the resolved address")
