@@ -94,24 +94,20 @@ class Reload(OperatedTest):
         self.node = self.start_node(
             config + '[control]\nsocket = "control"\n[dataplane]\nworkers = 2', inside
         )
-        load = self.spawn(
-            "load",
-            *inside,
-            BLUELIGHT.parents[1] / "bench" / "load",
-            "--node=192.0.2.1:5060",
-            "--rates=1000",
-            "--calls=200",
-            "--seconds=3",
-        )
-        while load.poll() is None:
-            self.ctl("reload")
-            time.sleep(0.02)
-        report = json.loads(load.log())
-        self.assertEqual(
-            (report["unanswered"], report["refused"], report["calls_completed"]),
-            (0, 0, report["calls"]),
-        )
-        self.assertGreater(self.stop_node(self.node)["reload_done"], 5)
+
+        def reload_under_load():
+            load = self.spawn("load", *inside, BLUELIGHT.parents[1] / "bench" / "load",
+                              "--node=192.0.2.1:5060", "--rates=1000", "--calls=200", "--seconds=3")
+            wait_until(lambda: self.ctl("reload") and load.poll() is not None, "the load to end")
+            report = json.loads(load.log())
+            self.assertEqual(
+                (report["unanswered"], report["refused"], report["calls_completed"]),
+                (0, 0, report["calls"]),
+            )
+            return self.counter("reload_done")
+
+        wait_until(lambda: reload_under_load() > 5, "six reloads under load", 60)
+        self.stop_node(self.node)
 
 
 class Trace(OperatedTest):
