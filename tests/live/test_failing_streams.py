@@ -5,6 +5,7 @@ import socket
 import ssl
 import time
 
+from tests.live.network import wait_until
 from tests.live.sockets import (connect, datagram_socket, go_silent, hear_again,
                                 make_certificates, read_message, request, reset, response, status)
 from tests.live.test_streams import NODE, TLS, StreamTest, ping
@@ -44,6 +45,10 @@ class TowardsAPsap(StreamTest):
     def dial(self):
         self.pcscf.sendto(request(transport="UDP"), NODE)
 
+    def is_drained(self, stream):
+        queues = [line.split()[1:3] for line in self.ends_of(stream).splitlines()]
+        return queues == [["0", "0"]] * 2
+
     def answer(self, stream):
         invite = read_message(stream)
         stream.sendall(response(invite))
@@ -70,7 +75,7 @@ class TowardsAPsap(StreamTest):
                     invite = read_message(stream := self.accept(self.psap))
                     if trying:
                         stream.sendall(response(invite, 100))
-                    time.sleep(0.3)  # Both sides have acknowledged all.
+                    wait_until(lambda: self.is_drained(stream), "both ends to read and acknowledge")
                     end(stream)
                     self.assertEqual(self.answer(self.accept(self.psap)), invite)
                 self.stop_node(self.node)
@@ -116,7 +121,9 @@ class TowardsAHandset(StreamTest):
         self.assertEqual(status(read_message(stream)), 100)
         go_silent(stream)
         self.ecscf.sendto(response(self.ecscf.recv(65535)), NODE)
-        time.sleep(1.5)
+        # That takes 1.4 s or more, and a handset that we could reach otherwise gets 3 * T1.
+        wait_until(lambda: re.search("backoff:[3-9]", self.ends_of(stream)),
+                   "the node's TCP to repeat the answer three times")
         hear_again(stream)
         self.assertEqual(status(read_message(stream)), 200)
 

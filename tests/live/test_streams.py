@@ -4,7 +4,7 @@ import socket
 import ssl
 import time
 
-from tests.live.network import LiveTest
+from tests.live.network import LiveTest, host_port
 from tests.live.sockets import (connect, datagram_socket, make_certificates, read_message, request,
                                 response, status)
 
@@ -46,6 +46,11 @@ class StreamTest(LiveTest):
         stream = self.enterContext(server.accept()[0])
         stream.settimeout(10)
         return stream
+
+    def ends_of(self, stream):
+        """What the kernel knows of both ends of a connection, in a line for each."""
+        own, other = host_port(*stream.getsockname()), host_port(*stream.getpeername())
+        return self.shell(f"ss -HOtni '( src {own} dst {other} ) or ( src {other} dst {own} )'")
 
 
 class Streams(StreamTest):
