@@ -3,7 +3,6 @@
 import re
 import socket
 import ssl
-import time
 
 from tests.live.network import wait_until
 from tests.live.sockets import (connect, datagram_socket, go_silent, hear_again,
@@ -174,10 +173,10 @@ class Worth(StreamTest):
 
     def test_a_registered_connection_is_not_closed_as_idle(self):
         self.start('connections.idle_timeout = "500ms"')
-        registered, other = self.register(connect(self)), connect(self)
-        self.assertTrue(self.is_open(other))
-        self.assertEqual(read_message(other), b"")
-        time.sleep(0.5)
+        registered = self.register(connect(self))
+        for _ in range(2):  # It outlasts two idle connections, one after the other.
+            self.assertTrue(self.is_open(other := connect(self)))
+            self.assertEqual(read_message(other), b"")
         self.register(registered, seconds=0)
         self.assertEqual(read_message(registered), b"")
 
