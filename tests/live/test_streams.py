@@ -2,9 +2,9 @@
 
 import socket
 import ssl
-import time
 
-from tests.live.network import LiveTest, host_port
+from tests.live.network import LiveTest, host_port, wait_until
+from tests.live.operated import expect
 from tests.live.sockets import (connect, datagram_socket, make_certificates, read_message, request,
                                 response, status)
 
@@ -12,6 +12,7 @@ NODE = ("127.0.0.1", 5060)
 CONFIG = """
 network = "op.example"
 pcscf = {{ listen = "127.0.0.1", ecscf = [{ecscf}]{pcscf} }}
+control.socket = "control"
 dataplane.workers = 2
 {more}
 """
@@ -100,6 +101,7 @@ class Streams(StreamTest):
         deaf.sendall(b"".join(ping() for _ in range(1500)))
         self.call_over(connect(self, "127.0.1.11"))
         self.assertEqual((read_message(halfway), read_message(silent)), (b"", b""))
+        self.wait_for_counter("connection_timed_out", 3)
         self.assertEqual(self.stop_node(self.node)["connection_timed_out"], 3)
 
     def test_connections_are_bounded_and_an_emergency_call_keeps_or_gets_one(self):
@@ -128,8 +130,13 @@ class Streams(StreamTest):
             for _ in range(3):
                 stream.sendall(response(read_message(stream)))
                 self.assertEqual(status(handset.recv(65535)), 200)
+            stream.shutdown(socket.SHUT_WR)
+            wait_until(lambda: "ESTAB" not in self.ends_of(stream), "the FIN to arrive")
             stream.close()
-            time.sleep(0.2)
+            # One thread serves all connections, so it has seen the end before a later ping.
+            later = connect(self)
+            later.sendall(b"\r\n\r\n")
+            self.assertEqual(later.recv(9), b"\r\n")
         self.assertEqual(self.stop_node(self.node)["connection_opened"], 2)
 
     def test_an_emergency_does_not_wait_behind_ordinary_bytes_to_the_same_server(self):
@@ -138,7 +145,10 @@ class Streams(StreamTest):
         server, handset = self.listener("127.0.0.21"), datagram_socket(self, "127.0.1.10")
         for _ in range(100):
             handset.sendto(request("REGISTER", "sip:op.example", "UDP", body=b"x" * 60000), NODE)
-            time.sleep(0.002)
+            # Its answer shows that the node's socket has room for the next.
+            handset.sendto(request("OPTIONS", "sip:127.0.0.1", "UDP"), NODE)
+            expect(handset, b"SIP/2.0 200")
+        self.wait_for_counter("dropped_stream_queue_full")
         self.accept(server)  # It is never read.
         handset.sendto(request(transport="UDP"), NODE)
         self.assertTrue(read_message(self.accept(server)).startswith(b"INVITE urn:service:sos "))
