@@ -1,10 +1,10 @@
 """Nodes that are killed: alone, in pairs behind DNS SRV or a dispatcher, and with Redis."""
 
+import re
 import signal
-import time
 
 from tests.live.dialogs import Party
-from tests.live.network import LiveTest, wait_until
+from tests.live.network import LiveTest, wait_for_output, wait_until
 from tests.live.operated import header
 from tests.live.sockets import status
 from tests.support.command import ROOT
@@ -145,8 +145,18 @@ class Redis(SiblingTest):
         for turn in range(count):
             invite = self.handset.call(self.psap, nodes[turn % len(nodes)])[1]
             found.append(header(invite, "P-Asserted-Identity"))
-            time.sleep(0.03)
         return [number for number in found if "tel:" in number]
+
+    def wait_for_leases(self, least, nodes):
+        """Returns how many there are, once the LRFs can use them."""
+        wait_until(lambda: len(self.keys("number:*")) >= least, f"{least} leases")
+        # A node hands its leases to its LRF before it says anything more to Redis.
+        monitor = self.spawn("monitor", "env", "REDISCLI_AUTH=swordfish", "redis-cli",
+                             "-h", "127.0.0.8", "monitor")
+        wait_until(lambda: len(set(re.findall(r"\[0 [\d.:]+\]", monitor.log()))) >= nodes,
+                   "each node's next command to Redis")
+        self.end(monitor)
+        return len(self.keys("number:*"))
 
     def test_a_sibling_and_a_restarted_node_have_a_registration_until_it_ends(self):
         self.start_redis()
@@ -166,18 +176,18 @@ class Redis(SiblingTest):
     def test_two_lrfs_never_give_one_number_even_when_redis_dies_and_comes_back_empty(self):
         redis = self.start_redis()
         nodes = [self.start(name, SHARING, last=119) for name in ADDRESSES]
-        wait_until(lambda: len(self.keys("number:*")) == 8, "the first leases")
+        self.assertEqual(self.wait_for_leases(8, nodes=2), 8)
         self.register(A)
         given = self.numbers([A, B], 6)
-        wait_until(lambda: len(self.keys("number:*")) == 14, "the stocks to be full again")
+        self.assertEqual(self.wait_for_leases(14, nodes=2), 14)
         self.kill(redis)
         given += self.numbers([A, B], 10)
         self.assertEqual(len(given), 14)
+        wait_for_output(nodes[0], "Calls go on without it")
         self.assertFalse(self.status("a")["redis_up"])
-        self.assertIn("Calls go on without it", nodes[0].log())
 
         self.start_redis()
-        wait_until(lambda: len(self.keys("number:*")) == 20, "the rest to be leased")
+        self.assertEqual(self.wait_for_leases(20, nodes=2), 20)
         self.assertEqual(len(self.keys("record:registration:*")), 1)
         given += self.numbers([A, B], 12)
         self.assertEqual(sorted(given), [f"<tel:+12025550{n}>" for n in range(100, 120)])
@@ -185,8 +195,9 @@ class Redis(SiblingTest):
     def test_a_node_that_stops_gives_its_free_numbers_back(self):
         self.start_redis()
         node = self.start("a", SHARING)
-        wait_until(lambda: self.keys("number:*"), "the leases")
+        self.wait_for_leases(1, nodes=1)
         (number,) = self.numbers([A], 1)
+        wait_until(lambda: self.keys("record:reference:*"), "the call to be in Redis")
         self.stop_node(node)
         self.assertEqual(self.keys("number:*"), [f"bluelight:op.example:number:{number[1:-1]}"])
 
@@ -199,7 +210,7 @@ class Redis(SiblingTest):
         kamailio = self.spawn("kamailio", "kamailio", "-DD", "-E", "-Y", self.folder,
                               "-w", self.folder, "-f", config)
         self.wait_for_port(kamailio, "127.0.0.9")
-        wait_until(lambda: len(self.keys("number:*")) >= 16, "the leases")
+        self.wait_for_leases(16, nodes=2)
         path = self.register(DISPATCHER)
         contact = header(self.core.requests[-1], "Contact").strip("<>")
         # Behind a NAT, or aiming our requests at somebody else.
@@ -207,6 +218,7 @@ class Redis(SiblingTest):
         calls = [self.handset.call(self.psap, DISPATCHER, Contact=elsewhere) for _ in range(16)]
         at_first = [call for call in calls if "127.0.0.2" in header(call[1], "Via")]
         self.assertTrue(1 < len(at_first) < 16, "both nodes must have calls")
+        wait_until(lambda: self.keys("record:registration:*"), "the registration to be in Redis")
 
         for victim in (nodes[0], redis):
             self.kill(victim)
