@@ -69,7 +69,6 @@ CALLEE = """<?xml version="1.0"?>
   <action><ereg regexp="{expected}" search_in="msg" check_it="true" assign_to="found"/></action>
 </recv>
 {ringing}
-{pause}
 {answer}
 <recv request="ACK"/>
 <recv request="BYE"/>
@@ -90,7 +89,7 @@ def start(test, name, scenario, address, port, calls, *options):
 
 
 def start_psap(test, address, calls, *options, name="psap", media=False,
-               expected="^INVITE urn:service:sos", ring_ms=0):
+               expected="^INVITE urn:service:sos"):
     """It fails a call whose INVITE does not match `expected`."""
     def response(status, tag="", options="", body=NO_BODY):
         return RESPONSE.format(status=status, tag=tag, options=options, me=ME, body=body)
@@ -99,8 +98,7 @@ def start_psap(test, address, calls, *options, name="psap", media=False,
     scenario = CALLEE.format(expected=expected, ringing=response("180 Ringing", tag),
                              answer=response("200 OK", tag, ' retrans="500"',
                                              MEDIA if media else NO_BODY),
-                             done=response("200 OK"),
-                             pause=f'<pause milliseconds="{ring_ms}"/>' if ring_ms else "")
+                             done=response("200 OK"))
     psap = start(test, name, scenario, address, 5060, calls, *options)
     test.wait_for_port(psap, address, kind="t" if "t1" in options else "u")
     return psap

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 from tests.live import sipp
 from tests.live.network import LiveTest, wait_until
+from tests.live.operated import expect
 from tests.live.sockets import datagram_socket, make_certificates, request, response
 
 COMMON = """
@@ -55,20 +56,25 @@ class ThreeNodes(LiveTest):
         self.start_node(COMMON + PCSCF, name="pcscf")
         self.start_node(COMMON + ECSCF + 'lrf = "sip:127.0.0.4"\nlrf_timeout = "5s"', name="ecscf")
         lrf = self.start_node(COMMON + LRF, name="lrf")
-        dead = datagram_socket(self, "127.0.0.21")
+        dead, psap = (datagram_socket(self, f"127.0.0.{last}") for last in (21, 22))
+        ecscf = ("127.0.0.3", 5060)
         seen = set()
         for call in range(2):
-            psap = sipp.start_psap(self, "127.0.0.22", 1, name=f"psap{call}", ring_ms=2000,
-                                   expected="P-Asserted-Identity: .tel:.12025550100.*/location/")
             handset = sipp.start_handset(self, "invite-sos-pidf", "127.0.1.10", 5061 + call,
                                          "127.0.0.2:5060", 1)
             while (url := re.search(r"https://[^>]*", dead.recv(65535).decode())[0]) in seen:
                 pass
             seen.add(url)
+            invite, contact = expect(psap, b"INVITE"), ["Contact: <sip:127.0.0.22:5060>"]
+            psap.sendto(response(invite, 180, contact), ecscf)
+            self.assertRegex(invite, b"(?s)P-Asserted-Identity: .tel:.12025550100.*/location/")
             self.assertIn("48.2", self.fetch(url).find(".//{*}pos").text)
             self.assertIsNotNone(self.fetch(url, b"<locationRequest/>").find("{*}presence"))
             self.assertIsNone(self.fetch(url[:-1]))
-            sipp.expect_success(self, handset, psap)
+            psap.sendto(response(invite, 200, contact), ecscf)
+            expect(psap, b"ACK")
+            psap.sendto(response(expect(psap, b"BYE")), ecscf)
+            sipp.expect_success(self, handset)
             wait_until(lambda: self.fetch(url) is None, "the location to be withdrawn")
         counters = self.stop_node(lrf)
         self.assertEqual((counters["reference_given"], counters["reference_freed"]), (2, 2))
