@@ -1,6 +1,7 @@
+import re
 import subprocess
-import time
 
+from tests.live.network import wait_until
 from tests.support import frames, sample_capture
 from tests.support.command import (BLUELIGHT, DAMAGED, EXAMPLE, OUTSIDE, ROOT, CommandTest,
                                    needs_outside, sample, tshark)
@@ -95,13 +96,18 @@ class Replay(CommandTest):
         self.assertEqual(capture.read_bytes(), sample_capture.build())
 
     def test_shows_progress_on_a_long_read(self):
-        capture = frames.pcap(frames.RAW_IP, frames.udp(HANDSET, NODE, b"x" * 1000) * 3000)
-        with subprocess.Popen([BLUELIGHT, "replay", EXAMPLE, "-"], stdin=subprocess.PIPE,
-                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as replay:
-            replay.stdin.write(capture[:500000])
-            replay.stdin.flush()
-            time.sleep(1.5)
-            self.assertRegex(replay.communicate(capture[500000:])[1], rb"replay: \d+ frames")
+        header = frames.pcap(frames.RAW_IP, [])
+        more = frames.pcap(frames.RAW_IP, frames.udp(HANDSET, NODE, b"x") * 1000)[len(header):]
+        errors = self.folder / "errors"
+        with errors.open("w") as log, subprocess.Popen(
+                [BLUELIGHT, "replay", EXAMPLE, "-"], stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL, stderr=log) as replay:
+            def feed():
+                replay.stdin.write(more)
+                return re.search(r"replay: \d+ frames", errors.read_text())
+
+            replay.stdin.write(header)
+            wait_until(feed, "a line of progress")
 
     @needs_outside
     def test_routes_the_calls_of_the_ng911_captures(self):
