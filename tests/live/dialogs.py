@@ -53,7 +53,7 @@ class Party:
         while time.monotonic() < deadline:
             if time.monotonic() >= repeat_at:
                 self.socket.sendto(request, to)
-                repeat_at = time.monotonic() + 0.5
+                repeat_at = time.monotonic() + 0.5  # T1 of RFC 3261.
             ready = select.select([each.socket for each in self.everybody], [], [], 0.1)[0]
             for party in self.everybody:
                 if party.socket in ready:

@@ -48,7 +48,7 @@ class Stress(OperatedTest):
                 flooder.sendto(request("MESSAGE", "sip:a@b", "UDP"), PCSCF)
             stream.sendall(request("OPTIONS", "sip:127.0.0.1:5060"))
             self.assertEqual(status(read_message(stream)), 200)
-            time.sleep(0.01)
+            time.sleep(0.01)  # It sets the flood's rate, and leaves the other threads their turn.
 
         def reload(turn):
             swapped = config.replace("'one.key', 'two.key'", "'two.key', 'one.key'")
@@ -59,6 +59,7 @@ class Stress(OperatedTest):
             self.ctl(("calls", "registrations", "status")[turn % 3])
             self.assertEqual(self.fetch("/metrics")[0], 200)
 
+        # No event says that a race has had its chance, so the work lasts for a time.
         def repeat(work, until=time.monotonic() + 6):
             for turn in itertools.takewhile(lambda _: time.monotonic() < until, range(100_000)):
                 work(turn)

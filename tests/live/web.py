@@ -21,7 +21,7 @@ class Handler(BaseHTTPRequestHandler):
             self.server.over.wait(30)
         elif kind == "trickle":
             self.answer(200, b"", {"Content-Length": 9999})
-            while not self.server.over.wait(0.1):
+            while not self.server.over.wait(0.1):  # Slowness is the fault that it plays.
                 self.wfile.write(b" ")
         elif kind == "redirect":
             self.answer(307, b"", {"Location": elsewhere or self.path})
