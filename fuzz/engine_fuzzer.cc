@@ -15,6 +15,7 @@
 
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 #include "rules/core/triage.h"
 #include "rules/engine/engine.h"

@@ -15,6 +15,7 @@ parser_library = static_library(
   'scan.cc',
   'stream_framer.cc',
   'text.cc',
+  'tolerant.cc',
   'writer.cc',
   include_directories: project_root,
   dependencies: highway,

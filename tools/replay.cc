@@ -6,6 +6,7 @@
 #include "dataplane/capture/capture_file.h"
 #include "dataplane/dpdk/ring_wire.h"
 #include "dataplane/node.h"
+#include "parser/tolerant.h"
 #include "tools/cli/input.h"
 #include "tools/cli/offline_source.h"
 #include "tools/cli/output.h"

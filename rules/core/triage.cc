@@ -1,5 +1,6 @@
 #include "rules/core/triage.h"
 
+#include "parser/tolerant.h"
 #include "rules/core/prefilter.h"
 #include "rules/sip/header_values.h"
 
@@ -154,14 +155,6 @@ uint64_t HashOfQuoted(const Signer& signer, std::string_view value) {
     plain.Add(value.substr(at, 1));
   }
   return signer.HashText(plain.text());
-}
-
-std::string_view TagOf(const Message& message, HeaderId id) {
-  Address address;
-  if (message.ReadFirst(id, address)) return address.tag;
-  const std::string_view value = message.Value(id);
-  const std::optional<Parameter> tag = FindParameter(value.substr(value.rfind('>') + 1), "tag");
-  return tag ? tag->value : std::string_view();
 }
 
 std::optional<Endpoint> FindSenderBehind(const Config& config, const Message& request, Via& via) {

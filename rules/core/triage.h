@@ -83,9 +83,6 @@ struct Triage {
 // The `HashText` of a parameter's value, without its quotes and backslashes.
 [[nodiscard]] uint64_t HashOfQuoted(const Signer& signer, std::string_view value);
 
-// The tag of From or To, even if the rest of the value is malformed. Empty if there is none.
-[[nodiscard]] std::string_view TagOf(const Message& message, HeaderId id);
-
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_CORE_TRIAGE_H_

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 
 namespace bluelight {

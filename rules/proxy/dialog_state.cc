@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parser/tolerant.h"
 #include "rules/proxy/proxy.h"
 #include "rules/sip/header_values.h"
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 #include "rules/ims/charging.h"
 #include "rules/proxy/proxy.h"
@@ -19,8 +20,7 @@ Flow FlowToCaller(const Request& request, bool is_handset) {
 
 // With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
 void RemoveToTag(Editor& editor) {
-  const std::string_view value = editor.message().Value(HeaderId::kTo);
-  const std::optional<Parameter> tag = FindParameter(value.substr(value.rfind('>') + 1), "tag");
+  const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
   if (tag) editor.Remove(tag->text);
 }
 

@@ -2,6 +2,7 @@
 // where its INVITE went. But a PSAP repeats its provisional response once a minute (RFC 3261
 // 13.3.1.1), and that has our token, so it can be cancelled then.
 
+#include "parser/tolerant.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -33,7 +34,7 @@ void Proxy::CancelIfWanted(const Response& provisional) {
   const Message& message = provisional.message;
   const std::string_view vias = message.Value(HeaderId::kVia);
   const std::string_view to = message.Value(HeaderId::kTo);
-  const std::optional<Parameter> tag = FindParameter(to.substr(to.rfind('>') + 1), "tag");
+  const std::optional<Parameter> tag = FindTag(to);
   Writer cancel = scratch_.NewWriter();
   cancel.Add("CANCEL ", kServiceUrnPrefix, context_.config->emergency.Name(invite.traits.service),
              " SIP/2.0\r\nVia: ", vias.substr(0, ListItemLength(vias)),

@@ -6,6 +6,7 @@ test_sources += {
       'multipart_test.cc',
       'scan_test.cc',
       'stream_framer_test.cc',
+      'tolerant_test.cc',
       'values_test.cc',
     ),
   },

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dataplane/clock.h"
+#include "parser/tolerant.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
 #include "rules/transaction/request.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include "parser/tolerant.h"
 #include "rules/core/triage.h"
 #include "rules/location/bodies.h"
 #include "rules/location/geolocation.h"
