@@ -38,7 +38,7 @@ AddressParts SplitAddress(std::string_view value, ClosingBracket closing) {
   const size_t begin = value.starts_with('<') ? 1 : value.find('<') + 1;
   const size_t end = closing == ClosingBracket::kFirst ? value.find('>', begin) : value.rfind('>');
   if (end == std::string_view::npos) return {Trim(value.substr(begin)), value};
-  return {Trim(value.substr(begin, std::max(begin, end) - begin)), value.substr(end + 1)};
+  return {Trim(value.substr(begin, std::max(begin, end) - begin)), value.substr(end + 1), true};
 }
 
 Uri SplitUri(std::string_view text) {

@@ -24,6 +24,7 @@ enum class ClosingBracket : uint8_t {
 struct AddressParts {
   std::string_view uri;         // Between the brackets. A missing one stands at the value's edge.
   std::string_view parameters;  // After the closing bracket. Without one, the whole value.
+  bool is_closed = false;
 };
 
 [[nodiscard]] AddressParts SplitAddress(std::string_view value,

@@ -1,5 +1,6 @@
 #include "rules/location/geolocation.h"
 
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 
 namespace bluelight {
@@ -8,9 +9,8 @@ GeolocationValues ReadGeolocation(const Message& message) {
   GeolocationValues values;
   for (ValueReader<Address> reader(message, HeaderId::kGeolocation);
        values.size() < values.capacity() && reader.Next();) {
-    const std::string_view inner = reader.text().substr(reader.text().find('<') + 1);
     values.push_back(
-        {reader.well_formed() ? reader.value().uri.text : Trim(inner.substr(0, inner.find('>'))),
+        {reader.well_formed() ? reader.value().uri.text : SplitAddress(reader.text()).uri,
          reader.text()});
   }
   return values;

@@ -2,6 +2,7 @@
 
 #include <ranges>
 
+#include "parser/tolerant.h"
 #include "rules/core/token.h"
 #include "rules/sip/header_values.h"
 
@@ -19,12 +20,18 @@ std::string_view WithoutHeaders(const Uri& uri) {
   return uri.text.substr(0, uri.text.size() - uri.headers.size());
 }
 
-// What follows the user part of the first route, if that is plainly a SIP URI in brackets. A stored
-// route has been checked, and its user part is often a long token that is slow to read again.
-std::string_view HostAndParameters(std::string_view routes) {
-  if (!routes.starts_with("<sip:")) return {};
-  const std::string_view uri = routes.substr(5, routes.find('>') - 5);
-  return uri.find('?') == std::string_view::npos ? uri.substr(uri.find('@') + 1) : "";
+// A stored route has been checked, and its user part is often a long token that is slow to read
+// again. So the usual form is only cut apart.
+bool ReadFirstRoute(std::string_view route_set, Uri& uri) {
+  if (route_set.starts_with('<')) {
+    uri = SplitUri(SplitAddress(route_set).uri);
+    return true;
+  }
+  Address first;
+  Cursor cursor(route_set);
+  if (!Read(cursor, first)) return false;
+  uri = first.uri;
+  return true;
 }
 
 }  // namespace
@@ -95,33 +102,21 @@ DialogRoute RouteBeyondUs(Writer& out, const Message& request, uint64_t call) {
 }
 
 std::optional<Destination> FirstHop(const DialogRoute& route) {
-  if (const std::string_view tail = HostAndParameters(route.route_set);
-      !tail.empty() && tail[0] != '[') {
-    const std::string_view where = tail.substr(0, tail.find(';'));
-    Uri uri;
-    uri.scheme = Scheme::kSip;
-    uri.host = where.substr(0, where.find(':'));
-    uri.parameters = tail.substr(where.size());
-    uri.port = uri.host.size() < where.size()
-                   ? ParseDecimal(where.substr(uri.host.size() + 1), UINT16_MAX).value_or(0)
-                   : 0;
-    return Destination::Of(uri);
-  }
-  Address first;
-  Cursor routes(route.route_set);
-  const bool readable =
-      route.route_set.empty() ? Parse(route.remote_target, first.uri) : Read(routes, first);
-  return readable ? Destination::Of(first.uri) : std::nullopt;
+  Uri first;
+  const bool readable = route.route_set.empty() ? Parse(route.remote_target, first)
+                                                : ReadFirstRoute(route.route_set, first);
+  return readable ? Destination::Of(first) : std::nullopt;
 }
 
 Addressing::Addressing(const DialogRoute& route)
     : request_uri(route.remote_target), routes(route.route_set) {
-  if (HostAndParameters(route.route_set).ends_with(";lr")) return;
+  if (routes.empty() || (routes.starts_with('<') && SplitAddress(routes).uri.ends_with(";lr")))
+    return;
   Address first;
   Cursor cursor(route.route_set);
   // Some routers put `lr` outside the brackets.
-  if (route.route_set.empty() || !Read(cursor, first) ||
-      FindParameter(first.uri.parameters, "lr") || FindParameter(first.parameters, "lr")) {
+  if (!Read(cursor, first) || FindParameter(first.uri.parameters, "lr") ||
+      FindParameter(first.parameters, "lr")) {
     return;
   }
   request_uri = WithoutHeaders(first.uri);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 #include "rules/location/reference_location.h"
 #include "rules/roles/ecscf/caller_identity.h"
@@ -124,8 +125,7 @@ void Ecscf::RouteToPsap(const Target& target, Editor& editor) const {
     context_.Step("5.11.2 step 6b", "the PSAP ", target.uri,
                   " becomes the Request-URI, and the BGCF the top Route");
   } else {
-    const bool is_loose =
-        FindParameter(target.uri.substr(target.uri.rfind('@') + 1), "lr").has_value();
+    const bool is_loose = FindParameter(SplitUri(target.uri).parameters, "lr").has_value();
     editor.AddHeader(HeaderId::kRoute, "<", target.uri, Verbatim{is_loose ? ">" : ";lr>"});
     context_.Step("5.11.2 step 6a", "the PSAP ", target.uri, " becomes the top Route");
   }
@@ -136,8 +136,7 @@ void Ecscf::RouteToPsap(const Target& target, Editor& editor) const {
 void Ecscf::MarkLocation(bool to_pstn, Editor& editor) const {
   if (to_pstn && settings().optional_location_to_pstn) MakeLocationOptional(editor);
   if (used_geolocation_.empty() || !context_.config->location.marks_used) return;
-  if (FindParameter(used_geolocation_.substr(used_geolocation_.find('>') + 1), "used-for-routing"))
-    return;
+  if (FindParameter(SplitAddress(used_geolocation_).parameters, "used-for-routing")) return;
   editor.InsertAfter(used_geolocation_, ";used-for-routing");
   context_.Step("5.11.2 step 5", "the Geolocation value gets used-for-routing");
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parser/tolerant.h"
 #include "rules/base/lines.h"
 #include "rules/base/numbers.h"
 #include "rules/location/bodies.h"
@@ -19,10 +20,9 @@ Redirection::Contact ReadContact(const ValueReader<Address>& reader) {
   std::string_view parameters = reader.value().parameters;
   size_t question = uri.size() - reader.value().uri.headers.size();
   if (!reader.well_formed()) {
-    const std::string_view inner = reader.text().substr(reader.text().find('<') + 1);
-    uri = Trim(
-        inner.substr(0, inner.size() != reader.text().size() ? inner.rfind('>') : inner.size()));
-    parameters = {uri.end(), inner.end()};
+    const AddressParts parts = SplitAddress(reader.text(), ClosingBracket::kLast);
+    uri = parts.uri;
+    parameters = parts.is_closed ? parts.parameters : "";
     question = std::min(uri.find('?'), uri.size());
   }
   const std::optional<Parameter> q = FindParameter(parameters, "q");
@@ -96,8 +96,8 @@ bool Redirection::TakeLocation(size_t contact, uint64_t serial, Editor& editor) 
   if (!answered_) return false;
   decoded_.Clear();
   const std::string_view value = Embedded(contact, "Geolocation");
-  const std::string_view inner = Trim(value.substr(value.find('<') + 1));
-  const std::string_view uri = inner.substr(0, inner.find_first_of(">\r\n"));
+  const std::string_view lines = SplitAddress(value).uri;
+  const std::string_view uri = lines.substr(0, lines.find_first_of("\r\n"));
   const bool by_value = StartsWithIgnoreCase(uri, "cid:") && TakeBody(contact, uri, serial, editor);
   const bool by_reference = HttpUrl::Parse(uri).has_value();
   if (by_reference) AddGeolocation(uri, editor);
