@@ -2,6 +2,8 @@
 
 #include <absl/strings/str_cat.h>
 
+#include "rules/transaction/route_set.h"
+
 namespace bluelight {
 namespace {
 
@@ -95,10 +97,7 @@ void CallScript::Check(const Endpoint& to, const Message& message) {
   if (message.is_request()) call.last_request = message.bytes();
   if (call.stage == Stage::kInvite && rig_.config().ecscf)
     Verify(!message.Value(HeaderId::kRoute).starts_with("<sip:default"), "a PSAP");
-  for (ValueReader<Address> route(message, HeaderId::kRecordRoute);
-       call.stage == Stage::kAnswer && route.Next();) {
-    call.route = std::string(route.text()) + (call.route.empty() ? "" : ",") + call.route;
-  }
+  if (call.stage == Stage::kAnswer) call.route = RouteSetOfCaller(message);
   if (call.stage == Stage::kByeDone) {
     ++completed_;
     Begin(call);

@@ -7,6 +7,7 @@
 #include "bench/corpus.h"
 #include "dataplane/clock.h"
 #include "rules/core/token.h"
+#include "rules/transaction/route_set.h"
 
 namespace bluelight {
 namespace {
@@ -197,18 +198,14 @@ void Generator::Answer(const Endpoint& from, const Endpoint& to) {
 }
 
 void Generator::HangUp(const Endpoint& from, const Endpoint& to) {
-  std::array<std::string_view, 8> routes;
-  size_t hops = 0;
-  for (ValueReader<Address> route(message_, HeaderId::kRecordRoute);
-       hops < routes.size() && route.Next();)
-    routes[hops++] = route.text();
+  const std::string routes = RouteSetOfCaller(message_);
   for (const std::string_view method : {"ACK", "BYE"}) {
     Writer out(text_);
     out.Add(method, " sip:psap@", Endpoint{setting_.core, kAnsweringPort}.Text().view(),
             " SIP/2.0\r\nVia: SIP/2.0/UDP ue.invalid:", kCallerPort, ";rport;branch=z9hG4bK",
             method, message_.Value(HeaderId::kCallId).substr(0, Stencil::kDigits),
             "\r\nMax-Forwards: 70\r\n");
-    for (size_t hop = hops; hop-- > 0;) out.Add("Route: ", routes[hop], "\r\n");
+    if (!routes.empty()) out.Add("Route: ", routes, "\r\n");
     out.Add("CSeq: ", method == "ACK" ? 1U : 2U, " ", method, "\r\n");
     CopyHeaders(out, {HeaderId::kFrom, HeaderId::kTo, HeaderId::kCallId});
     out.Add("Content-Length: 0\r\n\r\n");

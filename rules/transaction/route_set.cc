@@ -14,6 +14,11 @@ void Append(Writer& out, size_t start, std::string_view route) {
   out.Add(route);
 }
 
+void WriteReversed(Writer& out, const RouteList& routes) {
+  const size_t start = out.size();
+  for (const RouteEntry& route : std::views::reverse(routes)) Append(out, start, route.text);
+}
+
 bool IsOurs(const Uri& uri, uint64_t call) { return Signer::ClaimedId(uri.user) == call; }
 
 std::string_view WithoutHeaders(const Uri& uri) {
@@ -66,8 +71,19 @@ std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call) {
   RouteList above;
   ReadRoutesAbove(above, response, call);
-  const size_t start = out.size();
-  for (const RouteEntry& route : std::views::reverse(above)) Append(out, start, route.text);
+  WriteReversed(out, above);
+}
+
+std::string RouteSetOfCaller(const Message& response) {
+  RouteList all;
+  for (ValueReader<Address> route(response, HeaderId::kRecordRoute);
+       all.size() < RouteList::capacity() && route.Next();) {
+    if (route.well_formed()) all.push_back({route.text(), route.value().uri});
+  }
+  std::string storage(response.head_size() + (2 * all.size()), '\0');
+  Writer out(storage);
+  WriteReversed(out, all);
+  return std::string(out.text());
 }
 
 std::string_view OwnRouteParameters(const Message& request, uint64_t call) {

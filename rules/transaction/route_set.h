@@ -6,6 +6,7 @@
 
 #include <boost/container/static_vector.hpp>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "parser/editor.h"
@@ -27,6 +28,8 @@ void WriteRoutesToSender(Writer& out, const Message& request);
 // The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
+// The route set of the caller itself: all of a response's Record-Route, reversed (12.1.2).
+[[nodiscard]] std::string RouteSetOfCaller(const Message& response);
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
 [[nodiscard]] DialogRoute RouteBeyondUs(Writer& out, const Message& request, uint64_t call);
 

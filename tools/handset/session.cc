@@ -125,11 +125,7 @@ Session::Dialog& Session::NoteDialog(const Message& response) {
   if (const std::string_view contact = ContactUri(response); !contact.empty())
     dialog.target = contact;
   if (dialog.target.empty()) dialog.target = target_;
-  dialog.routes.clear();
-  for (ValueReader<Address> route(response, HeaderId::kRecordRoute); route.Next();) {
-    if (route.well_formed())
-      dialog.routes.insert(0, std::string(route.text()) + (dialog.routes.empty() ? "" : ", "));
-  }
+  dialog.routes = RouteSetOfCaller(response);
   return dialog;
 }
 
