@@ -8,8 +8,7 @@
 
 namespace bluelight {
 
-// Several values are kept in one blob with an LF after each. None can hold an LF itself, because
-// `Writer` turns those into spaces.
+// Removes the first line with its LF, and returns it without.
 inline std::string_view TakeLine(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));

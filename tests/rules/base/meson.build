@@ -1,6 +1,7 @@
 rules_tests += {
   'base': files(
     'endpoint_test.cc',
+    'packed_text_test.cc',
     'tables_test.cc',
   ),
 }
