@@ -56,6 +56,14 @@ class Writer {
     (Put(parts), ...);
   }
 
+  // The same, and returns just what it has added.
+  template <typename... Parts>
+  std::string_view AddPiece(const Parts&... parts) {
+    const size_t start = size_;
+    Add(parts...);
+    return {buffer_.data() + start, size_ - start};
+  }
+
   void Clear() {
     size_ = 0;
     overflowed_ = false;

@@ -50,14 +50,17 @@ class Ioi {
   size_t size_;
 };
 
-// Writes a request's P-Charging-Vector value, to be kept. If it has no charging identifier, this
-// one gets that of `serial`, and the result is false.
-bool WriteChargingMemo(Writer& memo, const Message& request, const EngineIdentity& identity,
-                       uint64_t serial);
+struct KeptVector {
+  std::string_view text;  // A P-Charging-Vector value, with `icid-value` first.
+  bool had_icid = false;  // If not, we have made one.
+};
+// Writes what is to be kept of a request's vector. `serial` makes the identifier, if it has none.
+KeptVector KeepChargingVector(Writer& out, const Message& request, const EngineIdentity& identity,
+                              uint64_t serial);
 
-// For a response: the identifier and the orig-ioi of such a memo, and our own term-ioi (4.5.4).
-void AddTerminatingVector(Editor& editor, std::string_view memo, const Ioi& ours);
-void WriteTerminatingVector(Writer& out, std::string_view memo, const Ioi& ours);
+// For a response: the identifier and the orig-ioi of such a vector, and our own term-ioi (4.5.4).
+void AddTerminatingVector(Editor& editor, std::string_view kept, const Ioi& ours);
+void WriteTerminatingVector(Writer& out, std::string_view kept, const Ioi& ours);
 // The whole line, for a response of our own.
 void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
                             uint64_t serial, IoiType type = IoiType::kType3);

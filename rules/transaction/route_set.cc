@@ -47,8 +47,8 @@ std::string_view ContactUri(const Message& message) {
                                                         : std::string_view();
 }
 
-void WriteRoutesToSender(Writer& out, const Message& request) {
-  JoinValues<Address>(out, request, HeaderId::kRecordRoute);
+std::string_view WriteRoutesToSender(Writer& out, const Message& request) {
+  return JoinValues<Address>(out, request, HeaderId::kRecordRoute);
 }
 
 std::string_view ReadRoutesAbove(RouteList& above, const Message& response, uint64_t call) {

@@ -24,7 +24,11 @@ struct DialogRoute {
 [[nodiscard]] std::string_view ContactUri(const Message& message);
 
 // The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
-void WriteRoutesToSender(Writer& out, const Message& request);
+std::string_view WriteRoutesToSender(Writer& out, const Message& request);
+// Those with its Contact.
+[[nodiscard]] inline DialogRoute RouteToSender(Writer& out, const Message& request) {
+  return {ContactUri(request), WriteRoutesToSender(out, request)};
+}
 // The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 

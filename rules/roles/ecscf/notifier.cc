@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "rules/base/lines.h"
 #include "rules/ims/charging.h"
 #include "rules/ims/dialog_info.h"
 #include "rules/sip/header_values.h"
@@ -18,23 +17,6 @@ constexpr Duration kLongestGathering = std::chrono::milliseconds(500);
 // 5.11.4.2; RFC 4235 3.4.
 constexpr seconds kUsualLifetime(3600);
 constexpr seconds kLongestLifetime(600000);
-
-// What a subscription keeps in writing.
-struct SubscriptionDialog {
-  explicit SubscriptionDialog(std::string_view text) {
-    for (std::string_view* line : {&call_id, &local, &remote, &route.remote_target,
-                                   &route.route_set, &entity, &event, &vector})
-      *line = TakeLine(text);
-  }
-
-  std::string_view call_id;
-  std::string_view local;
-  std::string_view remote;
-  DialogRoute route;
-  std::string_view entity;
-  std::string_view event;
-  std::string_view vector;
-};
 
 bool AcceptsDialogInfo(const Message& request) {
   bool accepts = request.Find(HeaderId::kAccept) == nullptr;
@@ -89,15 +71,17 @@ Reply Notifier::Subscribe(const Request& request, const Token& event, Duration l
   subscription->tag = request.key;
   subscription->flow = request.reply_to;
 
-  Writer text = text_.NewWriter();
-  text.Add(message.Value(HeaderId::kCallId), "\n", message.Value(HeaderId::kTo),
-           ";tag=", Hex{request.key}, "\n", message.Value(HeaderId::kFrom), "\n",
-           ContactUri(message), "\n");
-  WriteRoutesToSender(text, message);
-  text.Add("\n", message.start().target, "\n", message.Value(HeaderId::kEvent), "\n");
-  WriteChargingMemo(text, message, context_.identity, request.key);
+  Writer made = scratch_.NewWriter();
+  const SubscriptionText text = {
+      .call_id = message.Value(HeaderId::kCallId),
+      .local = made.AddPiece(message.Value(HeaderId::kTo), ";tag=", Hex{request.key}),
+      .remote = message.Value(HeaderId::kFrom),
+      .route = RouteToSender(made, message),
+      .entity = message.start().target,
+      .event = message.Value(HeaderId::kEvent),
+      .vector = KeepChargingVector(made, message, context_.identity, request.key).text};
   if (!call_id) subscription->backlog = feed_.Open(*subscription);
-  if (!bytes_.Assign(subscription->text, text.text(), Priority::kEmergency) ||
+  if (!subscription->text.Assign(bytes_, text, text_, Priority::kEmergency) ||
       (!call_id && subscription->backlog == nullptr)) {
     Destroy(*subscription);
     return kFull;
@@ -152,13 +136,11 @@ Reply Notifier::Refresh(const Request& request, Duration lifetime) {
   }
   if (subscription == nullptr) return {481, Counter::kRefusedUnknownDialog, "no such subscription"};
 
-  const SubscriptionDialog old(bytes_.View(subscription->text, scratch_.data()));
+  SubscriptionText text = subscription->text.View(bytes_, scratch_);
   if (const std::string_view target = ContactUri(request.message);
-      !target.empty() && target != old.route.remote_target) {
-    Writer text = text_.NewWriter();
-    text.Add(Verbatim{{old.call_id.data(), old.route.remote_target.data()}}, target,
-             Verbatim{{old.route.remote_target.end(), old.vector.end()}});
-    if (!bytes_.Assign(subscription->text, text.text(), Priority::kEmergency)) {
+      !target.empty() && target != text.route.remote_target) {
+    text.route.remote_target = target;
+    if (!subscription->text.Assign(bytes_, text, text_, Priority::kEmergency)) {
       Destroy(*subscription);
       return {503, Counter::kRefusedTableFull, "too many subscriptions"};
     }
@@ -253,7 +235,7 @@ void Notifier::Advance(Subscription& subscription) {
 
 // All dialogs may not fit one request. The rest then follow as changes.
 bool Notifier::SendNotify(Subscription& subscription) {
-  const SubscriptionDialog dialog(bytes_.View(subscription.text, text_.data()));
+  const SubscriptionText dialog = subscription.text.View(bytes_, text_);
   DialogFeed::Backlog* backlog = subscription.backlog;
   std::string_view elements =
       backlog != nullptr ? backlog->elements : bytes_.View(subscription.element, element_.data());

@@ -6,6 +6,7 @@
 #ifndef BLUELIGHT_RULES_ROLES_ECSCF_NOTIFIER_H_
 #define BLUELIGHT_RULES_ROLES_ECSCF_NOTIFIER_H_
 
+#include "rules/base/packed_text.h"
 #include "rules/roles/ecscf/dialog_feed.h"
 #include "rules/transaction/agent.h"
 
@@ -26,12 +27,22 @@ class Notifier {
   [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
 
  private:
+  struct SubscriptionText {
+    std::string_view call_id;
+    std::string_view local;  // These two with their tags.
+    std::string_view remote;
+    DialogRoute route;
+    std::string_view entity;
+    std::string_view event;
+    std::string_view vector;  // A P-Charging-Vector value.
+  };
+
   // Its key is that of the call that it watches, if it watches one.
   struct Subscription : Record {
     uint64_t call_id = 0;  // The hash of its own.
     uint64_t tag = 0;      // The one that we gave it.
     Flow flow;
-    Blob text;                               // A line for each member of `SubscriptionDialog`.
+    Stored<SubscriptionText> text;
     Blob element;                            // For one call.
     DialogFeed::Backlog* backlog = nullptr;  // For all calls.
     uint32_t sent = 0;

@@ -173,7 +173,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
 // Steps 1B and 1C. The whole vector is kept, and with it orig-ioi and the access network's charging
 // information. A second line holds the From that privacy hides.
 void Ecscf::WriteMemo(const Request& request, Plan& plan) const {
-  if (!WriteChargingMemo(plan.memo, request.message, context_.identity, plan.serial)) {
+  if (!KeepChargingVector(plan.memo, request.message, context_.identity, plan.serial).had_icid) {
     context_.Step("5.11.2 step 1B", "it has no charging identifier, so one is made");
   }
   if (!redirection_.term_ioi().empty())

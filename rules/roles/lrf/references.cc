@@ -1,6 +1,5 @@
 #include "rules/roles/lrf/references.h"
 
-#include "rules/base/lines.h"
 #include "rules/ims/charging.h"
 #include "rules/ims/dialog_info.h"
 #include "rules/sip/header_values.h"
@@ -59,12 +58,13 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
   if (reference == nullptr) {
     reference = Create(key);
     if (reference == nullptr) return std::nullopt;
-    Writer text = scratch_.NewWriter();
+    Writer secret = other_bytes_.NewWriter();
     const uint64_t half = context_.signer.Hash(context_.identity.instance, ++serial_);
-    text.Add(Hex{half}, Hex{context_.signer.Hash(half, serial_, context_.identity.instance)}, "\n",
-             message.Value(HeaderId::kCallId), "\n", request.from_tag, "\n");
-    if (is_asserted) text.Add(caller.uri.text);
-    bytes_.Assign(reference->call, text.text(), Priority::kEmergency);
+    secret.Add(Hex{half}, Hex{context_.signer.Hash(half, serial_, context_.identity.instance)});
+    reference->call.Assign(bytes_,
+                           {secret.text(), message.Value(HeaderId::kCallId), request.from_tag,
+                            is_asserted ? caller.uri.text : ""},
+                           scratch_, Priority::kEmergency);
   }
   // The E-CSCF may have asserted a non-dialable number, which no reference may equal (step 4).
   if (!reference->number && !reference->call.empty())
@@ -94,12 +94,12 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, std::strin
 }
 
 ReferenceInfo References::Describe(const Reference& reference) {
-  std::string_view call = bytes_.View(reference.call, call_bytes_.data());
-  ReferenceInfo info = {.location = bytes_.View(reference.location, other_bytes_.data()),
+  const CallText call = reference.call.View(bytes_, call_bytes_);
+  ReferenceInfo info = {.call_id = call.call_id,
+                        .secret = call.secret,
+                        .location = bytes_.View(reference.location, other_bytes_.data()),
                         .expires = reference.expires};
   if (reference.number) info.number = context_.config->lrf->references[*reference.number];
-  info.secret = TakeLine(call);
-  info.call_id = TakeLine(call);
   return info;
 }
 
@@ -110,33 +110,25 @@ void References::WriteCallId(Writer& out, const Reference& reference) const {
 // Our tag is the reference's key, so that a NOTIFY finds it however it is addressed.
 void References::Subscribe(Reference& reference) {
   const Config& config = *context_.config;
-  std::string_view call = bytes_.View(reference.call, call_bytes_.data());
-  TakeLine(call);
-  const std::string_view call_id = TakeLine(call);
-  const std::string_view caller_tag = TakeLine(call);
-  std::string_view notifier = bytes_.View(reference.notifier, other_bytes_.data());
+  const CallText call = reference.call.View(bytes_, call_bytes_);
   Flow flow = reference.ecscf;
   Endpoint ecscf = flow.remote;
   if (flow.reliable()) ecscf.port = flow.reconnect_port;
 
   Writer out = scratch_.NewWriter();
-  const auto piece = [&out](const auto&... parts) {
-    const size_t start = out.size();
-    out.Add(parts...);
-    return out.text().substr(start);
-  };
   OwnRequest subscribe = {.method = Method::kSubscribe, .cseq = ++reference.cseq};
-  subscribe.from =
-      piece("<sip:", config.listeners[flow.listener].host_port, ">;tag=", Hex{reference.key});
-  if (notifier.empty()) {
-    subscribe.route.remote_target = !call.empty() ? call : piece("sip:", ecscf.Text().view());
+  subscribe.from = out.AddPiece("<sip:", config.listeners[flow.listener].host_port,
+                                ">;tag=", Hex{reference.key});
+  if (reference.notifier.empty()) {
+    subscribe.route.remote_target =
+        !call.caller.empty() ? call.caller : out.AddPiece("sip:", ecscf.Text().view());
     subscribe.route.route_set =
-        piece("<sip:", ecscf.Text().view(), TransportParameter(flow.transport), ";lr>");
-    subscribe.to = piece("<", subscribe.route.remote_target, ">");
+        out.AddPiece("<sip:", ecscf.Text().view(), TransportParameter(flow.transport), ";lr>");
+    subscribe.to = out.AddPiece("<", subscribe.route.remote_target, ">");
   } else {
-    subscribe.to = TakeLine(notifier);
-    subscribe.route.remote_target = TakeLine(notifier);
-    subscribe.route.route_set = notifier;
+    const NotifierText notifier = reference.notifier.View(bytes_, other_bytes_);
+    subscribe.to = notifier.address;
+    subscribe.route = notifier.route;
     flow = agent_.FlowAlong(subscribe.route, flow, Priority::kEmergency);
   }
   size_t start = out.size();
@@ -147,8 +139,8 @@ void References::Subscribe(Reference& reference) {
   out.Add("Contact: ");
   agent_.WriteContact(out, flow, context_.signer.HashText(subscribe.call_id), reference.key);
   out.Add("\r\nEvent: dialog");
-  WriteEventParameter(out, "call-id", call_id);
-  if (!caller_tag.empty()) WriteEventParameter(out, "to-tag", caller_tag);
+  WriteEventParameter(out, "call-id", call.call_id);
+  if (!call.caller_tag.empty()) WriteEventParameter(out, "to-tag", call.caller_tag);
   out.Add("\r\nExpires: 86400\r\nAccept: ", kDialogInfoType, "\r\nP-Charging-Vector: icid-value=",
           Icid(context_.identity, reference.subscription).text(),
           "-lrf;orig-ioi=", Ioi(IoiType::kType3, config.network).text(), "\r\n");
@@ -177,12 +169,10 @@ Reply References::OnNotify(const Request& notify) {
   references_.timers().Schedule(*reference, context_.now + lifetime / 2);
   context_.host.OnReference(Describe(*reference));
   Publish(*reference, lifetime);
-  if (const std::string_view target = ContactUri(message); !target.empty()) {
-    text.Clear();
-    text.Add(message.Value(HeaderId::kFrom), "\n", target, "\n");
-    WriteRoutesToSender(text, message);
-    bytes_.Assign(reference->notifier, text.text(), Priority::kEmergency);
-  }
+  Writer routes = other_bytes_.NewWriter();
+  const NotifierText notifier = {message.Value(HeaderId::kFrom), RouteToSender(routes, message)};
+  if (!notifier.route.remote_target.empty())
+    reference->notifier.Assign(bytes_, notifier, scratch_, Priority::kEmergency);
   return {200};
 }
 
@@ -220,8 +210,9 @@ void References::Destroy(Reference& reference, Counter cause) {
     numbers_.Free(*reference.number);
     context_.counters.Add(cause);
   }
-  for (Blob* blob : {&reference.call, &reference.notifier, &reference.location})
-    bytes_.Release(*blob);
+  bytes_.Release(reference.call);
+  bytes_.Release(reference.notifier);
+  bytes_.Release(reference.location);
   references_.Destroy(reference);
 }
 

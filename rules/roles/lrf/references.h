@@ -7,6 +7,7 @@
 #ifndef BLUELIGHT_RULES_ROLES_LRF_REFERENCES_H_
 #define BLUELIGHT_RULES_ROLES_LRF_REFERENCES_H_
 
+#include "rules/base/packed_text.h"
 #include "rules/base/xml.h"
 #include "rules/core/shared_record.h"
 #include "rules/roles/lrf/number_pool.h"
@@ -37,7 +38,18 @@ class References {
   [[nodiscard]] bool Restore(RecordReader& record);
 
  private:
-  static constexpr size_t kCallLines = 4;
+  struct CallText {
+    std::string_view secret;  // The last part of its location's URL.
+    std::string_view call_id;
+    std::string_view caller_tag;
+    std::string_view caller;  // The asserted URI, to subscribe to. It may be empty.
+  };
+
+  // The E-CSCF's end of our subscription, once it has sent a NOTIFY.
+  struct NotifierText {
+    std::string_view address;  // Its From value.
+    DialogRoute route;
+  };
 
   // One without a number counts as finished: it gives way when room is needed.
   struct Reference : Record {
@@ -48,8 +60,8 @@ class References {
     std::optional<Flow> other_ecscf;
     uint64_t subscription = 0;  // The serial number in its Call-ID.
     uint32_t cseq = 0;
-    Blob call;      // Secret, Call-ID, the caller's tag, and the URI to subscribe to, a line each.
-    Blob notifier;  // Its From, its Contact and the routes to it, a line each.
+    Stored<CallText> call;
+    Stored<NotifierText> notifier;
     Blob location;
   };
 

@@ -1,7 +1,6 @@
 // References on their way to and from other LRFs. Each can then serve the location, and none hands
 // the number out again.
 
-#include "rules/base/lines.h"
 #include "rules/roles/lrf/references.h"
 
 namespace bluelight {
@@ -13,8 +12,8 @@ void References::Publish(const Reference& reference, Duration lifetime) {
   record.Add(reference.key, info.number, reference.number.value_or(0),
              static_cast<unsigned>(reference.subscription != 0));
   record.AddFlow(reference.ecscf);
-  std::string_view call = bytes_.View(reference.call, call_bytes_.data());
-  for (size_t line = 0; line < kCallLines; ++line) record.Add(TakeLine(call));
+  const CallText call = reference.call.View(bytes_, call_bytes_);
+  record.Add(call.secret, call.call_id, call.caller_tag, call.caller);
   record.Add(Verbatim{lifetime > Duration() ? info.location : ""});
   record.Share(context_.signer.Hash(reference.key, reference.ecscf.remote.Text().view()),
                Priority::kEmergency);
@@ -32,11 +31,7 @@ bool References::Restore(RecordReader& record) {
   const uint64_t index = record.Number();
   const bool has_dialog = record.Number() != 0;
   const Flow ecscf = record.ReadFlow(*context_.config, RoleKind::kLrf).value_or(Flow());
-  const char* call_begins = record.rest().data();
-  std::string_view last;
-  for (size_t line = 0; line < kCallLines; ++line) last = record.Line();
-  const std::string_view call(call_begins, last.end());
-
+  const CallText call = {record.Line(), record.Line(), record.Line(), record.Line()};
   const Duration lifetime = record.Lifetime(context_);
   Reference* reference = references_.Find(key);
   if (lifetime == Duration()) {
@@ -51,7 +46,8 @@ bool References::Restore(RecordReader& record) {
   if (reference == nullptr) {
     reference = Create(key);
     if (reference == nullptr) return false;
-    if (!bytes_.Assign(reference->call, call, Priority::kEmergency) || call.empty()) {
+    if (!reference->call.Assign(bytes_, call, scratch_, Priority::kEmergency) ||
+        reference->call.empty()) {
       references_.Destroy(*reference);
       return false;
     }

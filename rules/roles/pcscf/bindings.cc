@@ -1,6 +1,5 @@
 #include "rules/roles/pcscf/bindings.h"
 
-#include "rules/base/lines.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {
@@ -72,9 +71,7 @@ Binding* BindingTable::Put(uint64_t key, Priority priority, const BindingFacts& 
   }
   if (binding == nullptr) binding = bindings_.Create(key, priority);
 
-  Writer lines = writing_.NewWriter();
-  for (const auto field : kBindingFields) lines.Add(text.*field, "\n");
-  if (binding == nullptr || !bytes_.Assign(binding->text, lines.text(), right)) {
+  if (binding == nullptr || !binding->text.Assign(bytes_, text, writing_, right)) {
     if (binding != nullptr) Destroy(*binding);
     context_.counters.Add(Counter::kDroppedRegistration);
     return nullptr;
@@ -105,10 +102,7 @@ void BindingTable::Destroy(Binding& binding) {
 }
 
 BindingText BindingTable::TextOf(const Binding& binding) {
-  std::string_view lines = bytes_.View(binding.text, reading_.data());
-  BindingText text;
-  for (const auto field : kBindingFields) text.*field = TakeLine(lines);
-  return text;
+  return binding.text.View(bytes_, reading_);
 }
 
 bool BindingTable::AreOfOnePerson(const Binding& binding, const BindingFacts& other,
@@ -120,8 +114,7 @@ bool BindingTable::AreOfOnePerson(const Binding& binding, const BindingFacts& ot
 }
 
 bool BindingTable::AreOfOnePerson(const Binding& binding, const Binding& other) {
-  std::string_view lines = bytes_.View(other.text, writing_.data());
-  return AreOfOnePerson(binding, other, TakeLine(lines));
+  return AreOfOnePerson(binding, other, other.text.View(bytes_, writing_).identities);
 }
 
 void BindingTable::RunTimers(size_t budget) {

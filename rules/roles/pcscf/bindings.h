@@ -7,6 +7,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "rules/base/byte_store.h"
+#include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/base/scratch.h"
 #include "rules/transaction/request.h"
@@ -45,15 +46,7 @@ struct BindingFacts {
   bool shares_path = false;  // It is from a record of version 1, whose Path names only its sent-by.
 };
 
-// One contact of one address of record. Its key is in its Path, which the contacts of one REGISTER
-// share. It is an emergency registration if its priority is.
-struct Binding : Record, BindingFacts {
-  Flow other_stream;
-  uint64_t sighted = 0;  // When it last moved, by `Context::sightings`.
-  Blob text;
-};
-
-// What a binding keeps in writing.
+// What a binding keeps as text.
 struct BindingText {
   std::string_view identities;
   std::string_view service_route;
@@ -65,7 +58,15 @@ struct BindingText {
   std::string_view term_ioi;
 };
 
-// In the order in which they are kept and shared.
+// One contact of one address of record. Its key is in its Path, which the contacts of one REGISTER
+// share. It is an emergency registration if its priority is.
+struct Binding : Record, BindingFacts {
+  Flow other_stream;
+  uint64_t sighted = 0;  // When it last moved, by `Context::sightings`.
+  Stored<BindingText> text;
+};
+
+// In the order in which they are shared with other nodes.
 inline constexpr std::array kBindingFields = {&BindingText::identities,
                                               &BindingText::service_route,
                                               &BindingText::path,

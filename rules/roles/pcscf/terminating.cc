@@ -32,7 +32,7 @@ std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& p
 
   // 5.2.6.4.3: what the handset's responses will need.
   const Message& message = request.message;
-  WriteChargingMemo(plan.memo, message, context.identity, plan.serial);
+  KeepChargingVector(plan.memo, message, context.identity, plan.serial);
   Address called;
   if (!message.ReadFirst(HeaderId::kPCalledPartyId, called)) {
     Cursor identities(registration_.identities);

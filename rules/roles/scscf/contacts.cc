@@ -4,8 +4,6 @@
 #include <functional>
 #include <tuple>
 
-#include "rules/base/lines.h"
-
 namespace bluelight {
 namespace {
 
@@ -34,9 +32,8 @@ ContactTable::List ContactTable::Of(uint64_t subscriber) const {
 }
 
 bool ContactTable::Put(const Contact& facts, const ContactText& text, Duration lifetime) {
-  Writer lines = scratch_.NewWriter();
-  lines.Add(text.uri, "\n", text.parameters, "\n", text.path);
-  if (lines.size() > kLongestContact) return false;
+  Writer packed = scratch_.NewWriter();
+  if (Pack(packed, text).size() > kLongestContact) return false;
   const bool emergency = facts.priority == Priority::kEmergency;
   Priority claim = facts.priority;
   size_t kept = 0;
@@ -55,7 +52,7 @@ bool ContactTable::Put(const Contact& facts, const ContactText& text, Duration l
   }
   Contact* contact = contacts_.Create(facts.key, facts.priority, claim);
   if (contact == nullptr) return false;
-  if (!bytes_.Assign(contact->text, lines.text(), claim)) {
+  if (!bytes_.Assign(contact->text, packed.text(), claim)) {
     Remove(*contact);
     return false;
   }
@@ -75,8 +72,7 @@ void ContactTable::Remove(Contact& contact) {
 }
 
 ContactText ContactTable::TextOf(const Contact& contact) {
-  std::string_view lines = bytes_.View(contact.text, scratch_.data());
-  return {TakeLine(lines), TakeLine(lines), lines};
+  return contact.text.View(bytes_, scratch_);
 }
 
 void ContactTable::RunTimers(size_t budget) {

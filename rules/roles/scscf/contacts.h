@@ -7,10 +7,17 @@
 #include <boost/container/static_vector.hpp>
 
 #include "rules/base/byte_store.h"
+#include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/core/context.h"
 
 namespace bluelight {
+
+struct ContactText {
+  std::string_view uri;
+  std::string_view parameters;
+  std::string_view path;
+};
 
 // Its key names the subscriber. It is an emergency registration if its priority is.
 struct Contact : Record {
@@ -20,13 +27,7 @@ struct Contact : Record {
   uint32_t cseq = 0;
   uint64_t serial = 0;  // Of its latest registration.
   Flow flow;            // Whence that came.
-  Blob text;
-};
-
-struct ContactText {
-  std::string_view uri;
-  std::string_view parameters;
-  std::string_view path;
+  Stored<ContactText> text;
 };
 
 class ContactTable {
