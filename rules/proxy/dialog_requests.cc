@@ -249,11 +249,11 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   transaction->call = match.token.id;
   transaction->attempt = token.attempt;
   transaction->to_handset = passage.to_handset;
-  const Duration patience =
+  const Duration timeout =
       MayPassToSibling(match) ? 4 * context_.config->timers.core.t1 : Duration();
   if (client_.Start(
           token, request.method, editor_,
-          {.patience = patience, .registration = passage.to_handset ? match.Registration() : 0})) {
+          {.timeout = timeout, .registration = passage.to_handset ? match.Registration() : 0})) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
     Fail(request, kTooLargeToForward, *transaction);

@@ -128,11 +128,10 @@ bool Proxy::FindServers(const Request& request, const Target& target, Destinatio
 
 // Only an INVITE has 100 Trying at once. Any other request may get none before T2 (RFC 4320 4.1),
 // so the last server is not taken for dead until well after that.
-Duration Proxy::PatienceWith(const Request& request, const Plan& plan, const Target& target,
-                             const ServerTransaction& transaction) {
+Duration Proxy::TimeoutFor(const Request& request, const Plan& plan, const Target& target,
+                           const ServerTransaction& transaction) {
   const bool may_be_quiet = request.method != Method::kInvite && plan.stage == Stage::kDelivery;
-  if (target.patience == Duration() || (!target.last_resort && !may_be_quiet))
-    return target.patience;
+  if (target.timeout == Duration() || (!target.last_resort && !may_be_quiet)) return target.timeout;
   for (const Target& other : plan.targets) {
     if (target.last_resort && !other.last_resort) continue;
     Destinations::Flows flows;
@@ -142,10 +141,10 @@ Duration Proxy::PatienceWith(const Request& request, const Plan& plan, const Tar
     };
     // One whose name is still being looked up may be alive.
     if (!FindServers(request, other, flows) || std::ranges::any_of(flows, is_live_and_left))
-      return target.patience;
+      return target.timeout;
   }
   return target.last_resort ? Duration()
-                            : std::max(target.patience, 2 * context_.config->timers.core.t2);
+                            : std::max(target.timeout, 2 * context_.config->timers.core.t2);
 }
 
 RoutingToken Proxy::DialogToken(const Request& request, const RoutingToken& branch,
@@ -177,8 +176,8 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
   }
   TimeSession(request, transaction);
   forwarder_.AddHop(editor_, request, token);
-  const Expectation expectation = {PatienceWith(request, plan, target, transaction),
-                                   target.sign_of_life, target.patience_after_trying, false,
+  const Expectation expectation = {TimeoutFor(request, plan, target, transaction),
+                                   target.sign_of_life, target.timeout_after_trying, false,
                                    token.downstream_is_handset() ? plan.registration : 0};
   if (!client_.Start(token, request.method, editor_, expectation)) return false;
   if (Call* call = token.downstream_is_handset() && MakesDialog(request.method)

@@ -64,12 +64,12 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
     if (!due->finished) table_.MakeRoom(priority, 0);
     ClientTransaction* branch = table_.clients.Find(key);
     if (branch == nullptr) continue;
-    Silence silence = Silence::Of(*branch, {});
+    Timeout silence = Timeout::Of(*branch, {});
     silence.verdict = client_.OnTimer(*branch);
     if (silence.verdict == ClientSide::Verdict::kStreamEnded) {
       OnTransportError(*branch);
     } else if (silence.verdict != ClientSide::Verdict::kNothing) {
-      OnSilence(silence);
+      OnTimeout(silence);
     }
   }
   while (ServerTransaction* due = table_.servers.timers().PopDue(priority, context_.now, budget)) {

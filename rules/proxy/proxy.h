@@ -103,8 +103,8 @@ class Proxy {
   };
 
   // A branch that has had no final response in time. The branch itself may be gone.
-  struct Silence {
-    static Silence Of(const ClientTransaction& branch, ClientSide::Verdict verdict) {
+  struct Timeout {
+    static Timeout Of(const ClientTransaction& branch, ClientSide::Verdict verdict) {
       return {branch.transaction,
               branch.attempt,
               verdict,
@@ -150,8 +150,8 @@ class Proxy {
                                              ServerTransaction& transaction);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,
                                  Destinations::Flows& flows);
-  [[nodiscard]] Duration PatienceWith(const Request& request, const Plan& plan,
-                                      const Target& target, const ServerTransaction& transaction);
+  [[nodiscard]] Duration TimeoutFor(const Request& request, const Plan& plan, const Target& target,
+                                    const ServerTransaction& transaction);
   [[nodiscard]] bool Attempt(const Request& request, const Plan& plan, const Target& target,
                              const Flow& next, ServerTransaction& transaction);
   void ReportAttempt(const Request& request, const Plan& plan, const Target& target,
@@ -213,7 +213,7 @@ class Proxy {
   void OnOtherResponse(const Response& response, bool from_orphan);
   void Relay(const Response& response);
   void EditForRole(const Response& response, Call* call);
-  void OnSilence(const Silence& silence);
+  void OnTimeout(const Timeout& silence);
 
   // handset_paths.cc
   [[nodiscard]] std::string_view SealFor(const Request& request, const RoutingToken& branch,

@@ -123,7 +123,7 @@ void Proxy::OnCancel(const Request& request) {
   if (ClientTransaction* branch = client_.Current(*transaction)) {
     client_.Cancel(*branch, &request.message);
   } else {
-    OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
+    OnTimeout({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
   }
 }
 

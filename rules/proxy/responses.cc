@@ -87,7 +87,7 @@ void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
   if (!awaited) {
     context_.counters.Add(Counter::kDroppedLateResponse);
   } else if (has_failed && transaction->cancelled && transaction->stage == Stage::kRedirect) {
-    OnSilence({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
+    OnTimeout({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
   } else if (!has_failed ||
              !OnAttemptFailed(*transaction, response.status(), response.message.bytes())) {
     if (transaction == nullptr && response.status() < 200) CancelIfWanted(response);
@@ -98,7 +98,7 @@ void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
 // It is no PSAP, so the request has not arrived.
 void Proxy::OnAcceptedByRedirector(const Response& response) {
   if (response.method == Method::kInvite) HangUp(response);
-  OnSilence({response.token.id, response.token.attempt, ClientSide::Verdict::kUndelivered});
+  OnTimeout({response.token.id, response.token.attempt, ClientSide::Verdict::kUndelivered});
 }
 
 void Proxy::PreferAttempt(ServerTransaction& transaction, uint8_t attempt) {
@@ -210,14 +210,14 @@ void Proxy::EditForRole(const Response& response, Call* call) {
   calls_.Touch(*call);
 }
 
-void Proxy::OnSilence(const Silence& silence) {
+void Proxy::OnTimeout(const Timeout& silence) {
   ServerTransaction* transaction = table_.servers.Find(silence.transaction);
   bool suspect = silence.is_probe || (transaction != nullptr && transaction->initial);
   if (transaction != nullptr && transaction->state == ServerTransaction::State::kProceeding &&
       transaction->attempt == silence.attempt) {
     const bool unreachable = silence.verdict == ClientSide::Verdict::kUndelivered;
     const bool for_good =
-        silence.verdict != ClientSide::Verdict::kImpatient || transaction->cancelled;
+        silence.verdict != ClientSide::Verdict::kTargetTimeout || transaction->cancelled;
     const bool dealt_with = OnAttemptFailed(*transaction, unreachable ? kUnreachable : kSilence);
     suspect |= dealt_with;
     if ((dealt_with || for_good) && !unreachable) context_.counters.Add(Counter::kTimeout);

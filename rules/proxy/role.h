@@ -24,9 +24,9 @@ enum class SignOfLife : uint8_t {
 };
 
 struct Target {
-  [[nodiscard]] static Target At(const NextHop& hop, Duration patience) {
+  [[nodiscard]] static Target At(const NextHop& hop, Duration timeout) {
     return {
-        .uri = hop.uri, .route = hop.route, .destination = hop.destination(), .patience = patience};
+        .uri = hop.uri, .route = hop.route, .destination = hop.destination(), .timeout = timeout};
   }
 
   std::string_view uri;    // To report it by.
@@ -34,12 +34,12 @@ struct Target {
   Destination destination;
   std::optional<Flow> flow;  // Instead of the destination, for a handset.
   // How long a server may be silent before the next is tried. Zero leaves it to timers B and F.
-  Duration patience{};
+  Duration timeout{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
-  Duration patience_after_trying{};  // For `kTryingThenRinging`.
-  bool last_resort = false;          // With no live server after it, it gets all the time there is.
-  uint8_t flags = 0;                 // Added to the plan's traits.
-  uint8_t candidate = 0;             // For the role.
+  Duration timeout_after_trying{};  // For `kTryingThenRinging`.
+  bool last_resort = false;         // With no live server after it, it gets all the time there is.
+  uint8_t flags = 0;                // Added to the plan's traits.
+  uint8_t candidate = 0;            // For the role.
 };
 
 // What a plan's targets are for. When those of the first two kinds have failed, the role's inquiry

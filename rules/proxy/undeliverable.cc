@@ -38,10 +38,10 @@ void Proxy::OnTransportError(ClientTransaction& branch) {
     return;
   }
   context_.counters.Add(Counter::kDroppedUndeliverable);
-  const Silence silence = Silence::Of(branch, ClientSide::Verdict::kUndelivered);
+  const Timeout silence = Timeout::Of(branch, ClientSide::Verdict::kUndelivered);
   // One that has been written before may be ringing, and stays to be cancelled.
   if (!branch.resent || branch.orphan) table_.Destroy(branch);
-  OnSilence(silence);
+  OnTimeout(silence);
 }
 
 }  // namespace bluelight

@@ -60,14 +60,14 @@ ClientTransaction* ClientSide::Create(const RoutingToken& token, ClientKind kind
 void ClientSide::Arm(ClientTransaction& client, const Flow& flow, const Expectation& expectation) {
   client.interval = TimersOf(client).t1;
   client.give_up = context_.now + 64 * client.interval;  // Timers B and F.
-  if (expectation.patience != Duration()) {
-    (expectation.is_probe ? client.give_up : client.patience_ends) =
-        context_.now + expectation.patience;
+  if (expectation.timeout != Duration()) {
+    (expectation.is_probe ? client.give_up : client.timeout_at) =
+        context_.now + expectation.timeout;
   }
   client.sign_of_life = expectation.sign_of_life;
-  client.patience = expectation.patience;
+  client.timeout = expectation.timeout;
   client.handset = reach_.Now(expectation.registration);
-  client.patience_after_trying = expectation.patience_after_trying;
+  client.timeout_after_trying = expectation.timeout_after_trying;
   client.is_probe = expectation.is_probe;
   MoveTo(client, flow);
 }
@@ -89,7 +89,7 @@ void ClientSide::Reschedule(ClientTransaction& client) {
   table_.clients.timers().Schedule(
       client, client.stream_ended
                   ? context_.now
-                  : std::min({client.retransmit_at, client.patience_ends, client.give_up}));
+                  : std::min({client.retransmit_at, client.timeout_at, client.give_up}));
 }
 
 bool ClientSide::FallBack(ClientTransaction& client) {
@@ -149,8 +149,8 @@ ClientSide::Verdict ClientSide::Reconnect(ClientTransaction& client) {
   }
   // Once, or a peer that ends every connection would keep the request for ever.
   const bool may_reconnect = !client.resent || (was_heard && now >= client.written + timers.t2);
-  if (client.patience != Duration() && !client.is_probe && (was_heard || may_reconnect))
-    client.patience_ends = now + client.patience;
+  if (client.timeout != Duration() && !client.is_probe && (was_heard || may_reconnect))
+    client.timeout_at = now + client.timeout;
   if (!may_reconnect) {
     Reschedule(client);
     return Verdict::kStreamEnded;
@@ -196,14 +196,14 @@ void ClientSide::OnProvisional(ClientTransaction& client, uint16_t status) {
   }
   const SignOfLife sign = client.sign_of_life;
   if (sign == SignOfLife::kTryingThenRinging && is_first && !client.orphan)
-    client.patience_ends = context_.now + client.patience_after_trying;
+    client.timeout_at = context_.now + client.timeout_after_trying;
   if (status > 100 ? sign != SignOfLife::kFinalResponse
                    : sign == SignOfLife::kAnyResponse && !client.rang) {
     const TimerConfig& timers = context_.config->timers;
     const Duration timer_c =
         client.priority == Priority::kEmergency ? timers.emergency_ringing : timers.ringing;
     client.rang = true;
-    client.patience_ends = Time::max();
+    client.timeout_at = Time::max();
     if (invite && !client.cancel_sent) client.give_up = context_.now + timer_c;
   }
   Reschedule(client);
@@ -218,7 +218,7 @@ void ClientSide::Acknowledge(ClientTransaction& client, const Message& failure) 
   }
   client.state = State::kCompleted;
   client.orphan = true;
-  client.retransmit_at = client.patience_ends = Time::max();
+  client.retransmit_at = client.timeout_at = Time::max();
   const Duration timer_d = std::max(kShortestTimerD, 64 * TimersOf(client).t1);
   client.give_up = context_.now + (client.flow.reliable() ? Duration() : timer_d);
   table_.clients.SetFinished(client, true);
@@ -234,7 +234,7 @@ void ClientSide::Cancel(ClientTransaction& client, const Message* cause) {
   if (client.state == State::kCalling) return;
 
   client.cancel_sent = true;
-  client.patience_ends = Time::max();
+  client.timeout_at = Time::max();
   client.give_up = context_.now + 64 * TimersOf(client).t1;
   Reschedule(client);
   Writer cancel = scratch_.NewWriter();
@@ -256,7 +256,7 @@ void ClientSide::Abandon(ClientTransaction& client) {
     return;
   }
   client.orphan = true;
-  client.retransmit_at = client.patience_ends = Time::max();
+  client.retransmit_at = client.timeout_at = Time::max();
   if (client.state == State::kCalling) {
     client.give_up = context_.now + context_.config->timers.ringing;
     table_.clients.SetFinished(client, true);
@@ -284,9 +284,9 @@ ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
     table_.Destroy(client);
     return awaited ? Verdict::kTimedOut : Verdict::kNothing;
   }
-  const bool impatient = now >= client.patience_ends;
-  if (impatient) {
-    client.patience_ends = Time::max();
+  const bool target_timed_out = now >= client.timeout_at;
+  if (target_timed_out) {
+    client.timeout_at = Time::max();
   } else if (now >= client.retransmit_at) {
     Resend(client);
     client.interval *= 2;
@@ -294,7 +294,7 @@ ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
     client.retransmit_at = now + client.interval;
   }
   Reschedule(client);
-  return impatient ? Verdict::kImpatient : Verdict::kNothing;
+  return target_timed_out ? Verdict::kTargetTimeout : Verdict::kNothing;
 }
 
 // RFC 3261 9.1 and 17.1.1.3. `other` gives an ACK its To, and a CANCEL its Reason (RFC 3326 2).

@@ -13,10 +13,10 @@ namespace bluelight {
 
 // What is expected of the server that a request goes to. `Target` explains the first three.
 struct Expectation {
-  Duration patience{};
+  Duration timeout{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
-  Duration patience_after_trying{};
-  bool is_probe = false;      // It is given up when its patience ends.
+  Duration timeout_after_trying{};
+  bool is_probe = false;      // It is given up when its timeout ends.
   uint64_t registration = 0;  // Of the handset that it goes to, to follow that if it moves.
 };
 
@@ -25,10 +25,10 @@ class ClientSide {
   // What a timer means for the server transaction that waits for the response.
   enum class Verdict : uint8_t {
     kNothing,
-    kImpatient,    // The target's patience has run out. The client transaction is still there.
-    kTimedOut,     // Timer B or F. The client transaction is gone, or abandoned.
-    kUndelivered,  // It could not be delivered. The client transaction may be gone.
-    kStreamEnded,  // Its connection has ended, and a new one is not to be tried.
+    kTargetTimeout,  // The target's timeout has run out. The client transaction is still there.
+    kTimedOut,       // Timer B or F. The client transaction is gone, or abandoned.
+    kUndelivered,    // It could not be delivered. The client transaction may be gone.
+    kStreamEnded,    // Its connection has ended, and a new one is not to be tried.
   };
 
   ClientSide(Context& context, TransactionTable& table, Outbox& outbox, Reach& reach)

@@ -36,7 +36,7 @@ void NameCache::PinConfigured() {
     if (name == nullptr) return;
     names_.Promote(*name);
     names_.SetFinished(*name, false);
-    if (name->patience_ends == Time::max()) name->due = Time();
+    if (name->timeout_at == Time::max()) name->due = Time();
     names_.timers().Schedule(*name, name->due);
   });
 }
@@ -72,12 +72,12 @@ const NameAnswer* NameCache::Find(const Destination& destination, Priority prior
   }
   if (name->finished) names_.SetFinished(*name, true);
   name->last_used = context_.now;
-  if (name->patience_ends == Time::max()) Ask(*name);
-  return context_.now < name->patience_ends ? nullptr : &name->answer;
+  if (name->timeout_at == Time::max()) Ask(*name);
+  return context_.now < name->timeout_at ? nullptr : &name->answer;
 }
 
 void NameCache::Ask(Name& name) {
-  if (name.patience_ends == Time::max()) name.patience_ends = context_.now + kFirstAnswerWait;
+  if (name.timeout_at == Time::max()) name.timeout_at = context_.now + kFirstAnswerWait;
   // In case the question or its answer is lost on the way.
   names_.timers().Schedule(name, context_.now + 4 * kRetryAfter);
   context_.host.Resolve(name.query);
@@ -90,7 +90,7 @@ void NameCache::OnAnswer(const NameAnswer& answer) {
   if (!good) context_.counters.Add(Counter::kToleratedNameFailure);
   if (good || name->answer.count == 0) name->answer = answer;
   name->answer.count = std::min(name->answer.count, NameAnswer::kMaxServers);
-  name->patience_ends = Time();
+  name->timeout_at = Time();
   const Duration life = std::clamp<Duration>(answer.time_to_live, kShortestLife, kLongestLife);
   names_.timers().Schedule(*name, context_.now + (good ? life : kRetryAfter));
 }

@@ -29,7 +29,8 @@ class NameCache {
   struct Name : Record {
     NameQuery query;
     NameAnswer answer;
-    Time patience_ends = Time::max();  // Until it is first asked for.
+    // Until then a request waits for the first answer. It is set when the name is first asked for.
+    Time timeout_at = Time::max();
     Time last_used{};
   };
 

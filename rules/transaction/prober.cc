@@ -70,7 +70,7 @@ void Prober::Probe(const Flow& flow, std::string_view uri) {
   table_.MakeRoom(token.priority, 0);
   context_.counters.Add(Counter::kSentProbe);
   client_.Start(token, Method::kOptions, out,
-                {.patience = context_.config->probes.timeout, .is_probe = true});
+                {.timeout = context_.config->probes.timeout, .is_probe = true});
 }
 
 void Prober::OnResponse(const ClientTransaction& client, uint16_t status) {

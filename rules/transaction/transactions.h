@@ -89,9 +89,9 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   Blob message;              // The request as sent. Once completed, its ACK.
   uint64_t transaction = 0;  // The key of its server transaction.
   Time retransmit_at = Time::max();
-  Time patience_ends = Time::max();
-  Duration patience{};
-  Duration patience_after_trying{};
+  Time timeout_at = Time::max();
+  Duration timeout{};
+  Duration timeout_after_trying{};
   Time written{};  // To a stream.
   Time give_up = Time::max();
   Duration interval{};

@@ -80,14 +80,14 @@ ProxyLink::ProxyLink(const std::string& proxy, const std::string& local, Transpo
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 }
 
-void ProxyLink::Send(Transport transport, std::string_view bytes, Duration connect_patience) {
+void ProxyLink::Send(Transport transport, std::string_view bytes, Duration connect_timeout) {
   std::string cause;
   if (transport == Transport::kUdp) {
     last_datagram_ = bytes;
     if (send(datagrams_.get(), bytes.data(), bytes.size(), 0) < 0) cause = ErrorText(errno);
   } else {
     last_streamed_ = bytes;
-    if (!stream_) cause = Connect(transport, MonotonicNow() + connect_patience);
+    if (!stream_) cause = Connect(transport, MonotonicNow() + connect_timeout);
     if (cause.empty()) cause = WriteAll(bytes);
     if (!cause.empty()) stream_.reset();
   }

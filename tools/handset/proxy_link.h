@@ -34,7 +34,7 @@ class ProxyLink {
   ProxyLink(const std::string& proxy, const std::string& local, Transport transport,
             const std::string& authorities);
 
-  void Send(Transport transport, std::string_view bytes, Duration connect_patience);
+  void Send(Transport transport, std::string_view bytes, Duration connect_timeout);
   [[nodiscard]] Arrival Wait(Time deadline);
 
   [[nodiscard]] const Endpoint& local() const { return local_; }

@@ -33,8 +33,8 @@ void HandsetRegistration::End() {
   if (!emergency_) static_cast<void>(Transact(0, std::chrono::seconds(4)));
 }
 
-UserAgent::Event HandsetRegistration::Transact(uint32_t expires, Duration patience) {
-  const Time deadline = MonotonicNow() + patience;
+UserAgent::Event HandsetRegistration::Transact(uint32_t expires, Duration timeout) {
+  const Time deadline = MonotonicNow() + timeout;
   const std::string registrar = "sip:" + profile_.domain;
   const std::string route = ProxyRoute(agent_);
   const std::string to = "<" + profile_.identity + ">";

@@ -31,7 +31,7 @@ class HandsetRegistration {
   std::string public_gruu;
 
  private:
-  [[nodiscard]] UserAgent::Event Transact(uint32_t expires, Duration patience);
+  [[nodiscard]] UserAgent::Event Transact(uint32_t expires, Duration timeout);
   void Learn(const Message& success);
 
   UserAgent& agent_;

@@ -13,7 +13,7 @@ namespace bluelight {
 namespace {
 
 // For a CANCEL, an UPDATE or a BYE. That is five transmissions.
-constexpr Duration kPatienceToEnd = std::chrono::seconds(8);
+constexpr Duration kHangUpTimeout = std::chrono::seconds(8);
 constexpr std::string_view kAllowLine =
     "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, OPTIONS\r\n";
 
@@ -134,7 +134,7 @@ void Session::OnEvent(const UserAgent::Event& event) {
   const uint16_t status = event.status();
   // Only now can a CANCEL that has been waiting be sent.
   if (event.id == invite_ && status != 0 && !std::exchange(is_proceeding_, true) && gave_up_)
-    deadline_ = MonotonicNow() + kPatienceToEnd;
+    deadline_ = MonotonicNow() + kHangUpTimeout;
   if (event.kind == Kind::kDeadline || event.kind == Kind::kInterrupt) {
     OnTime(event);
   } else if (event.kind == Kind::kRequest || status == 100 || RepeatIfChallenged(event)) {
@@ -179,7 +179,7 @@ void Session::OnTime(const UserAgent::Event& event) {
   } else {
     End(event);
   }
-  deadline_ = MonotonicNow() + kPatienceToEnd;
+  deadline_ = MonotonicNow() + kHangUpTimeout;
 }
 
 void Session::OnProvisional(const Message& response) {
@@ -212,7 +212,7 @@ void Session::OnAnswer(const Message& response) {
                                           : ""),
               .setup = MonotonicNow() - began_};
   deadline_ = hang_up_at_ = MonotonicNow() + (gave_up_ ? Duration() : profile_.hold);
-  if (update_ != 0) deadline_ += kPatienceToEnd;
+  if (update_ != 0) deadline_ += kHangUpTimeout;
   UpdateIfEmergency(response, dialog);
 }
 
@@ -248,7 +248,7 @@ void Session::Update(const Dialog& dialog) {
   updated_ = &dialog;
   update_was_final_ = answered_ != nullptr;
 
-  if (answered_ != nullptr) deadline_ = hang_up_at_ + kPatienceToEnd;
+  if (answered_ != nullptr) deadline_ = hang_up_at_ + kHangUpTimeout;
 }
 
 Reply Session::Serve(const Request& request) {

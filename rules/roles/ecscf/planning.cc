@@ -68,7 +68,7 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
     Target& target = plan.targets.emplace_back(Target::At(eatf, settings().eatf_timeout));
     target.sign_of_life = SignOfLife::kTryingThenRinging;
     // Time for the call to come back, to pass a silent PSAP, and to ring at the next.
-    target.patience_after_trying = settings().eatf_timeout + 2 * settings().psap_timeout;
+    target.timeout_after_trying = settings().eatf_timeout + 2 * settings().psap_timeout;
     target.flags = CallTraits::kCalleeIsHelper;
   }
   return true;
@@ -134,7 +134,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
                     size_t candidate, Plan& plan) const {
   const Config& config = *context_.config;
   Target target = {.uri = uri,
-                   .patience = settings().psap_timeout,
+                   .timeout = settings().psap_timeout,
                    .sign_of_life = SignOfLife::kRinging,
 
                    .candidate = static_cast<uint8_t>(candidate)};

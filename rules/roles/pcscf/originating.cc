@@ -27,7 +27,7 @@ std::optional<Reply> OriginatingProcedure::Admit(const Request& request, Plan& p
     plan.targets.push_back({.uri = route,
                             .route = route,
                             .destination = *first,
-                            .patience = parts.settings().icscf_timeout,
+                            .timeout = parts.settings().icscf_timeout,
                             .last_resort = true});
     plan.reason = "it is the registration's Service-Route";
   }

@@ -10,8 +10,8 @@
 namespace bluelight {
 namespace {
 
-constexpr Duration kPatienceWithAContact = std::chrono::seconds(8);
-constexpr Duration kPatienceWithAnEcscf = std::chrono::seconds(2);
+constexpr Duration kContactTimeout = std::chrono::seconds(8);
+constexpr Duration kEcscfTimeout = std::chrono::seconds(2);
 constexpr Reply kNotTrusted = {403, Counter::kRefusedStranger, "the source is not trusted"};
 
 // From 0 to 1000.
@@ -48,7 +48,7 @@ std::optional<Reply> Scscf::Admit(const Request& request, Plan& plan) {
   plan.traits.flags = CallTraits::kCalleeIsHelper;
   if (request.triage.emergency) {  // 5.4.3.2, whoever the caller is.
     for (const NextHop& ecscf : context_.config->scscf->ecscf)
-      plan.targets.push_back(Target::At(ecscf, kPatienceWithAnEcscf));
+      plan.targets.push_back(Target::At(ecscf, kEcscfTimeout));
     plan.reason = "the Request-URI is an emergency identifier";
     return std::nullopt;
   }
@@ -104,7 +104,7 @@ std::optional<Reply> Scscf::FindCallee(const Request& request, Plan& plan) {
   }
   if (plan.targets.empty())
     return Reply{480, Counter::kRefusedNotRegistered, "the subscriber is not registered"};
-  plan.targets.back().patience = {};
+  plan.targets.back().timeout = {};
   plan.reason = "it is a registered contact";
   return std::nullopt;
 }
@@ -117,7 +117,7 @@ void Scscf::AddTarget(const Contact& contact, Writer& texts, Plan& plan) {
   };
   Target target = {.uri = keep(text.uri),
                    .route = keep(text.path),
-                   .patience = kPatienceWithAContact,
+                   .timeout = kContactTimeout,
                    .sign_of_life = SignOfLife::kRinging};
   if (const std::optional<Destination> first =
           target.route.empty() ? std::nullopt : FirstHop({.route_set = target.route})) {
