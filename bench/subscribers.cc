@@ -65,7 +65,7 @@ void Population::AddRequest(const std::string& sample, size_t handset) {
        {.remote = source}});
 }
 
-void Population::AddAnswers() {
+void Population::AddResponses() {
   for (const Datagram& sent : std::span(sent_).first(std::exchange(sent_count_, 0))) {
     message_.Scan(sent.bytes);
     if (!message_.is_request()) continue;
@@ -107,7 +107,7 @@ void Population::Fill() {
     sent_count_ = 0;
     Deliver();
     incoming_.clear();
-    AddAnswers();
+    AddResponses();
     Deliver();
   }
   size_t held = 0;
@@ -120,7 +120,7 @@ void Population::Fill() {
 
 void Population::PrepareTraffic() {
   incoming_.clear();
-  AddAnswers();
+  AddResponses();
   while (incoming_.size() < kBatch) AddRequest(samples_[random_() % 2], random_() % registrations_);
 }
 

@@ -36,7 +36,7 @@ class Population final : private Host {
   void Commit() override {}
 
   void AddRequest(const std::string& sample, size_t handset);
-  void AddAnswers();
+  void AddResponses();
 
   size_t registrations_;
   size_t calls_;

@@ -151,7 +151,7 @@ void Generator::OnDatagram(const Endpoint& from, const Endpoint& to, std::string
     return;
   }
   if (to.port != kRegistrarPort) OnCallMessage(from, to);
-  if (message_.is_request() && message_.start().method != Method::kAck) Answer(to, from);
+  if (message_.is_request() && message_.start().method != Method::kAck) Respond(to, from);
 }
 
 void Generator::OnCallMessage(const Endpoint& from, const Endpoint& to) {
@@ -178,7 +178,7 @@ void Generator::CopyHeaders(Writer& out, std::initializer_list<HeaderId> ids) co
   }
 }
 
-void Generator::Answer(const Endpoint& from, const Endpoint& to) {
+void Generator::Respond(const Endpoint& from, const Endpoint& to) {
   Writer out(text_);
   out.Add("SIP/2.0 200 OK\r\n");
   CopyHeaders(out, {HeaderId::kVia, HeaderId::kRecordRoute, HeaderId::kPath, HeaderId::kFrom,

@@ -75,7 +75,7 @@ class Generator {
   void SendFlood(Flood flood);
   void OnDatagram(const Endpoint& from, const Endpoint& to, std::string_view datagram);
   void OnCallMessage(const Endpoint& from, const Endpoint& to);
-  void Answer(const Endpoint& from, const Endpoint& to);
+  void Respond(const Endpoint& from, const Endpoint& to);
   void HangUp(const Endpoint& from, const Endpoint& to);
   void CopyHeaders(Writer& out, std::initializer_list<HeaderId> ids) const;
 

@@ -1,6 +1,6 @@
 // How an engine has a document fetched over HTTP: a location by reference (RFC 6753), or a LoST
-// answer (RFC 5222). It asks through `Host::Fetch`, and the call waits for `Engine::OnFetched`, but
-// no longer than its own deadline.
+// response (RFC 5222). It asks through `Host::Fetch`, and the call waits for `Engine::OnFetched`,
+// but no longer than its own deadline.
 
 #ifndef BLUELIGHT_RULES_CORE_FETCH_H_
 #define BLUELIGHT_RULES_CORE_FETCH_H_
@@ -13,7 +13,7 @@ namespace bluelight {
 
 // The views last until `Host::Fetch` returns.
 struct FetchRequest {
-  uint64_t id = 0;       // To be given back with the answer.
+  uint64_t id = 0;       // To be given back with the response.
   std::string_view url;  // The configuration allows it. A redirection has not been checked.
   std::string_view accept;
   std::string_view content_type;

@@ -57,7 +57,7 @@ class Host {
   [[nodiscard]] virtual bool CanFetch() const { return false; }
   virtual void Fetch(const FetchRequest& /*request*/) {}
   // With several workers: passes the bytes to that worker's `Engine::OnPost`, in order.
-  virtual void Post(uint8_t /*worker*/, std::string_view /*letter*/) {}
+  virtual void Post(uint8_t /*worker*/, std::string_view /*bytes*/) {}
 
   // The time of day, for the dates in messages.
   [[nodiscard]] virtual std::chrono::sys_seconds CalendarTime() const {

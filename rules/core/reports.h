@@ -23,7 +23,7 @@ struct Decision {
   std::string_view service;     // Such as "sos.fire". Empty for an ordinary request.
   std::string_view next_hop;    // The URI it was sent to. Empty if it was not forwarded.
   std::string_view located_by;  // At the E-CSCF and the LRF, such as "access" or "default".
-  uint16_t status = 0;          // Of our own answer. 0 if it was forwarded or dropped.
+  uint16_t status = 0;          // Of our own response. 0 if it was forwarded or dropped.
   std::string_view reason;
   uint64_t transaction = 0;
   bool to_psap = false;

@@ -31,7 +31,7 @@ class Throttle {
     const bool is_next_hop = triage.has_token && !token.downstream_is_handset() &&
                              sender.address == token.downstream.remote.address;
     const bool is_psap =
-        triage.has_token && triage.answers_for_psap && token.direction != Direction::kOwn;
+        triage.has_token && triage.is_from_psap && token.direction != Direction::kOwn;
     return is_next_hop || is_psap || config.Trusts(sender);
   }
   [[nodiscard]] bool Take(const Config& config, const IpAddress& source, Time now);

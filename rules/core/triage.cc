@@ -190,7 +190,7 @@ Triage TriageMessage(const Config& config, const Signer& signer, const Message& 
                              ? ReadDialogToken(config, signer, message, triage)
                              : message.start().status != 0 &&
                                    ReadBranchToken(signer, message, triage.call, triage.token);
-  triage.answers_for_psap =
+  triage.is_from_psap =
       is_signed && !message.is_request() && IsBranchToPsap(config, triage.token, source);
   triage.has_token = is_signed && FitsRole(triage.token, config.RoleAt(source)) &&
                      Localise(config, source, triage.token.upstream) &&

@@ -30,11 +30,11 @@ struct Triage {
   Lane lane = Lane::kNew;
   uint8_t worker = 0;
   bool has_token = false;
-  bool has_path = false;  // An initial request from the core, with our Path token in `token`.
-  bool answers_for_psap = false;  // A response to what we sent a PSAP, from whichever address.
-  bool watches_dialogs = false;   // An initial SUBSCRIBE to the E-CSCF's dialog event package.
-  bool keeps_route = false;       // A call for help with a dialog's Route, and no To tag.
-  uint64_t call = 0;              // The keyed hash of the Call-ID.
+  bool has_path = false;      // An initial request from the core, with our Path token in `token`.
+  bool is_from_psap = false;  // A response to what we sent a PSAP, from whichever address.
+  bool watches_dialogs = false;  // An initial SUBSCRIBE to the E-CSCF's dialog event package.
+  bool keeps_route = false;      // A call for help with a dialog's Route, and no To tag.
+  uint64_t call = 0;             // The keyed hash of the Call-ID.
   // Who has sent a request that a dispatcher passes on. It is all zeros if that cannot be read.
   std::optional<Endpoint> behind;
   // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.

@@ -90,9 +90,9 @@ void Engine::OnFetched(uint64_t id, std::string_view body, Time now) {
   parts_->proxy.OnFetched(id, body);
 }
 
-void Engine::OnPost(std::string_view letter, Time now) {
+void Engine::OnPost(std::string_view bytes, Time now) {
   parts_->context.now = now;
-  if (parts_->ecscf) parts_->ecscf->notifier().OnPost(letter);
+  if (parts_->ecscf) parts_->ecscf->notifier().OnPost(bytes);
 }
 
 size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {

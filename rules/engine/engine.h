@@ -53,7 +53,7 @@ class Engine {
   void OnResolved(const NameAnswer& answer, Time now);
   // `body` is empty if the fetch failed.
   void OnFetched(uint64_t id, std::string_view body, Time now);
-  void OnPost(std::string_view letter, Time now);
+  void OnPost(std::string_view bytes, Time now);
 
   // Ends the calls of that Call-ID at that role: both parties get a BYE, or a call that is not yet
   // answered is cancelled. Returns how many there were.

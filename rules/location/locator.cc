@@ -140,14 +140,14 @@ Locator::Outcome Locator::TryReference(const GeolocationValue& value) {
              Counter::kToleratedUnlistedServer);
     return Outcome::kNoMatch;
   }
-  const std::optional<std::string_view> answer =
+  const std::optional<std::string_view> body =
       Fetch({.url = value.uri,
              .accept = "application/pidf+xml, application/held+xml",
              .content_type = "application/held+xml",
              .body = kHeldRequest,
              .get_will_do = true});
-  if (!answer) return Outcome::kWait;
-  return answer->empty() ? Outcome::kNoMatch : TryDocument(*answer, value.uri);
+  if (!body) return Outcome::kWait;
+  return body->empty() ? Outcome::kNoMatch : TryDocument(*body, value.uri);
 }
 
 Locator::Outcome Locator::TryDocument(std::string_view document, std::string_view name) {
@@ -257,11 +257,11 @@ Locator::Outcome Locator::AskLost(const Place& place) {
   if (server.empty()) return Outcome::kNoMatch;
   Writer question = question_.NewWriter();
   WriteFindService(question, place, service_.substr(0, kLongestName));
-  const std::optional<std::string_view> answer = Fetch(
+  const std::optional<std::string_view> body = Fetch(
       {.url = server, .accept = kLostType, .content_type = kLostType, .body = question.text()});
-  if (!answer) return Outcome::kWait;
-  if (answer->empty()) return Outcome::kNoMatch;
-  if (const std::string_view error = lost_.Read(xml_, *answer); !error.empty()) {
+  if (!body) return Outcome::kWait;
+  if (body->empty()) return Outcome::kNoMatch;
+  if (const std::string_view error = lost_.Read(xml_, *body); !error.empty()) {
     PassOver(server, error, Counter::kToleratedFetchFailure);
     return Outcome::kNoMatch;
   }
@@ -281,17 +281,17 @@ std::optional<std::string_view> Locator::Fetch(FetchRequest request) {
     PassOver(request.url, "it is not fetched here", Counter::kToleratedFetchFailure);
     return std::string_view();
   }
-  const std::optional<std::string_view> answer =
+  const std::optional<std::string_view> body =
       inquiry_->AnswerTo(context_.signer.Hash(request.url, request.body, fetches_));
   // A location server that hangs must leave time to ask LoST about the cell's site.
   const LocationConfig& settings = context_.config->location;
   request.timeout =
       settings.timeout / (settings.lost.empty() || request.url == settings.lost ? 1 : 2);
-  if (!answer) inquiry_->fetch = request;
-  if (answer && answer->empty())
+  if (!body) inquiry_->fetch = request;
+  if (body && body->empty())
     PassOver(request.url, "no answer came in time, or it was an error",
              Counter::kToleratedFetchFailure);
-  return answer;
+  return body;
 }
 
 void Locator::PassOver(std::string_view name, std::string_view why,

@@ -26,8 +26,8 @@ void WriteFindService(Writer& out, const Place& place, std::string_view service)
   out.Add("</location><service>urn:service:", XmlText{service}, "</service></findService>");
 }
 
-std::string_view LostReader::Read(XmlReader& xml, std::string_view answer) {
-  const std::string_view error = xml.Read(answer, *this);
+std::string_view LostReader::Read(XmlReader& xml, std::string_view response) {
+  const std::string_view error = xml.Read(response, *this);
   if (!error.empty()) return error;
   if (refusal_.size() != 0) return refusal_.text();
   return uris_.empty() ? "it names no SIP or tel URI" : "";

@@ -26,7 +26,7 @@ bool Proxy::OnDialogRequest(Request& request) {
   DialogMatch match;
   if (!MatchDialog(request, match)) return false;
   if (!ComesFromItsParty(request, match)) {
-    Answer(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
+    Respond(request, {403, Counter::kRefusedStranger, "the sender is no party to this dialog"});
     return true;
   }
   const bool begins_dialog =
@@ -40,11 +40,11 @@ bool Proxy::OnDialogRequest(Request& request) {
                               EndsSubscription(request.message);
   if (is_last_notify) match.dialog = nullptr;
   if (IsOver(match) && !is_last_notify) {
-    Answer(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
+    Respond(request, {481, Counter::kRefusedUnknownDialog, "the dialog is over"});
   } else if (IsOutOfReach(match)) {
-    Answer(request, {480, Counter::kRefusedNoNextHop, "another device has the handset's port"});
+    Respond(request, {480, Counter::kRefusedNoNextHop, "another device has the handset's port"});
   } else if (IsSteered(request, match)) {
-    Answer(request, {403, Counter::kRefusedStranger, "the route is not that of this dialog"});
+    Respond(request, {403, Counter::kRefusedStranger, "the route is not that of this dialog"});
   } else {
     request.priority = match.token.priority;
     ForwardInDialog(request, match);

@@ -29,13 +29,13 @@ void RemoveToTag(Editor& editor) {
 void Proxy::OnInitialRequest(const Request& request) {
   // A call to a handset that is registered here has no other way.
   if (context_.draining && !request.is_emergency() && !request.triage.has_path) {
-    Answer(request, kDraining);
+    Respond(request, kDraining);
     return;
   }
   Plan plan(memo_bytes_.NewWriter());
   plan.serial = ++serial_;
   if (const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan)) {
-    Answer(request, *refusal);
+    Respond(request, *refusal);
     return;
   }
   const bool from_handset = plan.traits.has(CallTraits::kCallerIsHandset);
@@ -49,7 +49,7 @@ void Proxy::OnInitialRequest(const Request& request) {
       call != nullptr && !call->finished && MeetLiveCall(request, *call))
     return;
   if (makes_dialog && !calls_.MakeRoomFor(request)) {
-    Answer(request, {503, Counter::kRefusedTableFull, "too many calls"});
+    Respond(request, {503, Counter::kRefusedTableFull, "too many calls"});
     return;
   }
   ServerTransaction* transaction = Begin(request, from_handset, plan.registration);
@@ -77,7 +77,8 @@ bool Proxy::MeetLiveCall(const Request& request, Call& call) {
     return false;
   }
   if (call.priority > request.priority) {
-    Answer(request, {482, Counter::kRefusedStranger, "an emergency call has this Call-ID and tag"});
+    Respond(request,
+            {482, Counter::kRefusedStranger, "an emergency call has this Call-ID and tag"});
     return true;
   }
   // Under overload an answered transaction may be recycled before its caller has heard the answer.
@@ -277,7 +278,7 @@ void Proxy::GiveUp(const Request& request, const Reply& failure, ServerTransacti
 void Proxy::Fail(const Request& request, const Reply& reply, ServerTransaction& transaction) {
   Call* call = calls_.Find(transaction.call);
   if (call != nullptr) server_.Follow(transaction, call->handset.flow, call->handset.sighting);
-  server_.Answer(request, reply, &transaction);
+  server_.Respond(request, reply, &transaction);
   if (call == nullptr || call->finished || call->priority != transaction.priority) return;
   if (transaction.initial) {
     if (MakesDialog(request.method)) calls_.OnFailure(*call, reply.status);

@@ -24,7 +24,7 @@ Proxy::Proxy(Context& context, Destinations& destinations)
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
   if (message.bytes().empty() ||
-      (message.fatal_error() && AnswerStunBinding(context_, message.bytes(), source))) {
+      (message.fatal_error() && RespondToStunBinding(context_, message.bytes(), source))) {
     counters.Add(Counter::kReceivedKeepAlive);
     return;
   }
@@ -51,7 +51,7 @@ void Proxy::Shed(const Message& message, const Triage& triage, const Flow& sourc
   if (message.is_request() && message.Find(HeaderId::kVia) != nullptr) {
     const Request request(context_, message, triage, source);
     if (!request.fatal && table_.servers.Find(request.key) == nullptr) {
-      server_.Answer(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
+      server_.Respond(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
       return;
     }
   }

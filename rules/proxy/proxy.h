@@ -133,7 +133,7 @@ class Proxy {
   void OnAck(Request& request);
   void OnCancel(const Request& request);
   [[nodiscard]] bool IsProbe(const Request& request) const;
-  void Answer(const Request& request, const Reply& reply);
+  void Respond(const Request& request, const Reply& reply);
   void Report(const Request& request, const Reply& reply);
   [[nodiscard]] ServerTransaction* Begin(const Request& request, bool from_handset,
                                          uint64_t registration);

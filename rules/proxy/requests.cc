@@ -22,7 +22,7 @@ void Proxy::OnRequest(Request& request) {
   }
   if (const std::optional<Reply> refusal = request.CheckSyntax()) {
     Report(request, *refusal);
-    server_.Answer(request, *refusal, nullptr);
+    server_.Respond(request, *refusal, nullptr);
     return;
   }
   if (request.method == Method::kCancel) {
@@ -42,18 +42,18 @@ void Proxy::OnRequest(Request& request) {
                              "OPTIONS, INFO\r\n"};
     const Reply& reply = context_.draining ? kDraining : alive;
     Report(request, reply);
-    server_.Answer(request, reply, nullptr);
+    server_.Respond(request, reply, nullptr);
     return;
   }
   if (const std::optional<Reply> reply = RoleOf(request.role).Serve(request)) {
-    Answer(request, *reply);
+    Respond(request, *reply);
     return;
   }
   const bool may_forward = request.role != RoleKind::kLrf;
   if (const auto refusal = may_forward
                                ? request.CheckForwardable(*context_.config, scratch_.NewWriter())
                                : std::nullopt) {
-    Answer(request, *refusal);
+    Respond(request, *refusal);
     return;
   }
   CountTolerated(request);
@@ -63,7 +63,7 @@ void Proxy::OnRequest(Request& request) {
   if (!in_dialog || (request.method == Method::kInvite && request.triage.emergency)) {
     OnInitialRequest(request);
   } else {
-    Answer(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
+    Respond(request, {403, Counter::kRefusedStranger, "the sender is in no such dialog"});
   }
 }
 
@@ -112,11 +112,11 @@ void Proxy::OnCancel(const Request& request) {
   table_.MakeRoom(known != nullptr ? known->priority : request.priority, 0);
   ServerTransaction* transaction = table_.servers.Find(request.key);
   if (transaction == nullptr) {
-    server_.Answer(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
+    server_.Respond(request, {481, Counter::kRefusedUnknownDialog, "no such INVITE"}, nullptr);
     NoteLateCancel(request);
     return;
   }
-  server_.Answer(request, {200}, nullptr);
+  server_.Respond(request, {200}, nullptr);
   FollowSender(*transaction, request);
   if (transaction->state != ServerTransaction::State::kProceeding) return;
   transaction->cancelled = true;
@@ -136,14 +136,14 @@ bool Proxy::IsProbe(const Request& request) const {
 }
 
 // Our own final answer is remembered where there is room, and repeated until it is acknowledged.
-void Proxy::Answer(const Request& request, const Reply& reply) {
+void Proxy::Respond(const Request& request, const Reply& reply) {
   if (request.method == Method::kAck) {
     context_.counters.Add(Counter::kDroppedStrayAck);
     return;
   }
   Report(request, reply);
   if (reply.status != 0) {
-    server_.Answer(request, reply, server_.Open(request, !request.trusted));
+    server_.Respond(request, reply, server_.Open(request, !request.trusted));
   } else if (reply.counter) {
     context_.counters.Add(*reply.counter);
   }
@@ -173,7 +173,7 @@ bool Proxy::StemFlood(const Request& request) {
   Reply reply = {503, Counter::kRefusedFlood, "too many emergency requests from this source"};
   if (request.triage.emergency)
     reply = alternative_service_.Make(request, Counter::kRefusedFlood, reply.cause);
-  server_.Answer(request, reply, nullptr);
+  server_.Respond(request, reply, nullptr);
   return true;
 }
 
@@ -182,13 +182,13 @@ ServerTransaction* Proxy::Begin(const Request& request, bool from_handset, uint6
   ServerTransaction* transaction = server_.Open(request, from_handset);
   if (transaction == nullptr) {
     Report(request, kTableFull);
-    server_.Answer(request, kTableFull, nullptr);
+    server_.Respond(request, kTableFull, nullptr);
     return nullptr;
   }
   if (from_handset) transaction->handset = reach_.Now(registration);
   table_.bytes.Assign(transaction->request, request.message.bytes(), request.priority);
   const bool waits_long = request.is_emergency() && !from_handset && request.source.reliable();
-  if (request.method == Method::kInvite || waits_long) server_.Answer(request, {100}, transaction);
+  if (request.method == Method::kInvite || waits_long) server_.Respond(request, {100}, transaction);
   return transaction;
 }
 

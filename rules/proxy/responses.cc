@@ -11,9 +11,9 @@ bool HasViaBelowOurs(const Message& response) {
 }
 
 // RFC 3261 17.1.3 asks only for the branch, and a PSAP may well have several addresses.
-bool MayAnswer(const Config& config, const Triage& triage, const Flow& source) {
+bool MayRespond(const Config& config, const Triage& triage, const Flow& source) {
   const RoutingToken& token = triage.token;
-  return ComesFrom(source, token.downstream) || triage.answers_for_psap ||
+  return ComesFrom(source, token.downstream) || triage.is_from_psap ||
          (!token.downstream_is_handset() && config.Trusts(source.remote));
 }
 
@@ -22,7 +22,7 @@ bool MayAnswer(const Config& config, const Triage& triage, const Flow& source) {
 void Proxy::OnResponse(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
   const RoutingToken& token = triage.token;
-  if (!triage.has_token || !MayAnswer(*context_.config, triage, source)) {
+  if (!triage.has_token || !MayRespond(*context_.config, triage, source)) {
     counters.Add(Counter::kDroppedStrayResponse);
     return;
   }

@@ -11,7 +11,7 @@ namespace bluelight {
 
 struct Health : Record {
   Flow flow;
-  bool answers_probes = false;
+  bool responds_to_probes = false;
   Time last_heard = Time::min();
   Time call_failed = Time::min();  // When a real request last met silence.
   Time dead_until{};

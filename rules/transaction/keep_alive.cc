@@ -4,7 +4,7 @@
 
 namespace bluelight {
 
-bool AnswerStunBinding(Context& context, std::string_view datagram, const Flow& source) {
+bool RespondToStunBinding(Context& context, std::string_view datagram, const Flow& source) {
   constexpr size_t kHeader = 20;
   constexpr std::string_view kBindingRequest("\0\1", 2);
   constexpr std::string_view kMagicCookie = "\x21\x12\xA4\x42";

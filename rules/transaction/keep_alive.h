@@ -8,8 +8,8 @@
 namespace bluelight {
 
 // Tells the sender its address as we see it. False if `datagram` is no Binding request.
-[[nodiscard]] bool AnswerStunBinding(Context& context, std::string_view datagram,
-                                     const Flow& source);
+[[nodiscard]] bool RespondToStunBinding(Context& context, std::string_view datagram,
+                                        const Flow& source);
 
 }  // namespace bluelight
 

@@ -76,7 +76,7 @@ void Prober::Probe(const Flow& flow, std::string_view uri) {
 void Prober::OnResponse(const ClientTransaction& client, uint16_t status) {
   Health* health = destinations_.HealthOf(client.flow);
   if (health == nullptr) return;
-  health->answers_probes |= client.is_probe;
+  health->responds_to_probes |= client.is_probe;
   if (client.is_probe && status == 503) {
     OnFailure(client.flow, true);
     return;
@@ -103,7 +103,7 @@ void Prober::OnFailure(const Flow& flow, bool was_probe) {
     Probe(flow, uri.text());
     return;
   }
-  const bool believed = health.answers_probes || config.RoleAt(flow) == RoleKind::kPcscf;
+  const bool believed = health.responds_to_probes || config.RoleAt(flow) == RoleKind::kPcscf;
   const Time until =
       believed ? context_.now + memory : std::max(health.call_failed, -memory) + memory;
   if (context_.now >= health.dead_until && context_.now < until)

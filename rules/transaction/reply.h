@@ -14,7 +14,7 @@ namespace bluelight {
 struct Request;
 
 struct Reply {
-  uint16_t status = 0;  // 0 drops the request without an answer.
+  uint16_t status = 0;  // 0 drops the request without a response.
   std::optional<Counter> counter;
   std::string_view cause;    // Goes into a Warning.
   std::string_view subject;  // What the cause is about, such as a header's name.
@@ -27,7 +27,7 @@ struct Reply {
 [[nodiscard]] std::string_view ReasonPhrase(uint16_t status);
 
 // `agent` is our host and port. The To tag comes from the request's key, so a retransmission gets
-// the same answer even where no state is kept.
+// the same response even where no state is kept.
 void WriteReply(Writer& out, const Request& request, const Reply& reply, std::string_view agent);
 
 }  // namespace bluelight

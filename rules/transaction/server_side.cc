@@ -26,14 +26,14 @@ ServerTransaction* ServerSide::Open(const Request& request, bool from_handset) {
 // A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE. Over
 // a stream too it is needed, if the request is repeated on a new connection.
 Blob* ServerSide::WhereToKeep(ServerTransaction& transaction, uint16_t status) {
-  const bool is_answer = transaction.method == Method::kInvite && status / 100 == 2;
-  const bool needed =
-      status != 100 && !is_answer && transaction.state == ServerTransaction::State::kProceeding;
+  const bool is_2xx_to_invite = transaction.method == Method::kInvite && status / 100 == 2;
+  const bool needed = status != 100 && !is_2xx_to_invite &&
+                      transaction.state == ServerTransaction::State::kProceeding;
   return needed ? &transaction.response : nullptr;
 }
 
-void ServerSide::Answer(const Request& request, const Reply& reply,
-                        ServerTransaction* transaction) {
+void ServerSide::Respond(const Request& request, const Reply& reply,
+                         ServerTransaction* transaction) {
   if (reply.counter) context_.counters.Add(*reply.counter);
   Writer out = scratch_.NewWriter();
   WriteReply(out, request, reply,
@@ -139,7 +139,7 @@ void ServerSide::OnRepeat(ServerTransaction& transaction, const Request& request
   if (!transaction.response.empty()) {
     outbox_.Resend(transaction.reply_to, transaction.priority, transaction.response);
   } else if (transaction.state == ServerTransaction::State::kProceeding && reassure) {
-    Answer(request, {100}, nullptr);
+    Respond(request, {100}, nullptr);
   }
 }
 

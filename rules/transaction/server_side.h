@@ -19,7 +19,7 @@ class ServerSide {
   [[nodiscard]] ServerTransaction* Open(const Request& request, bool from_handset);
 
   // Sends a response of our own. Without a transaction it is sent once and forgotten.
-  void Answer(const Request& request, const Reply& reply, ServerTransaction* transaction);
+  void Respond(const Request& request, const Reply& reply, ServerTransaction* transaction);
   // Sends on a response from downstream, which has been made fit for `ReplyFlow`. False if it is
   // too large.
   [[nodiscard]] bool Relay(ServerTransaction& transaction, Editor& response, uint16_t status);

@@ -35,7 +35,7 @@ bool DigestClient::Accept(const UserAgent::Event& response) {
     const std::string_view qop = ValueOf(asked.parameters, "qop");
     if (algorithm && (qop.empty() || OffersAuth(qop)) &&
         (known.uses == 0 || EqualsIgnoreCase(ValueOf(asked.parameters, "stale"), "true"))) {
-      known = {known.answer, std::string(asked.parameters), *algorithm};
+      known = {known.header, std::string(asked.parameters), *algorithm};
       return true;
     }
   }
@@ -45,12 +45,13 @@ bool DigestClient::Accept(const UserAgent::Event& response) {
 std::string DigestClient::Lines(Method method, std::string_view target) {
   std::string lines;
   for (Challenge& challenge : challenges_) {
-    if (!challenge.parameters.empty()) lines += Answer(challenge, method, target);
+    if (!challenge.parameters.empty()) lines += Authorization(challenge, method, target);
   }
   return lines;
 }
 
-std::string DigestClient::Answer(Challenge& challenge, Method method, std::string_view target) {
+std::string DigestClient::Authorization(Challenge& challenge, Method method,
+                                        std::string_view target) {
   const auto value = [&](std::string_view name) { return ValueOf(challenge.parameters, name); };
   const bool has_qop = !value("qop").empty();
   const std::string count = absl::StrFormat("%08x", ++challenge.uses);
@@ -61,7 +62,7 @@ std::string DigestClient::Answer(Challenge& challenge, Method method, std::strin
       challenge.algorithm, secret.text(),
       {MethodName(method), target, value("nonce"), has_qop ? count : "", client_nonce});
   std::string line =
-      Text(HeaderName(challenge.answer), ": Digest username=", Quoted{profile_.username},
+      Text(HeaderName(challenge.header), ": Digest username=", Quoted{profile_.username},
            ", realm=\"", value("realm"), "\", nonce=\"", value("nonce"), "\", uri=", Quoted{target},
            ", response=", Quoted{response.text()},
            ", algorithm=", kDigestAlgorithms[challenge.algorithm].name);

@@ -15,20 +15,21 @@ class DigestClient {
   DigestClient(UserAgent& agent, const Profile& profile) : agent_(agent), profile_(profile) {}
 
   // Whether the request is worth sending again: the response is a challenge that the handset can
-  // answer, and is either the first of its kind or says that only the nonce was stale.
+  // header, and is either the first of its kind or says that only the nonce was stale.
   [[nodiscard]] bool Accept(const UserAgent::Event& response);
   // A header line for each challenge so far.
   [[nodiscard]] std::string Lines(Method method, std::string_view target);
 
  private:
   struct Challenge {
-    HeaderId answer;
+    HeaderId header;
     std::string parameters;
     size_t algorithm = 0;
     uint32_t uses = 0;
   };
 
-  [[nodiscard]] std::string Answer(Challenge& challenge, Method method, std::string_view target);
+  [[nodiscard]] std::string Authorization(Challenge& challenge, Method method,
+                                          std::string_view target);
 
   UserAgent& agent_;
   const Profile& profile_;

@@ -190,7 +190,7 @@ bool UserAgent::OnRequest(const Message& message, Transport transport, const Ser
     // The repeat of an INVITE that we have accepted is answered again, in place of a timer.
     const Reply reply =
         request.CheckSyntax().value_or(serve && !request.fatal ? serve(request) : Reply{481});
-    server_.Answer(request, reply, known == nullptr ? server_.Open(request, false) : nullptr);
+    server_.Respond(request, reply, known == nullptr ? server_.Open(request, false) : nullptr);
     return known == nullptr;
   }
   return false;

@@ -10,7 +10,7 @@ namespace {
 
 // Some 15,000 calls. It is reserved when the subscription begins, so a call never allocates.
 constexpr size_t kBacklogBytes = size_t{4} << 20U;
-constexpr size_t kFullLetter = 32768;
+constexpr size_t kFullPacket = 32768;
 
 }  // namespace
 
@@ -41,21 +41,21 @@ void DialogFeed::Publish(std::string_view element) {
 
 void DialogFeed::Post(size_t worker, Heading heading, std::string_view elements) {
   heading.sender = context_.identity.worker;
-  Writer letter = letter_.NewWriter();
-  letter.Add(Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}},
-             Verbatim{elements});
+  Writer bytes = packet_.NewWriter();
+  bytes.Add(Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}},
+            Verbatim{elements});
   if (worker == context_.identity.worker) {
-    OnPost(letter.text());
+    OnPost(bytes.text());
   } else {
-    context_.host.Post(static_cast<uint8_t>(worker), letter.text());
+    context_.host.Post(static_cast<uint8_t>(worker), bytes.text());
   }
 }
 
-void DialogFeed::OnPost(std::string_view letter) {
+void DialogFeed::OnPost(std::string_view bytes) {
   Heading heading{};
-  if (letter.size() < sizeof heading) return;
-  std::memcpy(&heading, letter.data(), sizeof heading);
-  letter.remove_prefix(sizeof heading);
+  if (bytes.size() < sizeof heading) return;
+  std::memcpy(&heading, bytes.data(), sizeof heading);
+  bytes.remove_prefix(sizeof heading);
   if (heading.sender >= watched_until_.size() || heading.backlog >= kMaxBacklogs) return;
 
   Backlog& asker = backlogs_[heading.backlog];
@@ -64,11 +64,11 @@ void DialogFeed::OnPost(std::string_view letter) {
   } else if (heading.kind == Heading::Kind::kChange) {
     // Until a worker has listed its calls, that list will be newer than any change from it.
     for (Backlog& backlog : backlogs_) {
-      if ((backlog.awaited >> heading.sender) % 2 == 0) Append(backlog, letter);
+      if ((backlog.awaited >> heading.sender) % 2 == 0) Append(backlog, bytes);
     }
   } else if (asker.round == heading.round) {
     if (heading.kind == Heading::Kind::kLastCalls) asker.awaited &= ~(1U << heading.sender);
-    Append(asker, letter);
+    Append(asker, bytes);
   }
 }
 
@@ -83,7 +83,7 @@ void DialogFeed::ListCalls(Heading asked) {
   calls_.FindNewest({EvictionClass::kActiveEmergency}, [&](const Call& call) {
     if (call.role == RoleKind::kEcscf && call.is_session)
       WriteDialogElement(elements, call.key, calls_.Describe(call));
-    if (elements.size() > kFullLetter) post(Heading::Kind::kCalls);
+    if (elements.size() > kFullPacket) post(Heading::Kind::kCalls);
     return false;
   });
   post(Heading::Kind::kLastCalls);

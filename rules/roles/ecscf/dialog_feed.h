@@ -36,7 +36,7 @@ class DialogFeed {
 
   [[nodiscard]] bool is_watched() const { return context_.now < watched_by_any_until_; }
   void Publish(std::string_view element);
-  void OnPost(std::string_view letter);
+  void OnPost(std::string_view bytes);
 
  private:
   struct Heading {
@@ -59,7 +59,7 @@ class DialogFeed {
   std::array<Backlog, kMaxBacklogs> backlogs_;
   std::array<Time, Config::kMaxWorkers> watched_until_{};
   Time watched_by_any_until_{};
-  Scratch letter_{65536};
+  Scratch packet_{65536};
   Scratch elements_{65000};
 };
 

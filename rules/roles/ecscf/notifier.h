@@ -20,7 +20,7 @@ class Notifier {
   [[nodiscard]] std::optional<Reply> Serve(const Request& request);
   void OnResponse(uint64_t id, const Message& response);
   void OnCallChange(const Call& call);
-  void OnPost(std::string_view letter) { feed_.OnPost(letter); }
+  void OnPost(std::string_view bytes) { feed_.OnPost(bytes); }
 
   void RunTimers();
   [[nodiscard]] Time NextDeadline() const { return subscriptions_.timers().NextDeadline(); }

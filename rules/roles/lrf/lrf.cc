@@ -6,7 +6,7 @@
 namespace bluelight {
 namespace {
 
-constexpr size_t kLargestDatagramAnswer = 60000;
+constexpr size_t kLargestUdpResponse = 60000;
 constexpr std::string_view kExternalBody =
     "Content-Type: application/pidf+xml\r\nContent-Disposition: render;handling=optional\r\n\r\n";
 
@@ -66,7 +66,7 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   Writer embedded = embedded_.NewWriter();
   EmbedLocation(embedded, request, location, secret);
   const size_t largest =
-      request.reply_to.reliable() ? kMaxStreamMessageSize / 2 : kLargestDatagramAnswer;
+      request.reply_to.reliable() ? kMaxStreamMessageSize / 2 : kLargestUdpResponse;
   WriteContacts(headers, *choice, reference.number, embedded.overflowed() ? "" : embedded.text(),
                 largest - std::min(largest, request.message.head_size()));
 

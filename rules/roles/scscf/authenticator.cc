@@ -36,19 +36,21 @@ std::optional<Reply> Authenticator::Check(const Request& request, const Subscrib
   const std::optional<size_t> algorithm = given ? FindDigestAlgorithm(*given) : std::nullopt;
   if (!algorithm || subscriber.secrets[*algorithm].empty()) return Challenge(subscriber, false);
   const StartLine& start = request.message.start();
-  const DigestRequest answer = {start.method_name, ValueOf(*given, "uri"), ValueOf(*given, "nonce"),
-                                ValueOf(*given, "nc"), ValueOf(*given, "cnonce")};
-  if (ValueOf(*given, "qop") != "auth" || answer.count.size() != 8 || answer.uri != start.target)
+  const DigestRequest credentials = {start.method_name, ValueOf(*given, "uri"),
+                                     ValueOf(*given, "nonce"), ValueOf(*given, "nc"),
+                                     ValueOf(*given, "cnonce")};
+  if (ValueOf(*given, "qop") != "auth" || credentials.count.size() != 8 ||
+      credentials.uri != start.target)
     return Reply{400, Counter::kRefusedMalformed,
                  "it needs qop=auth, a nonce count, and the Request-URI as its uri",
                  HeaderName(HeaderId::kAuthorization)};
 
-  const DigestSum right = DigestResponse(*algorithm, subscriber.secrets[*algorithm], answer);
+  const DigestSum right = DigestResponse(*algorithm, subscriber.secrets[*algorithm], credentials);
   const std::string_view response = ValueOf(*given, "response");
   if (ValueOf(*given, "username") != subscriber.user || response.size() != right.text().size() ||
       sodium_memcmp(response.data(), right.text().data(), response.size()) != 0)
     return Reply{403, Counter::kRefusedCredentials, "the user or the password is wrong"};
-  if (!Spend(subscriber, answer)) return Challenge(subscriber, true);
+  if (!Spend(subscriber, credentials)) return Challenge(subscriber, true);
   context_.Step("5.4.1.2.2A", subscriber.user, " has answered the challenge");
   return std::nullopt;
 }
@@ -78,10 +80,10 @@ Reply Authenticator::Challenge(const Subscriber& subscriber, bool stale) {
 }
 
 // False if the nonce is not ours or too old, or has had that count before.
-bool Authenticator::Spend(const Subscriber& subscriber, const DigestRequest& answer) {
-  if (answer.nonce.size() != 3 * kNoncePart) return false;
-  const auto part = [&answer](size_t index) {
-    return HexNumber(answer.nonce.substr(index * kNoncePart, kNoncePart));
+bool Authenticator::Spend(const Subscriber& subscriber, const DigestRequest& credentials) {
+  if (credentials.nonce.size() != 3 * kNoncePart) return false;
+  const auto part = [&credentials](size_t index) {
+    return HexNumber(credentials.nonce.substr(index * kNoncePart, kNoncePart));
   };
   const uint64_t serial = part(0);
   const uint64_t mac = MacOf(subscriber, serial, part(1));
@@ -96,7 +98,7 @@ bool Authenticator::Spend(const Subscriber& subscriber, const DigestRequest& ans
     used->serial = serial;
     used_.timers().Schedule(*used, expires);
   }
-  const uint64_t count = HexNumber(answer.count);
+  const uint64_t count = HexNumber(credentials.count);
   return count > std::exchange(used->count, std::max(used->count, count));
 }
 

@@ -1,7 +1,7 @@
 // SIP digest at the registrar (TS 24.229 5.4.1.2.1B, 5.4.1.2.2A).
 //
-// A nonce carries its own date and a MAC, so a challenge costs no state. Only a right answer leaves
-// a record, and that keeps it from being used twice.
+// A nonce carries its own date and a MAC, so a challenge costs no state. Only right credentials
+// leave a record, and that keeps it from being used twice.
 
 #ifndef BLUELIGHT_RULES_ROLES_SCSCF_AUTHENTICATOR_H_
 #define BLUELIGHT_RULES_ROLES_SCSCF_AUTHENTICATOR_H_
@@ -35,7 +35,7 @@ class Authenticator {
   [[nodiscard]] Reply Challenge(const Subscriber& subscriber, bool stale);
   [[nodiscard]] uint64_t MacOf(const Subscriber& subscriber, uint64_t serial,
                                uint64_t issued) const;
-  [[nodiscard]] bool Spend(const Subscriber& subscriber, const DigestRequest& answer);
+  [[nodiscard]] bool Spend(const Subscriber& subscriber, const DigestRequest& credentials);
   void Forget(UsedNonce& used);
 
   Context& context_;
