@@ -15,7 +15,7 @@ class DigestClient {
   DigestClient(UserAgent& agent, const Profile& profile) : agent_(agent), profile_(profile) {}
 
   // Whether the request is worth sending again: the response is a challenge that the handset can
-  // header, and is either the first of its kind or says that only the nonce was stale.
+  // answer, and is either the first of its kind or says that only the nonce was stale.
   [[nodiscard]] bool Accept(const UserAgent::Event& response);
   // A header line for each challenge so far.
   [[nodiscard]] std::string Lines(Method method, std::string_view target);
