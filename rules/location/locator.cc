@@ -35,9 +35,9 @@ void Describe(Writer& out, const PidfReader::Found& found) {
 }  // namespace
 
 const PsapChoice* Locator::Choose(const Message& request, std::string_view service,
-                                  Inquiry& inquiry) {
+                                  Lookups& lookups) {
   const Config& config = *context_.config;
-  inquiry_ = &inquiry;
+  lookups_ = &lookups;
   service_ = service;
   matcher_.emplace(config, config.emergency.Nearest(service));
   choice_ = {};
@@ -282,12 +282,12 @@ std::optional<std::string_view> Locator::Fetch(FetchRequest request) {
     return std::string_view();
   }
   const std::optional<std::string_view> body =
-      inquiry_->AnswerTo(context_.signer.Hash(request.url, request.body, fetches_));
+      lookups_->ResultOf(context_.signer.Hash(request.url, request.body, fetches_));
   // A location server that hangs must leave time to ask LoST about the cell's site.
   const LocationConfig& settings = context_.config->location;
   request.timeout =
       settings.timeout / (settings.lost.empty() || request.url == settings.lost ? 1 : 2);
-  if (!body) inquiry_->fetch = request;
+  if (!body) lookups_->fetch = request;
   if (body && body->empty())
     PassOver(request.url, "no answer came in time, or it was an error",
              Counter::kToleratedFetchFailure);
@@ -297,7 +297,7 @@ std::optional<std::string_view> Locator::Fetch(FetchRequest request) {
 void Locator::PassOver(std::string_view name, std::string_view why,
                        std::optional<Counter> counter) {
   context_.Step(kGetLocation, "not used: ", name.substr(0, kLongestName), ": ", why);
-  if (counter && inquiry_->is_news()) context_.counters.Add(*counter);
+  if (counter && lookups_->is_news()) context_.counters.Add(*counter);
 }
 
 void Locator::AddCandidate(std::string_view uri, const Psap* configured) {
@@ -317,7 +317,7 @@ void Locator::Conclude() {
   choice_.located_by = AllCounters()[static_cast<size_t>(located_)].name.substr(
       std::string_view("located_by_").size());
   choice_.reason = reason_.text();
-  if (!inquiry_->again) context_.counters.Add(located_);
+  if (!lookups_->again) context_.counters.Add(located_);
   for (size_t i = 0; i < choice_.candidates.size(); ++i) {
     const PsapChoice::Candidate& candidate = choice_.candidates[i];
     context_.Step(kSelectPsap, "candidate ", i + 1, ": ", candidate.uri,

@@ -9,7 +9,7 @@
 #include "rules/location/lost.h"
 #include "rules/location/matcher.h"
 #include "rules/location/pidf.h"
-#include "rules/proxy/inquiry.h"
+#include "rules/proxy/lookups.h"
 
 namespace bluelight {
 
@@ -39,9 +39,9 @@ class Locator {
   explicit Locator(Context& context) : context_(context) {}
 
   // Tries each source of location in turn. The first that matches a PSAP decides. The result lasts
-  // until the next call. It is null if `inquiry` has been given something to fetch first.
+  // until the next call. It is null if `lookups` has been given something to fetch first.
   [[nodiscard]] const PsapChoice* Choose(const Message& request, std::string_view service,
-                                         Inquiry& inquiry);
+                                         Lookups& lookups);
 
  private:
   enum class Outcome : uint8_t { kNoMatch, kMatch, kWait };
@@ -73,7 +73,7 @@ class Locator {
   Scratch question_{8192};
 
   // Of the request at hand.
-  Inquiry* inquiry_ = nullptr;
+  Lookups* lookups_ = nullptr;
   std::string_view service_;
   std::optional<Matcher> matcher_;
   PsapChoice choice_;

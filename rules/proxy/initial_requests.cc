@@ -222,9 +222,9 @@ std::optional<Reply> Proxy::Replan(const Request& request, ServerTransaction& tr
   if (std::exchange(transaction.generation, context_.generation) != context_.generation)
     transaction.first_fetch.reset();
   Plan plan(memo_bytes_.NewWriter());
-  plan.inquiry = {table_.bytes.View(transaction.answers, answer_bytes_.data()),
-                  transaction.answer_count};
-  plan.inquiry.again = again;
+  plan.lookups = {table_.bytes.View(transaction.lookup_results, answer_bytes_.data()),
+                  transaction.lookup_count};
+  plan.lookups.again = again;
   plan.serial = transaction.serial;
   if (std::optional<Reply> reply = RoleOf(request.role).Admit(request, plan)) return reply;
   if (!again) {

@@ -6,7 +6,6 @@ rules_sources += {
     'handset_paths.cc',
     'hanging_up.cc',
     'initial_requests.cc',
-    'inquiries.cc',
     'late_cancel.cc',
     'proxy.cc',
     'requests.cc',
@@ -14,5 +13,6 @@ rules_sources += {
     'route_seal.cc',
     'siblings.cc',
     'undeliverable.cc',
+    'waiting.cc',
   ),
 }

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "parser/editor.h"
-#include "rules/proxy/inquiry.h"
+#include "rules/proxy/lookups.h"
 #include "rules/transaction/reply.h"
 #include "rules/transaction/request.h"
 
@@ -42,11 +42,11 @@ struct Target {
   uint8_t candidate = 0;            // For the role.
 };
 
-// What a plan's targets are for. When those of the first two kinds have failed, the role's inquiry
-// gets an empty answer, and the role is asked for another plan.
+// What a plan's targets are for. When those of the first two kinds have failed, the role's lookup
+// has an empty result, and the role is asked for another plan.
 enum class Stage : uint8_t {
   kDetour,    // They may carry the call, but it can do without them. A dead one is passed over.
-  kRedirect,  // Their 3xx is the answer to the role's inquiry.
+  kRedirect,  // Their 3xx is the result of the role's lookup.
   kDelivery,
 };
 
@@ -56,7 +56,7 @@ struct Plan {
 
   explicit Plan(Writer memo_room) : memo(memo_room) {}
 
-  Inquiry inquiry;
+  Lookups lookups;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
   uint64_t registration = 0;  // The key of the handset's, if it has one.
 

@@ -26,7 +26,7 @@ void TransactionTable::Destroy(ServerTransaction& transaction) {
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
   bytes.Release(transaction.memo);
-  bytes.Release(transaction.answers);
+  bytes.Release(transaction.lookup_results);
   bytes.Release(transaction.tried.earlier);
   servers.Destroy(transaction);
 }

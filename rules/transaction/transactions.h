@@ -34,7 +34,7 @@ struct ServerTransaction : Record {
   bool response_is_framed = true;  // The one that is kept has Content-Length.
   bool is_excess = false;          // Until it is finished.
   Stage stage = Stage::kDelivery;
-  uint8_t answer_count = 0;
+  uint8_t lookup_count = 0;
   SessionOffer session;
   uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
   uint32_t generation = 0;      // Of the configuration that `first_fetch` belongs to.
@@ -44,8 +44,8 @@ struct ServerTransaction : Record {
   Blob request;      // As received, while a response may need it.
   Blob response;     // The last one sent, while it may be needed again.
   Blob memo;
-  Blob answers;           // To the role's inquiry.
-  uint64_t question = 0;  // The one that it waits for an answer to.
+  Blob lookup_results;
+  uint64_t awaited_lookup = 0;  // Its key.
   TriedTargets tried;
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.

@@ -58,8 +58,8 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
   if (settings().eatf.empty() || request.method != Method::kInvite ||
       plan.traits.has(CallTraits::kBackFromDetour) || !DeviceDigits(request.message))
     return false;
-  if (plan.inquiry.AnswerTo(Inquiry::kDetour)) {
-    if (plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedEatfFailure);
+  if (plan.lookups.ResultOf(Lookups::kDetour)) {
+    if (plan.lookups.is_news()) context_.counters.Add(Counter::kToleratedEatfFailure);
     return false;
   }
   plan.stage = Stage::kDetour;
@@ -77,8 +77,8 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
 // Step 1D and 5.11.3.
 bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
   if (settings().lrf.empty()) return false;
-  const std::optional<std::string_view> answer = plan.inquiry.AnswerTo(Inquiry::kRedirection);
-  if (!answer) {
+  const std::optional<std::string_view> result = plan.lookups.ResultOf(Lookups::kRedirection);
+  if (!result) {
     plan.stage = Stage::kRedirect;
     plan.reason = "the LRF is to choose the PSAP";
     for (const NextHop& lrf : settings().lrf) {
@@ -88,16 +88,16 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
     }
     return true;
   }
-  redirection_.Read(*answer);
+  redirection_.Read(*result);
   for (size_t index = 0; index < redirection_.contacts().size(); ++index) {
     const std::string_view uri = redirection_.contacts()[index].uri;
     context_.Step("5.11.3", "the LRF's candidate ", index + 1, ": ", uri);
     AddPsap(request, uri, context_.config->routing.Find(uri), index, plan);
   }
   const bool named = !plan.targets.empty();
-  if (!named && plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedLrfFailure);
+  if (!named && plan.lookups.is_news()) context_.counters.Add(Counter::kToleratedLrfFailure);
   if (!named && settings().routes_without_lrf) return false;
-  if (plan.inquiry.is_news())
+  if (plan.lookups.is_news())
     context_.counters.Add(named ? Counter::kLocatedByLrf : Counter::kLocatedByDefault);
   plan.located_by = named ? "lrf" : "default";
   plan.reason = named ? "the LRF has chosen it" : "no LRF has named a PSAP";
@@ -108,7 +108,7 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
 // Steps 5 and 6.
 void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
   const PsapChoice* choice =
-      locator_.Choose(request.message, request.triage.emergency->service, plan.inquiry);
+      locator_.Choose(request.message, request.triage.emergency->service, plan.lookups);
   if (choice == nullptr) return;
   for (const PsapChoice::Candidate& candidate : choice->candidates)
     AddPsap(request, candidate.uri, candidate.configured, Redirection::kMaxContacts, plan);
@@ -167,7 +167,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
   }
   if (plan.targets.size() != before) return;
   context_.Step("5.11.2 step 6", uri, " cannot be reached from here");
-  if (plan.inquiry.is_news()) context_.counters.Add(Counter::kToleratedUnusablePsap);
+  if (plan.lookups.is_news()) context_.counters.Add(Counter::kToleratedUnusablePsap);
 }
 
 // Steps 1B and 1C. The whole vector is kept, and with it orig-ioi and the access network's charging

@@ -45,7 +45,7 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   const LrfConfig& settings = *context_.config->lrf;
   const std::optional<EmergencyMatch>& emergency = request.triage.emergency;
   const PsapChoice* choice =
-      locator_.Choose(request.message, emergency ? emergency->service : "sos", plan.inquiry);
+      locator_.Choose(request.message, emergency ? emergency->service : "sos", plan.lookups);
   if (choice == nullptr) return std::nullopt;
 
   // Step 4. Only a call for help may use up a number.

@@ -8,12 +8,12 @@ namespace bluelight {
 std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
                                    ServerTransaction& transaction) {
   transaction.stage = plan.stage;
-  transaction.question = plan.inquiry.question;
-  if (!plan.inquiry.fetch) {
+  transaction.awaited_lookup = plan.lookups.awaited;
+  if (!plan.lookups.fetch) {
     const std::optional<Reply> failure = TryNext(request, plan, transaction);
     return failure && plan.stage != Stage::kDelivery ? Learn(request, {}, transaction) : failure;
   }
-  FetchRequest fetch = *plan.inquiry.fetch;
+  FetchRequest fetch = *plan.lookups.fetch;
   if (!transaction.first_fetch) transaction.first_fetch = context_.now;
   const Time deadline = *transaction.first_fetch + fetch.timeout;
   fetch.id = transaction.key;
@@ -30,11 +30,11 @@ std::optional<Reply> Proxy::Pursue(const Request& request, const Plan& plan,
 std::optional<Reply> Proxy::Learn(const Request& request, std::string_view answer,
                                   ServerTransaction& transaction) {
   Writer answers = scratch_.NewWriter();
-  answers.Add(Verbatim{table_.bytes.View(transaction.answers, answer_bytes_.data())});
+  answers.Add(Verbatim{table_.bytes.View(transaction.lookup_results, answer_bytes_.data())});
   const bool fits = answers.size() + answer.size() < kMaxStreamMessageSize - 1024;
-  Inquiry::Append(answers, transaction.question, fits ? answer : std::string_view());
-  table_.bytes.Assign(transaction.answers, answers.text(), request.priority);
-  ++transaction.answer_count;
+  Lookups::Append(answers, transaction.awaited_lookup, fits ? answer : std::string_view());
+  table_.bytes.Assign(transaction.lookup_results, answers.text(), request.priority);
+  ++transaction.lookup_count;
   transaction.tried.in_stage = 0;
   return Replan(request, transaction, false);
 }
