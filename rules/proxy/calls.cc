@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "parser/tolerant.h"
-#include "rules/base/lines.h"
 
 namespace bluelight {
 namespace {
@@ -15,14 +14,6 @@ constexpr size_t kHeadroom = 2 * kMaxStreamMessageSize;
 Capacity Share(const Context& context, size_t each, size_t headroom) {
   const Limits& limits = context.config->limits;
   return Capacity::Split(limits.calls * each, limits.emergency_reserve_percent, headroom);
-}
-
-PartyView Unpack(std::string_view text) {
-  PartyView view;
-  view.identity = TakeLine(text);
-  view.route.remote_target = TakeLine(text);
-  view.route.route_set = text;
-  return view;
 }
 
 bool IsLastDialog(const Call& call, const Dialog& dialog) {
@@ -103,19 +94,21 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   call.pending = 1;
   call.transaction = request.key;
   call.call_id = request.triage.call;
-  call.has_memo = plan.memo.size() != 0;
-  Writer text = scratch_.NewWriter();
-  text.Add(message.Value(HeaderId::kCallId), "\n", Verbatim{plan.memo.text()});
-  bytes_.Assign(call.text, text.text(), call.priority);
-
-  text.Clear();
-  text.Add(message.Value(HeaderId::kFrom), "\n", ContactUri(message), "\n");
-  WriteRoutesToSender(text, message);
-  bytes_.Assign(call.caller.text, text.text(), call.priority);
+  call.has_role_data = !plan.role_data.charging_vector.empty();
+  call.text.Assign(bytes_, {message.Value(HeaderId::kCallId), plan.role_data}, scratch_,
+                   call.priority);
+  SetSender(call, call.caller, message);
   call.caller.flow = caller;
   call.caller.cseq = request.cseq.number;
   Touch(call);
   SetState(call, CallState::kTrying);
+}
+
+// The party that has sent a request that begins a dialog.
+void CallTable::SetSender(const Call& call, Party& party, const Message& request) {
+  Writer routes = routes_.NewWriter();
+  party.text.Assign(bytes_, {request.Value(HeaderId::kFrom), RouteToSender(routes, request)},
+                    scratch_, call.priority);
 }
 
 Dialog* CallTable::FindDialog(Call& call, std::string_view callee_tag) const {
@@ -169,10 +162,10 @@ void CallTable::OnProgress(Call& call, const Message& response, const RoutingTok
   dialog->flags = branch.traits.flags;
   if (source != branch.downstream.remote.address)
     dialog->other_address = context_.signer.Hash(source);
-  Writer text = scratch_.NewWriter();
-  text.Add(response.Value(HeaderId::kTo), "\n", target, "\n");
-  WriteRoutesToCallee(text, response, call.key);
-  bytes_.Assign(dialog->callee.text, text.text(), call.priority);
+  Writer routes = routes_.NewWriter();
+  WriteRoutesToCallee(routes, response, call.key);
+  dialog->callee.text.Assign(bytes_, {response.Value(HeaderId::kTo), {target, routes.text()}},
+                             scratch_, call.priority);
   const CallState state = call.answered ? CallState::kAnswered : CallState::kEarly;
   if (state != call.state) SetState(call, state);
 }
@@ -184,20 +177,15 @@ Dialog& CallTable::OnFirstNotify(Call& call, const Request& notify, const Flow& 
   dialog.flags = call.traits.flags;
   call.answered = true;
   call.state = CallState::kAnswered;
-  Writer text = scratch_.NewWriter();
-  text.Add(notify.message.Value(HeaderId::kFrom), "\n", ContactUri(notify.message), "\n");
-  WriteRoutesToSender(text, notify.message);
-  bytes_.Assign(dialog.callee.text, text.text(), call.priority);
+  SetSender(call, dialog.callee, notify.message);
   return dialog;
 }
 
 std::string_view CallTable::Refresh(Call& call, Party& party, const Message& message) {
-  const PartyView old = View(party);
+  const PartyText old = View(party);
   const std::string_view target = ContactUri(message);
   if (target.empty() || target == old.route.remote_target) return {};
-  Writer text = scratch_.NewWriter();
-  text.Add(old.identity, "\n", target, "\n", old.route.route_set);
-  bytes_.Assign(party.text, text.text(), call.priority);
+  party.text.Assign(bytes_, {old.identity, {target, old.route.route_set}}, scratch_, call.priority);
   return target;
 }
 
@@ -247,13 +235,16 @@ void CallTable::SetState(Call& call, CallState state) {
   if (context_.host.WatchesCalls()) context_.host.OnCallChange(Describe(call));
 }
 
-// `memo` may be in any scratch but ours.
-void CallTable::SetMemo(Call& call, std::string_view memo) {
-  std::string_view old = bytes_.View(call.text, call_bytes_.data());
-  Writer text = scratch_.NewWriter();
-  text.Add(TakeLine(old), "\n", Verbatim{memo});
-  call.has_memo = true;
-  bytes_.Assign(call.text, text.text(), call.priority);
+void CallTable::SetRoleData(Call& call, const RoleData& role_data) {
+  call.has_role_data = true;
+  call.text.Assign(bytes_, {call.text.View(bytes_, call_bytes_).call_id, role_data}, scratch_,
+                   call.priority);
+}
+
+void CallTable::SetChargingVector(Call& call, std::string_view vector) {
+  CallText text = call.text.View(bytes_, call_bytes_);
+  text.role_data.charging_vector = vector;
+  call.text.Assign(bytes_, text, scratch_, call.priority);
 }
 
 // The record stays for a while, to tell a call that is over from one that we have forgotten.
@@ -298,15 +289,10 @@ void CallTable::Destroy(Call& call, CallState how) {
   calls_.Destroy(call);
 }
 
-PartyView CallTable::View(const Party& party) {
-  return Unpack(bytes_.View(party.text, party_bytes_.data()));
-}
+PartyText CallTable::View(const Party& party) { return party.text.View(bytes_, party_bytes_); }
 
-std::string_view CallTable::Memo(const Call& call) {
-  if (!call.has_memo) return {};
-  std::string_view text = bytes_.View(call.text, call_bytes_.data());
-  TakeLine(text);
-  return text;
+RoleData CallTable::RoleDataOf(const Call& call) {
+  return call.has_role_data ? call.text.View(bytes_, call_bytes_).role_data : RoleData();
 }
 
 void CallTable::RunTimers(Priority priority, size_t& budget) {
@@ -323,19 +309,19 @@ void CallTable::RunTimers(Priority priority, size_t& budget) {
 
 CallInfo CallTable::Describe(const Call& call, const Dialog* dialog) {
   const auto describe = [this](const Party& party, Scratch& scratch) {
-    const PartyView view = Unpack(bytes_.View(party.text, scratch.data()));
+    const PartyText view = party.text.View(bytes_, scratch);
     return CallInfo::Party{view.identity, view.route.remote_target, view.route.route_set,
                            party.cseq};
   };
-  std::string_view text = bytes_.View(call.text, call_bytes_.data());
+  const CallText text = call.text.View(bytes_, call_bytes_);
   CallInfo info = {.role = call.role, .priority = call.priority, .state = call.state};
   info.key = call.key;
   info.transaction = call.transaction;
   if (call.priority == Priority::kEmergency && !call.traits.has(CallTraits::kCalleeIsHandset))
     info.service = context_.config->emergency.Name(call.traits.service);
   info.is_private = call.traits.has(CallTraits::kHidesIdentity);
-  info.call_id = TakeLine(text);
-  info.charging = TakeLine(text);
+  info.call_id = text.call_id;
+  info.charging = text.role_data.charging_vector;
   info.caller = describe(call.caller, party_bytes_);
   if (dialog == nullptr)
     dialog = std::ranges::find(call.dialogs,

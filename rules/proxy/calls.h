@@ -10,6 +10,7 @@
 
 #include "rules/base/buckets.h"
 #include "rules/base/byte_store.h"
+#include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/base/scratch.h"
 #include "rules/proxy/role.h"
@@ -19,8 +20,18 @@
 
 namespace bluelight {
 
+struct PartyText {
+  std::string_view identity;  // Its From or To value, with the tag.
+  DialogRoute route;
+};
+
+struct CallText {
+  std::string_view call_id;
+  RoleData role_data;
+};
+
 struct Party {
-  Blob text;  // Identity, target and routes, a line each.
+  Stored<PartyText> text;
   Flow flow;
   uint32_t cseq = 0;
 };
@@ -48,7 +59,7 @@ struct Call : Record, Linked<ByRegistration> {
   CallTraits traits;
   CallState state = CallState::kTrying;
   std::optional<CallState> ending;  // After a BYE that was refused, unless more is heard of it.
-  bool has_memo = false;
+  bool has_role_data = false;
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
   bool awaits_last_notify = false;  // It is a subscription that has ended with its registration.
@@ -60,7 +71,7 @@ struct Call : Record, Linked<ByRegistration> {
   uint64_t call_id = 0;  // Its keyed hash.
   Time subscribed_until{};
   Time session_ends{};  // If it has a session timer.
-  Blob text;            // Call-ID and the role's memo, a line each.
+  Stored<CallText> text;
   Party caller;
   // At the P-CSCF: where the party that is a handset was last heard, in any of the dialogs.
   struct {
@@ -69,11 +80,6 @@ struct Call : Record, Linked<ByRegistration> {
     bool is_lost = false;  // Another device has that flow now.
   } handset;
   std::array<Dialog, kMaxDialogs> dialogs;
-};
-
-struct PartyView {
-  std::string_view identity;
-  DialogRoute route;
 };
 
 class CallTable {
@@ -133,11 +139,12 @@ class CallTable {
   void EndSubscriptionsOf(uint64_t registration, bool is_still_there);
   // Another device has registered where the handset of that registration was.
   void OnFlowLost(uint64_t registration, const Endpoint& place);
-  void SetMemo(Call& call, std::string_view memo);
+  void SetRoleData(Call& call, const RoleData& role_data);
+  void SetChargingVector(Call& call, std::string_view vector);
 
   // Each view lasts until the next call of the same function.
-  [[nodiscard]] PartyView View(const Party& party);
-  [[nodiscard]] std::string_view Memo(const Call& call);
+  [[nodiscard]] PartyText View(const Party& party);
+  [[nodiscard]] RoleData RoleDataOf(const Call& call);
   // Ends the views of the two above. Without `dialog`, the callee is that of its foremost dialog.
   [[nodiscard]] CallInfo Describe(const Call& call, const Dialog* dialog = nullptr);
 
@@ -155,6 +162,7 @@ class CallTable {
   void Recycle(Priority priority, size_t new_calls);
   [[nodiscard]] Dialog& ClaimDialog(Call& call, std::string_view tag) const;
   [[nodiscard]] static Dialog& SpareDialog(Call& call);
+  void SetSender(const Call& call, Party& party, const Message& request);
   void SetState(Call& call, CallState state);
   void ReleaseTexts(Call& call);
   void Destroy(Call& call, CallState how);
@@ -168,6 +176,7 @@ class CallTable {
   Scratch party_bytes_;
   Scratch callee_bytes_;
   Scratch call_bytes_;
+  Scratch routes_;
   Scratch scratch_;
 };
 

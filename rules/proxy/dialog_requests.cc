@@ -210,34 +210,35 @@ void Proxy::ForwardInDialog(const Request& request, const DialogMatch& match) {
 // The editor holds its route.
 void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const Flow& next,
                          ServerTransaction* transaction) {
-  Passage passage = {.direction = match.token.direction,
-                     .priority = request.priority,
-                     .traits = match.token.traits,
-                     .from_handset = match.token.upstream_is_handset(),
-                     .to_handset = match.token.downstream_is_handset()};
-  Writer new_memo = memo_bytes_.NewWriter();
-  passage.new_memo = &new_memo;
+  CallContext call_context = {.direction = match.token.direction,
+                              .priority = request.priority,
+                              .traits = match.token.traits,
+                              .from_handset = match.token.upstream_is_handset(),
+                              .to_handset = match.token.downstream_is_handset()};
+  Writer new_charging_vector = role_bytes_.NewWriter();
+  call_context.new_charging_vector = &new_charging_vector;
   if (match.dialog != nullptr) {
     NoteRequest(request, match);
-    passage.memo = calls_.Memo(*match.call);
-    passage.serial = match.call->serial;
+    call_context.role_data = calls_.RoleDataOf(*match.call);
+    call_context.serial = match.call->serial;
   }
   RoutingToken token = BranchToken(request, next);
   token.attempt = transaction != nullptr ? transaction->attempts++ : 0;
-  token.direction = passage.direction;
-  token.traits = passage.traits;
+  token.direction = call_context.direction;
+  token.traits = call_context.traits;
   SealVias(request, token);
-  RoleOf(request.role).EditInDialog(request, passage, editor_);
+  RoleOf(request.role).EditInDialog(request, call_context, editor_);
   if (transaction != nullptr) TimeSession(request, *transaction);
   // The call will be over by the time that the response needs it.
   if (transaction != nullptr && request.method == Method::kBye)
-    table_.bytes.Assign(transaction->memo, passage.memo, request.priority);
-  if (match.dialog != nullptr && new_memo.size() != 0) calls_.SetMemo(*match.call, new_memo.text());
+    transaction->role_data.Assign(table_.bytes, call_context.role_data, scratch_, request.priority);
+  if (match.dialog != nullptr && new_charging_vector.size() != 0)
+    calls_.SetChargingVector(*match.call, new_charging_vector.text());
   // The subscriber may take its route set from any NOTIFY (RFC 6665 4.3).
   if (request.method == Method::kNotify && request.triage.has_token) {
     forwarder_.AddRecordRoute(editor_, request.triage.token, request.triage.call,
                               SealFor(request, token, match.token.id),
-                              passage.direction == Direction::kFromCallee);
+                              call_context.direction == Direction::kFromCallee);
   }
   forwarder_.AddHop(editor_, request, token);
 
@@ -248,12 +249,12 @@ void Proxy::SendInDialog(const Request& request, const DialogMatch& match, const
   }
   transaction->call = match.token.id;
   transaction->attempt = token.attempt;
-  transaction->to_handset = passage.to_handset;
+  transaction->to_handset = call_context.to_handset;
   const Duration timeout =
       MayPassToSibling(match) ? 4 * context_.config->timers.core.t1 : Duration();
-  if (client_.Start(
-          token, request.method, editor_,
-          {.timeout = timeout, .registration = passage.to_handset ? match.Registration() : 0})) {
+  if (client_.Start(token, request.method, editor_,
+                    {.timeout = timeout,
+                     .registration = call_context.to_handset ? match.Registration() : 0})) {
     context_.counters.Add(Counter::kSentRequest);
   } else {
     Fail(request, kTooLargeToForward, *transaction);

@@ -91,27 +91,27 @@ void Proxy::SendBye(const Call& call, const Dialog& dialog, Direction direction)
                     info.call_id,
                     from.cseq + 1,
                     "Reason: SIP;cause=503;text=\"Released by the operator\"\r\n"};
-  Passage passage = {.direction = direction,
-                     .priority = call.priority,
-                     .traits = {call.traits.service, dialog.flags}};
-  passage.to_handset =
-      passage.traits.has(to_callee ? CallTraits::kCalleeIsHandset : CallTraits::kCallerIsHandset);
+  CallContext call_context = {.direction = direction,
+                              .priority = call.priority,
+                              .traits = {call.traits.service, dialog.flags}};
+  call_context.to_handset = call_context.traits.has(to_callee ? CallTraits::kCalleeIsHandset
+                                                              : CallTraits::kCallerIsHandset);
   Writer scratch = route_bytes_.NewWriter();
-  const Flow known = passage.to_handset
+  const Flow known = call_context.to_handset
                          ? reach_.ForRequest(call.handset.flow, call.handset.sighting)
                          : (to_callee ? dialog.callee : call.caller).flow;
-  const Flow flow = AimAtParty(bye.route, known, passage.to_handset, scratch);
+  const Flow flow = AimAtParty(bye.route, known, call_context.to_handset, scratch);
   RoutingToken token =
       agent_.TokenFor(flow, context_.signer.Hash(call.key, dialog.tag, direction), 0);
-  if (passage.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
+  if (call_context.to_handset) token.traits.flags = CallTraits::kCalleeIsHandset;
 
   original_.Scan(agent_.Write(bye, token).text(), Framing::kStream);
   if (original_.fatal_error()) return;
-  passage.memo = calls_.Memo(call);
-  passage.serial = call.serial;
+  call_context.role_data = calls_.RoleDataOf(call);
+  call_context.serial = call.serial;
   const Triage triage;
   editor_.Reset(original_);
-  RoleOf(call.role).EditInDialog(Request(context_, original_, triage, flow), passage, editor_);
+  RoleOf(call.role).EditInDialog(Request(context_, original_, triage, flow), call_context, editor_);
   table_.MakeRoom(token.priority, 0);
   client_.Start(token, Method::kBye, editor_);
 }

@@ -2,7 +2,6 @@
 #include <utility>
 
 #include "parser/tolerant.h"
-#include "rules/base/lines.h"
 #include "rules/ims/charging.h"
 #include "rules/proxy/proxy.h"
 
@@ -32,7 +31,7 @@ void Proxy::OnInitialRequest(const Request& request) {
     Respond(request, kDraining);
     return;
   }
-  Plan plan(memo_bytes_.NewWriter());
+  Plan plan(role_bytes_.NewWriter());
   plan.serial = ++serial_;
   if (const std::optional<Reply> refusal = RoleOf(request.role).Admit(request, plan)) {
     Respond(request, *refusal);
@@ -57,7 +56,7 @@ void Proxy::OnInitialRequest(const Request& request) {
   transaction->initial = true;
   transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
   transaction->serial = plan.serial;
-  table_.bytes.Assign(transaction->memo, plan.memo.text(), request.priority);
+  transaction->role_data.Assign(table_.bytes, plan.role_data, scratch_, request.priority);
   transaction->call = call_key;
   if (makes_dialog) {
     const Flow caller = FlowToCaller(request, from_handset);
@@ -197,9 +196,9 @@ bool Proxy::Attempt(const Request& request, const Plan& plan, const Target& targ
 
 void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target& target,
                           bool is_failover) {
-  std::string_view memo = plan.memo.text();
+  const std::string_view vector = plan.role_data.charging_vector;
   Writer charging = scratch_.NewWriter();
-  if (memo.empty() && context_.host.WatchesCalls())
+  if (vector.empty() && context_.host.WatchesCalls())
     charging.Add("icid-value=", Icid(context_.identity, plan.serial).text());
   context_.host.OnDecision(
       {.role = request.role,
@@ -211,7 +210,7 @@ void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target
        .reason = is_failover ? "the attempt before it failed" : plan.reason,
        .transaction = request.key,
        .to_psap = request.role == RoleKind::kEcscf && plan.stage == Stage::kDelivery,
-       .charging = memo.empty() ? charging.text() : TakeLine(memo),
+       .charging = vector.empty() ? charging.text() : vector,
        .position = plan.position});
 }
 
@@ -221,16 +220,16 @@ std::optional<Reply> Proxy::Replan(const Request& request, ServerTransaction& tr
   // A reload may bring new questions, and they need their time.
   if (std::exchange(transaction.generation, context_.generation) != context_.generation)
     transaction.first_fetch.reset();
-  Plan plan(memo_bytes_.NewWriter());
+  Plan plan(role_bytes_.NewWriter());
   plan.lookups = {table_.bytes.View(transaction.lookup_results, answer_bytes_.data()),
                   transaction.lookup_count};
   plan.lookups.again = again;
   plan.serial = transaction.serial;
   if (std::optional<Reply> reply = RoleOf(request.role).Admit(request, plan)) return reply;
   if (!again) {
-    table_.bytes.Assign(transaction.memo, plan.memo.text(), request.priority);
+    transaction.role_data.Assign(table_.bytes, plan.role_data, scratch_, request.priority);
     if (Call* call = calls_.Find(transaction.call); call != nullptr && !call->finished)
-      calls_.SetMemo(*call, plan.memo.text());
+      calls_.SetRoleData(*call, plan.role_data);
   }
   return Pursue(request, plan, transaction);
 }

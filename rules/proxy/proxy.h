@@ -259,7 +259,7 @@ class Proxy {
 
   Message original_;
   Scratch original_bytes_;
-  Scratch memo_bytes_;
+  Scratch role_bytes_;
   Scratch answer_bytes_;
   Scratch route_bytes_;
   Scratch scratch_;

@@ -185,22 +185,23 @@ void Proxy::Relay(const Response& response) {
 void Proxy::EditForRole(const Response& response, Call* call) {
   const RoutingToken& token = response.token;
   const ServerTransaction* transaction = response.transaction;
-  Writer new_memo = scratch_.NewWriter();
-  Passage passage = {.direction = token.direction,
-                     .priority = token.priority,
-                     .traits = token.traits,
-                     .from_handset = token.downstream_is_handset(),
-                     .to_handset = token.upstream_is_handset(),
-                     .new_memo = &new_memo};
+  Writer new_charging_vector = scratch_.NewWriter();
+  CallContext call_context = {.direction = token.direction,
+                              .priority = token.priority,
+                              .traits = token.traits,
+                              .from_handset = token.downstream_is_handset(),
+                              .to_handset = token.upstream_is_handset(),
+                              .new_charging_vector = &new_charging_vector};
   if (call != nullptr) {
-    passage.memo = calls_.Memo(*call);
-    passage.serial = call->serial;
+    call_context.role_data = calls_.RoleDataOf(*call);
+    call_context.serial = call->serial;
   } else if (transaction != nullptr) {
-    passage.memo = table_.bytes.View(transaction->memo, memo_bytes_.data());
-    passage.serial = transaction->serial;
+    call_context.role_data = transaction->role_data.View(table_.bytes, role_bytes_);
+    call_context.serial = transaction->serial;
   }
-  RoleOf(response.role).EditResponse(passage, editor_);
-  if (call != nullptr && new_memo.size() != 0) calls_.SetMemo(*call, new_memo.text());
+  RoleOf(response.role).EditResponse(call_context, editor_);
+  if (call != nullptr && new_charging_vector.size() != 0)
+    calls_.SetChargingVector(*call, new_charging_vector.text());
 
   if (transaction == nullptr || transaction->session.seconds == 0 || response.status() / 100 != 2)
     return;

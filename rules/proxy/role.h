@@ -10,6 +10,7 @@
 #include "rules/proxy/lookups.h"
 #include "rules/transaction/reply.h"
 #include "rules/transaction/request.h"
+#include "rules/transaction/role_data.h"
 
 namespace bluelight {
 
@@ -54,7 +55,7 @@ enum class Stage : uint8_t {
 struct Plan {
   static constexpr size_t kMaxTargets = 16;
 
-  explicit Plan(Writer memo_room) : memo(memo_room) {}
+  explicit Plan(Writer room_for_texts) : room(room_for_texts) {}
 
   Lookups lookups;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
@@ -63,23 +64,24 @@ struct Plan {
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
   Stage stage = Stage::kDelivery;
   CallTraits traits;
-  Writer memo;  // Kept with the transaction and the call, and shown to the role again.
+  RoleData role_data;
+  Writer room;  // For the texts that the role makes for this plan.
   std::string_view located_by;
   std::optional<std::array<double, 2>> position;  // As in `Decision`.
   std::string_view reason;
 };
 
-// What a role is told about any later message.
-struct Passage {
-  Direction direction =
-      Direction::kInitial;  // Of the request, also when the message is its response.
+// What a role is told of the call that a response, or a request inside a dialog, belongs to.
+struct CallContext {
+  Direction direction = Direction::kInitial;  // Of the request, also for its response.
   Priority priority = Priority::kOrdinary;
   CallTraits traits;
-  bool from_handset = false;
+  bool from_handset = false;  // These two are of the message itself.
   bool to_handset = false;
-  std::string_view memo;       // Empty if the record is gone.
-  uint64_t serial = 0;         // 0 likewise.
-  Writer* new_memo = nullptr;  // If the role writes here, that replaces the call's memo.
+  RoleData role_data;   // Empty if the record is gone.
+  uint64_t serial = 0;  // That of the call's plan, or 0 likewise.
+  // What the role writes here replaces the charging vector in its data. Null if there is no record.
+  Writer* new_charging_vector = nullptr;
 };
 
 // What the status of an attempt is taken to be when it had no final response.
@@ -121,9 +123,9 @@ class Role {
   virtual void OnRegistered(const Request& /*request*/, const Message& /*response*/,
                             const Flow& /*next*/) {}
 
-  virtual void EditInDialog(const Request& /*request*/, const Passage& /*passage*/,
+  virtual void EditInDialog(const Request& /*request*/, const CallContext& /*call*/,
                             Editor& /*editor*/) {}
-  virtual void EditResponse(const Passage& /*passage*/, Editor& /*editor*/) {}
+  virtual void EditResponse(const CallContext& /*call*/, Editor& /*editor*/) {}
 };
 
 }  // namespace bluelight

@@ -25,7 +25,7 @@ void TransactionTable::Destroy(ServerTransaction& transaction) {
   excess_in_progress -= transaction.is_excess ? 1 : 0;
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
-  bytes.Release(transaction.memo);
+  bytes.Release(transaction.role_data);
   bytes.Release(transaction.lookup_results);
   bytes.Release(transaction.tried.earlier);
   servers.Destroy(transaction);

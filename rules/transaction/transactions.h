@@ -6,11 +6,13 @@
 #define BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 
 #include "rules/base/byte_store.h"
+#include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/core/context.h"
 #include "rules/proxy/role.h"
 #include "rules/sip/session_timer.h"
 #include "rules/transaction/reach.h"
+#include "rules/transaction/role_data.h"
 #include "rules/transaction/tried_targets.h"
 
 namespace bluelight {
@@ -43,7 +45,7 @@ struct ServerTransaction : Record {
   Sighting handset;  // Of `reply_to`, if it is from a handset.
   Blob request;      // As received, while a response may need it.
   Blob response;     // The last one sent, while it may be needed again.
-  Blob memo;
+  Stored<RoleData> role_data;
   Blob lookup_results;
   uint64_t awaited_lookup = 0;  // Its key.
   TriedTargets tried;

@@ -11,7 +11,7 @@ BUGS = [
     ("A request is never repeated", "could be reached", "rules/transaction/client_side.cc",
      "    client.retransmit_at = context_.now + client.interval;", ""),
     ("A stored request is not freed", "pool is not full", "rules/transaction/transactions.cc",
-     "  bytes.Release(transaction.memo);\n", ""),
+     "  bytes.Release(transaction.role_data);\n", ""),
     ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
      "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
     ("A busy PSAP is not failed over", "could be reached", "rules/roles/ecscf/planning.cc",

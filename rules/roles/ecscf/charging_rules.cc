@@ -47,9 +47,9 @@ void ChargeResponse(const Context& context, std::string_view stored, Editor& edi
     editor.AddHeader(HeaderId::kPChargingVector, vector.text().substr(1));
 }
 
-bool UpdateStoredVector(Writer& out, std::string_view stored, const Message& message) {
+void UpdateStoredVector(Writer& out, std::string_view stored, const Message& message) {
   const std::string_view received = message.Value(HeaderId::kPChargingVector);
-  if (stored.empty() || received.empty()) return false;
+  if (stored.empty() || received.empty()) return;
   std::array<char, kLongestStoredVector> storage;
   Writer news(storage);
   WriteParameters(news, received, [&](const Parameter& parameter) {
@@ -58,14 +58,13 @@ bool UpdateStoredVector(Writer& out, std::string_view stored, const Message& mes
                                : EqualsIgnoreCase(parameter.name, "term-ioi");
     return is_wanted && ParameterOrEmpty(stored, parameter.name).value != parameter.value;
   });
-  if (news.size() == 0 || news.overflowed() || stored.size() > kLongestStoredVector) return false;
+  if (news.size() == 0 || news.overflowed() || stored.size() > kLongestStoredVector) return;
   const size_t icid_size = ParameterOrEmpty(stored, "icid-value").text.size();
   out.Add(stored.substr(0, icid_size));
   WriteParameters(out, stored.substr(icid_size), [&news](const Parameter& parameter) {
     return !FindParameter(news.text(), parameter.name);
   });
   out.Add(news.text());
-  return true;
 }
 
 }  // namespace bluelight

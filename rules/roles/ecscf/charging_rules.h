@@ -15,8 +15,8 @@ void ChargeRequest(const Context& context, CallTraits traits, std::string_view s
 void ChargeResponse(const Context& context, std::string_view stored, Editor& editor);
 
 // Writes `stored` with what a later message adds to it: a response's term-ioi, or a request's
-// access network charging information. False, having written nothing, if it adds nothing.
-[[nodiscard]] bool UpdateStoredVector(Writer& out, std::string_view stored, const Message& message);
+// access network charging information. Writes nothing if it adds nothing.
+void UpdateStoredVector(Writer& out, std::string_view stored, const Message& message);
 
 }  // namespace bluelight
 

@@ -33,8 +33,8 @@ class Ecscf final : public Role {
   // editing.cc
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
-  void EditResponse(const Passage& passage, Editor& editor) override;
+  void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
+  void EditResponse(const CallContext& call, Editor& editor) override;
 
   [[nodiscard]] Notifier& notifier() { return notifier_; }
 
@@ -52,12 +52,12 @@ class Ecscf final : public Role {
   void AddPsap(const Request& request, std::string_view uri, const Psap* configured,
                size_t candidate, Plan& plan) const;
   void AddDefault(const Request& request, Plan& plan) const;
-  void WriteMemo(const Request& request, Plan& plan) const;
+  void KeepRoleData(const Request& request, Plan& plan) const;
 
   void RemoveOwnRoute(Editor& editor) const;
   void RouteToPsap(const Target& target, Editor& editor) const;
   void MarkLocation(bool to_pstn, Editor& editor) const;
-  void EditTowardsCallee(const Passage& passage, Editor& editor) const;
+  void EditTowardsCallee(const CallContext& call, Editor& editor) const;
   void AssertEmergencyNumber(ServiceId service, Editor& editor) const;
 
   Context& context_;

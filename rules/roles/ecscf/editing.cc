@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "parser/tolerant.h"
-#include "rules/base/lines.h"
 #include "rules/location/reference_location.h"
 #include "rules/roles/ecscf/caller_identity.h"
 #include "rules/roles/ecscf/charging_rules.h"
@@ -13,17 +12,9 @@
 namespace bluelight {
 namespace {
 
-struct Memo {
-  explicit Memo(std::string_view text) : vector(TakeLine(text)), hidden_from(text) {}
-
-  std::string_view vector;
-  std::string_view hidden_from;
-};
-
-void StoreCharging(const Passage& passage, const Message& message) {
-  const Memo memo(passage.memo);
-  if (passage.new_memo != nullptr && UpdateStoredVector(*passage.new_memo, memo.vector, message))
-    passage.new_memo->Add("\n", memo.hidden_from);
+void StoreCharging(const CallContext& call, const Message& message) {
+  if (call.new_charging_vector != nullptr)
+    UpdateStoredVector(*call.new_charging_vector, call.role_data.charging_vector, message);
 }
 
 // Without it, a gateway that does not know location objects must refuse the call (step 6b).
@@ -59,7 +50,7 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   if (emergency.form == EmergencyMatch::Form::kDamagedUrn &&
       !StartsWithIgnoreCase(target.uri, "tel:"))
     editor.Replace(request.message.start().target, kServiceUrnPrefix, emergency.service);
-  ChargeRequest(context_, traits, Memo(plan.memo.text()).vector, true, editor);
+  ChargeRequest(context_, traits, plan.role_data.charging_vector, true, editor);
   if (plan.stage != Stage::kDelivery) {
     const bool to_eatf = plan.stage == Stage::kDetour;
     editor.AddHeader(HeaderId::kRoute, target.route);
@@ -141,34 +132,34 @@ void Ecscf::MarkLocation(bool to_pstn, Editor& editor) const {
   context_.Step("5.11.2 step 5", "the Geolocation value gets used-for-routing");
 }
 
-void Ecscf::EditInDialog(const Request& request, const Passage& passage, Editor& editor) {
-  if (passage.direction == Direction::kFromCallee) {
-    RestoreCaller(Memo(passage.memo).hidden_from, editor);
+void Ecscf::EditInDialog(const Request& request, const CallContext& call, Editor& editor) {
+  if (call.direction == Direction::kFromCallee) {
+    RestoreCaller(call.role_data.hidden_from, editor);
     return;
   }
-  StoreCharging(passage, request.message);
-  ChargeRequest(context_, passage.traits, Memo(passage.memo).vector, false, editor);
-  EditTowardsCallee(passage, editor);
+  StoreCharging(call, request.message);
+  ChargeRequest(context_, call.traits, call.role_data.charging_vector, false, editor);
+  EditTowardsCallee(call, editor);
 }
 
-void Ecscf::EditResponse(const Passage& passage, Editor& editor) {
-  if (passage.direction == Direction::kFromCallee) {
-    if (!passage.traits.has(CallTraits::kCalleeIsBorder) &&
-        !passage.traits.has(CallTraits::kCalleeIsHelper))
+void Ecscf::EditResponse(const CallContext& call, Editor& editor) {
+  if (call.direction == Direction::kFromCallee) {
+    if (!call.traits.has(CallTraits::kCalleeIsBorder) &&
+        !call.traits.has(CallTraits::kCalleeIsHelper))
       RemoveChargingHeaders(editor);
-    EditTowardsCallee(passage, editor);
+    EditTowardsCallee(call, editor);
     return;
   }
-  StoreCharging(passage, editor.message());
-  ChargeResponse(context_, Memo(passage.memo).vector, editor);
-  RestoreCaller(Memo(passage.memo).hidden_from, editor);
-  if (editor.message().start().status < 300) AssertEmergencyNumber(passage.traits.service, editor);
+  StoreCharging(call, editor.message());
+  ChargeResponse(context_, call.role_data.charging_vector, editor);
+  RestoreCaller(call.role_data.hidden_from, editor);
+  if (editor.message().start().status < 300) AssertEmergencyNumber(call.traits.service, editor);
 }
 
 // 5.11.1. A caller that first asks in mid-call is hidden in that message. The EATF sees everything,
 // and the caller is hidden when the message comes back from there.
-void Ecscf::EditTowardsCallee(const Passage& passage, Editor& editor) const {
-  CallTraits traits = passage.traits;
+void Ecscf::EditTowardsCallee(const CallContext& call, Editor& editor) const {
+  CallTraits traits = call.traits;
   traits.flags |= PrivacyAskedFor(editor.message(), settings());
   if (!traits.has(CallTraits::kCalleeIsHelper)) HideCaller(traits, editor);
 }

@@ -37,7 +37,7 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
   used_geolocation_ = {};
   redirection_.Read({});
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
-  WriteMemo(request, plan);
+  KeepRoleData(request, plan);
   return std::nullopt;
 }
 
@@ -171,16 +171,18 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
 }
 
 // Steps 1B and 1C. The whole vector is kept, and with it orig-ioi and the access network's charging
-// information. A second line holds the From that privacy hides.
-void Ecscf::WriteMemo(const Request& request, Plan& plan) const {
-  if (!KeepChargingVector(plan.memo, request.message, context_.identity, plan.serial).had_icid) {
+// information.
+void Ecscf::KeepRoleData(const Request& request, Plan& plan) const {
+  Writer& vector = plan.room;
+  if (!KeepChargingVector(vector, request.message, context_.identity, plan.serial).had_icid) {
     context_.Step("5.11.2 step 1B", "it has no charging identifier, so one is made");
   }
   if (!redirection_.term_ioi().empty())
-    plan.memo.Add(";lrf-term-ioi=", Quoted{redirection_.term_ioi().substr(0, 300)});
-  context_.Step("5.11.2 step 1C", "stored: ", plan.memo.text());
+    vector.Add(";lrf-term-ioi=", Quoted{redirection_.term_ioi().substr(0, 300)});
+  context_.Step("5.11.2 step 1C", "stored: ", vector.text());
+  plan.role_data.charging_vector = vector.text();
   if (plan.traits.has(CallTraits::kHidesIdentity))
-    plan.memo.Add("\n", request.message.Value(HeaderId::kFrom));
+    plan.role_data.hidden_from = request.message.Value(HeaderId::kFrom);
 }
 
 // 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.

@@ -16,31 +16,31 @@ Procedure& Pcscf::ProcedureFor(const Request& request) {
 }
 
 // 5.2.6.3.5, 5.2.6.3.9, 5.2.6.4.5 and 5.2.6.4.9. One charging identifier serves the whole dialog.
-void Pcscf::EditInDialog(const Request& request, const Passage& passage, Editor& editor) {
-  const bool emergency = passage.priority == Priority::kEmergency;
-  if (passage.to_handset) {
-    ScreenTowardsHandset(editor, passage.priority);
+void Pcscf::EditInDialog(const Request& request, const CallContext& call, Editor& editor) {
+  const bool emergency = call.priority == Priority::kEmergency;
+  if (call.to_handset) {
+    ScreenTowardsHandset(editor, call.priority);
     return;
   }
   ScreenFromHandset(editor);
   if (emergency) parts_.AddEmergencyPriority(editor);
-  if (passage.serial == 0 || request.method == Method::kAck) return;
+  if (call.serial == 0 || request.method == Method::kAck) return;
   if (const std::optional<Parameter> icid =
-          FindParameter(passage.memo.substr(0, passage.memo.find('\n')), "icid-value")) {
+          FindParameter(call.role_data.charging_vector, "icid-value")) {
     editor.AddHeader(HeaderId::kPChargingVector, "icid-value=", icid->value,
                      ";orig-ioi=", Ioi(IoiType::kType1, parts_.context.config->network).text());
   } else {
-    parts_.AddChargingVector(editor, request.source, passage.serial, !emergency);
+    parts_.AddChargingVector(editor, request.source, call.serial, !emergency);
   }
 }
 
-void Pcscf::EditResponse(const Passage& passage, Editor& editor) {
-  if (passage.from_handset) {
+void Pcscf::EditResponse(const CallContext& call, Editor& editor) {
+  if (call.from_handset) {
     ScreenFromHandset(editor);
-    terminating_.EditResponse(passage, editor);
+    terminating_.EditResponse(call, editor);
     return;
   }
-  ScreenTowardsHandset(editor, passage.priority);
+  ScreenTowardsHandset(editor, call.priority);
 }
 
 }  // namespace bluelight

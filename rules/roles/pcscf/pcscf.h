@@ -32,8 +32,8 @@ class Pcscf final : public Role {
   void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
     registration_.OnRegistered(request, response, next);
   }
-  void EditInDialog(const Request& request, const Passage& passage, Editor& editor) override;
-  void EditResponse(const Passage& passage, Editor& editor) override;
+  void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
+  void EditResponse(const CallContext& call, Editor& editor) override;
 
   [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
   [[nodiscard]] SharedBindings& shared() { return parts_.shared; }

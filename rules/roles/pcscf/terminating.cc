@@ -1,6 +1,5 @@
 #include "rules/roles/pcscf/terminating.h"
 
-#include "rules/base/lines.h"
 #include "rules/ims/charging.h"
 #include "rules/ims/trust_boundary.h"
 
@@ -32,13 +31,14 @@ std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& p
 
   // 5.2.6.4.3: what the handset's responses will need.
   const Message& message = request.message;
-  KeepChargingVector(plan.memo, message, context.identity, plan.serial);
+  plan.role_data.charging_vector =
+      KeepChargingVector(plan.room, message, context.identity, plan.serial).text;
   Address called;
   if (!message.ReadFirst(HeaderId::kPCalledPartyId, called)) {
     Cursor identities(registration_.identities);
     if (!Read(identities, called)) return std::nullopt;
   }
-  plan.memo.Add("\n", called.uri.text);
+  plan.role_data.called_party = called.uri.text;
   return std::nullopt;
 }
 
@@ -63,16 +63,16 @@ std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, uint
 }
 
 // 5.2.6.4.4 and 5.2.6.4.6.
-void TerminatingProcedure::EditResponse(const Passage& passage, Editor& editor) const {
-  std::string_view memo = passage.memo;
-  const std::string_view vector = TakeLine(memo);
+void TerminatingProcedure::EditResponse(const CallContext& call, Editor& editor) const {
+  const RoleData& kept = call.role_data;
   editor.RemoveAll(HeaderId::kPPreferredIdentity);
-  if (!memo.empty() && passage.direction == Direction::kInitial &&
+  if (!kept.called_party.empty() && call.direction == Direction::kInitial &&
       editor.message().start().status < 300) {
-    editor.AddHeader(HeaderId::kPAssertedIdentity, "<", memo, ">");
+    editor.AddHeader(HeaderId::kPAssertedIdentity, "<", kept.called_party, ">");
   }
-  if (!vector.empty())
-    AddTerminatingVector(editor, vector, Ioi(IoiType::kType1, context.config->network));
+  if (!kept.charging_vector.empty())
+    AddTerminatingVector(editor, kept.charging_vector,
+                         Ioi(IoiType::kType1, context.config->network));
 }
 
 }  // namespace bluelight

@@ -17,8 +17,8 @@ class TerminatingProcedure final : public Procedure {
   [[nodiscard]] bool TriesNextAfter(uint16_t status) const override;
   std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
 
-  // For any response of the handset's. `memo` is the one that `Admit` wrote.
-  void EditResponse(const Passage& passage, Editor& editor) const;
+  // For any response of the handset's.
+  void EditResponse(const CallContext& call, Editor& editor) const;
 
  private:
   BindingText registration_;
