@@ -235,25 +235,25 @@ std::optional<Reply> Proxy::Replan(const Request& request, ServerTransaction& tr
 }
 
 // Returns true if it has dealt with the failure, by another attempt or by an answer of the role's.
-bool Proxy::OnAttemptFailed(ServerTransaction& transaction, uint16_t status,
+bool Proxy::OnAttemptFailed(ServerTransaction& transaction, Failure cause,
                             std::string_view response) {
   if (transaction.cancelled) return false;
-  if (!transaction.initial) return status < 100 && TrySibling(transaction);
+  if (!transaction.initial) return !cause.has_response() && TrySibling(transaction);
   bool dealt_with = true;
   WithOriginal(transaction, [&](const Request& request) {
     Role& role = RoleOf(request.role);
     ClientTransaction* failed = client_.Current(transaction);
-    const bool goes_on =
-        transaction.stage == Stage::kDetour || role.TriesNextAfter(request, status);
+    const bool goes_on = transaction.stage == Stage::kDetour || role.TriesNextAfter(request, cause);
     if (transaction.stage == Stage::kRedirect) {
-      const std::optional<Reply> failure =
-          status / 100 == 3 ? Learn(request, response, transaction) : Replan(request, transaction);
+      const std::optional<Reply> failure = cause.status / 100 == 3
+                                               ? Learn(request, response, transaction)
+                                               : Replan(request, transaction);
       if (failure) {
         transaction.attempt = ServerTransaction::kNoAttempt;
         GiveUp(request, *failure, transaction);
       }
     } else if (!goes_on || Replan(request, transaction)) {
-      const std::optional<Reply> reply = role.Conclude(request, status);
+      const std::optional<Reply> reply = role.Conclude(request, cause);
       dealt_with = reply.has_value();
       if (!reply) return;
       transaction.attempt = ServerTransaction::kNoAttempt;
@@ -269,7 +269,7 @@ bool Proxy::OnAttemptFailed(ServerTransaction& transaction, uint16_t status,
 void Proxy::GiveUp(const Request& request, const Reply& failure, ServerTransaction& transaction) {
   Reply reply = failure.status != 0 ? failure : Reply{403, failure.counter, failure.cause};
   if (failure.status == 500)
-    reply = RoleOf(request.role).Conclude(request, kUnreachable).value_or(reply);
+    reply = RoleOf(request.role).Conclude(request, {Failure::Cause::kUnreachable}).value_or(reply);
   Report(request, reply);
   Fail(request, reply, transaction);
 }

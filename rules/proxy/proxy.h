@@ -160,7 +160,7 @@ class Proxy {
                                          const ServerTransaction& transaction) const;
   [[nodiscard]] std::optional<Reply> Replan(const Request& request, ServerTransaction& transaction,
                                             bool again = true);
-  [[nodiscard]] bool OnAttemptFailed(ServerTransaction& transaction, uint16_t status,
+  [[nodiscard]] bool OnAttemptFailed(ServerTransaction& transaction, Failure cause,
                                      std::string_view response = {});
   void GiveUp(const Request& request, const Reply& failure, ServerTransaction& transaction);
   void Fail(const Request& request, const Reply& reply, ServerTransaction& transaction);

@@ -89,7 +89,8 @@ void Proxy::OnOtherResponse(const Response& response, bool from_orphan) {
   } else if (has_failed && transaction->cancelled && transaction->stage == Stage::kRedirect) {
     OnTimeout({transaction->key, transaction->attempt, ClientSide::Verdict::kTimedOut});
   } else if (!has_failed ||
-             !OnAttemptFailed(*transaction, response.status(), response.message.bytes())) {
+             !OnAttemptFailed(*transaction, {Failure::Cause::kResponse, response.status()},
+                              response.message.bytes())) {
     if (transaction == nullptr && response.status() < 200) CancelIfWanted(response);
     Relay(response);
   }
@@ -219,7 +220,8 @@ void Proxy::OnTimeout(const Timeout& silence) {
     const bool unreachable = silence.verdict == ClientSide::Verdict::kUndelivered;
     const bool for_good =
         silence.verdict != ClientSide::Verdict::kTargetTimeout || transaction->cancelled;
-    const bool dealt_with = OnAttemptFailed(*transaction, unreachable ? kUnreachable : kSilence);
+    const bool dealt_with = OnAttemptFailed(
+        *transaction, {unreachable ? Failure::Cause::kUnreachable : Failure::Cause::kTimeout});
     suspect |= dealt_with;
     if ((dealt_with || for_good) && !unreachable) context_.counters.Add(Counter::kTimeout);
     if (!dealt_with && for_good) {

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "parser/editor.h"
+#include "rules/proxy/failure.h"
 #include "rules/proxy/lookups.h"
 #include "rules/transaction/reply.h"
 #include "rules/transaction/request.h"
@@ -84,10 +85,6 @@ struct CallContext {
   Writer* new_charging_vector = nullptr;
 };
 
-// What the status of an attempt is taken to be when it had no final response.
-inline constexpr uint16_t kSilence = 0;
-inline constexpr uint16_t kUnreachable = 1;
-
 class Role {
  public:
   virtual ~Role() = default;
@@ -110,12 +107,12 @@ class Role {
   virtual void EditAttempt(const Request& /*request*/, const Plan& /*plan*/,
                            const Target& /*target*/, const Flow& /*next*/, Editor& /*editor*/) {}
   // Whether a failure calls for the next target.
-  [[nodiscard]] virtual bool TriesNextAfter(const Request& /*request*/, uint16_t /*status*/) {
+  [[nodiscard]] virtual bool TriesNextAfter(const Request& /*request*/, Failure /*failure*/) {
     return false;
   }
   // An answer of its own for when the last attempt has failed.
   [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& /*request*/,
-                                                      uint16_t /*status*/) {
+                                                      Failure /*failure*/) {
     return std::nullopt;
   }
 

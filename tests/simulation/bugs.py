@@ -15,7 +15,7 @@ BUGS = [
     ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
      "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
     ("A busy PSAP is not failed over", "could be reached", "rules/roles/ecscf/planning.cc",
-     "status < 600", "status < 100"),
+     " || failure.status < 600", ""),
     ("Charging headers reach the handset", "reached the handset: P-Charging", BOUNDARY,
      '{"P-Charging-Vector",             Goes,                    Goes}',
      '{"P-Charging-Vector", Goes, kStays}'),

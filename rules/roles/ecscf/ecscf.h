@@ -28,7 +28,7 @@ class Ecscf final : public Role {
 
   // planning.cc
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
-  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override;
+  [[nodiscard]] bool TriesNextAfter(const Request& request, Failure failure) override;
 
   // editing.cc
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,

@@ -186,6 +186,8 @@ void Ecscf::KeepRoleData(const Request& request, Plan& plan) const {
 }
 
 // 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
-bool Ecscf::TriesNextAfter(const Request& /*request*/, uint16_t status) { return status < 600; }
+bool Ecscf::TriesNextAfter(const Request& /*request*/, Failure failure) {
+  return !failure.has_response() || failure.status < 600;
+}
 
 }  // namespace bluelight

@@ -84,10 +84,10 @@ void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, c
 
 // A registered handset that dialled a number may not know that this is an emergency call, and so
 // would not try another way by itself (5.2.10.4).
-std::optional<Reply> EmergencyProcedure::Conclude(const Request& request, uint16_t status) {
+std::optional<Reply> EmergencyProcedure::Conclude(const Request& request, Failure failure) {
   FindRegistration(request);
   const bool dialled = request.triage.emergency->form == EmergencyMatch::Form::kNumber;
-  if (CallsForNextServer(status))
+  if (CallsForNextServer(failure))
     return SendElsewhere(request, Counter::kRefusedNoNextHop, "no E-CSCF can take the call");
   if (!registration_ || !dialled) return std::nullopt;
   return SendElsewhere(request, Counter::kRefusedNoNextHop, "the emergency call has failed");

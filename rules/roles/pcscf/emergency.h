@@ -14,7 +14,7 @@ class EmergencyProcedure final : public Procedure {
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+  std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
  private:
   uint64_t FindRegistration(const Request& request);

@@ -62,12 +62,12 @@ void OriginatingProcedure::EditAttempt(const Request& request, const Plan& plan,
 }
 
 // A 3xx or a 480 is about the callee here, and another server would say the same (RFC 3263 4.3).
-bool OriginatingProcedure::TriesNextAfter(uint16_t status) const {
-  return status < 100 || status == 503;
+bool OriginatingProcedure::TriesNextAfter(Failure failure) const {
+  return !failure.has_response() || failure.status == 503;
 }
 
 std::optional<Reply> OriginatingProcedure::Conclude(const Request& /*request*/,
-                                                    uint16_t /*status*/) {
+                                                    Failure /*failure*/) {
   return std::nullopt;
 }
 

@@ -14,8 +14,8 @@ class OriginatingProcedure final : public Procedure {
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  [[nodiscard]] bool TriesNextAfter(uint16_t status) const override;
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+  [[nodiscard]] bool TriesNextAfter(Failure failure) const override;
+  std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
  private:
   [[nodiscard]] Reply RefuseUnregistered(const Request& request);

@@ -23,11 +23,11 @@ class Pcscf final : public Role {
                    Editor& editor) override {
     ProcedureFor(request).EditAttempt(request, plan, target, next, editor);
   }
-  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override {
-    return ProcedureFor(request).TriesNextAfter(status);
+  [[nodiscard]] bool TriesNextAfter(const Request& request, Failure failure) override {
+    return ProcedureFor(request).TriesNextAfter(failure);
   }
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override {
-    return ProcedureFor(request).Conclude(request, status);
+  std::optional<Reply> Conclude(const Request& request, Failure failure) override {
+    return ProcedureFor(request).Conclude(request, failure);
   }
   void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
     registration_.OnRegistered(request, response, next);

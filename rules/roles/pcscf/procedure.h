@@ -48,8 +48,9 @@ struct PcscfParts {
 };
 
 // 5.2.10.2 and 5.2.2.1, and 503 by RFC 3261 21.5.4.
-[[nodiscard]] constexpr bool CallsForNextServer(uint16_t status) {
-  return status < 100 || status / 100 == 3 || status == 480 || status == 503;
+[[nodiscard]] constexpr bool CallsForNextServer(Failure failure) {
+  return !failure.has_response() || failure.status / 100 == 3 || failure.status == 480 ||
+         failure.status == 503;
 }
 
 // The first four functions of `Role`, for one kind of request. `EditAttempt` follows `Admit` at
@@ -62,10 +63,10 @@ class Procedure {
   [[nodiscard]] virtual std::optional<Reply> Admit(const Request& request, Plan& plan) = 0;
   virtual void EditAttempt(const Request& request, const Plan& plan, const Target& target,
                            const Flow& next, Editor& editor) = 0;
-  [[nodiscard]] virtual bool TriesNextAfter(uint16_t status) const {
-    return CallsForNextServer(status);
+  [[nodiscard]] virtual bool TriesNextAfter(Failure failure) const {
+    return CallsForNextServer(failure);
   }
-  [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& request, uint16_t status) = 0;
+  [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& request, Failure failure) = 0;
 
  protected:
   PcscfParts& parts;

@@ -116,14 +116,14 @@ void RegistrationProcedure::MarkIntegrity(const Request& request, Editor& editor
   }
 }
 
-std::optional<Reply> RegistrationProcedure::Conclude(const Request& request, uint16_t status) {
+std::optional<Reply> RegistrationProcedure::Conclude(const Request& request, Failure failure) {
   // 5.2.2.3: the next REGISTER is to look like a first one. The binding stays, for an emergency
   // call.
-  if (status == 500 || status == 504) {
+  if (failure.status == 500 || failure.status == 504) {
     for (Binding* binding : parts.ownership.AtPlaceOf(Sender(context, request)))
       binding->is_vouched_for = false;
   }
-  if (!CallsForNextServer(status)) return std::nullopt;
+  if (!CallsForNextServer(failure)) return std::nullopt;
   return Reply{504, Counter::kRefusedNoNextHop, "no I-CSCF can take the registration"};
 }
 

@@ -14,7 +14,7 @@ class RegistrationProcedure final : public Procedure {
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+  std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
   void OnRegistered(const Request& request, const Message& response, const Flow& next);
 

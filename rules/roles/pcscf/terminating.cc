@@ -55,10 +55,12 @@ void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*pla
 }
 
 // The handset may have another flow by now.
-bool TerminatingProcedure::TriesNextAfter(uint16_t status) const { return status == kUnreachable; }
+bool TerminatingProcedure::TriesNextAfter(Failure failure) const {
+  return failure.is_unreachable();
+}
 
-std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, uint16_t status) {
-  if (status != kUnreachable) return std::nullopt;
+std::optional<Reply> TerminatingProcedure::Conclude(const Request& request, Failure failure) {
+  if (!failure.is_unreachable()) return std::nullopt;
   return Gone(request);
 }
 

@@ -142,17 +142,18 @@ void Scscf::EditAttempt(const Request& request, const Plan& /*plan*/, const Targ
                 " becomes the Request-URI, and its Path the Route");
 }
 
-bool Scscf::TriesNextAfter(const Request& /*request*/, uint16_t status) {
-  return status < 100 || status == 408 || status == 430 || status == 480 || status == 503;
+bool Scscf::TriesNextAfter(const Request& /*request*/, Failure failure) {
+  return !failure.has_response() || failure.status == 408 || failure.status == 430 ||
+         failure.status == 480 || failure.status == 503;
 }
 
 // RFC 5626 5.3 keeps a 430 from the caller.
-std::optional<Reply> Scscf::Conclude(const Request& request, uint16_t status) {
-  if (!TriesNextAfter(request, status)) return std::nullopt;
+std::optional<Reply> Scscf::Conclude(const Request& request, Failure failure) {
+  if (!TriesNextAfter(request, failure)) return std::nullopt;
   if (request.triage.emergency)
     return alternative_service_.Make(request, Counter::kRefusedNoNextHop,
                                      "no E-CSCF can take the call");
-  if (status != 430 && status != kUnreachable) return std::nullopt;
+  if (failure.status != 430 && !failure.is_unreachable()) return std::nullopt;
   return Reply{480, Counter::kRefusedNotRegistered, "no contact can be reached"};
 }
 

@@ -22,8 +22,8 @@ class Scscf final : public Role {
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
-  [[nodiscard]] bool TriesNextAfter(const Request& request, uint16_t status) override;
-  std::optional<Reply> Conclude(const Request& request, uint16_t status) override;
+  [[nodiscard]] bool TriesNextAfter(const Request& request, Failure failure) override;
+  std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
   void RunTimers(size_t budget) {
     contacts_.RunTimers(budget);
