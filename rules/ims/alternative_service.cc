@@ -5,18 +5,18 @@
 namespace bluelight {
 
 Reply AlternativeService::Make(const Request& request, Counter counter, std::string_view reason,
-                               std::string_view identity) {
+                               const AlternativeOptions& options) {
   const Config& config = *context_.config;
   Writer headers(headers_);
   headers.Add("P-Asserted-Identity: <");
-  if (identity.empty())
+  if (options.identity.empty())
     headers.Add("sip:", config.listeners[request.source.listener].Advertised(Transport::kUdp));
-  headers.Add(identity, ">\r\nContent-Type: application/3gpp-ims+xml\r\n");
+  headers.Add(options.identity, ">\r\nContent-Type: application/3gpp-ims+xml\r\n");
 
   Writer body(body_);
   body.Add(R"(<?xml version="1.0" encoding="UTF-8"?><ims-3gpp version="1"><alternative-service>)",
            "<type>emergency</type><reason>", XmlText{reason}, "</reason>");
-  if (request.role == RoleKind::kPcscf && config.pcscf->emergency_registration_action) {
+  if (options.asks_for_emergency_registration) {
     body.Add("<action>emergency-registration</action>");
   }
   body.Add("</alternative-service></ims-3gpp>");

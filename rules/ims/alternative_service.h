@@ -8,14 +8,18 @@
 
 namespace bluelight {
 
+struct AlternativeOptions {
+  std::string_view identity;  // The URI that the response asserts. Empty means our plain one.
+  bool asks_for_emergency_registration = false;
+};
+
 class AlternativeService {
  public:
   explicit AlternativeService(const Context& context) : context_(context) {}
 
-  // `identity` is the URI that the response asserts. Empty means our plain one. The reply lasts
-  // until the next is made.
+  // The reply lasts until the next is made.
   [[nodiscard]] Reply Make(const Request& request, Counter counter, std::string_view reason,
-                           std::string_view identity = {});
+                           const AlternativeOptions& options = {});
 
   // Refuses a request whose method the operator has listed (5.2.10.1 note 7; 5.11.2 note 8).
   [[nodiscard]] static bool RefusesMethod(const Config& config, const Request& request);

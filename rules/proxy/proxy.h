@@ -18,7 +18,6 @@
 #include <array>
 #include <memory>
 
-#include "rules/ims/alternative_service.h"
 #include "rules/proxy/calls.h"
 #include "rules/proxy/role.h"
 #include "rules/proxy/route_seal.h"
@@ -251,7 +250,6 @@ class Proxy {
   Forwarder forwarder_;
   Agent agent_;
   Prober prober_;
-  AlternativeService alternative_service_{context_};
   RouteSeal seal_{context_.signer};
   Editor editor_;
   uint32_t epoch_;

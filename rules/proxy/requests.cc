@@ -171,8 +171,7 @@ bool Proxy::StemFlood(const Request& request) {
       table_.excess_in_progress < context_.config->limits.transactions / 8)
     return false;
   Reply reply = {503, Counter::kRefusedFlood, "too many emergency requests from this source"};
-  if (request.triage.emergency)
-    reply = alternative_service_.Make(request, Counter::kRefusedFlood, reply.cause);
+  if (request.triage.emergency) reply = RoleOf(request.role).RefuseEmergency(request, reply);
   server_.Respond(request, reply, nullptr);
   return true;
 }

@@ -41,7 +41,9 @@ struct Target {
   Duration timeout_after_trying{};  // For `kTryingThenRinging`.
   bool last_resort = false;         // With no live server after it, it gets all the time there is.
   uint8_t flags = 0;                // Added to the plan's traits.
-  uint8_t candidate = 0;            // For the role.
+  std::optional<std::string_view> request_uri;  // For the role: one to replace the received one.
+  // For the role: the headers that a redirect server has embedded in its Contact, still escaped.
+  std::string_view embedded_headers;
 };
 
 // What a plan's targets are for. When those of the first two kinds have failed, the role's lookup
@@ -52,7 +54,8 @@ enum class Stage : uint8_t {
   kDelivery,
 };
 
-// Where an initial request may go. It is made afresh from the original for each attempt.
+// Where an initial request may go. It is made afresh from the original for each attempt, and its
+// views last until the role makes another.
 struct Plan {
   static constexpr size_t kMaxTargets = 16;
 
@@ -66,6 +69,12 @@ struct Plan {
   Stage stage = Stage::kDelivery;
   CallTraits traits;
   RoleData role_data;
+
+  // What the role has found out for its own edits.
+  std::optional<std::string_view> identities;  // A registered caller's, as in P-Associated-URI.
+  std::string_view geolocation;                // The value that has decided the targets, if any.
+  const Message* redirection = nullptr;        // The 3xx that has named them, if any.
+
   Writer room;  // For the texts that the role makes for this plan.
   std::string_view located_by;
   std::optional<std::array<double, 2>> position;  // As in `Decision`.
@@ -114,6 +123,11 @@ class Role {
   [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& /*request*/,
                                                       Failure /*failure*/) {
     return std::nullopt;
+  }
+
+  // Its response to an emergency request that the proxy cannot take on, for the cause in `refusal`.
+  [[nodiscard]] virtual Reply RefuseEmergency(const Request& /*request*/, const Reply& refusal) {
+    return refusal;
   }
 
   // Told of the 2xx to a REGISTER that it sent on `next`.

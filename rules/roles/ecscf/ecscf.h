@@ -50,13 +50,13 @@ class Ecscf final : public Role {
   void PlanByLocation(const Request& request, Plan& plan);
   [[nodiscard]] bool IsBackFromEatf(const Request& request) const;
   void AddPsap(const Request& request, std::string_view uri, const Psap* configured,
-               size_t candidate, Plan& plan) const;
+               std::string_view embedded_headers, Plan& plan) const;
   void AddDefault(const Request& request, Plan& plan) const;
   void KeepRoleData(const Request& request, Plan& plan) const;
 
   void RemoveOwnRoute(Editor& editor) const;
   void RouteToPsap(const Target& target, Editor& editor) const;
-  void MarkLocation(bool to_pstn, Editor& editor) const;
+  void MarkLocation(std::string_view used, bool to_pstn, Editor& editor) const;
   void EditTowardsCallee(const CallContext& call, Editor& editor) const;
   void AssertEmergencyNumber(ServiceId service, Editor& editor) const;
 
@@ -65,7 +65,7 @@ class Ecscf final : public Role {
   Redirection redirection_;
   AlternativeService alternative_service_;
   Notifier notifier_;
-  std::string_view used_geolocation_;  // Of the last plan.
+  Message lrf_response_;  // What `Plan::redirection` points to.
 };
 
 }  // namespace bluelight

@@ -70,15 +70,19 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   if (!traits.has(CallTraits::kHidesIdentity)) {
     // The reference number is the key to the caller's location.
     const std::string_view reference =
-        traits.has(CallTraits::kHidesLocation) ? "" : redirection_.ReferenceFor(target.candidate);
+        traits.has(CallTraits::kHidesLocation) || plan.redirection == nullptr
+            ? ""
+            : redirection_.ReferenceFor(*plan.redirection, target.embedded_headers);
     EditAssertedIdentity(context_, {reference, true, true}, editor);
   }
   if (!traits.has(CallTraits::kHidesLocation)) {
     AddReferenceLocation(context_, editor);
     // The LRF's body would bring back the parts that name the caller.
-    const bool takes = settings().takes_lrf_location && !traits.has(CallTraits::kHidesIdentity);
-    if (!takes || !redirection_.TakeLocation(target.candidate, plan.serial, editor))
-      MarkLocation(StartsWithIgnoreCase(target.uri, "tel:"), editor);
+    const bool takes = plan.redirection != nullptr && settings().takes_lrf_location &&
+                       !traits.has(CallTraits::kHidesIdentity);
+    if (!takes ||
+        !redirection_.TakeLocation(*plan.redirection, target.embedded_headers, plan.serial, editor))
+      MarkLocation(plan.geolocation, StartsWithIgnoreCase(target.uri, "tel:"), editor);
   }
   HideCaller(traits, editor);
   if (traits.has(CallTraits::kHidesIdentity) || traits.has(CallTraits::kHidesLocation)) {
@@ -124,11 +128,11 @@ void Ecscf::RouteToPsap(const Target& target, Editor& editor) const {
     context_.Step("5.11.2 step 8", "the IBCF ", target.route, " goes above it");
 }
 
-void Ecscf::MarkLocation(bool to_pstn, Editor& editor) const {
+void Ecscf::MarkLocation(std::string_view used, bool to_pstn, Editor& editor) const {
   if (to_pstn && settings().optional_location_to_pstn) MakeLocationOptional(editor);
-  if (used_geolocation_.empty() || !context_.config->location.marks_used) return;
-  if (FindParameter(SplitAddress(used_geolocation_).parameters, "used-for-routing")) return;
-  editor.InsertAfter(used_geolocation_, ";used-for-routing");
+  if (used.empty() || !context_.config->location.marks_used) return;
+  if (FindParameter(SplitAddress(used).parameters, "used-for-routing")) return;
+  editor.InsertAfter(used, ";used-for-routing");
   context_.Step("5.11.2 step 5", "the Geolocation value gets used-for-routing");
 }
 

@@ -6,6 +6,7 @@
 #include "rules/roles/ecscf/caller_identity.h"
 #include "rules/roles/ecscf/ecscf.h"
 #include "rules/roles/ecscf/privacy_service.h"
+#include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {
@@ -34,8 +35,6 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
   plan.traits.service = context_.config->emergency.Nearest(request.triage.emergency->service);
   plan.traits.flags = PrivacyAskedFor(request.message, settings());
   if (IsBackFromEatf(request)) plan.traits.flags |= CallTraits::kBackFromDetour;
-  used_geolocation_ = {};
-  redirection_.Read({});
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
   KeepRoleData(request, plan);
   return std::nullopt;
@@ -88,11 +87,16 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
     }
     return true;
   }
-  redirection_.Read(*result);
-  for (size_t index = 0; index < redirection_.contacts().size(); ++index) {
-    const std::string_view uri = redirection_.contacts()[index].uri;
-    context_.Step("5.11.3", "the LRF's candidate ", index + 1, ": ", uri);
-    AddPsap(request, uri, context_.config->routing.Find(uri), index, plan);
+  if (!result->empty()) {
+    lrf_response_.Scan(*result,
+                       result->size() > kMaxDatagramSize ? Framing::kStream : Framing::kDatagram);
+    plan.redirection = &lrf_response_;
+    size_t place = 0;
+    for (const RedirectContact& contact : ReadRedirectContacts(lrf_response_)) {
+      context_.Step("5.11.3", "the LRF's candidate ", ++place, ": ", contact.uri);
+      AddPsap(request, contact.uri, context_.config->routing.Find(contact.uri), contact.embedded,
+              plan);
+    }
   }
   const bool named = !plan.targets.empty();
   if (!named && plan.lookups.is_news()) context_.counters.Add(Counter::kToleratedLrfFailure);
@@ -111,12 +115,12 @@ void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
       locator_.Choose(request.message, request.triage.emergency->service, plan.lookups);
   if (choice == nullptr) return;
   for (const PsapChoice::Candidate& candidate : choice->candidates)
-    AddPsap(request, candidate.uri, candidate.configured, Redirection::kMaxContacts, plan);
+    AddPsap(request, candidate.uri, candidate.configured, {}, plan);
   MarkLastResort(plan);
   plan.located_by = choice->located_by;
   if (choice->position) plan.position = {choice->position->latitude, choice->position->longitude};
   plan.reason = choice->reason;
-  used_geolocation_ = choice->geolocation;
+  plan.geolocation = choice->geolocation;
 }
 
 void Ecscf::AddDefault(const Request& request, Plan& plan) const {
@@ -125,19 +129,19 @@ void Ecscf::AddDefault(const Request& request, Plan& plan) const {
   Uri own;
   const bool is_listed = !plan.targets.empty() && Parse(plan.targets.back().uri, last) &&
                          Parse(fallback.hop.uri, own) && SameIdentity(last, own);
-  if (!is_listed) AddPsap(request, fallback.hop.uri, &fallback, Redirection::kMaxContacts, plan);
+  if (!is_listed) AddPsap(request, fallback.hop.uri, &fallback, {}, plan);
   MarkLastResort(plan);
 }
 
 // Steps 6 and 8: the PSAP itself, or each BGCF or IBCF that leads to it.
 void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* configured,
-                    size_t candidate, Plan& plan) const {
+                    std::string_view embedded_headers, Plan& plan) const {
   const Config& config = *context_.config;
   Target target = {.uri = uri,
                    .timeout = settings().psap_timeout,
                    .sign_of_life = SignOfLife::kRinging,
 
-                   .candidate = static_cast<uint8_t>(candidate)};
+                   .embedded_headers = embedded_headers};
   bool in_pstn = configured != nullptr && configured->is_pstn();
   bool via_ibcf = configured != nullptr && configured->via_ibcf;
   std::optional<Destination> where;
@@ -177,8 +181,11 @@ void Ecscf::KeepRoleData(const Request& request, Plan& plan) const {
   if (!KeepChargingVector(vector, request.message, context_.identity, plan.serial).had_icid) {
     context_.Step("5.11.2 step 1B", "it has no charging identifier, so one is made");
   }
-  if (!redirection_.term_ioi().empty())
-    vector.Add(";lrf-term-ioi=", Quoted{redirection_.term_ioi().substr(0, 300)});
+  const std::string_view lrf_ioi =
+      plan.redirection != nullptr
+          ? ValueOf(plan.redirection->Value(HeaderId::kPChargingVector), "term-ioi")
+          : "";
+  if (!lrf_ioi.empty()) vector.Add(";lrf-term-ioi=", Quoted{lrf_ioi.substr(0, 300)});
   context_.Step("5.11.2 step 1C", "stored: ", vector.text());
   plan.role_data.charging_vector = vector.text();
   if (plan.traits.has(CallTraits::kHidesIdentity))

@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kLargestBody = Editor::kMaxNewText * 3 / 4;
 
 // A value that is malformed may be so only in what it embeds, such as brackets left unescaped.
-Redirection::Contact ReadContact(const ValueReader<Address>& reader) {
+RedirectContact ReadContact(const ValueReader<Address>& reader) {
   std::string_view uri = reader.value().uri.text;
   std::string_view parameters = reader.value().parameters;
   size_t question = uri.size() - reader.value().uri.headers.size();
@@ -31,6 +31,17 @@ Redirection::Contact ReadContact(const ValueReader<Address>& reader) {
           static_cast<unsigned>(std::lround(preference * 1000))};
 }
 
+std::string_view ExternalBodyUrl(const Message& redirection) {
+  for (BodyReader reader(redirection); reader.Next();) {
+    const MediaType& type = reader.part().type;
+    const std::string_view url = ValueOf(type.parameters, "URL");
+    if (EqualsIgnoreCase(type.subtype, "external-body") &&
+        EqualsIgnoreCase(ValueOf(type.parameters, "access-type"), "URL") && HttpUrl::Parse(url))
+      return url;
+  }
+  return {};
+}
+
 bool HasOffer(BodyReader reader) {
   while (reader.Next()) {
     if (EqualsIgnoreCase(reader.part().type.subtype, "sdp")) return true;
@@ -40,31 +51,20 @@ bool HasOffer(BodyReader reader) {
 
 }  // namespace
 
-void Redirection::Read(std::string_view response) {
-  contacts_.clear();
-  answered_ = !response.empty();
-  if (!answered_) return;
-  response_.Scan(response,
-                 response.size() > kMaxDatagramSize ? Framing::kStream : Framing::kDatagram);
-  for (ValueReader<Address> reader(response_, HeaderId::kContact); reader.Next();) {
-    const Contact contact = ReadContact(reader);
-    contacts_.insert(std::ranges::upper_bound(contacts_, contact.preference, std::greater(),
-                                              &Contact::preference),
-                     contact);
-    if (contacts_.size() > kMaxContacts) contacts_.pop_back();
+RedirectContacts ReadRedirectContacts(const Message& redirection) {
+  RedirectContacts contacts;
+  for (ValueReader<Address> reader(redirection, HeaderId::kContact); reader.Next();) {
+    const RedirectContact contact = ReadContact(reader);
+    contacts.insert(std::ranges::upper_bound(contacts, contact.preference, std::greater(),
+                                             &RedirectContact::preference),
+                    contact);
+    if (contacts.size() > kMaxRedirectContacts) contacts.pop_back();
   }
+  return contacts;
 }
 
-std::string_view Redirection::term_ioi() const {
-  const std::optional<Parameter> ioi =
-      answered_ ? FindParameter(response_.Value(HeaderId::kPChargingVector), "term-ioi")
-                : std::nullopt;
-  return ioi ? StripQuotes(ioi->value) : std::string_view();
-}
-
-std::string_view Redirection::Embedded(size_t contact, std::string_view name) {
-  for (std::string_view rest = contact < contacts_.size() ? contacts_[contact].embedded : "";
-       !rest.empty();) {
+std::string_view Redirection::Decode(std::string_view embedded, std::string_view name) {
+  for (std::string_view rest = embedded; !rest.empty();) {
     const std::string_view header = rest.substr(0, rest.find('&'));
     rest.remove_prefix(std::min(header.size() + 1, rest.size()));
     const size_t equals = header.find('=');
@@ -82,29 +82,30 @@ std::string_view Redirection::Embedded(size_t contact, std::string_view name) {
 }
 
 // Release 16 embeds it in the Contact, and earlier ones make it a header of the response.
-std::string_view Redirection::ReferenceFor(size_t contact) {
+std::string_view Redirection::ReferenceFor(const Message& redirection, std::string_view embedded) {
   decoded_.Clear();
-  const std::string_view embedded = Embedded(contact, "P-Asserted-Identity");
-  if (!embedded.empty() || !answered_) return embedded.substr(0, embedded.find_first_of("\r\n"));
-  for (ValueReader<Address> identity(response_, HeaderId::kPAssertedIdentity); identity.Next();) {
+  const std::string_view own = Decode(embedded, "P-Asserted-Identity");
+  if (!own.empty()) return own.substr(0, own.find_first_of("\r\n"));
+  for (ValueReader<Address> identity(redirection, HeaderId::kPAssertedIdentity); identity.Next();) {
     decoded_.Add(Verbatim{decoded_.size() == 0 ? "" : ","}, identity.text());
   }
   return decoded_.text();
 }
 
-bool Redirection::TakeLocation(size_t contact, uint64_t serial, Editor& editor) {
-  if (!answered_) return false;
+bool Redirection::TakeLocation(const Message& redirection, std::string_view embedded,
+                               uint64_t serial, Editor& editor) {
   decoded_.Clear();
-  const std::string_view value = Embedded(contact, "Geolocation");
+  const std::string_view value = Decode(embedded, "Geolocation");
   const std::string_view lines = SplitAddress(value).uri;
   const std::string_view uri = lines.substr(0, lines.find_first_of("\r\n"));
-  const bool by_value = StartsWithIgnoreCase(uri, "cid:") && TakeBody(contact, uri, serial, editor);
+  const bool by_value =
+      StartsWithIgnoreCase(uri, "cid:") && TakeBody(embedded, uri, serial, editor);
   const bool by_reference = HttpUrl::Parse(uri).has_value();
   if (by_reference) AddGeolocation(uri, editor);
-  if (const std::string_view url = ExternalBodyUrl(); !url.empty() && url != uri)
+  if (const std::string_view url = ExternalBodyUrl(redirection); !url.empty() && url != uri)
     AddGeolocation(url, editor);
 
-  const std::string_view routing = Embedded(contact, "Geolocation-Routing");
+  const std::string_view routing = Decode(embedded, "Geolocation-Routing");
   // The caller's own "no" holds for as long as its own location is there (RFC 6442 4.2).
   const bool caller_forbids =
       EqualsIgnoreCase(editor.message().Value(HeaderId::kGeolocationRouting), "no");
@@ -118,9 +119,10 @@ bool Redirection::TakeLocation(size_t contact, uint64_t serial, Editor& editor) 
 
 // The LRF's body should be ours with a location added. If it is the location alone, or has lost the
 // caller's offer, only the location is taken from it.
-bool Redirection::TakeBody(size_t contact, std::string_view cid, uint64_t serial, Editor& editor) {
-  const std::string_view body = Embedded(contact, "body");
-  std::string_view type = Embedded(contact, "Content-Type");
+bool Redirection::TakeBody(std::string_view embedded, std::string_view cid, uint64_t serial,
+                           Editor& editor) {
+  const std::string_view body = Decode(embedded, "body");
+  std::string_view type = Decode(embedded, "Content-Type");
   std::string_view lines = Trim(body);
   if (MediaType parsed; lines.starts_with("--") &&
                         !(Parse(type, parsed) && FindParameter(parsed.parameters, "boundary"))) {
@@ -154,17 +156,6 @@ bool Redirection::TakeBody(size_t contact, std::string_view cid, uint64_t serial
   editor.RemoveAll(HeaderId::kGeolocation);
   AddGeolocation(cid, editor);
   return true;
-}
-
-std::string_view Redirection::ExternalBodyUrl() const {
-  for (BodyReader reader(response_); reader.Next();) {
-    const MediaType& type = reader.part().type;
-    const std::string_view url = ValueOf(type.parameters, "URL");
-    if (EqualsIgnoreCase(type.subtype, "external-body") &&
-        EqualsIgnoreCase(ValueOf(type.parameters, "access-type"), "URL") && HttpUrl::Parse(url))
-      return url;
-  }
-  return {};
 }
 
 // An intermediary's value goes last (RFC 6442 4.1), and says whose it is (RFC 8787 4).

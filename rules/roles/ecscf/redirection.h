@@ -14,44 +14,39 @@
 
 namespace bluelight {
 
+struct RedirectContact {
+  std::string_view uri;
+  std::string_view embedded;  // What follows the question mark.
+  unsigned preference;
+};
+
+inline constexpr size_t kMaxRedirectContacts = 7;
+using RedirectContacts = boost::container::static_vector<RedirectContact, kMaxRedirectContacts + 1>;
+
+// By q-value, and then in the LRF's order.
+[[nodiscard]] RedirectContacts ReadRedirectContacts(const Message& redirection);
+
+// Takes what the 3xx gives for one PSAP into the request to it. In each function, `embedded` is
+// that of the PSAP's Contact, and empty for the default PSAP.
 class Redirection {
  public:
-  static constexpr size_t kMaxContacts = 7;
-
-  struct Contact {
-    std::string_view uri;
-    std::string_view embedded;  // What follows the question mark.
-    unsigned preference;
-  };
-
   explicit Redirection(const Context& context) : context_(context) {}
 
-  // `response` is empty if there was none, and must last until the next call.
-  void Read(std::string_view response);
-
-  // By q-value, and then in the LRF's order.
-  [[nodiscard]] std::span<const Contact> contacts() const {
-    return {contacts_.data(), contacts_.size()};
-  }
-  [[nodiscard]] std::string_view term_ioi() const;
-
-  // In these two, a `contact` past the last stands for the default PSAP. The first is step c, and
-  // its result lasts until the second is called. The second is steps d and e, and returns whether
-  // it has replaced the body.
-  [[nodiscard]] std::string_view ReferenceFor(size_t contact);
-  bool TakeLocation(size_t contact, uint64_t serial, Editor& editor);
+  // Step c: the reference number. It lasts until `TakeLocation` is called.
+  [[nodiscard]] std::string_view ReferenceFor(const Message& redirection,
+                                              std::string_view embedded);
+  // Steps d and e. Returns whether it has replaced the body.
+  bool TakeLocation(const Message& redirection, std::string_view embedded, uint64_t serial,
+                    Editor& editor);
 
  private:
-  [[nodiscard]] std::string_view Embedded(size_t contact, std::string_view name);
-  [[nodiscard]] bool TakeBody(size_t contact, std::string_view cid, uint64_t serial,
+  // The value of that header, unescaped.
+  [[nodiscard]] std::string_view Decode(std::string_view embedded, std::string_view name);
+  [[nodiscard]] bool TakeBody(std::string_view embedded, std::string_view cid, uint64_t serial,
                               Editor& editor);
-  [[nodiscard]] std::string_view ExternalBodyUrl() const;
   void AddGeolocation(std::string_view uri, Editor& editor) const;
 
   const Context& context_;
-  bool answered_ = false;
-  Message response_;
-  boost::container::static_vector<Contact, kMaxContacts + 1> contacts_;
   Scratch decoded_bytes_;
   Writer decoded_ = decoded_bytes_.NewWriter();
   Scratch body_bytes_{Editor::kMaxNewText * 3 / 4};  // The editor needs the rest for headers.

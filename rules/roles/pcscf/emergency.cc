@@ -11,8 +11,13 @@ std::optional<Reply> EmergencyProcedure::Admit(const Request& request, Plan& pla
   const std::string_view service = request.triage.emergency->service;
   context.Step("5.2.10.1", request.message.start().target,
                " is an emergency identifier, for service ", service);
-  plan.registration = FindRegistration(request);
-  if (std::optional<Reply> refusal = CheckPolicy(request, service)) return refusal;
+  const Binding* binding = FindBinding(request);
+  if (const std::string_view reason = ReasonToRefuse(request); !reason.empty())
+    return SendElsewhere(request, binding, Counter::kRefusedByPolicy, reason);
+  if (binding != nullptr) {
+    plan.registration = binding->key;
+    plan.identities = parts.bindings.TextOf(*binding).identities;
+  }
 
   const PcscfConfig& settings = parts.settings();
   for (const NextHop& ecscf : settings.ecscf)
@@ -22,38 +27,28 @@ std::optional<Reply> EmergencyProcedure::Admit(const Request& request, Plan& pla
   return std::nullopt;
 }
 
-// Returns its key, or 0.
-uint64_t EmergencyProcedure::FindRegistration(const Request& request) {
-  const Binding* binding = parts.ChooseBinding(request, parts.ownership.OfSender(request));
-  registration_ =
-      binding != nullptr ? std::optional(parts.bindings.TextOf(*binding)) : std::nullopt;
-  return binding != nullptr ? binding->key : 0;
+const Binding* EmergencyProcedure::FindBinding(const Request& request) {
+  return parts.ChooseBinding(request, parts.ownership.OfSender(request));
 }
 
 // 5.2.10.5.
-std::optional<Reply> EmergencyProcedure::CheckPolicy(const Request& request,
-                                                     std::string_view service) {
-  const auto covers = [service](std::string_view served) {
-    return IsWithinService(service, served);
+std::string_view EmergencyProcedure::ReasonToRefuse(const Request& request) const {
+  const auto covers = [&request](std::string_view served) {
+    return IsWithinService(request.triage.emergency->service, served);
   };
-  std::string_view reason;
-  if (!parts.settings().emergency_service) {
-    reason = "this network does not handle emergency sessions";
-  } else if (std::ranges::none_of(parts.settings().services, covers)) {
-    reason = "this network does not handle this emergency service";
-  } else if (AlternativeService::RefusesMethod(*context.config, request)) {
-    reason = "this network does not handle this method in an emergency";
-  } else {
-    return std::nullopt;
-  }
-  return SendElsewhere(request, Counter::kRefusedByPolicy, reason);
+  if (!parts.settings().emergency_service) return "this network does not handle emergency sessions";
+  if (std::ranges::none_of(parts.settings().services, covers))
+    return "this network does not handle this emergency service";
+  if (AlternativeService::RefusesMethod(*context.config, request))
+    return "this network does not handle this method in an emergency";
+  return {};
 }
 
 // A registered handset heeds the 380 only if it asserts the URI that it saw in Path.
-Reply EmergencyProcedure::SendElsewhere(const Request& request, Counter counter,
-                                        std::string_view reason) {
-  return parts.alternative_service.Make(request, counter, reason,
-                                        registration_.value_or(BindingText()).path);
+Reply EmergencyProcedure::SendElsewhere(const Request& request, const Binding* binding,
+                                        Counter counter, std::string_view reason) {
+  return parts.SendElsewhere(request, counter, reason,
+                             binding != nullptr ? parts.bindings.TextOf(*binding).path : "");
 }
 
 // The steps are the same in 5.2.10.2 to 5.2.10.4, but for the identity.
@@ -73,8 +68,8 @@ void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, c
   context.Step("5.2.1", "what only the network may assert is removed");
   parts.AddChargingVector(editor, request.source, plan.serial, false);
   context.Step("5.2.10.2 step 3", "a new P-Charging-Vector is added");
-  if (registration_) {
-    const std::string_view identity = IdentitySet(registration_->identities).Assert(editor, true);
+  if (plan.identities) {
+    const std::string_view identity = IdentitySet(*plan.identities).Assert(editor, true);
     context.Step("5.2.10.4 step 3", "the caller is registered, and is asserted as ", identity);
   } else {
     context.Step("5.2.10.2 step 3", "the caller is not registered, so no identity is asserted");
@@ -85,12 +80,14 @@ void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, c
 // A registered handset that dialled a number may not know that this is an emergency call, and so
 // would not try another way by itself (5.2.10.4).
 std::optional<Reply> EmergencyProcedure::Conclude(const Request& request, Failure failure) {
-  FindRegistration(request);
+  const Binding* binding = FindBinding(request);
   const bool dialled = request.triage.emergency->form == EmergencyMatch::Form::kNumber;
   if (CallsForNextServer(failure))
-    return SendElsewhere(request, Counter::kRefusedNoNextHop, "no E-CSCF can take the call");
-  if (!registration_ || !dialled) return std::nullopt;
-  return SendElsewhere(request, Counter::kRefusedNoNextHop, "the emergency call has failed");
+    return SendElsewhere(request, binding, Counter::kRefusedNoNextHop,
+                         "no E-CSCF can take the call");
+  if (binding == nullptr || !dialled) return std::nullopt;
+  return SendElsewhere(request, binding, Counter::kRefusedNoNextHop,
+                       "the emergency call has failed");
 }
 
 }  // namespace bluelight

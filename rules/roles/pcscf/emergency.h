@@ -17,12 +17,11 @@ class EmergencyProcedure final : public Procedure {
   std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
  private:
-  uint64_t FindRegistration(const Request& request);
-  [[nodiscard]] std::optional<Reply> CheckPolicy(const Request& request, std::string_view service);
-  [[nodiscard]] Reply SendElsewhere(const Request& request, Counter counter,
+  [[nodiscard]] const Binding* FindBinding(const Request& request);
+  // Empty if the request is to be served.
+  [[nodiscard]] std::string_view ReasonToRefuse(const Request& request) const;
+  [[nodiscard]] Reply SendElsewhere(const Request& request, const Binding* binding, Counter counter,
                                     std::string_view reason);
-
-  std::optional<BindingText> registration_;
 };
 
 }  // namespace bluelight

@@ -15,10 +15,11 @@ std::optional<Reply> OriginatingProcedure::Admit(const Request& request, Plan& p
     return Reply{403, Counter::kRefusedNotEmergency,
                  "an emergency registration allows only emergency calls"};
   }
-  registration_ = parts.bindings.TextOf(*binding);
+  const BindingText registration = parts.bindings.TextOf(*binding);
+  plan.identities = registration.identities;
   plan.registration = binding->key;
   plan.traits.flags = CallTraits::kCallerIsHandset;
-  const std::string_view route = registration_.service_route;
+  const std::string_view route = registration.service_route;
   // A registrar that gives no Service-Route takes requests where it takes REGISTER.
   if (route.empty()) {
     parts.AddIcscfs(plan);
@@ -45,7 +46,7 @@ Reply OriginatingProcedure::RefuseUnregistered(const Request& request) {
     case UnregisteredPolicy::kAlternativeService:
       break;
   }
-  return parts.alternative_service.Make(request, Counter::kRefusedNotEmergency, kReason);
+  return parts.SendElsewhere(request, Counter::kRefusedNotEmergency, kReason);
 }
 
 void OriginatingProcedure::EditAttempt(const Request& request, const Plan& plan,
@@ -56,7 +57,7 @@ void OriginatingProcedure::EditAttempt(const Request& request, const Plan& plan,
   ScreenFromHandset(editor);
   // An emergency registration is called only by a PSAP (5.4.3.3).
   RemoveUriParameters(editor, request.message.start().target, {"sos"});
-  const std::string_view identity = IdentitySet(registration_.identities).Assert(editor, false);
+  const std::string_view identity = IdentitySet(*plan.identities).Assert(editor, false);
   context.Step("5.2.6.3.3 step 6", "the caller is asserted as ", identity);
   parts.AddChargingVector(editor, request.source, plan.serial, true);
 }

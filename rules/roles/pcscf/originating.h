@@ -19,8 +19,6 @@ class OriginatingProcedure final : public Procedure {
 
  private:
   [[nodiscard]] Reply RefuseUnregistered(const Request& request);
-
-  BindingText registration_;
 };
 
 }  // namespace bluelight

@@ -29,6 +29,9 @@ class Pcscf final : public Role {
   std::optional<Reply> Conclude(const Request& request, Failure failure) override {
     return ProcedureFor(request).Conclude(request, failure);
   }
+  [[nodiscard]] Reply RefuseEmergency(const Request& request, const Reply& refusal) override {
+    return parts_.SendElsewhere(request, *refusal.counter, refusal.cause);
+  }
   void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
     registration_.OnRegistered(request, response, next);
   }

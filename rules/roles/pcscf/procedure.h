@@ -29,6 +29,12 @@ struct PcscfParts {
   // If the operator uses it (5.2.10.1; RFC 7135).
   void AddEmergencyPriority(Editor& editor) const;
   void AddIcscfs(Plan& plan) const;
+  // The 380. `identity` is the URI that it asserts, if that is not our plain one.
+  [[nodiscard]] Reply SendElsewhere(const Request& request, Counter counter,
+                                    std::string_view reason, std::string_view identity = {}) {
+    return alternative_service.Make(request, counter, reason,
+                                    {identity, settings().emergency_registration_action});
+  }
   // The sender's binding for a request: one that has its preferred identity, and of the kind that
   // suits it, as far as there is a choice. Null if it has none that may be used.
   [[nodiscard]] const Binding* ChooseBinding(const Request& request,
@@ -53,8 +59,7 @@ struct PcscfParts {
          failure.status == 503;
 }
 
-// The first four functions of `Role`, for one kind of request. `EditAttempt` follows `Admit` at
-// once.
+// The first four functions of `Role`, for one kind of request.
 class Procedure {
  public:
   explicit Procedure(PcscfParts& shared) : parts(shared), context(shared.context) {}

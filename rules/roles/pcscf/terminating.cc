@@ -24,8 +24,14 @@ std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& p
   const std::optional<Flow> flow = binding != nullptr ? parts.flows.FlowOf(*binding) : std::nullopt;
   if (!flow) return Gone(request);
   plan.registration = binding->key;
-  registration_ = parts.bindings.TextOf(*binding);
-  plan.targets.push_back({.uri = registration_.contact, .flow = flow});
+  const BindingText registration = parts.bindings.TextOf(*binding);
+  const std::string_view called_uri = request.message.start().target;
+  const bool is_gruu =
+      called_uri == registration.public_gruu || called_uri == registration.temporary_gruu;
+  plan.targets.push_back(
+      {.uri = registration.contact,
+       .flow = flow,
+       .request_uri = is_gruu ? std::optional(registration.contact) : std::nullopt});
   plan.traits.flags = CallTraits::kCalleeIsHandset;
   plan.reason = "it follows the Path of a registration";
 
@@ -35,7 +41,7 @@ std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& p
       KeepChargingVector(plan.room, message, context.identity, plan.serial).text;
   Address called;
   if (!message.ReadFirst(HeaderId::kPCalledPartyId, called)) {
-    Cursor identities(registration_.identities);
+    Cursor identities(registration.identities);
     if (!Read(identities, called)) return std::nullopt;
   }
   plan.role_data.called_party = called.uri.text;
@@ -43,12 +49,8 @@ std::optional<Reply> TerminatingProcedure::Admit(const Request& request, Plan& p
 }
 
 void TerminatingProcedure::EditAttempt(const Request& request, const Plan& /*plan*/,
-                                       const Target& /*target*/, const Flow& /*next*/,
-                                       Editor& editor) {
-  const std::string_view target = request.message.start().target;
-  if (target == registration_.public_gruu || target == registration_.temporary_gruu) {
-    editor.Replace(target, registration_.contact);
-  }
+                                       const Target& target, const Flow& /*next*/, Editor& editor) {
+  if (target.request_uri) editor.Replace(request.message.start().target, *target.request_uri);
   editor.RemoveFirstValue(HeaderId::kRoute);
   ScreenTowardsHandset(editor, request.priority);
   context.Step("5.2.6.4.3", "our Route entry and what only the network may know are removed");

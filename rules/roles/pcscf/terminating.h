@@ -19,9 +19,6 @@ class TerminatingProcedure final : public Procedure {
 
   // For any response of the handset's.
   void EditResponse(const CallContext& call, Editor& editor) const;
-
- private:
-  BindingText registration_;
 };
 
 }  // namespace bluelight
