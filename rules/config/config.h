@@ -14,6 +14,7 @@
 #include "rules/base/keyed_hash.h"
 #include "rules/base/role_kind.h"
 #include "rules/base/time.h"
+#include "rules/config/role_traits.h"
 #include "rules/config/routing_table.h"
 #include "rules/config/subscribers.h"
 #include "rules/config/url.h"

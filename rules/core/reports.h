@@ -17,7 +17,7 @@ namespace bluelight {
 
 // What a role did with an initial request. The views last until the callback returns.
 struct Decision {
-  RoleKind role = RoleKind::kPcscf;
+  RoleKind role{};
   Priority priority = Priority::kOrdinary;
   const Message* request = nullptr;
   std::string_view service;     // Such as "sos.fire". Empty for an ordinary request.
@@ -54,7 +54,7 @@ struct CallInfo {
     uint32_t cseq = 0;  // Of the last request it sent.
   };
 
-  RoleKind role = RoleKind::kPcscf;
+  RoleKind role{};
   Priority priority = Priority::kOrdinary;
   CallState state = CallState::kTrying;
   uint64_t key = 0;
@@ -92,7 +92,7 @@ struct ReferenceInfo {
 
 // A server that is probed, or has failed a request.
 struct NextHopInfo {
-  RoleKind role = RoleKind::kPcscf;
+  RoleKind role{};
   Flow flow;
   bool up = true;
 };

@@ -82,17 +82,18 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
   return own.has_value();
 }
 
-// Only the P-CSCF screens what a handset sends, so no other role takes a token of the P-CSCF's.
+// Only a role that faces handsets screens what they send, so no other takes the token of their
+// calls.
 bool FitsRole(const RoutingToken& token, RoleKind role) {
-  const bool at_pcscf = role == RoleKind::kPcscf;
-  return token.traits.has_handset() ? at_pcscf : !at_pcscf || token.direction == Direction::kOwn;
+  const bool screens = TraitsOf(role).faces_handsets;
+  return token.traits.has_handset() ? screens : !screens || token.direction == Direction::kOwn;
 }
 
 // No handset ever sees such a branch. It sees the others, in the Vias of a request to it.
 bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow& source) {
-  return config.RoleAt(source) == RoleKind::kEcscf &&
+  return TraitsOf(config.RoleAt(source)).routes_to_psaps &&
          branch.downstream.listener < config.listeners.size() &&
-         config.RoleAt(branch.downstream) == RoleKind::kEcscf &&
+         config.RoleAt(branch.downstream) == config.RoleAt(source) &&
          branch.direction != Direction::kFromCallee &&
          !branch.traits.has(CallTraits::kCalleeIsHelper);
 }
@@ -102,32 +103,30 @@ void TriageInitial(const Config& config, const Signer& signer, const Message& me
                    const Flow& source, Triage& triage) {
   const size_t workers = config.workers;
   const Method method = message.start().method;
-  const RoleKind role = config.RoleAt(source);
-  const bool at_pcscf = role == RoleKind::kPcscf;
+  const RoleTraits& role = TraitsOf(config.RoleAt(source));
   const bool trusted = config.Trusts(triage.behind.value_or(source.remote));
-  triage.has_path = at_pcscf && trusted && ReadPathToken(signer, message, triage);
+  triage.has_path = role.faces_handsets && trusted && ReadPathToken(signer, message, triage);
   bool urgent = false;
+  uint64_t steering = triage.call;
+  if (triage.has_path) {
+    urgent = IsPsapCallback(message);
+  } else if (method == Method::kRegister) {
+    urgent =
+        (role.faces_handsets || (role.is_registrar && trusted)) && RegistersForEmergency(message);
+  } else {
+    triage.emergency = config.emergency.Match(message.start().target);
+    triage.watches_dialogs = method == Method::kSubscribe && role.notifies_of_dialogs &&
+                             !triage.emergency && SubscribesToDialogs(signer, message, steering);
+    urgent = (role.faces_handsets || trusted) && (triage.emergency || triage.watches_dialogs ||
+                                                  (role.is_registrar && IsPsapCallback(message)));
+  }
+
   if (triage.has_path) {
     triage.worker = static_cast<uint8_t>(triage.token.worker % workers);
-    urgent = IsPsapCallback(message);
-  } else if (role == RoleKind::kScscf) {
-    if (method != Method::kRegister)
-      triage.emergency = config.emergency.Match(message.start().target);
-    urgent = trusted && (method == Method::kRegister ? RegistersForEmergency(message)
-                                                     : triage.emergency || IsPsapCallback(message));
-  } else {
-    uint64_t hash = triage.call;
-    if (method == Method::kRegister) {
-      urgent = at_pcscf && RegistersForEmergency(message);
-    } else {
-      triage.emergency = config.emergency.Match(message.start().target);
-      triage.watches_dialogs = method == Method::kSubscribe && role == RoleKind::kEcscf &&
-                               !triage.emergency && SubscribesToDialogs(signer, message, hash);
-      urgent = (triage.emergency || triage.watches_dialogs) && (at_pcscf || trusted);
-    }
-    // The LRF has one pool of reference numbers, and so one worker.
-    if (role == RoleKind::kEcscf) triage.worker = static_cast<uint8_t>((hash >> 32U) % workers);
-    if (at_pcscf) triage.worker = WorkerOfHandset(workers, signer, source.remote.address);
+  } else if (role.worker_choice == WorkerChoice::kBySource) {
+    triage.worker = WorkerOfHandset(workers, signer, source.remote.address);
+  } else if (role.worker_choice == WorkerChoice::kByCallId) {
+    triage.worker = static_cast<uint8_t>((steering >> 32U) % workers);
   }
   if (urgent) {
     triage.lane = Lane::kEmergency;

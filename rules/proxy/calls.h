@@ -55,7 +55,7 @@ struct ByRegistration;
 struct Call : Record, Linked<ByRegistration> {
   static constexpr size_t kMaxDialogs = 6;
 
-  RoleKind role = RoleKind::kPcscf;
+  RoleKind role{};
   CallTraits traits;
   CallState state = CallState::kTrying;
   std::optional<CallState> ending;  // After a BYE that was refused, unless more is heard of it.

@@ -142,10 +142,8 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
 
 // Call it while the request is being edited.
 void Proxy::TimeSession(const Request& request, ServerTransaction& transaction) {
-  if (request.role != RoleKind::kEcscf ||
-      (request.method != Method::kInvite && request.method != Method::kUpdate))
-    return;
-  const uint32_t wanted = context_.config->ecscf->session_expires;
+  if (request.method != Method::kInvite && request.method != Method::kUpdate) return;
+  const uint32_t wanted = RoleOf(request.role).SessionInterval();
   if (wanted == 0) return;
   transaction.session = AskForSessionTimer(editor_, std::max(wanted, transaction.least_interval));
   context_.Step("RFC 4028 8.1", "the session is to be refreshed within ",

@@ -209,7 +209,7 @@ void Proxy::ReportAttempt(const Request& request, const Plan& plan, const Target
        .located_by = plan.located_by,
        .reason = is_failover ? "the attempt before it failed" : plan.reason,
        .transaction = request.key,
-       .to_psap = request.role == RoleKind::kEcscf && plan.stage == Stage::kDelivery,
+       .to_psap = TraitsOf(request.role).routes_to_psaps && plan.stage == Stage::kDelivery,
        .charging = vector.empty() ? charging.text() : vector,
        .position = plan.position});
 }

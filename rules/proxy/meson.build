@@ -11,6 +11,7 @@ rules_sources += {
     'requests.cc',
     'responses.cc',
     'route_seal.cc',
+    'sibling_list.cc',
     'siblings.cc',
     'undeliverable.cc',
     'waiting.cc',

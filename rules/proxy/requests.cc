@@ -49,7 +49,7 @@ void Proxy::OnRequest(Request& request) {
     Respond(request, *reply);
     return;
   }
-  const bool may_forward = request.role != RoleKind::kLrf;
+  const bool may_forward = !TraitsOf(request.role).is_redirect_server;
   if (const auto refusal = may_forward
                                ? request.CheckForwardable(*context_.config, scratch_.NewWriter())
                                : std::nullopt) {
@@ -89,7 +89,7 @@ void Proxy::CountTolerated(const Request& request) {
                   "routed in spite of a fault: ", HeaderName(request.tolerable.header), " ",
                   Describe(request.tolerable.reason));
   }
-  if (request.is_emergency() && request.role != RoleKind::kLrf &&
+  if (request.is_emergency() && !TraitsOf(request.role).is_redirect_server &&
       RequiresUnsupported(*context_.config, request.message)) {
     context_.counters.Add(Counter::kToleratedExtension);
     context_.Step("RFC 3261 16.3", "routed without the extensions in Proxy-Require that we lack");

@@ -9,6 +9,7 @@
 #include "parser/editor.h"
 #include "rules/proxy/failure.h"
 #include "rules/proxy/lookups.h"
+#include "rules/proxy/sibling_list.h"
 #include "rules/transaction/reply.h"
 #include "rules/transaction/request.h"
 #include "rules/transaction/role_data.h"
@@ -133,6 +134,13 @@ class Role {
   // Told of the 2xx to a REGISTER that it sent on `next`.
   virtual void OnRegistered(const Request& /*request*/, const Message& /*response*/,
                             const Flow& /*next*/) {}
+
+  // The session timer that it asks for, in seconds (RFC 4028 8). 0 for none.
+  [[nodiscard]] virtual uint32_t SessionInterval() const { return 0; }
+  // Adds the nodes that can stand in for the next hop of a request in an emergency call. `entry` is
+  // that hop's Route entry, and `next` the flow that it leads to.
+  virtual void ListSiblings(Direction /*direction*/, const Uri& /*entry*/, const Flow& /*next*/,
+                            SiblingList& /*siblings*/) const {}
 
   virtual void EditInDialog(const Request& /*request*/, const CallContext& /*call*/,
                             Editor& /*editor*/) {}

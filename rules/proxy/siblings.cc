@@ -15,43 +15,14 @@ bool Proxy::MayPassToSibling(const DialogMatch& match) const {
 // Nodes of the next hop's role. None unless that hop has signed its Route entry with our key.
 Destinations::Flows Proxy::FindSiblings(const Request& request, const DialogMatch& match,
                                         const Hops& hops) {
-  const Config& config = *context_.config;
-  Destinations::Flows siblings;
+  SiblingList siblings(*context_.config, destinations_, request);
   Address entry;
   RoutingToken theirs;
   if (Cursor routes(hops.route.route_set);
-      !Read(routes, entry) ||
-      !context_.signer.Verify(entry.uri.user, TokenKind::kDialog, request.triage.call, theirs))
-    return siblings;
-
-  const auto add = [&](const std::optional<Destination>& destination, bool is_configured) {
-    Destinations::Flows flows;
-    if (!destination || !destinations_.Find(*destination, request.source.listener,
-                                            Priority::kEmergency, request.triage.call, flows))
-      return;
-    for (const Flow& flow : flows) {
-      if ((is_configured || config.Trusts(flow.remote)) && siblings.size() < siblings.capacity() &&
-          std::ranges::count(siblings, flow.remote, &Flow::remote) == 0)
-        siblings.push_back(flow);
-    }
-  };
-  if (request.role == RoleKind::kPcscf && match.token.direction == Direction::kFromCaller) {
-    // Not by the entry's name, which the handset may have changed.
-    for (const NextHop& ecscf : config.pcscf->ecscf) add(ecscf.destination(), true);
-  } else if (request.role == RoleKind::kEcscf && match.token.direction == Direction::kFromCallee) {
-    if (!config.IsOwnUri(entry.uri, RoleKind::kPcscf)) {
-      add(Destination::Of(entry.uri), false);
-      // Until its name has been looked up, it stands for the call's own node.
-      if (siblings.empty() && !config.FindListener(hops.next.remote) &&
-          !IpAddress::Parse(entry.uri.host))
-        siblings.push_back(hops.next);
-    }
-    if (config.pcscf)
-      add(Destination{.endpoint =
-                          config.listeners[config.FirstListener(RoleKind::kPcscf)].endpoint},
-          true);
-  }
-  return siblings;
+      Read(routes, entry) &&
+      context_.signer.Verify(entry.uri.user, TokenKind::kDialog, request.triage.call, theirs))
+    RoleOf(request.role).ListSiblings(match.token.direction, entry.uri, hops.next, siblings);
+  return siblings.flows();
 }
 
 // The turns are the call's own node, each live sibling, and its own node again, which may only have

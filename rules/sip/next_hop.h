@@ -29,7 +29,7 @@ struct NextHop {
 
   std::string uri;    // As configured.
   std::string route;  // As a Route value: in brackets, with `lr`.
-  RoleKind user = RoleKind::kPcscf;
+  RoleKind user{};
   std::string host;
   uint16_t port = 0;
   std::optional<Transport> transport;

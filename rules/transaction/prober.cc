@@ -103,7 +103,8 @@ void Prober::OnFailure(const Flow& flow, bool was_probe) {
     Probe(flow, uri.text());
     return;
   }
-  const bool believed = health.responds_to_probes || config.RoleAt(flow) == RoleKind::kPcscf;
+  const bool believed =
+      health.responds_to_probes || TraitsOf(config.RoleAt(flow)).has_equal_next_hops;
   const Time until =
       believed ? context_.now + memory : std::max(health.call_failed, -memory) + memory;
   if (context_.now >= health.dead_until && context_.now < until)

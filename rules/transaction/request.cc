@@ -52,7 +52,7 @@ Request::Request(const Context& context, const Message& received, const Triage& 
 
 // A device inside the trusted network may register and call like any handset.
 bool Request::IsStraightFromHandset(const Config& config) const {
-  if (role != RoleKind::kPcscf || triage.has_path || triage.behind ||
+  if (!TraitsOf(role).faces_handsets || triage.has_path || triage.behind ||
       config.FindListener(source.remote))
     return false;
   if (!triage.has_token)

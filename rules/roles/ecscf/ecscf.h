@@ -29,6 +29,9 @@ class Ecscf final : public Role {
   // planning.cc
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
   [[nodiscard]] bool TriesNextAfter(const Request& request, Failure failure) override;
+  [[nodiscard]] uint32_t SessionInterval() const override { return settings().session_expires; }
+  void ListSiblings(Direction direction, const Uri& entry, const Flow& next,
+                    SiblingList& siblings) const override;
 
   // editing.cc
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,

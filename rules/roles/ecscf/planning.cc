@@ -192,6 +192,23 @@ void Ecscf::KeepRoleData(const Request& request, Plan& plan) const {
     plan.role_data.hidden_from = request.message.Value(HeaderId::kFrom);
 }
 
+// The P-CSCFs: those behind the entry's name, and the one beside us.
+void Ecscf::ListSiblings(Direction direction, const Uri& entry, const Flow& next,
+                         SiblingList& siblings) const {
+  const Config& config = *context_.config;
+  if (direction != Direction::kFromCallee) return;
+  if (!config.IsOwnUri(entry, RoleKind::kPcscf)) {
+    if (const std::optional<Destination> named = Destination::Of(entry)) siblings.AddNamed(*named);
+    // Until its name has been looked up, it stands for the call's own node.
+    if (siblings.flows().empty() && !config.FindListener(next.remote) &&
+        !IpAddress::Parse(entry.host))
+      siblings.Add(next);
+  }
+  if (config.pcscf)
+    siblings.AddConfigured(
+        {.endpoint = config.listeners[config.FirstListener(RoleKind::kPcscf)].endpoint});
+}
+
 // 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
 bool Ecscf::TriesNextAfter(const Request& /*request*/, Failure failure) {
   return !failure.has_response() || failure.status < 600;

@@ -15,6 +15,13 @@ Procedure& Pcscf::ProcedureFor(const Request& request) {
   return originating_;
 }
 
+// Not by the entry's name, which the handset may have changed.
+void Pcscf::ListSiblings(Direction direction, const Uri& /*entry*/, const Flow& /*next*/,
+                         SiblingList& siblings) const {
+  if (direction != Direction::kFromCaller) return;
+  for (const NextHop& ecscf : parts_.settings().ecscf) siblings.AddConfigured(ecscf.destination());
+}
+
 // 5.2.6.3.5, 5.2.6.3.9, 5.2.6.4.5 and 5.2.6.4.9. One charging identifier serves the whole dialog.
 void Pcscf::EditInDialog(const Request& request, const CallContext& call, Editor& editor) {
   const bool emergency = call.priority == Priority::kEmergency;

@@ -35,6 +35,8 @@ class Pcscf final : public Role {
   void OnRegistered(const Request& request, const Message& response, const Flow& next) override {
     registration_.OnRegistered(request, response, next);
   }
+  void ListSiblings(Direction direction, const Uri& entry, const Flow& next,
+                    SiblingList& siblings) const override;
   void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
   void EditResponse(const CallContext& call, Editor& editor) override;
 
