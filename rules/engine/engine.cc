@@ -3,10 +3,7 @@
 #include "rules/core/shared_record.h"
 #include "rules/core/throttle.h"
 #include "rules/proxy/proxy.h"
-#include "rules/roles/ecscf/ecscf.h"
-#include "rules/roles/lrf/lrf.h"
-#include "rules/roles/pcscf/pcscf.h"
-#include "rules/roles/scscf/scscf.h"
+#include "rules/roles/role_set.h"
 
 namespace bluelight {
 
@@ -19,26 +16,12 @@ constexpr size_t kEmergencyTimerBatch = 32;
 struct Engine::Parts {
   Parts(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,
         Counters& counters)
-      : context(std::move(config), identity, host, counters),
-        destinations(context),
-        proxy(context, destinations) {
-    if (context.config->pcscf) {
-      proxy.Attach(RoleKind::kPcscf, pcscf.emplace(context, destinations, proxy.calls()));
-      proxy.reach().Attach(pcscf->ownership());
-    }
-    if (context.config->ecscf)
-      proxy.Attach(RoleKind::kEcscf, ecscf.emplace(context, proxy.agent(), proxy.calls()));
-    if (context.config->lrf) proxy.Attach(RoleKind::kLrf, lrf.emplace(context, proxy.agent()));
-    if (context.config->scscf) proxy.Attach(RoleKind::kScscf, scscf.emplace(context));
-  }
+      : context(std::move(config), identity, host, counters) {}
 
   Context context;
-  Destinations destinations;
-  Proxy proxy;
-  std::optional<Pcscf> pcscf;
-  std::optional<Ecscf> ecscf;
-  std::optional<Lrf> lrf;
-  std::optional<Scscf> scscf;
+  Destinations destinations{context};
+  Proxy proxy{context, destinations};
+  RoleSet roles{context, destinations, proxy};
   Throttle throttle;
   Message message;
 };
@@ -76,7 +59,7 @@ void Engine::OnUndeliverable(std::string_view bytes, const Flow& flow, Time now,
 
 void Engine::OnStreamEnded(const EndedStream& stream, Time now) {
   parts_->context.now = now;
-  if (parts_->pcscf) parts_->pcscf->flows().OnStreamEnded(stream.flow);
+  for (const auto& role : parts_->roles.all()) role->OnStreamEnded(stream.flow);
   parts_->proxy.OnStreamEnded(stream);
 }
 
@@ -92,7 +75,7 @@ void Engine::OnFetched(uint64_t id, std::string_view body, Time now) {
 
 void Engine::OnPost(std::string_view bytes, Time now) {
   parts_->context.now = now;
-  if (parts_->ecscf) parts_->ecscf->notifier().OnPost(bytes);
+  for (const auto& role : parts_->roles.all()) role->OnPost(bytes);
 }
 
 size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {
@@ -109,20 +92,15 @@ void Engine::RunTimers(Time now, size_t budget) {
   Parts& parts = *parts_;
   parts.context.now = now;
   parts.proxy.RunTimers(Priority::kEmergency, std::max(budget, kEmergencyTimerBatch));
-  if (parts.ecscf) parts.ecscf->notifier().RunTimers();
-  if (parts.lrf) parts.lrf->references().RunTimers();
+  for (const auto& role : parts.roles.all()) role->RunTimers(Priority::kEmergency, budget);
   parts.proxy.RunTimers(Priority::kOrdinary, budget);
-  if (parts.pcscf) parts.pcscf->bindings().RunTimers(budget);
-  if (parts.scscf) parts.scscf->RunTimers(budget);
+  for (const auto& role : parts.roles.all()) role->RunTimers(Priority::kOrdinary, budget);
 }
 
 Time Engine::NextDeadline() const {
-  Parts& parts = *parts_;
-  return std::min({parts.proxy.NextDeadline(),
-                   parts.pcscf ? parts.pcscf->bindings().NextDeadline() : Time::max(),
-                   parts.ecscf ? parts.ecscf->notifier().NextDeadline() : Time::max(),
-                   parts.lrf ? parts.lrf->references().NextDeadline() : Time::max(),
-                   parts.scscf ? parts.scscf->NextDeadline() : Time::max()});
+  Time next = parts_->proxy.NextDeadline();
+  for (const auto& role : parts_->roles.all()) next = std::min(next, role->NextDeadline());
+  return next;
 }
 
 void Engine::Reconfigure(std::shared_ptr<const Config> config, Time now) {
@@ -139,49 +117,46 @@ void Engine::SetDraining(bool draining) { parts_->context.draining = draining; }
 
 std::string_view Engine::Register(const RegistrationInfo& registration, Time now) {
   parts_->context.now = now;
-  return parts_->pcscf ? parts_->pcscf->registration().Supply(registration) : "";
+  HostBindings* bindings = parts_->roles.bindings();
+  return bindings != nullptr ? bindings->Register(registration) : "";
 }
 
 size_t Engine::Unregister(const Flow& flow, Time now) {
   parts_->context.now = now;
-  return parts_->pcscf ? parts_->pcscf->registration().Withdraw(flow) : 0;
+  HostBindings* bindings = parts_->roles.bindings();
+  return bindings != nullptr ? bindings->Unregister(flow) : 0;
 }
 
 void Engine::Restore(std::string_view record, Time now) {
   Parts& parts = *parts_;
   parts.context.now = now;
   RecordReader reader(record);
-  bool usable = reader.IsSealedBy(parts.context.signer);
-  if (usable && reader.heading().writer == parts.context.identity.instance[0]) return;
-  if (usable && reader.heading().kind == SharedBindings::kKind &&
-      reader.heading().version <= SharedBindings::kVersion) {
-    if (!parts.pcscf) return;
-    usable = parts.pcscf->shared().Restore(reader);
-  } else if (usable && reader.heading().kind == References::kKind &&
-             reader.heading().version <= References::kVersion) {
-    if (!parts.lrf) return;
-    usable = parts.lrf->references().Restore(reader);
-  } else {
-    usable = false;
-  }
+  const bool is_sealed = reader.IsSealedBy(parts.context.signer);
+  if (is_sealed && reader.heading().writer == parts.context.identity.instance[0]) return;
+  const std::optional<RoleKind> owner =
+      is_sealed ? RoleSet::OwnerOf(reader.heading()) : std::nullopt;
+  StatefulRole* role = owner ? parts.roles.Find(*owner) : nullptr;
+  if (owner && role == nullptr) return;  // It is for nodes that have that role.
+  const bool usable = role != nullptr && role->Restore(reader);
   parts.context.counters.Add(usable ? Counter::kRecordRestored : Counter::kDroppedForeignRecord);
 }
 
 Page Engine::ShareAll(RoleKind role, Page page, Time now) {
   parts_->context.now = now;
   page.was_last = true;
-  if (role == RoleKind::kPcscf && parts_->pcscf) parts_->pcscf->shared().PublishAll(page);
-  if (role == RoleKind::kLrf && parts_->lrf) parts_->lrf->references().PublishAll(page);
+  if (StatefulRole* owner = parts_->roles.Find(role)) owner->ShareAll(page);
   return page;
 }
 
 size_t Engine::LeaseNumbers(std::span<const NumberLease> leases, Time now) {
   parts_->context.now = now;
-  return parts_->lrf ? parts_->lrf->references().numbers().Lease(leases) : 0;
+  LeasedNumbers* numbers = parts_->roles.numbers();
+  return numbers != nullptr ? numbers->LeaseNumbers(leases) : 0;
 }
 
 std::optional<uint32_t> Engine::GiveBackNumber() {
-  return parts_->lrf ? parts_->lrf->references().numbers().GiveBack() : std::nullopt;
+  LeasedNumbers* numbers = parts_->roles.numbers();
+  return numbers != nullptr ? numbers->GiveBackNumber() : std::nullopt;
 }
 
 Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page) {
@@ -192,7 +167,7 @@ Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page
 Page Engine::ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit,
                                  Page page) {
   page.was_last = true;
-  if (parts_->pcscf) parts_->pcscf->bindings().ForEach(visit, page);
+  if (HostBindings* bindings = parts_->roles.bindings()) bindings->ForEachRegistration(visit, page);
   return page;
 }
 
@@ -205,18 +180,15 @@ Page Engine::ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit
 
 void Engine::ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
   parts_->proxy.ForEachPool(visit);
-  if (parts_->pcscf) visit(parts_->pcscf->bindings().usage());
-  if (parts_->scscf) visit(parts_->scscf->contacts().usage());
+  for (const auto& role : parts_->roles.all()) role->ForEachPool(visit);
 }
 
 size_t Engine::records_in_use() const { return parts_->proxy.records_in_use(); }
 
 size_t Engine::bytes_in_use() const {
-  Parts& parts = *parts_;
-  return parts.proxy.bytes_in_use() + (parts.pcscf ? parts.pcscf->bindings().bytes_in_use() : 0) +
-         (parts.ecscf ? parts.ecscf->notifier().bytes_in_use() : 0) +
-         (parts.lrf ? parts.lrf->references().bytes_in_use() : 0) +
-         (parts.scscf ? parts.scscf->contacts().bytes_in_use() : 0);
+  size_t bytes = parts_->proxy.bytes_in_use();
+  for (const auto& role : parts_->roles.all()) bytes += role->bytes_in_use();
+  return bytes;
 }
 
 }  // namespace bluelight

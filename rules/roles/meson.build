@@ -1,3 +1,9 @@
+rules_sources += {
+  'roles': files(
+    'role_set.cc',
+  ),
+}
+
 subdir('ecscf')
 subdir('lrf')
 subdir('pcscf')

@@ -5,13 +5,13 @@
 
 #include "rules/ims/alternative_service.h"
 #include "rules/location/locator.h"
-#include "rules/proxy/role.h"
 #include "rules/roles/ecscf/notifier.h"
 #include "rules/roles/ecscf/redirection.h"
+#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 
-class Ecscf final : public Role {
+class Ecscf final : public StatefulRole {
  public:
   Ecscf(Context& context, Agent& agent, CallTable& calls)
       : context_(context),
@@ -39,7 +39,12 @@ class Ecscf final : public Role {
   void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
   void EditResponse(const CallContext& call, Editor& editor) override;
 
-  [[nodiscard]] Notifier& notifier() { return notifier_; }
+  void RunTimers(Priority priority, size_t /*budget*/) override {
+    if (priority == Priority::kEmergency) notifier_.RunTimers();
+  }
+  [[nodiscard]] Time NextDeadline() const override { return notifier_.NextDeadline(); }
+  void OnPost(std::string_view bytes) override { notifier_.OnPost(bytes); }
+  [[nodiscard]] size_t bytes_in_use() const override { return notifier_.bytes_in_use(); }
 
  private:
   // The user part of the URI by which a call comes back from the EATF (5.11.2 note 1).

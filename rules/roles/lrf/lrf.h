@@ -4,12 +4,12 @@
 #define BLUELIGHT_RULES_ROLES_LRF_LRF_H_
 
 #include "rules/location/locator.h"
-#include "rules/proxy/role.h"
 #include "rules/roles/lrf/references.h"
+#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 
-class Lrf final : public Role {
+class Lrf final : public StatefulRole, public LeasedNumbers {
  public:
   Lrf(Context& context, Agent& agent)
       : context_(context), locator_(context), references_(context, agent) {}
@@ -17,7 +17,20 @@ class Lrf final : public Role {
   std::optional<Reply> Serve(const Request& request) override;
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
 
-  [[nodiscard]] References& references() { return references_; }
+  void RunTimers(Priority priority, size_t /*budget*/) override {
+    if (priority == Priority::kEmergency) references_.RunTimers();
+  }
+  [[nodiscard]] Time NextDeadline() const override { return references_.NextDeadline(); }
+  [[nodiscard]] bool Restore(RecordReader& record) override { return references_.Restore(record); }
+  void ShareAll(Page& page) override { references_.PublishAll(page); }
+  [[nodiscard]] size_t bytes_in_use() const override { return references_.bytes_in_use(); }
+
+  size_t LeaseNumbers(std::span<const NumberLease> leases) override {
+    return references_.numbers().Lease(leases);
+  }
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber() override {
+    return references_.numbers().GiveBack();
+  }
 
  private:
   [[nodiscard]] std::string_view LocationOf(const PsapChoice& choice);

@@ -8,10 +8,11 @@
 #include "rules/roles/pcscf/originating.h"
 #include "rules/roles/pcscf/registration.h"
 #include "rules/roles/pcscf/terminating.h"
+#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 
-class Pcscf final : public Role {
+class Pcscf final : public StatefulRole, public HostBindings {
  public:
   Pcscf(Context& context, Destinations& destinations, CallTable& calls)
       : parts_(context, destinations, calls) {}
@@ -40,11 +41,31 @@ class Pcscf final : public Role {
   void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
   void EditResponse(const CallContext& call, Editor& editor) override;
 
-  [[nodiscard]] RegistrationProcedure& registration() { return registration_; }
-  [[nodiscard]] SharedBindings& shared() { return parts_.shared; }
+  // Bindings of either priority can wait for the ordinary turn.
+  void RunTimers(Priority priority, size_t budget) override {
+    if (priority == Priority::kOrdinary) parts_.bindings.RunTimers(budget);
+  }
+  [[nodiscard]] Time NextDeadline() const override { return parts_.bindings.NextDeadline(); }
+  void OnStreamEnded(const Flow& flow) override { parts_.flows.OnStreamEnded(flow); }
+  [[nodiscard]] bool Restore(RecordReader& record) override {
+    return parts_.shared.Restore(record);
+  }
+  void ShareAll(Page& page) override { parts_.shared.PublishAll(page); }
+  void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const override {
+    visit(parts_.bindings.usage());
+  }
+  [[nodiscard]] size_t bytes_in_use() const override { return parts_.bindings.bytes_in_use(); }
+
+  [[nodiscard]] std::string_view Register(const RegistrationInfo& registration) override {
+    return registration_.Supply(registration);
+  }
+  size_t Unregister(const Flow& flow) override { return registration_.Withdraw(flow); }
+  void ForEachRegistration(const std::function<void(const RegistrationInfo&)>& visit,
+                           Page& page) override {
+    parts_.bindings.ForEach(visit, page);
+  }
+
   [[nodiscard]] Ownership& ownership() { return parts_.ownership; }
-  [[nodiscard]] BindingFlows& flows() { return parts_.flows; }
-  [[nodiscard]] BindingTable& bindings() { return parts_.bindings; }
 
  private:
   [[nodiscard]] Procedure& ProcedureFor(const Request& request);

@@ -5,12 +5,12 @@
 #define BLUELIGHT_RULES_ROLES_SCSCF_SCSCF_H_
 
 #include "rules/ims/alternative_service.h"
-#include "rules/proxy/role.h"
 #include "rules/roles/scscf/registrar.h"
+#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 
-class Scscf final : public Role {
+class Scscf final : public StatefulRole {
  public:
   explicit Scscf(Context& context)
       : context_(context),
@@ -25,14 +25,18 @@ class Scscf final : public Role {
   [[nodiscard]] bool TriesNextAfter(const Request& request, Failure failure) override;
   std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
-  void RunTimers(size_t budget) {
+  void RunTimers(Priority priority, size_t budget) override {
+    if (priority != Priority::kOrdinary) return;
     contacts_.RunTimers(budget);
     registrar_.authenticator().RunTimers(budget);
   }
-  [[nodiscard]] Time NextDeadline() const {
+  [[nodiscard]] Time NextDeadline() const override {
     return std::min(contacts_.NextDeadline(), registrar_.authenticator().NextDeadline());
   }
-  [[nodiscard]] const ContactTable& contacts() const { return contacts_; }
+  void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const override {
+    visit(contacts_.usage());
+  }
+  [[nodiscard]] size_t bytes_in_use() const override { return contacts_.bytes_in_use(); }
 
  private:
   [[nodiscard]] const Subscribers& subscribers() const {
