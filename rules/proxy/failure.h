@@ -14,8 +14,8 @@ struct Failure {
     kUnreachable,  // There was a transport error, or no server to send to.
   };
 
-  [[nodiscard]] bool has_response() const { return cause == Cause::kResponse; }
-  [[nodiscard]] bool is_unreachable() const { return cause == Cause::kUnreachable; }
+  [[nodiscard]] constexpr bool has_response() const { return cause == Cause::kResponse; }
+  [[nodiscard]] constexpr bool is_unreachable() const { return cause == Cause::kUnreachable; }
 
   Cause cause;
   uint16_t status = 0;  // Of the response, if there was one.
