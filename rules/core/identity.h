@@ -6,6 +6,7 @@
 #include <array>
 #include <string>
 
+#include "parser/writer.h"
 #include "rules/base/keyed_hash.h"
 #include "rules/config/config.h"
 
@@ -26,6 +27,22 @@ struct EngineIdentity {
 
 // What the Call-IDs of that engine's own OPTIONS probes begin with. No peer's does by chance.
 [[nodiscard]] std::string ProbeCallIdPrefix(const EngineIdentity& identity);
+
+// An IMS charging identifier: 128 random bits of this engine at this start, then a serial number.
+// So none repeats across workers, nodes or restarts (TS 32.260 5.1.2.2).
+class Icid {
+ public:
+  Icid(const EngineIdentity& identity, uint64_t serial) {
+    Writer out(text_);
+    out.Add(Hex{identity.instance[0]}, Hex{identity.instance[1]}, "-", serial);
+    size_ = out.size();
+  }
+  [[nodiscard]] Verbatim text() const { return {{text_.data(), size_}}; }
+
+ private:
+  std::array<char, 56> text_{};
+  size_t size_;
+};
 
 }  // namespace bluelight
 

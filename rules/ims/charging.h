@@ -10,22 +10,6 @@
 
 namespace bluelight {
 
-// An IMS charging identifier: 128 random bits of this engine at this start, then a serial number.
-// So none repeats across workers, nodes or restarts (TS 32.260 5.1.2.2).
-class Icid {
- public:
-  Icid(const EngineIdentity& identity, uint64_t serial) {
-    Writer out(text_);
-    out.Add(Hex{identity.instance[0]}, Hex{identity.instance[1]}, "-", serial);
-    size_ = out.size();
-  }
-  [[nodiscard]] Verbatim text() const { return {{text_.data(), size_}}; }
-
- private:
-  std::array<char, 56> text_{};
-  size_t size_;
-};
-
 enum class IoiType : uint8_t { kType1 = 1, kType2, kType3 };
 
 // An inter-operator identifier. Types 1 and 3 are prefixed, and so quoted (7.2A.5.2.1).

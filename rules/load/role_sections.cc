@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "rules/load/sections.h"
-#include "rules/proxy/role.h"
+#include "rules/proxy/plan.h"
 
 namespace bluelight {
 namespace {

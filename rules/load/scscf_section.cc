@@ -10,7 +10,7 @@
 #include "rules/load/csv.h"
 #include "rules/load/sections.h"
 #include "rules/location/matcher.h"
-#include "rules/proxy/role.h"
+#include "rules/proxy/plan.h"
 
 namespace bluelight {
 namespace {

@@ -2,7 +2,6 @@
 #include <utility>
 
 #include "parser/tolerant.h"
-#include "rules/ims/charging.h"
 #include "rules/proxy/proxy.h"
 
 namespace bluelight {
@@ -104,7 +103,7 @@ std::optional<Reply> Proxy::TryNext(const Request& request, const Plan& plan,
         return std::nullopt;
       }
       for (const Flow& server : flows) {
-        const uint64_t key = TriedTargets::KeyOf(plan.stage, target, server);
+        const uint64_t key = TriedTargets::KeyOf(plan.stage, target.uri, target.route, server);
         if (transaction.tried.Has(table_.bytes, key) ||
             (!even_dead && destinations_.IsDead(server)))
           continue;
@@ -136,7 +135,8 @@ Duration Proxy::TimeoutFor(const Request& request, const Plan& plan, const Targe
     if (target.last_resort && !other.last_resort) continue;
     Destinations::Flows flows;
     const auto is_live_and_left = [&](const Flow& server) {
-      return !transaction.tried.Has(table_.bytes, TriedTargets::KeyOf(plan.stage, other, server)) &&
+      return !transaction.tried.Has(
+                 table_.bytes, TriedTargets::KeyOf(plan.stage, other.uri, other.route, server)) &&
              !destinations_.IsDead(server);
     };
     // One whose name is still being looked up may be alive.

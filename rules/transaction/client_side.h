@@ -11,13 +11,13 @@
 
 namespace bluelight {
 
-// What is expected of the server that a request goes to. `Target` explains the first three.
+// What is expected of the server that a request goes to.
 struct Expectation {
-  Duration timeout{};
+  Duration timeout{};  // For its sign of life. Zero leaves it to timers B and F.
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
-  Duration timeout_after_trying{};
-  bool is_probe = false;      // It is given up when its timeout ends.
-  uint64_t registration = 0;  // Of the handset that it goes to, to follow that if it moves.
+  Duration timeout_after_trying{};  // For `kTryingThenRinging`.
+  bool is_probe = false;            // It is given up when its timeout ends.
+  uint64_t registration = 0;        // Of the handset that it goes to, to follow that if it moves.
 };
 
 class ClientSide {

@@ -19,9 +19,10 @@ size_t LoadKeys(const ByteStore& store, const Blob& blob, TriedKeys& keys) {
 }  // namespace
 
 // A connection that is gone and the port at which its peer takes another are one server.
-uint64_t TriedTargets::KeyOf(Stage stage, const Target& target, const Flow& server) {
+uint64_t TriedTargets::KeyOf(Stage stage, std::string_view uri, std::string_view route,
+                             const Flow& server) {
   const bool reconnects = server.reconnect_port != 0 && server.reconnect_port != Flow::kNoReconnect;
-  return absl::HashOf(stage, target.uri, target.route,
+  return absl::HashOf(stage, uri, route,
                       std::bit_cast<std::array<uint64_t, 2>>(server.remote.address.bytes),
                       reconnects ? server.reconnect_port : server.remote.port, server.transport) |
          1U;

@@ -5,7 +5,8 @@
 #define BLUELIGHT_RULES_TRANSACTION_TRIED_TARGETS_H_
 
 #include "rules/base/byte_store.h"
-#include "rules/proxy/role.h"
+#include "rules/base/endpoint.h"
+#include "rules/transaction/attempt.h"
 
 namespace bluelight {
 
@@ -13,7 +14,9 @@ struct TriedTargets {
   // No request goes on for ever, even if there is no room to remember where it has been.
   static constexpr size_t kMaxCount = 200;
 
-  [[nodiscard]] static uint64_t KeyOf(Stage stage, const Target& target, const Flow& server);
+  // `uri` and `route` are the target's, and `server` is one that it leads to.
+  [[nodiscard]] static uint64_t KeyOf(Stage stage, std::string_view uri, std::string_view route,
+                                      const Flow& server);
 
   [[nodiscard]] bool Has(const ByteStore& store, uint64_t key) const;
   void Add(ByteStore& store, uint64_t key, Priority priority);

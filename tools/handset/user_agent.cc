@@ -52,15 +52,15 @@ std::string UserAgent::transport_parameter() const {
 
 uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
   context_.now = MonotonicNow();
-  RoutingToken token = agent_.TokenFor(flow_, context_.signer.Hash(++serial_), 0);
+  RoutingToken token = layer_.agent.TokenFor(flow_, context_.signer.Hash(++serial_), 0);
   token.direction = Direction::kInitial;  // So that its silence is reported.
   request.via_parameters = flow_.reliable() ? ";rport;alias" : ";rport";
-  Writer text = agent_.Write(request, token);
-  table_.MakeRoom(token.priority, 0);
+  Writer text = layer_.agent.Write(request, token);
+  layer_.table.MakeRoom(token.priority, 0);
   clause_ = clause;
   const bool sent = request.method == Method::kAck
-                        ? outbox_.Send(flow_, token.priority, text).has_value()
-                        : client_.Start(token, request.method, text);
+                        ? layer_.outbox.Send(flow_, token.priority, text).has_value()
+                        : layer_.client.Start(token, request.method, text);
   clause_ = {};
   if (!sent) throw StartError("the request is too large to send");
   return token.id;
@@ -69,8 +69,8 @@ uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
 void UserAgent::Cancel(uint64_t invite) {
   context_.now = MonotonicNow();
   if (ClientTransaction* sent =
-          table_.clients.Find(ClientTransaction::KeyOf(invite, 0, ClientKind::kInvite)))
-    client_.Cancel(*sent);
+          layer_.table.clients.Find(ClientTransaction::KeyOf(invite, 0, ClientKind::kInvite)))
+    layer_.client.Cancel(*sent);
 }
 
 char* UserAgent::Reserve(const Flow& flow, size_t size, Priority /*priority*/) {
@@ -97,12 +97,12 @@ UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
     if (std::optional<Event> silence = RunTimers()) return *silence;
     if (context_.now >= deadline) return {EventKind::kDeadline};
     const ProxyLink::Arrival arrival =
-        link_.Wait(std::min({deadline, table_.clients.timers().NextDeadline(),
-                             table_.servers.timers().NextDeadline()}));
+        link_.Wait(std::min({deadline, layer_.table.clients.timers().NextDeadline(),
+                             layer_.table.servers.timers().NextDeadline()}));
     context_.now = MonotonicNow();
     if (arrival.kind == Kind::kInterrupt) return {EventKind::kInterrupt};
     if (arrival.kind == Kind::kNothing) continue;
-    table_.MakeRoom(Priority::kEmergency, 1);
+    layer_.table.MakeRoom(Priority::kEmergency, 1);
     if (std::optional<Event> event =
             arrival.kind == Kind::kMessage ? OnMessage(arrival, serve) : OnUndeliverable(arrival))
       return *event;
@@ -112,12 +112,12 @@ UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
 std::optional<UserAgent::Event> UserAgent::RunTimers() {
   size_t budget = SIZE_MAX;
   while (ServerTransaction* due =
-             table_.servers.timers().PopDue(Priority::kEmergency, context_.now, budget))
-    server_.OnTimer(*due);
+             layer_.table.servers.timers().PopDue(Priority::kEmergency, context_.now, budget))
+    layer_.server.OnTimer(*due);
   while (ClientTransaction* due =
-             table_.clients.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
+             layer_.table.clients.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
     const uint64_t id = due->transaction;
-    if (client_.OnTimer(*due) == ClientSide::Verdict::kTimedOut)
+    if (layer_.client.OnTimer(*due) == ClientSide::Verdict::kTimedOut)
       return Event{EventKind::kFailure, id, nullptr,
                    "no response from " + link_.proxy().ToString()};
   }
@@ -131,7 +131,7 @@ ClientTransaction* UserAgent::TransactionOf(const Message& message, RoutingToken
   if (!message.ReadFirst(HeaderId::kCSeq, cseq) ||
       !ReadBranchToken(context_.signer, message, call, token))
     return nullptr;
-  return table_.clients.Find(ClientTransaction::KeyOf(
+  return layer_.table.clients.Find(ClientTransaction::KeyOf(
       token.id, 0, ClientTransaction::KindOf(IdentifyMethod(cseq.method))));
 }
 
@@ -143,12 +143,13 @@ std::optional<UserAgent::Event> UserAgent::OnUndeliverable(const ProxyLink::Arri
   if (!is_ack && (sent == nullptr || sent->state != ClientTransaction::State::kCalling))
     return std::nullopt;
   if (flow_.udp_or_tcp && arrival.transport == Transport::kTcp) {
-    if (is_ack ? outbox_.FallBack(flow_, Priority::kEmergency, arrival.bytes, nullptr).has_value()
-               : client_.FallBack(*sent))
+    if (is_ack ? layer_.outbox.FallBack(flow_, Priority::kEmergency, arrival.bytes, nullptr)
+                     .has_value()
+               : layer_.client.FallBack(*sent))
       return std::nullopt;
   }
   if (is_ack) return std::nullopt;
-  table_.Destroy(*sent);
+  layer_.table.Destroy(*sent);
   return Event{EventKind::kFailure, token.id, nullptr,
                link_.proxy().ToString() + ": " + arrival.cause};
 }
@@ -169,7 +170,7 @@ std::optional<UserAgent::Event> UserAgent::OnMessage(const ProxyLink::Arrival& a
   ClientTransaction* sent = TransactionOf(message, token);
   const std::string_view cseq = message.Value(HeaderId::kCSeq);
   // Each 2xx to an INVITE needs an ACK, also when its transaction is over.
-  const bool is_news = sent != nullptr ? client_.OnResponse(*sent, message)
+  const bool is_news = sent != nullptr ? layer_.client.OnResponse(*sent, message)
                                        : token.id != 0 && message.start().status / 100 == 2 &&
                                              cseq.ends_with("INVITE");
   if (!is_news || cseq.ends_with("CANCEL")) return std::nullopt;
@@ -181,16 +182,17 @@ bool UserAgent::OnRequest(const Message& message, Transport transport, const Ser
   const Triage triage = {.lane = Lane::kEmergency,
                          .call = context_.signer.HashText(message.Value(HeaderId::kCallId))};
   const Request request(context_, message, triage, {link_.proxy(), transport});
-  ServerTransaction* known = table_.servers.Find(request.key);
+  ServerTransaction* known = layer_.table.servers.Find(request.key);
   if (request.method == Method::kAck) {
-    if (known != nullptr) static_cast<void>(server_.OnAck(*known));
+    if (known != nullptr) static_cast<void>(layer_.server.OnAck(*known));
   } else if (known != nullptr && known->state != ServerTransaction::State::kAccepted) {
-    server_.OnRepeat(*known, request);
+    layer_.server.OnRepeat(*known, request);
   } else {
     // The repeat of an INVITE that we have accepted is answered again, in place of a timer.
     const Reply reply =
         request.CheckSyntax().value_or(serve && !request.fatal ? serve(request) : Reply{481});
-    server_.Respond(request, reply, known == nullptr ? server_.Open(request, false) : nullptr);
+    layer_.server.Respond(request, reply,
+                          known == nullptr ? layer_.server.Open(request, false) : nullptr);
     return known == nullptr;
   }
   return false;

@@ -9,8 +9,7 @@
 #include <string>
 
 #include "rules/load/node_config.h"
-#include "rules/transaction/agent.h"
-#include "rules/transaction/server_side.h"
+#include "rules/transaction/transaction_layer.h"
 #include "tools/handset/proxy_link.h"
 
 namespace bluelight {
@@ -88,14 +87,7 @@ class UserAgent final : private Host {
   std::shared_ptr<const NodeConfig> config_;
   Counters counters_;
   Context context_;
-  Destinations destinations_{context_};
-  TransactionTable table_{context_};
-  Outbox outbox_{context_, table_.bytes, destinations_};
-  Reach reach_{context_};
-  ClientSide client_{context_, table_, outbox_, reach_};
-  ServerSide server_{context_, table_, outbox_, reach_};
-  Forwarder forwarder_{context_};
-  Agent agent_{context_, destinations_, table_, client_, forwarder_};
+  TransactionLayer layer_{context_};
   uint64_t serial_ = 0;
   std::optional<Time> first_;
   std::string_view clause_;
