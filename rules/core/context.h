@@ -43,6 +43,8 @@ struct Context {
   Counters& counters;
   bool explaining;
   bool sharing;
+  // Marks the tokens of the calls whose records this engine holds. Never 0.
+  uint32_t epoch = static_cast<uint32_t>(1 + (identity.instance[0] % UINT32_MAX));
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;

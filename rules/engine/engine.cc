@@ -19,9 +19,9 @@ struct Engine::Parts {
       : context(std::move(config), identity, host, counters) {}
 
   Context context;
-  Destinations destinations{context};
-  Proxy proxy{context, destinations};
-  RoleSet roles{context, destinations, proxy};
+  TransactionLayer layer{context};
+  Proxy proxy{layer};
+  RoleSet roles{layer, proxy};
   Throttle throttle;
   Message message;
 };
@@ -60,12 +60,12 @@ void Engine::OnUndeliverable(std::string_view bytes, const Flow& flow, Time now,
 void Engine::OnStreamEnded(const EndedStream& stream, Time now) {
   parts_->context.now = now;
   for (const auto& role : parts_->roles.all()) role->OnStreamEnded(stream.flow);
-  parts_->proxy.OnStreamEnded(stream);
+  parts_->layer.client.OnStreamEnded(stream);
 }
 
 void Engine::OnResolved(const NameAnswer& answer, Time now) {
   parts_->context.now = now;
-  parts_->destinations.names().OnAnswer(answer);
+  parts_->layer.destinations.names().OnAnswer(answer);
 }
 
 void Engine::OnFetched(uint64_t id, std::string_view body, Time now) {
@@ -80,12 +80,12 @@ void Engine::OnPost(std::string_view bytes, Time now) {
 
 size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {
   parts_->context.now = now;
-  return parts_->proxy.Release(role, call_id);
+  return parts_->proxy.ReleaseCalls(role, call_id);
 }
 
 bool Engine::Release(uint64_t key, Time now) {
   parts_->context.now = now;
-  return parts_->proxy.Release(key);
+  return parts_->proxy.ReleaseCall(key);
 }
 
 void Engine::RunTimers(Time now, size_t budget) {
@@ -109,7 +109,7 @@ void Engine::Reconfigure(std::shared_ptr<const Config> config, Time now) {
   context.config.swap(config);
   ++context.generation;
   context.signer.SignWith(context.config->signing_keys);
-  parts_->destinations.names().PinConfigured();
+  parts_->layer.destinations.names().PinConfigured();
   parts_->proxy.prober().WatchConfigured();
 }
 
@@ -174,19 +174,24 @@ Page Engine::ForEachRegistration(const std::function<void(const RegistrationInfo
 Page Engine::ForEachNextHop(const std::function<void(const NextHopInfo&)>& visit, Time now,
                             Page page) {
   parts_->context.now = now;
-  parts_->destinations.ForEach(visit, page);
+  parts_->layer.destinations.ForEach(visit, page);
   return page;
 }
 
 void Engine::ForEachPool(const std::function<void(const PoolUsage&)>& visit) const {
-  parts_->proxy.ForEachPool(visit);
+  visit(parts_->layer.table.servers.Usage("transactions"));
+  visit(parts_->layer.table.clients.Usage("branches"));
+  visit(parts_->proxy.calls().usage());
   for (const auto& role : parts_->roles.all()) role->ForEachPool(visit);
 }
 
-size_t Engine::records_in_use() const { return parts_->proxy.records_in_use(); }
+size_t Engine::records_in_use() const {
+  const TransactionTable& table = parts_->layer.table;
+  return table.servers.in_use() + table.clients.in_use() + parts_->proxy.calls().in_use();
+}
 
 size_t Engine::bytes_in_use() const {
-  size_t bytes = parts_->proxy.bytes_in_use();
+  size_t bytes = parts_->layer.table.bytes.in_use() + parts_->proxy.calls().bytes_in_use();
   for (const auto& role : parts_->roles.all()) bytes += role->bytes_in_use();
   return bytes;
 }

@@ -43,8 +43,8 @@ bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
 // is finished before it takes the reserve.
 bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
   if (HasRoom(Priority::kOrdinary, new_calls)) return true;
-  Recycle(Priority::kOrdinary, new_calls);
-  if (priority == Priority::kEmergency) Recycle(priority, new_calls);
+  Evict(Priority::kOrdinary, new_calls);
+  if (priority == Priority::kEmergency) Evict(priority, new_calls);
   return HasRoom(priority, new_calls);
 }
 
@@ -61,7 +61,7 @@ bool CallTable::MakeRoomFor(const Request& request) {
   return true;
 }
 
-void CallTable::Recycle(Priority priority, size_t new_calls) {
+void CallTable::Evict(Priority priority, size_t new_calls) {
   size_t budget = priority == Priority::kEmergency ? SIZE_MAX : kMaxOrdinaryVictims;
   for (const EvictionClass eviction_class : kEvictionOrder) {
     for (; !HasRoom(priority, new_calls) && budget > 0; --budget) {

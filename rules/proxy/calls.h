@@ -110,7 +110,7 @@ class CallTable {
     return nullptr;
   }
 
-  // Recycles what it must to keep a message's head. No call may be held across this.
+  // Evicts what it must to keep a message's head. No call may be held across this.
   bool MakeRoom(Priority priority, size_t new_calls);
 
   // For the call that a request begins. A session may displace subscriptions.
@@ -159,7 +159,7 @@ class CallTable {
 
  private:
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
-  void Recycle(Priority priority, size_t new_calls);
+  void Evict(Priority priority, size_t new_calls);
   [[nodiscard]] Dialog& ClaimDialog(Call& call, std::string_view tag) const;
   [[nodiscard]] static Dialog& SpareDialog(Call& call);
   void SetSender(const Call& call, Party& party, const Message& request);

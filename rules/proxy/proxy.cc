@@ -6,20 +6,10 @@
 
 namespace bluelight {
 
-Proxy::Proxy(Context& context, Destinations& destinations)
-    : context_(context),
-      destinations_(destinations),
-
-      table_(context),
-      calls_(context, [this](const Call& call) { RoleOf(call.role).OnCallChange(call); }),
-      outbox_(context, table_.bytes, destinations),
-      reach_(context),
-      server_(context, table_, outbox_, reach_),
-      client_(context, table_, outbox_, reach_),
-      forwarder_(context),
-      agent_(context, destinations, table_, client_, forwarder_),
-      prober_(context, table_, destinations, client_, agent_),
-      epoch_(static_cast<uint32_t>(1 + (context.identity.instance[0] % UINT32_MAX))) {}
+Proxy::Proxy(TransactionLayer& layer)
+    : context_(layer.context),
+      layer_(layer),
+      calls_(context_, [this](const Call& call) { roles_[call.role].OnCallChange(call); }) {}
 
 void Proxy::Receive(const Message& message, const Triage& triage, const Flow& source) {
   Counters& counters = context_.counters;
@@ -39,10 +29,10 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
   if (message.is_request()) {
     if (triage.has_token) calls_.Prefetch(triage.token.id);
     Request request(context_, message, triage, source);
-    table_.Prefetch(request.key, 0, request.method);
-    OnRequest(request);
+    layer_.table.Prefetch(request.key, 0, request.method);
+    dispatch_.OnRequest(work_, request);
   } else {
-    OnResponse(message, triage, source);
+    dispatch_.OnResponse(work_, message, triage, source);
   }
 }
 
@@ -50,50 +40,93 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
 void Proxy::Shed(const Message& message, const Triage& triage, const Flow& source) {
   if (message.is_request() && message.Find(HeaderId::kVia) != nullptr) {
     const Request request(context_, message, triage, source);
-    if (!request.fatal && table_.servers.Find(request.key) == nullptr) {
-      server_.Respond(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
+    if (!request.fatal && layer_.table.servers.Find(request.key) == nullptr) {
+      layer_.server.Respond(request, {503, Counter::kRefusedOverload, "overloaded"}, nullptr);
       return;
     }
   }
   context_.counters.Add(Counter::kDroppedOrdinaryLaneFull);
 }
 
-void Proxy::RunTimers(Priority priority, size_t budget) {
-  while (ClientTransaction* due = table_.clients.timers().PopDue(priority, context_.now, budget)) {
-    const uint64_t key = due->key;
-    if (!due->finished) table_.MakeRoom(priority, 0);
-    ClientTransaction* branch = table_.clients.Find(key);
-    if (branch == nullptr) continue;
-    Timeout silence = Timeout::Of(*branch, {});
-    silence.verdict = client_.OnTimer(*branch);
-    if (silence.verdict == ClientSide::Verdict::kStreamEnded) {
-      OnTransportError(*branch);
-    } else if (silence.verdict != ClientSide::Verdict::kNothing) {
-      OnTimeout(silence);
-    }
+template <typename Deal>
+void Proxy::WithClient(uint64_t key, Priority priority, Deal deal) {
+  std::optional<Suspect> suspect;
+  {
+    const Room room = layer_.table.MakeRoom(priority, 0);
+    suspect = deal(layer_.table.clients.Find(key));
   }
-  while (ServerTransaction* due = table_.servers.timers().PopDue(priority, context_.now, budget)) {
+  if (suspect) prober_.OnFailure(suspect->flow, suspect->failed_probe);
+}
+
+// `message` is one of ours, as we sent it.
+void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority sent_as) {
+  RoutingToken token;
+  const uint64_t call = context_.signer.HashText(message.Value(HeaderId::kCallId));
+  const Method method = message.start().method;
+  const bool has_token =
+      message.is_request() && ReadBranchToken(context_.signer, message, call, token);
+  if (!message.is_request() || (has_token && method == Method::kAck)) {
+    const Priority priority = has_token ? token.priority : sent_as;
+    const bool sent = layer_.outbox.FallBack(flow, priority, message.bytes(), nullptr).has_value();
+    context_.counters.Add(sent ? Counter::kSentOverUdpInstead : Counter::kDroppedUndeliverable);
+    return;
+  }
+  if (!has_token) {
+    context_.counters.Add(Counter::kDroppedUndeliverable);
+    return;
+  }
+  const uint64_t key =
+      ClientTransaction::KeyOf(token.id, token.attempt, ClientTransaction::KindOf(method));
+  WithClient(key, token.priority, [this](ClientTransaction* client) -> std::optional<Suspect> {
+    if (client != nullptr && client->flow.reliable() &&
+        client->state == ClientTransaction::State::kCalling &&
+        (!client->orphan || client->kind != ClientKind::kInvite))
+      return failover_.OnTransportError(work_, *client);
+    context_.counters.Add(Counter::kDroppedUndeliverable);
+    return std::nullopt;
+  });
+}
+
+void Proxy::OnFetched(uint64_t id, std::string_view body) {
+  const std::optional<Priority> priority = layer_.table.PriorityOf(id);
+  if (!priority) return;
+  const Room room = layer_.table.MakeRoom(*priority, 0);
+  ServerTransaction* waiting = layer_.table.servers.Find(id);
+  if (waiting == nullptr || !waiting->fetching || waiting->finished) return;
+  failover_.Resume(work_, *waiting,
+                   body.size() <= context_.config->location.max_size ? body : std::string_view());
+}
+
+// The timer of a finished transaction opens no record, so it needs no room.
+void Proxy::RunTimers(Priority priority, size_t budget) {
+  TransactionTable& table = layer_.table;
+  while (ClientTransaction* due = table.clients.timers().PopDue(priority, context_.now, budget)) {
     if (due->finished) {
-      server_.OnTimer(*due);
+      std::ignore = layer_.client.OnTimer(*due);  // Nobody waits for it.
+      continue;
+    }
+    WithClient(due->key, priority, [this](ClientTransaction* client) {
+      return client != nullptr ? failover_.OnTimer(work_, *client) : std::nullopt;
+    });
+  }
+  while (ServerTransaction* due = table.servers.timers().PopDue(priority, context_.now, budget)) {
+    if (due->finished) {
+      layer_.server.OnTimer(*due);
       continue;
     }
     const uint64_t key = due->key;
-    table_.MakeRoom(priority, 0);
-    if (ServerTransaction* waiting = table_.servers.Find(key)) Resume(*waiting);
+    const Room room = table.MakeRoom(priority, 0);
+    if (ServerTransaction* waiting = table.servers.Find(key)) failover_.Resume(work_, *waiting);
   }
   calls_.RunTimers(priority, budget);
-  destinations_.names().RunTimers(priority, budget);
+  layer_.destinations.names().RunTimers(priority, budget);
   if (priority == Priority::kEmergency) prober_.RunTimers();
 }
 
 Time Proxy::NextDeadline() const {
-  return std::min({table_.clients.timers().NextDeadline(), table_.servers.timers().NextDeadline(),
-                   calls_.NextDeadline(), destinations_.names().NextDeadline(),
-                   prober_.NextDeadline()});
-}
-
-size_t Proxy::records_in_use() const {
-  return table_.servers.in_use() + table_.clients.in_use() + calls_.in_use();
+  return std::min({layer_.table.clients.timers().NextDeadline(),
+                   layer_.table.servers.timers().NextDeadline(), calls_.NextDeadline(),
+                   layer_.destinations.names().NextDeadline(), prober_.NextDeadline()});
 }
 
 }  // namespace bluelight

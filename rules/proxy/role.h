@@ -81,6 +81,16 @@ class Role {
   virtual void EditResponse(const CallContext& /*call*/, Editor& /*editor*/) {}
 };
 
+// Each role that has a listener must be attached.
+class Roles {
+ public:
+  void Attach(RoleKind kind, Role& role) { roles_[static_cast<size_t>(kind)] = &role; }
+  [[nodiscard]] Role& operator[](RoleKind kind) const { return *roles_[static_cast<size_t>(kind)]; }
+
+ private:
+  std::array<Role*, kRoleCount> roles_{};
+};
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_PROXY_ROLE_H_

@@ -17,15 +17,16 @@ Kind& RoleSet::Add(RoleKind kind, Proxy& proxy, Arguments&... arguments) {
   return role;
 }
 
-RoleSet::RoleSet(Context& context, Destinations& destinations, Proxy& proxy) {
+RoleSet::RoleSet(TransactionLayer& layer, Proxy& proxy) {
+  Context& context = layer.context;
   const Config& config = *context.config;
   if (config.pcscf) {
-    auto& pcscf = Add<Pcscf>(RoleKind::kPcscf, proxy, context, destinations, proxy.calls());
-    proxy.reach().Attach(pcscf.ownership());
+    auto& pcscf = Add<Pcscf>(RoleKind::kPcscf, proxy, context, layer.destinations, proxy.calls());
+    layer.reach.Attach(pcscf.ownership());
     bindings_ = &pcscf;
   }
-  if (config.ecscf) Add<Ecscf>(RoleKind::kEcscf, proxy, context, proxy.agent(), proxy.calls());
-  if (config.lrf) numbers_ = &Add<Lrf>(RoleKind::kLrf, proxy, context, proxy.agent());
+  if (config.ecscf) Add<Ecscf>(RoleKind::kEcscf, proxy, context, layer.agent, proxy.calls());
+  if (config.lrf) numbers_ = &Add<Lrf>(RoleKind::kLrf, proxy, context, layer.agent);
   if (config.scscf) Add<Scscf>(RoleKind::kScscf, proxy, context);
 }
 

@@ -14,7 +14,7 @@ namespace bluelight {
 class RoleSet {
  public:
   // Attaches each role to `proxy`.
-  RoleSet(Context& context, Destinations& destinations, Proxy& proxy);
+  RoleSet(TransactionLayer& layer, Proxy& proxy);
 
   // The role whose records have that heading. Nothing if this release cannot read them.
   [[nodiscard]] static std::optional<RoleKind> OwnerOf(const RecordHeading& heading);

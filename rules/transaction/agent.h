@@ -32,7 +32,7 @@ class Agent {
         forwarder_(forwarder) {}
 
   // Sends it with emergency priority, and repeats it until it is answered. The role of `flow` is
-  // given the final response with `id`. Records may be recycled, so no transaction may be held.
+  // given the final response with `id`. It makes its own room, so it is for timers.
   void Send(const OwnRequest& request, const Flow& flow, uint64_t id);
 
   // The two halves of that, for the proxy. The text lasts until the next is written.

@@ -56,8 +56,7 @@ class ClientSide {
   void OnStreamEnded(const EndedStream& stream);
 
   [[nodiscard]] ClientTransaction* Current(const ServerTransaction& transaction) const {
-    return table_.clients.Find(ClientTransaction::KeyOf(
-        transaction.key, transaction.attempt, ClientTransaction::KindOf(transaction.method)));
+    return table_.FindClient(transaction.key, transaction.attempt, transaction.method);
   }
 
   // False if the response is a repeat. The client transaction may be gone afterwards.

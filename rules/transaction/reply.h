@@ -14,7 +14,13 @@ namespace bluelight {
 struct Request;
 
 struct Reply {
-  uint16_t status = 0;  // 0 drops the request without a response.
+  // No response at all.
+  [[nodiscard]] static constexpr Reply Drop(Counter counter, std::string_view cause) {
+    return {0, counter, cause};
+  }
+  [[nodiscard]] bool is_drop() const { return status == 0; }
+
+  uint16_t status = 0;
   std::optional<Counter> counter;
   std::string_view cause;    // Goes into a Warning.
   std::string_view subject;  // What the cause is about, such as a header's name.

@@ -10,7 +10,6 @@ const SideTimers& ServerSide::TimersOf(const ServerTransaction& transaction) con
 }
 
 ServerTransaction* ServerSide::Open(const Request& request, bool from_handset) {
-  table_.MakeRoom(request.priority, 1);
   if (!table_.HasRoom(request.priority, 1)) return nullptr;
   ServerTransaction& transaction = *table_.servers.Create(request.key, request.priority);
   transaction.method = request.method;

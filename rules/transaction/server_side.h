@@ -15,7 +15,7 @@ class ServerSide {
   ServerSide(Context& context, TransactionTable& table, Outbox& outbox, Reach& reach)
       : context_(context), table_(table), outbox_(outbox), reach_(reach) {}
 
-  // Null if there is no room for ordinary work.
+  // Call `MakeRoom` first. Null if that has found none for ordinary work.
   [[nodiscard]] ServerTransaction* Open(const Request& request, bool from_handset);
 
   // Sends a response of our own. Without a transaction it is sent once and forgotten.

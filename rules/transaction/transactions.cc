@@ -38,18 +38,18 @@ void TransactionTable::Destroy(ClientTransaction& client) {
 
 // An emergency too takes what is finished before it takes the reserve. Otherwise a burst of them
 // would leave a debt, and ordinary requests would be refused until they had paid it.
-void TransactionTable::Recycle(Priority priority, size_t new_transactions) {
-  const auto recycles_for = [&](Priority claim) {
-    return !HasRoom(claim, new_transactions) && RecycleOne(claim, new_transactions);
+void TransactionTable::Evict(Priority priority, size_t new_transactions) {
+  const auto evicts_for = [&](Priority claim) {
+    return !HasRoom(claim, new_transactions) && EvictOne(claim, new_transactions);
   };
-  for (size_t victims = 0; victims < kMaxOrdinaryVictims && recycles_for(Priority::kOrdinary);)
+  for (size_t victims = 0; victims < kMaxOrdinaryVictims && evicts_for(Priority::kOrdinary);)
     ++victims;
-  while (priority == Priority::kEmergency && recycles_for(priority)) {
+  while (priority == Priority::kEmergency && evicts_for(priority)) {
   }
 }
 
 // An emergency transaction that is displaced is not lost: its responses pass by their token.
-bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
+bool TransactionTable::EvictOne(Priority priority, size_t new_transactions) {
   const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
   const bool lacks_transactions = servers.available(priority) < new_transactions;
   for (const EvictionClass eviction_class : kEvictionOrder) {
@@ -59,8 +59,7 @@ bool TransactionTable::RecycleOne(Priority priority, size_t new_transactions) {
       if (!transaction->finished) {
         counters_.Add(Counter::kEvictedTransaction);
         ClientTransaction* client =
-            clients.Find(ClientTransaction::KeyOf(transaction->key, transaction->attempt,
-                                                  ClientTransaction::KindOf(transaction->method)));
+            FindClient(transaction->key, transaction->attempt, transaction->method);
         if (client != nullptr) Destroy(*client);
       }
       Destroy(*transaction);

@@ -5,6 +5,8 @@
 #ifndef BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 
+#include <cassert>
+
 #include "rules/base/byte_store.h"
 #include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
@@ -22,6 +24,11 @@ struct ServerTransaction : Record {
   enum class State : uint8_t { kProceeding, kCompleted, kConfirmed, kAccepted };
 
   static constexpr uint8_t kNoAttempt = UINT8_MAX;
+
+  // Whether it still waits for the final response of that attempt.
+  [[nodiscard]] bool Awaits(uint8_t number) const {
+    return state == State::kProceeding && attempt == number;
+  }
 
   State state = State::kProceeding;
   Method method = Method::kOther;
@@ -99,14 +106,31 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   Duration interval{};
 };
 
+// Stands for the rest of an event, once room has been made for it. While one lives, transactions
+// may be held by pointer, so a debug build asserts that nobody evicts again.
+class [[nodiscard]] Room {
+ public:
+  explicit Room(bool& is_open) : is_open_(is_open) {
+    assert(!is_open_ && "records are evicted only once in an event");
+    is_open_ = true;
+  }
+  Room(const Room&) = delete;
+  Room& operator=(const Room&) = delete;
+  ~Room() { is_open_ = false; }
+
+ private:
+  bool& is_open_;
+};
+
 class TransactionTable {
  public:
   explicit TransactionTable(Context& context);
 
-  // Recycles what it must so that the message at hand can be handled. For an emergency that always
-  // succeeds. No record may be held across this call.
-  void MakeRoom(Priority priority, size_t new_transactions) {
-    if (!HasRoom(Priority::kOrdinary, new_transactions)) Recycle(priority, new_transactions);
+  // Evicts what it must so that one event can be dealt with. For an emergency that always succeeds.
+  // It is the only place where transactions are evicted: call it before any is held.
+  Room MakeRoom(Priority priority, size_t new_transactions) {
+    if (!HasRoom(Priority::kOrdinary, new_transactions)) Evict(priority, new_transactions);
+    return Room(has_open_room_);
   }
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
     return servers.available(priority) >= new_transactions &&
@@ -114,6 +138,16 @@ class TransactionTable {
            bytes.available(priority) >= kBytesPerMessage;
   }
 
+  // Of the server transaction of that key, if there is one.
+  [[nodiscard]] std::optional<Priority> PriorityOf(uint64_t key) const {
+    const ServerTransaction* transaction = servers.Find(key);
+    return transaction != nullptr ? std::optional(transaction->priority) : std::nullopt;
+  }
+  [[nodiscard]] ClientTransaction* FindClient(uint64_t transaction, uint8_t attempt,
+                                              Method method) const {
+    return clients.Find(
+        ClientTransaction::KeyOf(transaction, attempt, ClientTransaction::KindOf(method)));
+  }
   void Prefetch(uint64_t transaction, uint8_t attempt, Method method) const {
     servers.Prefetch(transaction);
     clients.Prefetch(
@@ -133,10 +167,11 @@ class TransactionTable {
   static constexpr size_t kClientsPerMessage = 2;
   static constexpr size_t kBytesPerMessage = 3 * kMaxStreamMessageSize;
 
-  void Recycle(Priority priority, size_t new_transactions);
-  bool RecycleOne(Priority priority, size_t new_transactions);
+  void Evict(Priority priority, size_t new_transactions);
+  bool EvictOne(Priority priority, size_t new_transactions);
 
   Counters& counters_;
+  bool has_open_room_ = false;
 };
 
 }  // namespace bluelight

@@ -6,14 +6,14 @@ BOUNDARY = "rules/ims/trust_boundary.cc"
 BUGS = [
     ("An abandoned PSAP gets no CANCEL", "left ringing", "rules/transaction/client_side.cc",
      "  Reschedule(client);\n  Cancel(client);", "  Reschedule(client);"),
-    ("A late answer reaches the caller too", "answered twice", "rules/proxy/responses.cc",
-     "unwanted && token.direction == Direction::kInitial", "false"),
+    ("A late answer reaches the caller too", "answered twice", "rules/proxy/response_context.cc",
+     "is_wanted || answer.token.direction != Direction::kInitial", "true"),
     ("A request is never repeated", "could be reached", "rules/transaction/client_side.cc",
      "    client.retransmit_at = context_.now + client.interval;", ""),
     ("A stored request is not freed", "pool is not full", "rules/transaction/transactions.cc",
      "  bytes.Release(transaction.role_data);\n", ""),
-    ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_requests.cc",
-     "match.token.epoch == epoch_ && !forgotten", "!forgotten"),
+    ("A restart ends every call", "BYE was lost", "rules/proxy/dialog_matcher.cc",
+     "match.token.epoch == context_.epoch && !forgotten", "!forgotten"),
     ("A busy PSAP is not failed over", "could be reached", "rules/roles/ecscf/planning.cc",
      " || failure.status < 600", ""),
     ("Charging headers reach the handset", "reached the handset: P-Charging", BOUNDARY,
@@ -42,12 +42,13 @@ BUGS = [
      ": Relation::kSomebodyElse", ": Relation::kUnknown"),
 
     # How a handset is reached.
-    ("A response does not follow a repeat", "no final response", "rules/proxy/requests.cc",
-     "    FollowSender(*transaction, request);\n    server_.OnRepeat", "    server_.OnRepeat"),
+    ("A response does not follow a repeat", "no final response", "rules/proxy/dispatch.cc",
+     "    FollowSender(*transaction, request);\n    layer_.server.OnRepeat",
+     "    layer_.server.OnRepeat"),
     ("A NAT needs rport", "no final response", "rules/transaction/request.cc",
      "} else if (via.rport.empty() && !reply_to.behind_nat) {", "} else if (via.rport.empty()) {"),
     ("A dialog does not follow its handset", "PSAP's BYE was lost",
-     "rules/proxy/dialog_requests.cc", "if (to_handset && match.call != nullptr) {",
+     "rules/proxy/dialog_router.cc", "if (to_handset && match.call != nullptr) {",
      "if (false) {"),
     ("A callback needs the connection of its registration", "callback did not ring",
      "rules/roles/pcscf/binding_flows.cc", "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
@@ -57,7 +58,7 @@ BUGS = [
     ("Nothing is sent again when a stream ends", "lost with its stream",
      "rules/transaction/client_side.cc", "    client.stream_ended = true;\n", ""),
     ("A refused connection is not made up for by UDP", "lost with its stream",
-     "rules/proxy/undeliverable.cc", "if (client_.FallBack(client)) {", "if (false) {"),
+     "rules/proxy/failover.cc", "if (layer_.client.FallBack(client)) {", "if (false) {"),
 
     # The trust boundary.
     ("A handset names the served user", "from the handset: P-Served-User", BOUNDARY,
@@ -72,11 +73,11 @@ BUGS = [
     ("A response at another role's port is not screened", "from the handset", "rules/core/triage.cc",
      "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),
     ("A handset steers an emergency call that has no record", "chose a destination: Route",
-     "rules/proxy/handset_paths.cc", "  if (!seal.routes_hold) route.route_set = {};\n", ""),
+     "rules/proxy/path_guard.cc", "  if (!seal.routes_hold) route.route_set = {};\n", ""),
     ("A handset names the target of a call that has no record", "chose a destination: Request-URI",
-     "rules/proxy/handset_paths.cc", "if (seal.target_holds) return route;", "return route;"),
+     "rules/proxy/path_guard.cc", "if (seal.target_holds) return route;", "return route;"),
     ("A handset's response keeps its own Record-Route", "chose a destination: Record-Route",
-     "rules/proxy/handset_paths.cc", "    if (!response.BeginsDialog()) return;\n",
+     "rules/proxy/path_guard.cc", "    if (!response.BeginsDialog()) return;\n",
      "    return;\n"),
 
     # Other vendors' habits.
@@ -86,9 +87,9 @@ BUGS = [
      "  return MatchUrn(text, true);", "  return std::nullopt;"),
 
     # The life of state.
-    ("A reload repeats a target", "tried twice", "rules/proxy/initial_requests.cc",
-     "    transaction.first_fetch.reset();\n  Plan",
-     "    table_.bytes.Release(transaction.tried.earlier), transaction.tried.last = 0;\n  Plan"),
+    ("A reload repeats a target", "tried twice", "rules/proxy/target_search.cc",
+     "    transaction.first_fetch.reset();\n",
+     "    store.Release(transaction.tried.earlier), transaction.tried.last = 0;\n"),
     ("A refused BYE ends the dialog", "caller's BYE was lost", "rules/proxy/calls.cc",
      "status < 300 || status == 408 || status == 481", "true"),
 ]

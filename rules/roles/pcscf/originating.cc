@@ -40,7 +40,7 @@ Reply OriginatingProcedure::RefuseUnregistered(const Request& request) {
   constexpr std::string_view kReason = "an unregistered user may only make emergency calls";
   switch (parts.settings().unregistered) {
     case UnregisteredPolicy::kDrop:
-      return {0, Counter::kDroppedUnregistered, kReason};
+      return Reply::Drop(Counter::kDroppedUnregistered, kReason);
     case UnregisteredPolicy::kForbid:
       return {403, Counter::kRefusedNotEmergency, kReason};
     case UnregisteredPolicy::kAlternativeService:

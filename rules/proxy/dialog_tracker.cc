@@ -1,9 +1,8 @@
-// What responses and later requests do to a call's record (RFC 3261 12; RFC 5057; RFC 6665 4.4).
+#include "rules/proxy/dialog_tracker.h"
 
 #include <algorithm>
 
 #include "parser/tolerant.h"
-#include "rules/proxy/proxy.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {
@@ -23,7 +22,7 @@ std::optional<Duration> GrantedTime(const Message& message) {
 
 // It may have had to open a new connection, or its NAT may have moved it. Without either, and
 // without `rport`, a request shows nothing that its Contact has not.
-void Proxy::FollowHandset(Call& call, const Request& request) {
+void DialogTracker::FollowHandset(Call& call, const Request& request) {
   auto& [flow, sighting, is_lost] = call.handset;
   const Flow& source = request.reply_to;
   const bool is_same = source.remote == flow.remote && source.transport == flow.transport;
@@ -32,11 +31,11 @@ void Proxy::FollowHandset(Call& call, const Request& request) {
   if (!is_same && !shows_port) return;
   if (!is_same) Follow(flow, FlowToSender(request, ContactUri(request.message)));
   is_lost = false;
-  sighting = reach_.Now(sighting.registration);
+  sighting = layer_.reach.Now(sighting.registration);
 }
 
 // A NAT may move a handset while it rings. Without one, a response may come from any port.
-void Proxy::FollowHandset(Call& call, const Response& response) {
+void DialogTracker::FollowHandset(Call& call, const Response& response) {
   auto& [flow, sighting, is_lost] = call.handset;
   Flow seen = response.source;
   if (!flow.behind_nat || (seen.remote == flow.remote && seen.transport == flow.transport)) return;
@@ -44,18 +43,30 @@ void Proxy::FollowHandset(Call& call, const Response& response) {
   if (seen.reliable()) seen.reconnect_port = Flow::kNoReconnect;
   Follow(flow, seen);
   is_lost = false;
-  sighting = reach_.Now(sighting.registration);
+  sighting = layer_.reach.Now(sighting.registration);
 }
 
 // TS 24.229 5.2.6.3.5 step 5.
-void Proxy::RefreshTarget(Call& call, Party& party, const Message& message, bool is_handset) {
+void DialogTracker::RefreshTarget(Call& call, Party& party, const Message& message,
+                                  bool is_handset) {
   const std::string_view target = calls_.Refresh(call, party, message);
   if (!is_handset || target.empty()) return;
   AimAtContact(call.handset.flow, target);
-  call.handset.sighting = reach_.Now(call.handset.sighting.registration);
+  call.handset.sighting = layer_.reach.Now(call.handset.sighting.registration);
 }
 
-void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
+bool DialogTracker::NoteNotify(const Request& notify, DialogMatch& match) {
+  Call* call = match.call;
+  if (call == nullptr) return false;
+  if (match.token.direction == Direction::kFromCallee && !call->is_session && !call->finished &&
+      match.dialog == nullptr)
+    match.dialog = &calls_.OnFirstNotify(*call, notify, match.token.downstream);
+  const bool is_last = call->awaits_last_notify && EndsSubscription(notify.message);
+  if (is_last) match.dialog = nullptr;
+  return is_last;
+}
+
+void DialogTracker::NoteRequest(const Request& request, const DialogMatch& match) {
   Call& call = *match.call;
   Party& sender =
       match.token.direction == Direction::kFromCaller ? call.caller : match.dialog->callee;
@@ -67,7 +78,7 @@ void Proxy::NoteRequest(const Request& request, const DialogMatch& match) {
                request.method == Method::kNotify ? GrantedTime(request.message) : std::nullopt);
 }
 
-uint64_t Proxy::KeyOfCall(const Response& response) const {
+uint64_t DialogTracker::KeyOfCall(const Response& response) const {
   const RoutingToken& token = response.token;
   if (response.transaction != nullptr) return response.transaction->call;
   if (token.direction != Direction::kInitial) return 0;
@@ -75,17 +86,13 @@ uint64_t Proxy::KeyOfCall(const Response& response) const {
                       token.upstream.remote.address, response.role, token.traits);
 }
 
-// Returns the call, unless it is over. Its record may have outlived the transaction's.
-Call* Proxy::NoteResponse(const Response& response) {
-  const uint64_t key = KeyOfCall(response);
-  if (key == 0) return nullptr;
-  calls_.MakeRoom(response.token.priority, 0);
-  Call* call = calls_.Find(key);
+Call* DialogTracker::NoteResponse(Workspace& work, const Response& response) {
+  Call* call = calls_.Find(KeyOfCall(response));
   if (call == nullptr || call->finished || call->priority != response.token.priority)
     return nullptr;
   if (response.token.downstream_is_handset()) FollowHandset(*call, response);
   if (response.token.direction != Direction::kInitial) {
-    NoteResponseInDialog(*call, response);
+    NoteResponseInDialog(work, *call, response);
   } else if (response.status() >= 300) {
     if (MakesDialog(response.method) && response.transaction != nullptr)
       calls_.OnFailure(*call, response.status());
@@ -97,13 +104,13 @@ Call* Proxy::NoteResponse(const Response& response) {
     calls_.OnProgress(*call, response.message, response.token, response.source.remote.address);
   }
   if (call->finished) return nullptr;
-  if (response.method == Method::kSubscribe && response.status() / 100 == 2) {
+  if (response.method == Method::kSubscribe && response.is_2xx()) {
     calls_.Touch(*call, GrantedTime(response.message));
   }
   return call;
 }
 
-void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
+void DialogTracker::NoteResponseInDialog(Workspace& work, Call& call, const Response& response) {
   const uint16_t status = response.status();
   const Method method = response.method;
   const bool challenged = status == 401 || status == 407;
@@ -123,7 +130,7 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
                            std::chrono::seconds(retry_after.value));
     return;
   }
-  WithOriginal(*response.transaction, [&](const Request& request) {
+  work.WithOriginal(*response.transaction, [&](const Request& request) {
     if (status < 300) {
       RefreshTarget(call, from_callee ? dialog->callee : call.caller, response.message,
                     response.token.downstream_is_handset());
@@ -140,24 +147,17 @@ void Proxy::NoteResponseInDialog(Call& call, const Response& response) {
   });
 }
 
-// Call it while the request is being edited.
-void Proxy::TimeSession(const Request& request, ServerTransaction& transaction) {
-  if (request.method != Method::kInvite && request.method != Method::kUpdate) return;
-  const uint32_t wanted = RoleOf(request.role).SessionInterval();
-  if (wanted == 0) return;
-  transaction.session = AskForSessionTimer(editor_, std::max(wanted, transaction.least_interval));
-  context_.Step("RFC 4028 8.1", "the session is to be refreshed within ",
-                transaction.session.seconds, " seconds");
-}
-
-// RFC 4028 6. Our own short interval must not cost a call its PSAP, so that one is tried once more.
-void Proxy::NoteIntervalTooSmall(const Message& failure, ServerTransaction& transaction) {
-  Seconds least;
-  if (transaction.session.seconds == 0 || transaction.least_interval != 0 ||
-      !failure.ReadFirst(HeaderId::kMinSe, least) || least.value <= transaction.session.seconds)
-    return;
-  transaction.least_interval = least.value;
-  if (transaction.initial) transaction.tried.ForgetLast();
+void DialogTracker::NoteOwnResponse(Call& call, const Request& request,
+                                    const ServerTransaction& transaction, uint16_t status) {
+  if (call.finished || call.priority != transaction.priority) return;
+  if (transaction.initial) {
+    if (MakesDialog(request.method)) calls_.OnFailure(call, status);
+  } else if (request.method == Method::kBye) {
+    for (const std::string_view tag : {request.to_tag, request.from_tag}) {
+      if (Dialog* dialog = calls_.FindDialog(call, tag))
+        calls_.OnByeAnswered(call, *dialog, tag == request.to_tag, status);
+    }
+  }
 }
 
 }  // namespace bluelight

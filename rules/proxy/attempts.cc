@@ -1,0 +1,131 @@
+#include "rules/proxy/attempts.h"
+
+#include <algorithm>
+
+#include "parser/tolerant.h"
+#include "rules/proxy/own_tokens.h"
+#include "rules/proxy/session_interval.h"
+
+namespace bluelight {
+namespace {
+
+// With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
+void RemoveToTag(Editor& editor) {
+  const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
+  if (tag) editor.Remove(tag->text);
+}
+
+}  // namespace
+
+Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, const Plan& plan,
+                                    ServerTransaction& transaction) {
+  Outcome failure = Outcome::kNoServer;
+  for (const bool even_dead : {false, true}) {
+    if (even_dead && plan.stage == Stage::kDetour) break;
+    for (const Target& target : plan.targets) {
+      Destinations::Flows flows;
+      if (!FindServers(request, target, flows)) return Outcome::kAwaitsName;
+      for (const Flow& server : flows) {
+        const uint64_t key = TriedTargets::KeyOf(plan.stage, target.uri, target.route, server);
+        if (transaction.tried.Has(layer_.table.bytes, key) ||
+            (!even_dead && layer_.destinations.IsDead(server)))
+          continue;
+        transaction.tried.Add(layer_.table.bytes, key, request.priority);
+        if (Send(work, request, plan, target, server, transaction)) return Outcome::kSent;
+        failure = Outcome::kTooLarge;
+      }
+    }
+  }
+  return failure;
+}
+
+// False while its name is being looked up.
+bool Attempts::FindServers(const Request& request, const Target& target,
+                           Destinations::Flows& flows) {
+  if (!target.flow)
+    return layer_.destinations.Find(target.destination, request.source.listener, request.priority,
+                                    request.triage.call, flows);
+  flows.push_back(*target.flow);
+  return true;
+}
+
+// Only an INVITE has 100 Trying at once. Any other request may get none before T2 (RFC 4320 4.1),
+// so the last server is not taken for dead until well after that.
+Duration Attempts::TimeoutFor(const Request& request, const Plan& plan, const Target& target,
+                              const ServerTransaction& transaction) {
+  const bool may_be_quiet = request.method != Method::kInvite && plan.stage == Stage::kDelivery;
+  if (target.timeout == Duration() || (!target.last_resort && !may_be_quiet)) return target.timeout;
+  for (const Target& other : plan.targets) {
+    if (target.last_resort && !other.last_resort) continue;
+    Destinations::Flows flows;
+    const auto is_live_and_left = [&](const Flow& server) {
+      return !transaction.tried.Has(layer_.table.bytes, TriedTargets::KeyOf(plan.stage, other.uri,
+                                                                            other.route, server)) &&
+             !layer_.destinations.IsDead(server);
+    };
+    // One whose name is still being looked up may be alive.
+    if (!FindServers(request, other, flows) || std::ranges::any_of(flows, is_live_and_left))
+      return target.timeout;
+  }
+  return target.last_resort ? Duration()
+                            : std::max(target.timeout, 2 * context_.config->timers.core.t2);
+}
+
+bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, const Target& target,
+                    const Flow& next, ServerTransaction& transaction) {
+  work.editor.Reset(request.message);
+  roles_[request.role].EditAttempt(request, plan, target, next, work.editor);
+
+  RoutingToken token = BranchToken(context_, request, next);
+  token.traits = plan.traits;
+  token.traits.flags |= target.flags;
+  token.attempt = transaction.attempts;
+  guard_.SealVias(request, token);
+  if (!request.to_tag.empty() && request.triage.emergency) RemoveToTag(work.editor);
+  // A request that makes no dialog has no use for it, but 5.11.2 step 9 makes no exception.
+  if (MakesDialog(request.method) || request.triage.emergency) {
+    layer_.forwarder.AddRecordRoute(work.editor, DialogToken(context_, request, token, transaction),
+                                    request.triage.call,
+                                    guard_.SealFor(request, token, transaction.call));
+  }
+  AskForSessionInterval(context_, roles_[request.role], transaction, work.editor);
+  layer_.forwarder.AddHop(work.editor, request, token);
+  const Expectation expectation = {TimeoutFor(request, plan, target, transaction),
+                                   target.sign_of_life, target.timeout_after_trying, false,
+                                   token.downstream_is_handset() ? plan.registration : 0};
+  if (!layer_.client.Start(token, request.method, work.editor, expectation)) return false;
+  if (Call* call = token.downstream_is_handset() && MakesDialog(request.method)
+                       ? calls_.Find(transaction.call)
+                       : nullptr)
+    call->handset = {next, layer_.reach.Now(plan.registration)};
+
+  context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
+  transaction.attempt = transaction.attempts++;
+  context_.counters.Add(Counter::kSentRequest);
+  const bool is_failover = token.attempt != 0 && transaction.tried.in_stage > 1;
+  if (is_failover) context_.counters.Add(Counter::kFailover);
+  Report(work, request, plan, target, is_failover);
+  return true;
+}
+
+void Attempts::Report(Workspace& work, const Request& request, const Plan& plan,
+                      const Target& target, bool is_failover) const {
+  const std::string_view vector = plan.role_data.charging_vector;
+  Writer charging = work.NewWriter();
+  if (vector.empty() && context_.host.WatchesCalls())
+    charging.Add("icid-value=", Icid(context_.identity, plan.serial).text());
+  context_.host.OnDecision(
+      {.role = request.role,
+       .priority = request.priority,
+       .request = &request.message,
+       .service = request.triage.emergency.value_or(EmergencyMatch{}).service,
+       .next_hop = target.uri,
+       .located_by = plan.located_by,
+       .reason = is_failover ? "the attempt before it failed" : plan.reason,
+       .transaction = request.key,
+       .to_psap = TraitsOf(request.role).routes_to_psaps && plan.stage == Stage::kDelivery,
+       .charging = vector.empty() ? charging.text() : vector,
+       .position = plan.position});
+}
+
+}  // namespace bluelight

@@ -1,0 +1,46 @@
+// Sends an initial request to the next server of its plan (RFC 3261 16.6; RFC 3263 4.3).
+
+#ifndef BLUELIGHT_RULES_PROXY_ATTEMPTS_H_
+#define BLUELIGHT_RULES_PROXY_ATTEMPTS_H_
+
+#include "rules/proxy/path_guard.h"
+
+namespace bluelight {
+
+class Attempts {
+ public:
+  enum class Outcome : uint8_t {
+    kSent,
+    kAwaitsName,  // A target's name is being looked up.
+    kNoServer,    // All have been tried.
+    kTooLarge,    // For each that was left.
+  };
+
+  Attempts(TransactionLayer& layer, CallTable& calls, const Roles& roles, PathGuard& guard)
+      : context_(layer.context), layer_(layer), calls_(calls), roles_(roles), guard_(guard) {}
+
+  // To the best server that has not been tried, the dead ones last.
+  [[nodiscard]] Outcome TryNext(Workspace& work, const Request& request, const Plan& plan,
+                                ServerTransaction& transaction);
+
+ private:
+  [[nodiscard]] bool FindServers(const Request& request, const Target& target,
+                                 Destinations::Flows& flows);
+  [[nodiscard]] Duration TimeoutFor(const Request& request, const Plan& plan, const Target& target,
+                                    const ServerTransaction& transaction);
+  // False if it is too large.
+  [[nodiscard]] bool Send(Workspace& work, const Request& request, const Plan& plan,
+                          const Target& target, const Flow& next, ServerTransaction& transaction);
+  void Report(Workspace& work, const Request& request, const Plan& plan, const Target& target,
+              bool is_failover) const;
+
+  Context& context_;
+  TransactionLayer& layer_;
+  CallTable& calls_;
+  const Roles& roles_;
+  PathGuard& guard_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_ATTEMPTS_H_

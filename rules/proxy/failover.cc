@@ -1,0 +1,123 @@
+#include "rules/proxy/failover.h"
+
+#include <utility>
+
+namespace bluelight {
+
+void Failover::Resume(Workspace& work, ServerTransaction& transaction, std::string_view fetched) {
+  transaction.CancelTimer();
+  const bool was_fetching = std::exchange(transaction.fetching, false);
+  if (transaction.attempt != ServerTransaction::kNoAttempt) return;
+  work.WithOriginal(transaction, [&](const Request& request) {
+    Settle(request,
+           was_fetching ? search_.ContinueWith(work, request, transaction, fetched)
+                        : search_.Continue(work, request, transaction),
+           transaction);
+  });
+}
+
+bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure failure,
+                       std::string_view response) {
+  if (transaction.cancelled) return false;
+  if (!transaction.initial) return !failure.has_response() && router_.TrySibling(work, transaction);
+  return work.WithOriginal(transaction, [&](const Request& request) {
+    Role& role = roles_[request.role];
+    ClientTransaction* failed = layer_.client.Current(transaction);
+    const bool goes_on =
+        transaction.stage == Stage::kDetour || role.TriesNextAfter(request, failure);
+    if (transaction.stage == Stage::kRedirect) {
+      // Whatever a redirect server says is for us, and not for the caller.
+      Settle(request,
+             failure.status / 100 == 3 ? search_.ContinueWith(work, request, transaction, response)
+                                       : search_.Continue(work, request, transaction),
+             transaction);
+    } else if (!goes_on || search_.Continue(work, request, transaction).has_ended()) {
+      const std::optional<Reply> reply = role.Conclude(request, failure);
+      if (!reply) return false;
+      End(request, *reply, transaction);
+    }
+    if (failed != nullptr) layer_.client.Abandon(*failed);
+    return true;
+  });
+}
+
+void Failover::Settle(const Request& request, const TargetSearch::Result& result,
+                      ServerTransaction& transaction) {
+  if (!result.has_ended()) return;
+  Reply reply = *result.reply;
+  // It has had 100 Trying, so it can no longer be dropped.
+  if (reply.is_drop()) reply = {403, reply.counter, reply.cause};
+  // The role may know a more helpful response than ours.
+  if (result.outcome == TargetSearch::Outcome::kNoServer)
+    reply = roles_[request.role].Conclude(request, {Failure::Cause::kUnreachable}).value_or(reply);
+  End(request, reply, transaction);
+}
+
+void Failover::End(const Request& request, const Reply& reply, ServerTransaction& transaction) {
+  transaction.attempt = ServerTransaction::kNoAttempt;
+  responder_.Report(request, reply);
+  responder_.Fail(request, reply, transaction);
+}
+
+bool Failover::OnLapse(Workspace& work, ServerTransaction& transaction, Lapse lapse) {
+  const bool unreachable = lapse == Lapse::kUnreachable;
+  const bool is_final = lapse != Lapse::kOverdue || transaction.cancelled;
+  const bool recovered = Recover(
+      work, transaction, {unreachable ? Failure::Cause::kUnreachable : Failure::Cause::kTimeout});
+  if ((recovered || is_final) && !unreachable) context_.counters.Add(Counter::kTimeout);
+  if (recovered || !is_final) return recovered;
+  const Reply reply = transaction.cancelled ? Reply{487}
+                      : unreachable         ? Reply{500, {}, "the next hop cannot be reached"}
+                                            : Reply{408, {}, "the next hop is silent"};
+  responder_.Abort(work, reply, transaction);
+  return false;
+}
+
+Failover::Attempt::Attempt(const ClientTransaction& client)
+    : transaction(client.transaction), number(client.attempt) {
+  if (client.state == ClientTransaction::State::kCalling && !client.to_handset)
+    suspect = {client.flow, client.is_probe};
+}
+
+// A request inside a dialog may have gone to anybody, so its server is suspected only if a sibling
+// has taken the request over.
+std::optional<Suspect> Failover::OnLapse(Workspace& work, const Attempt& attempt, Lapse lapse) {
+  ServerTransaction* transaction = layer_.table.servers.Find(attempt.transaction);
+  bool counts = (attempt.suspect && attempt.suspect->failed_probe) ||
+                (transaction != nullptr && transaction->initial);
+  if (transaction != nullptr && transaction->Awaits(attempt.number))
+    counts |= OnLapse(work, *transaction, lapse);
+  return counts ? attempt.suspect : std::nullopt;
+}
+
+std::optional<Suspect> Failover::OnTimer(Workspace& work, ClientTransaction& client) {
+  const Attempt attempt(client);
+  switch (layer_.client.OnTimer(client)) {
+    case ClientSide::Verdict::kNothing:
+      break;
+    case ClientSide::Verdict::kTargetTimeout:
+      return OnLapse(work, attempt, Lapse::kOverdue);
+    case ClientSide::Verdict::kTimedOut:
+      return OnLapse(work, attempt, Lapse::kTimedOut);
+    case ClientSide::Verdict::kUndelivered:
+      return OnLapse(work, attempt, Lapse::kUnreachable);
+    case ClientSide::Verdict::kStreamEnded:
+      return OnTransportError(work, client);
+  }
+  return std::nullopt;
+}
+
+// RFC 3261 17.1.4, 18.1.1 and 18.4.
+std::optional<Suspect> Failover::OnTransportError(Workspace& work, ClientTransaction& client) {
+  if (layer_.client.FallBack(client)) {
+    context_.counters.Add(Counter::kSentOverUdpInstead);
+    return std::nullopt;
+  }
+  context_.counters.Add(Counter::kDroppedUndeliverable);
+  const Attempt attempt(client);
+  // One that has been written before may be ringing, and stays to be cancelled.
+  if (!client.resent || client.orphan) layer_.table.Destroy(client);
+  return OnLapse(work, attempt, Lapse::kUnreachable);
+}
+
+}  // namespace bluelight

@@ -1,0 +1,82 @@
+// What follows when an attempt fails, times out or cannot be delivered (RFC 3261 16.8, 16.9; RFC
+// 3263 4.3): the next target, a sibling node, or a final response of our own.
+
+#ifndef BLUELIGHT_RULES_PROXY_FAILOVER_H_
+#define BLUELIGHT_RULES_PROXY_FAILOVER_H_
+
+#include "rules/proxy/dialog_router.h"
+#include "rules/proxy/target_search.h"
+
+namespace bluelight {
+
+// How an attempt has gone without a final response.
+enum class Lapse : uint8_t {
+  kOverdue,  // The target's own timeout has passed. The attempt goes on if there is no other.
+  kTimedOut,
+  kUnreachable,
+};
+
+// A server that has not responded at all, for the prober to look into.
+struct Suspect {
+  Flow flow;
+  bool failed_probe = false;
+};
+
+class Failover {
+ public:
+  Failover(TransactionLayer& layer, CallTable& calls, const Roles& roles, PathGuard& guard,
+           Responder& responder, DialogRouter& router)
+      : context_(layer.context),
+        layer_(layer),
+        roles_(roles),
+        responder_(responder),
+        router_(router),
+        search_(layer, calls, roles, guard) {}
+
+  [[nodiscard]] Plan NewPlan() { return search_.NewPlan(); }
+  // Makes the first attempt of an initial request that its role has admitted with that plan.
+  void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
+    Settle(request, search_.Begin(work, request, transaction, plan), transaction);
+  }
+  // Goes on with one that has been waiting for a name, or for the fetch that has brought `fetched`.
+  void Resume(Workspace& work, ServerTransaction& transaction, std::string_view fetched = {});
+
+  // These two are for the current attempt of a transaction that is proceeding. They return whether
+  // the request has been spared the failure, by another attempt or by a response of the role's. If
+  // not, a failed response is still to be passed on, but a lapse has been dealt with.
+  [[nodiscard]] bool Recover(Workspace& work, ServerTransaction& transaction, Failure failure,
+                             std::string_view response = {});
+  bool OnLapse(Workspace& work, ServerTransaction& transaction, Lapse lapse);
+
+  [[nodiscard]] std::optional<Suspect> OnTimer(Workspace& work, ClientTransaction& client);
+  // No stream can carry the request.
+  [[nodiscard]] std::optional<Suspect> OnTransportError(Workspace& work, ClientTransaction& client);
+
+ private:
+  // What is needed of a client transaction after a lapse, when its record may be gone.
+  struct Attempt {
+    explicit Attempt(const ClientTransaction& client);
+
+    uint64_t transaction;
+    uint8_t number;
+    std::optional<Suspect> suspect;
+  };
+
+  [[nodiscard]] std::optional<Suspect> OnLapse(Workspace& work, const Attempt& attempt,
+                                               Lapse lapse);
+  // Responds, if the search has ended.
+  void Settle(const Request& request, const TargetSearch::Result& result,
+              ServerTransaction& transaction);
+  void End(const Request& request, const Reply& reply, ServerTransaction& transaction);
+
+  Context& context_;
+  TransactionLayer& layer_;
+  const Roles& roles_;
+  Responder& responder_;
+  DialogRouter& router_;
+  TargetSearch search_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_FAILOVER_H_

@@ -1,0 +1,48 @@
+// Calls that we end ourselves: one that an abandoned attempt has answered too late, and one that
+// the operator releases (TS 24.229 4.1).
+
+#ifndef BLUELIGHT_RULES_PROXY_RELEASE_H_
+#define BLUELIGHT_RULES_PROXY_RELEASE_H_
+
+#include "rules/proxy/responder.h"
+
+namespace bluelight {
+
+class Release {
+ public:
+  Release(TransactionLayer& layer, CallTable& calls, const Roles& roles, DialogTracker& tracker,
+          Responder& responder)
+      : context_(layer.context),
+        layer_(layer),
+        calls_(calls),
+        roles_(roles),
+        tracker_(tracker),
+        responder_(responder) {}
+
+  // For a 2xx to an INVITE that is not to reach the caller.
+  void HangUp(const Response& answer);
+
+  // As `Engine::Release`. Each request that they send is an event of its own, and makes its own
+  // room.
+  size_t ReleaseCalls(Workspace& work, RoleKind role, std::string_view call_id);
+  bool ReleaseCall(Workspace& work, uint64_t key);
+
+ private:
+  [[nodiscard]] Flow AimAtParty(DialogRoute& route, const Flow& known, bool is_handset,
+                                Writer& scratch);
+  void SendBye(Workspace& work, const Call& call, const Dialog& dialog, Direction direction);
+  void Withdraw(Workspace& work, uint64_t transaction_key);
+
+  Context& context_;
+  TransactionLayer& layer_;
+  CallTable& calls_;
+  const Roles& roles_;
+  DialogTracker& tracker_;
+  Responder& responder_;
+  Message bye_;
+  Scratch route_bytes_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_RELEASE_H_

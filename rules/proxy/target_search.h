@@ -1,0 +1,77 @@
+// Takes an initial request through its role's plans until it has been sent, must wait, or can go
+// nowhere. A plan either names targets, or a lookup whose result the role needs first.
+
+#ifndef BLUELIGHT_RULES_PROXY_TARGET_SEARCH_H_
+#define BLUELIGHT_RULES_PROXY_TARGET_SEARCH_H_
+
+#include "rules/proxy/attempts.h"
+
+namespace bluelight {
+
+class TargetSearch {
+ public:
+  enum class Outcome : uint8_t {
+    kSent,
+    kWaiting,  // For a name or a fetch. The transaction's timer is set.
+    // With these the search has ended, and the request is to get `Result::reply`.
+    kRoleResponds,
+    kNoServer,
+    kTooLarge,
+  };
+
+  struct Result {
+    [[nodiscard]] bool has_ended() const {
+      return outcome != Outcome::kSent && outcome != Outcome::kWaiting;
+    }
+
+    Outcome outcome;
+    std::optional<Reply> reply;
+  };
+
+  TargetSearch(TransactionLayer& layer, CallTable& calls, const Roles& roles, PathGuard& guard)
+      : context_(layer.context),
+        layer_(layer),
+        calls_(calls),
+        roles_(roles),
+        attempts_(layer, calls, roles, guard) {}
+
+  // An empty one, for a role to fill. It ends the views of the last.
+  [[nodiscard]] Plan NewPlan() { return Plan(plan_bytes_.NewWriter()); }
+
+  // With the plan that the role has made when it admitted the request.
+  [[nodiscard]] Result Begin(Workspace& work, const Request& request,
+                             ServerTransaction& transaction, Plan& plan) {
+    return Run(work, request, transaction, plan, Step::kFollowPlan);
+  }
+  // After a failed attempt, or a wait for a name.
+  [[nodiscard]] Result Continue(Workspace& work, const Request& request,
+                                ServerTransaction& transaction);
+  // The awaited lookup has ended. `result` is empty if it has failed.
+  [[nodiscard]] Result ContinueWith(Workspace& work, const Request& request,
+                                    ServerTransaction& transaction, std::string_view result);
+
+ private:
+  enum class Step : uint8_t { kFollowPlan, kPlanAgain, kPlanWithNewResult };
+
+  [[nodiscard]] Result Run(Workspace& work, const Request& request, ServerTransaction& transaction,
+                           Plan& plan, Step step);
+  // Returns the role's own response, if it has one instead of a plan.
+  [[nodiscard]] std::optional<Reply> Replan(Workspace& work, const Request& request,
+                                            ServerTransaction& transaction, Plan& plan, Step step);
+  // False if the request has used up its time for fetches.
+  [[nodiscard]] bool StartFetch(FetchRequest fetch, ServerTransaction& transaction);
+  void WaitUntil(Time deadline, ServerTransaction& transaction);
+  void KeepResult(Workspace& work, std::string_view result, ServerTransaction& transaction);
+
+  Context& context_;
+  TransactionLayer& layer_;
+  CallTable& calls_;
+  const Roles& roles_;
+  Attempts attempts_;
+  Scratch plan_bytes_;
+  Scratch result_bytes_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_RULES_PROXY_TARGET_SEARCH_H_
