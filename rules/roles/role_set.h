@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "rules/proxy/proxy.h"
-#include "rules/roles/stateful_role.h"
+#include "rules/proxy/stateful_role.h"
 
 namespace bluelight {
 

@@ -1,7 +1,6 @@
 #include "rules/sip/next_hop.h"
 
 #include "parser/text.h"
-#include "rules/core/names.h"
 
 namespace bluelight {
 

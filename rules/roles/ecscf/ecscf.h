@@ -5,9 +5,9 @@
 
 #include "rules/ims/alternative_service.h"
 #include "rules/location/locator.h"
+#include "rules/proxy/stateful_role.h"
 #include "rules/roles/ecscf/notifier.h"
 #include "rules/roles/ecscf/redirection.h"
-#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 

@@ -4,8 +4,8 @@
 #define BLUELIGHT_RULES_ROLES_LRF_LRF_H_
 
 #include "rules/location/locator.h"
+#include "rules/proxy/stateful_role.h"
 #include "rules/roles/lrf/references.h"
-#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 

@@ -4,11 +4,11 @@
 #ifndef BLUELIGHT_RULES_ROLES_PCSCF_PCSCF_H_
 #define BLUELIGHT_RULES_ROLES_PCSCF_PCSCF_H_
 
+#include "rules/proxy/stateful_role.h"
 #include "rules/roles/pcscf/emergency.h"
 #include "rules/roles/pcscf/originating.h"
 #include "rules/roles/pcscf/registration.h"
 #include "rules/roles/pcscf/terminating.h"
-#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 

@@ -5,8 +5,8 @@
 #define BLUELIGHT_RULES_ROLES_SCSCF_SCSCF_H_
 
 #include "rules/ims/alternative_service.h"
+#include "rules/proxy/stateful_role.h"
 #include "rules/roles/scscf/registrar.h"
-#include "rules/roles/stateful_role.h"
 
 namespace bluelight {
 

@@ -2,8 +2,8 @@
 // with timers, listings and a share in other nodes' state. One that has none leaves these as they
 // are.
 
-#ifndef BLUELIGHT_RULES_ROLES_STATEFUL_ROLE_H_
-#define BLUELIGHT_RULES_ROLES_STATEFUL_ROLE_H_
+#ifndef BLUELIGHT_RULES_PROXY_STATEFUL_ROLE_H_
+#define BLUELIGHT_RULES_PROXY_STATEFUL_ROLE_H_
 
 #include <functional>
 #include <span>
@@ -52,4 +52,4 @@ class StatefulRole : public Role {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_RULES_ROLES_STATEFUL_ROLE_H_
+#endif  // BLUELIGHT_RULES_PROXY_STATEFUL_ROLE_H_
