@@ -1,4 +1,6 @@
-dataplane_tests = {
+dataplane_tests = {}
+dpdk_tests = {}
+dataplane_tests += {
   'top': files(
     'byte_ring_test.cc',
     'overload_test.cc',
@@ -8,4 +10,4 @@ dataplane_tests = {
 subdir('net')
 subdir('dpdk')
 
-test_sources += {'dataplane': dataplane_tests}
+test_sources += {'dataplane': dataplane_tests, 'dpdk': dpdk_tests}

@@ -1,1 +1,6 @@
-test_sources += {'dpdk': {'dpdk': files('pipeline_api_test.cc', 'ring_port_test.cc')}}
+dpdk_tests += {
+  'dpdk': files(
+    'pipeline_api_test.cc',
+    'ring_port_test.cc',
+  ),
+}

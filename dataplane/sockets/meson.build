@@ -1,0 +1,6 @@
+node_sources += {
+  'sockets': files(
+    'socket_address.cc',
+    'sockets_driver.cc',
+  ),
+}

@@ -1,0 +1,14 @@
+node_sources += {
+  'streams': files(
+    'channel.cc',
+    'connection.cc',
+    'connection_table.cc',
+    'ending.cc',
+    'in_flight.cc',
+    'receiving.cc',
+    'sending.cc',
+    'stream_server.cc',
+    'tap_bridge.cc',
+    'tls.cc',
+  ),
+}
