@@ -7,8 +7,8 @@
 
 #include <atomic>
 
+#include "dataplane/base/descriptor.h"
 #include "dataplane/byte_ring.h"
-#include "dataplane/descriptor.h"
 
 namespace bluelight {
 

@@ -10,7 +10,7 @@
 #include <mutex>
 #include <thread>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "dataplane/doorbell.h"
 
 namespace bluelight {

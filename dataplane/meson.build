@@ -16,6 +16,7 @@ pipeline_sources += {
   ),
 }
 node_sources += {'top': files('node.cc')}
+subdir('base')
 subdir('net')
 subdir('capture')
 subdir('sockets')

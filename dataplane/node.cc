@@ -4,7 +4,7 @@
 
 #include <future>
 
-#include "dataplane/affinity.h"
+#include "dataplane/base/affinity.h"
 #include "dataplane/control/control_loop.h"
 #include "dataplane/operations/call_log.h"
 #include "dataplane/sharing/replicator.h"

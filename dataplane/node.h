@@ -12,7 +12,7 @@
 #include <thread>
 #include <vector>
 
-#include "dataplane/live_config.h"
+#include "dataplane/base/live_config.h"
 #include "dataplane/operations/tracer.h"
 #include "dataplane/worker.h"
 

@@ -6,9 +6,9 @@
 #include <atomic>
 #include <memory>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/port.h"
 #include "dataplane/lanes.h"
-#include "dataplane/port.h"
 #include "dataplane/postbox.h"
 #include "dataplane/reporter.h"
 #include "rules/base/scratch.h"

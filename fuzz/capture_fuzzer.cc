@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 
+#include "dataplane/base/descriptor.h"
 #include "dataplane/capture/capture_file.h"
-#include "dataplane/descriptor.h"
 #include "fuzz/property.h"
 
 namespace bluelight {

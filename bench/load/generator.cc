@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "bench/corpus.h"
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "rules/core/token.h"
 #include "rules/transaction/route_set.h"
 

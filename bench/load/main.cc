@@ -15,7 +15,7 @@
 
 #include "bench/load/generator.h"
 #include "bench/support.h"
-#include "dataplane/affinity.h"
+#include "dataplane/base/affinity.h"
 #include "dataplane/dpdk/ring_wire.h"
 #include "dataplane/node.h"
 

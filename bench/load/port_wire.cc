@@ -1,7 +1,7 @@
 #include <rte_ethdev.h>
 
 #include "bench/load/wire.h"
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "dataplane/dpdk/device.h"
 #include "dataplane/net/encode.h"
 #include "dataplane/net/reassembler.h"

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "bench/load/wire.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 
 namespace bluelight {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <netinet/in.h>
 
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 
 namespace bluelight {
 

@@ -6,7 +6,7 @@
 #include <deque>
 #include <string>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "rules/base/endpoint.h"
 
 namespace bluelight {

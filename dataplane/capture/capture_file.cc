@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 
 namespace bluelight {
 namespace {

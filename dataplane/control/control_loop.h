@@ -5,11 +5,11 @@
 
 #include <atomic>
 
+#include "dataplane/base/live_config.h"
 #include "dataplane/control/fetcher.h"
 #include "dataplane/control/location_server.h"
 #include "dataplane/control/resolver.h"
 #include "dataplane/lanes.h"
-#include "dataplane/live_config.h"
 #include "dataplane/postbox.h"
 
 namespace bluelight {

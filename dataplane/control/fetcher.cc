@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "dataplane/clock.h"
-#include "dataplane/descriptor.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/descriptor.h"
 
 namespace bluelight {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <future>
 
-#include "dataplane/descriptor.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/descriptor.h"
+#include "dataplane/base/socket_address.h"
 #include "dataplane/streams/tls.h"
 
 namespace bluelight {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 #include "parser/text.h"
 #include "rules/sip/next_hop.h"
 

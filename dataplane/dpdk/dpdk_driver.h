@@ -6,7 +6,7 @@
 #include <memory>
 #include <optional>
 
-#include "dataplane/port.h"
+#include "dataplane/base/port.h"
 #include "rules/load/dataplane_config.h"
 #include "rules/load/node_config.h"
 

@@ -6,7 +6,7 @@
 
 #include <cstdio>
 
-#include "dataplane/affinity.h"
+#include "dataplane/base/affinity.h"
 #include "dataplane/dpdk/names.h"
 
 namespace bluelight {

@@ -7,7 +7,7 @@
 
 #include <array>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "dataplane/dpdk/names.h"
 
 namespace bluelight {

@@ -12,8 +12,8 @@
 #include <functional>
 #include <memory>
 
+#include "dataplane/base/port.h"
 #include "dataplane/net/wire.h"
-#include "dataplane/port.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

@@ -4,9 +4,9 @@
 #ifndef BLUELIGHT_DATAPLANE_NET_HOST_STACK_H_
 #define BLUELIGHT_DATAPLANE_NET_HOST_STACK_H_
 
+#include "dataplane/base/port.h"
 #include "dataplane/net/link_control.h"
 #include "dataplane/net/reassembler.h"
-#include "dataplane/port.h"
 
 namespace bluelight {
 

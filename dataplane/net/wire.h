@@ -34,10 +34,6 @@ inline constexpr size_t kIpv6Header = 40;
 inline constexpr size_t kFragmentHeader = 8;
 inline constexpr size_t kUdpHeader = 8;
 
-// CS5, the class of signalling (RFC 4594), on the TCP connections of emergency calls. By it a port
-// knows which of the kernel's packets are urgent.
-inline constexpr uint8_t kUrgentTrafficClass = 0xA0;
-
 inline constexpr MacAddress kBroadcast = {0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF};
 
 [[nodiscard]] inline uint16_t Load16(Octets bytes, size_t at) {

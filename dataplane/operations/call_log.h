@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "dataplane/live_config.h"
+#include "dataplane/base/live_config.h"
 #include "dataplane/operations/call_records.h"
 #include "dataplane/operations/line_file.h"
 #include "dataplane/operations/postbox_reader.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "dataplane/operations/json.h"
 #include "dataplane/operations/names.h"
 #include "rules/base/lines.h"

@@ -8,7 +8,7 @@
 #include <string>
 #include <thread>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 
 namespace bluelight {
 

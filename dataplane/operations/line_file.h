@@ -7,7 +7,7 @@
 #include <deque>
 #include <string>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 
 namespace bluelight {
 

@@ -9,7 +9,7 @@
 #include <functional>
 #include <thread>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "dataplane/postbox.h"
 
 namespace bluelight {

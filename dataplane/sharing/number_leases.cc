@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

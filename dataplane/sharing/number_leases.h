@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "dataplane/live_config.h"
+#include "dataplane/base/live_config.h"
 #include "dataplane/sharing/redis.h"
 #include "rules/engine/engine.h"
 

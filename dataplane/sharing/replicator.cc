@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "rules/base/lines.h"
 #include "rules/core/shared_record.h"
 

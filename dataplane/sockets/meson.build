@@ -1,6 +1,1 @@
-node_sources += {
-  'sockets': files(
-    'socket_address.cc',
-    'sockets_driver.cc',
-  ),
-}
+node_sources += {'sockets': files('sockets_driver.cc')}

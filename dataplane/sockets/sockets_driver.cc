@@ -7,8 +7,8 @@
 #include <array>
 #include <vector>
 
-#include "dataplane/clock.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/socket_address.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "dataplane/port.h"
+#include "dataplane/base/port.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

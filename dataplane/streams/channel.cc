@@ -5,7 +5,7 @@
 #include <openssl/ssl.h>
 #include <sys/ioctl.h>
 
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 
 namespace bluelight {
 namespace {

@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "dataplane/streams/tls.h"
 
 namespace bluelight {

@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "dataplane/clock.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/socket_address.h"
 #include "dataplane/streams/stream_server.h"
 #include "rules/core/host.h"
 

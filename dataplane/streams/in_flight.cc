@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 
 namespace bluelight {
 namespace {

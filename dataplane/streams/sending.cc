@@ -1,6 +1,6 @@
 #include <sys/epoll.h>
 
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 #include "dataplane/streams/stream_server.h"
 
 namespace bluelight {

@@ -6,8 +6,8 @@
 
 #include <algorithm>
 
-#include "dataplane/clock.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/socket_address.h"
 
 namespace bluelight {
 namespace {

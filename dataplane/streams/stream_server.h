@@ -11,8 +11,8 @@
 
 #include <atomic>
 
+#include "dataplane/base/live_config.h"
 #include "dataplane/lanes.h"
-#include "dataplane/live_config.h"
 #include "dataplane/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "dataplane/streams/tap_bridge.h"

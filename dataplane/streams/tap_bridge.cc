@@ -10,9 +10,9 @@
 
 #include <algorithm>
 
+#include "dataplane/base/socket_address.h"
 #include "dataplane/net/decode.h"
 #include "dataplane/net/encode.h"
-#include "dataplane/sockets/socket_address.h"
 #include "rules/base/bytes.h"
 
 namespace bluelight {

@@ -8,7 +8,7 @@
 #include <iostream>
 #include <utility>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "dataplane/streams/tls.h"
 #include "rules/load/node_config.h"
 #include "rules/load/text_file.h"

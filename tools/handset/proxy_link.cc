@@ -8,8 +8,8 @@
 #include <csignal>
 #include <cstring>
 
-#include "dataplane/clock.h"
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/clock.h"
+#include "dataplane/base/socket_address.h"
 #include "rules/sip/next_hop.h"
 
 namespace bluelight {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
 #include "tools/handset/digest_client.h"

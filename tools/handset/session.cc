@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "dataplane/clock.h"
+#include "dataplane/base/clock.h"
 #include "parser/tolerant.h"
 #include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"

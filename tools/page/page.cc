@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "rules/base/lines.h"
 #include "tools/cli/line_diff.h"
 #include "tools/page/clauses.h"

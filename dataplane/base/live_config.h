@@ -1,7 +1,7 @@
 // The configuration in force, for the threads that are no workers.
 
-#ifndef BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_
-#define BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_LIVE_CONFIG_H_
+#define BLUELIGHT_DATAPLANE_BASE_LIVE_CONFIG_H_
 
 #include <atomic>
 #include <memory>
@@ -40,4 +40,4 @@ class LiveConfig {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_LIVE_CONFIG_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_LIVE_CONFIG_H_

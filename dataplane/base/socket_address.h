@@ -1,12 +1,12 @@
 // Endpoints as the kernel takes and gives them.
 
-#ifndef BLUELIGHT_DATAPLANE_SOCKETS_SOCKET_ADDRESS_H_
-#define BLUELIGHT_DATAPLANE_SOCKETS_SOCKET_ADDRESS_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_SOCKET_ADDRESS_H_
+#define BLUELIGHT_DATAPLANE_BASE_SOCKET_ADDRESS_H_
 
 #include <netinet/in.h>
 #include <sys/socket.h>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 #include "rules/base/endpoint.h"
 
 namespace bluelight {
@@ -40,4 +40,4 @@ void MarkUrgent(const Descriptor& socket, const IpAddress& peer);
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SOCKETS_SOCKET_ADDRESS_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_SOCKET_ADDRESS_H_

@@ -1,7 +1,7 @@
 // The real clock, which only the dataplane reads.
 
-#ifndef BLUELIGHT_DATAPLANE_CLOCK_H_
-#define BLUELIGHT_DATAPLANE_CLOCK_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_CLOCK_H_
+#define BLUELIGHT_DATAPLANE_BASE_CLOCK_H_
 
 #include <algorithm>
 #include <ctime>
@@ -34,4 +34,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_CLOCK_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_CLOCK_H_

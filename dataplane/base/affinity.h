@@ -1,11 +1,11 @@
 // Which cores the calling thread may run on.
 
-#ifndef BLUELIGHT_DATAPLANE_AFFINITY_H_
-#define BLUELIGHT_DATAPLANE_AFFINITY_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_AFFINITY_H_
+#define BLUELIGHT_DATAPLANE_BASE_AFFINITY_H_
 
 #include <sched.h>
 
-#include "dataplane/descriptor.h"
+#include "dataplane/base/descriptor.h"
 
 namespace bluelight {
 
@@ -33,4 +33,4 @@ class ScopedAffinity {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_AFFINITY_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_AFFINITY_H_

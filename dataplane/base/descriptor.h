@@ -1,7 +1,7 @@
 // A file descriptor with one owner, and the error that stops a node from starting.
 
-#ifndef BLUELIGHT_DATAPLANE_DESCRIPTOR_H_
-#define BLUELIGHT_DATAPLANE_DESCRIPTOR_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_DESCRIPTOR_H_
+#define BLUELIGHT_DATAPLANE_BASE_DESCRIPTOR_H_
 
 #include <unistd.h>
 
@@ -50,4 +50,4 @@ class Descriptor {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DESCRIPTOR_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_DESCRIPTOR_H_

@@ -1,8 +1,8 @@
-#include "dataplane/sockets/socket_address.h"
+#include "dataplane/base/socket_address.h"
 
 #include <cstring>
 
-#include "dataplane/net/wire.h"
+#include "dataplane/base/port.h"
 
 namespace bluelight {
 namespace {

@@ -1,7 +1,7 @@
 // What a worker needs from a driver: datagrams in and out.
 
-#ifndef BLUELIGHT_DATAPLANE_PORT_H_
-#define BLUELIGHT_DATAPLANE_PORT_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_PORT_H_
+#define BLUELIGHT_DATAPLANE_BASE_PORT_H_
 
 #include <deque>
 #include <string_view>
@@ -14,6 +14,10 @@
 namespace bluelight {
 
 struct KernelLink;
+
+// CS5, the class of signalling (RFC 4594). We set it on the TCP connections of emergency calls, so
+// that a DPDK port can tell which of the kernel's packets are urgent.
+inline constexpr uint8_t kUrgentTrafficClass = 0xA0;
 
 class Receiver {
  public:
@@ -69,4 +73,4 @@ using WorkerCounters = std::deque<Counters>;
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_PORT_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_PORT_H_

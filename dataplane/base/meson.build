@@ -1,0 +1,1 @@
+node_sources += {'base': files('socket_address.cc')}
