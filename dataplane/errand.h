@@ -15,8 +15,7 @@
 
 namespace bluelight {
 
-class Worker;
-using Errand = std::function<void(Worker& worker, Time now)>;
+using Errand = std::function<void(Time now)>;
 
 class ErrandSlot {
  public:
@@ -34,10 +33,10 @@ class ErrandSlot {
   }
 
   [[nodiscard]] bool is_waiting() const { return waiting_.load() != nullptr; }
-  void RunIfWaiting(Worker& worker, Time now) {
+  void RunIfWaiting(Time now) {
     const Errand* errand = is_waiting() ? waiting_.exchange(nullptr) : nullptr;
     if (errand == nullptr) return;
-    (*errand)(worker, now);
+    (*errand)(now);
     done_ = true;
   }
 

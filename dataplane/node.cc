@@ -122,6 +122,12 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
   replicator_ = std::make_unique<Replicator>(live_, *sharing_post_, visit, redis_counters_, log_);
 }
 
+bool Node::RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work) {
+  Inbox& inbox = inboxes_[index];
+  return inbox.errand().Submit([&](Time now) { work(*workers_[index], now); }, inbox.doorbell(),
+                               std::chrono::seconds(1));
+}
+
 std::optional<bool> Node::in_step_with_redis() const {
   return replicator_ ? std::optional(replicator_->in_step()) : std::nullopt;
 }

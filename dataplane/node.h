@@ -43,10 +43,7 @@ class Node {
   [[nodiscard]] std::optional<bool> in_step_with_redis() const;
 
   // False if that worker has not found time for it within a second.
-  [[nodiscard]] bool RunOnWorker(size_t index, const Errand& errand) {
-    return inboxes_[index].errand().Submit(errand, inboxes_[index].doorbell(),
-                                           std::chrono::seconds(1));
-  }
+  [[nodiscard]] bool RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work);
 
   // One thread at a time. Returns why the old configuration stays, or nothing. `next` is null if it
   // could not be loaded.
