@@ -8,15 +8,13 @@ node_dpdk_sources = {}
 dataplane_for_each_cpu = []
 pipeline_sources += {
   'top': files(
-    'byte_ring.cc',
-    'fetch_order.cc',
-    'lanes.cc',
     'reporter.cc',
     'worker.cc',
   ),
 }
 node_sources += {'top': files('node.cc')}
 subdir('base')
+subdir('queues')
 subdir('net')
 subdir('capture')
 subdir('sockets')

@@ -8,7 +8,7 @@
 #include <atomic>
 #include <utility>
 
-#include "dataplane/postbox.h"
+#include "dataplane/queues/postbox.h"
 #include "rules/base/counters.h"
 #include "rules/base/scratch.h"
 #include "rules/core/identity.h"

@@ -1,6 +1,6 @@
 #include "dataplane/worker.h"
 
-#include "dataplane/fetch_order.h"
+#include "dataplane/queues/fetch_order.h"
 
 namespace bluelight {
 namespace {

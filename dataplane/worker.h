@@ -8,8 +8,8 @@
 
 #include "dataplane/base/clock.h"
 #include "dataplane/base/port.h"
-#include "dataplane/lanes.h"
-#include "dataplane/postbox.h"
+#include "dataplane/queues/lanes.h"
+#include "dataplane/queues/postbox.h"
 #include "dataplane/reporter.h"
 #include "rules/base/scratch.h"
 #include "rules/core/throttle.h"

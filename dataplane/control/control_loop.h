@@ -9,8 +9,8 @@
 #include "dataplane/control/fetcher.h"
 #include "dataplane/control/location_server.h"
 #include "dataplane/control/resolver.h"
-#include "dataplane/lanes.h"
-#include "dataplane/postbox.h"
+#include "dataplane/queues/lanes.h"
+#include "dataplane/queues/postbox.h"
 
 namespace bluelight {
 

@@ -11,7 +11,7 @@
 #include <memory>
 #include <string>
 
-#include "dataplane/fetch_order.h"
+#include "dataplane/queues/fetch_order.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {

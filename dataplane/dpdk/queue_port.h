@@ -7,10 +7,10 @@
 #include <deque>
 #include <vector>
 
-#include "dataplane/byte_ring.h"
 #include "dataplane/dpdk/frame_queue.h"
 #include "dataplane/net/host_stack.h"
-#include "dataplane/streams/kernel_link.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/kernel_link.h"
 #include "rules/base/scratch.h"
 
 namespace bluelight {

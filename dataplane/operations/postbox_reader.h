@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "dataplane/base/clock.h"
-#include "dataplane/postbox.h"
+#include "dataplane/queues/postbox.h"
 
 namespace bluelight {
 

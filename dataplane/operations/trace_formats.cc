@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "dataplane/byte_ring.h"
 #include "dataplane/net/encode.h"
+#include "dataplane/queues/byte_ring.h"
 #include "rules/base/bytes.h"
 
 namespace bluelight {

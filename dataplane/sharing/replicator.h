@@ -11,7 +11,7 @@
 #include <string>
 #include <thread>
 
-#include "dataplane/postbox.h"
+#include "dataplane/queues/postbox.h"
 #include "dataplane/sharing/number_leases.h"
 
 namespace bluelight {

@@ -12,8 +12,8 @@
 #include <atomic>
 
 #include "dataplane/base/live_config.h"
-#include "dataplane/lanes.h"
-#include "dataplane/postbox.h"
+#include "dataplane/queues/lanes.h"
+#include "dataplane/queues/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "dataplane/streams/tap_bridge.h"
 #include "rules/core/throttle.h"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "dataplane/net/wire.h"
-#include "dataplane/streams/kernel_link.h"
+#include "dataplane/queues/kernel_link.h"
 #include "rules/base/counters.h"
 #include "rules/load/node_config.h"
 

@@ -2,11 +2,11 @@ dataplane_tests = {}
 dpdk_tests = {}
 dataplane_tests += {
   'top': files(
-    'byte_ring_test.cc',
     'overload_test.cc',
     'worker_test.cc',
   ),
 }
+subdir('queues')
 subdir('net')
 subdir('dpdk')
 

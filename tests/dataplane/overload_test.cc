@@ -1,6 +1,6 @@
 // TS 24.229 4.1: what ordinary traffic and floods cannot take from an emergency call.
 
-#include "dataplane/postbox.h"
+#include "dataplane/queues/postbox.h"
 #include "dataplane/streams/connection_table.h"
 #include "tests/dataplane/workers.h"
 

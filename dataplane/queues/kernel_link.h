@@ -1,12 +1,12 @@
 // The IP packets that pass between a DPDK port and the kernel's TCP stack.
 
-#ifndef BLUELIGHT_DATAPLANE_STREAMS_KERNEL_LINK_H_
-#define BLUELIGHT_DATAPLANE_STREAMS_KERNEL_LINK_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_KERNEL_LINK_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_KERNEL_LINK_H_
 
 #include <deque>
 
-#include "dataplane/byte_ring.h"
-#include "dataplane/doorbell.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/doorbell.h"
 
 namespace bluelight {
 
@@ -21,4 +21,4 @@ struct KernelLink {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_STREAMS_KERNEL_LINK_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_KERNEL_LINK_H_

@@ -1,7 +1,7 @@
 // A fetch on its way from a worker to the control thread.
 
-#ifndef BLUELIGHT_DATAPLANE_FETCH_ORDER_H_
-#define BLUELIGHT_DATAPLANE_FETCH_ORDER_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_FETCH_ORDER_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_FETCH_ORDER_H_
 
 #include <string>
 
@@ -27,4 +27,4 @@ struct FetchOrder {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_FETCH_ORDER_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_FETCH_ORDER_H_

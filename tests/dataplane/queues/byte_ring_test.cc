@@ -1,4 +1,4 @@
-#include "dataplane/byte_ring.h"
+#include "dataplane/queues/byte_ring.h"
 
 #include <gtest/gtest.h>
 

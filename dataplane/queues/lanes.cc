@@ -1,4 +1,4 @@
-#include "dataplane/lanes.h"
+#include "dataplane/queues/lanes.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "dataplane/fetch_order.h"
+#include "dataplane/queues/fetch_order.h"
 
 #include <cstring>
 

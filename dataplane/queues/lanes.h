@@ -1,16 +1,16 @@
 // The queues in front of the workers: one ring for each producer, worker and lane.
 
-#ifndef BLUELIGHT_DATAPLANE_LANES_H_
-#define BLUELIGHT_DATAPLANE_LANES_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_LANES_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_LANES_H_
 
 #include <array>
 #include <deque>
 #include <memory>
 #include <vector>
 
-#include "dataplane/byte_ring.h"
-#include "dataplane/doorbell.h"
-#include "dataplane/errand.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/doorbell.h"
+#include "dataplane/queues/errand.h"
 #include "rules/base/counters.h"
 #include "rules/core/triage.h"
 
@@ -89,4 +89,4 @@ class Steering {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_LANES_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_LANES_H_

@@ -1,14 +1,14 @@
 // Wakes a thread that has gone to sleep on its queues. While it is awake, ringing costs no call.
 
-#ifndef BLUELIGHT_DATAPLANE_DOORBELL_H_
-#define BLUELIGHT_DATAPLANE_DOORBELL_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_DOORBELL_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_DOORBELL_H_
 
 #include <sys/eventfd.h>
 
 #include <atomic>
 
 #include "dataplane/base/descriptor.h"
-#include "dataplane/byte_ring.h"
+#include "dataplane/queues/byte_ring.h"
 
 namespace bluelight {
 
@@ -42,4 +42,4 @@ class alignas(kCacheLine) Doorbell {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DOORBELL_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_DOORBELL_H_

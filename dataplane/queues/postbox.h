@@ -1,12 +1,12 @@
 // What the workers hand to a thread that does slow work for them.
 
-#ifndef BLUELIGHT_DATAPLANE_POSTBOX_H_
-#define BLUELIGHT_DATAPLANE_POSTBOX_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_
 
 #include <deque>
 
-#include "dataplane/byte_ring.h"
-#include "dataplane/doorbell.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/doorbell.h"
 #include "rules/base/priority.h"
 
 namespace bluelight {
@@ -49,4 +49,4 @@ class Postbox {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_POSTBOX_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_

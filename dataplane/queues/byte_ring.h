@@ -3,8 +3,8 @@
 // It holds the bytes, not pointers to buffers. So a waiting message ties up no mbuf, no pool is
 // shared between cores, and a full ordinary lane cannot take memory from an emergency one.
 
-#ifndef BLUELIGHT_DATAPLANE_BYTE_RING_H_
-#define BLUELIGHT_DATAPLANE_BYTE_RING_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_BYTE_RING_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_BYTE_RING_H_
 
 #include <atomic>
 #include <string_view>
@@ -107,4 +107,4 @@ class ByteRing {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_BYTE_RING_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_BYTE_RING_H_

@@ -1,8 +1,8 @@
 // A short piece of work that another thread needs done on a worker's. The worker takes no lock for
 // it, and looks for one once a round.
 
-#ifndef BLUELIGHT_DATAPLANE_ERRAND_H_
-#define BLUELIGHT_DATAPLANE_ERRAND_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_
 
 #include <atomic>
 #include <chrono>
@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "dataplane/base/clock.h"
-#include "dataplane/doorbell.h"
+#include "dataplane/queues/doorbell.h"
 
 namespace bluelight {
 
@@ -48,4 +48,4 @@ class ErrandSlot {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_ERRAND_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_

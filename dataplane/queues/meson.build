@@ -1,0 +1,7 @@
+pipeline_sources += {
+  'queues': files(
+    'byte_ring.cc',
+    'fetch_order.cc',
+    'lanes.cc',
+  ),
+}

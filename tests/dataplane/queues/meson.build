@@ -1,0 +1,1 @@
+dataplane_tests += {'queues': files('byte_ring_test.cc')}
