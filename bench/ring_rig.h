@@ -8,7 +8,7 @@
 #include <string>
 
 #include "bench/support.h"
-#include "dataplane/dpdk/ring_wire.h"
+#include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/net/reassembler.h"
 #include "dataplane/worker.h"
 

@@ -6,14 +6,14 @@
 
 #include "dataplane/base/affinity.h"
 #include "dataplane/control/control_loop.h"
+#include "dataplane/drivers/sockets/sockets_driver.h"
 #include "dataplane/operations/call_log.h"
 #include "dataplane/sharing/replicator.h"
-#include "dataplane/sockets/sockets_driver.h"
 #include "dataplane/streams/stream_server.h"
 #include "rules/load/load.h"
 
 #ifdef BLUELIGHT_WITH_DPDK
-#include "dataplane/dpdk/dpdk_driver.h"
+#include "dataplane/drivers/dpdk/dpdk_driver.h"
 #endif
 
 namespace bluelight {

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "dataplane/capture/capture_file.h"
-#include "dataplane/dpdk/ring_wire.h"
+#include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/node.h"
 #include "parser/tolerant.h"
 #include "tools/cli/input.h"

@@ -16,7 +16,7 @@
 #include "bench/load/generator.h"
 #include "bench/support.h"
 #include "dataplane/base/affinity.h"
-#include "dataplane/dpdk/ring_wire.h"
+#include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/node.h"
 
 // NOLINTBEGIN: the library's macros.

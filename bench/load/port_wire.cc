@@ -2,7 +2,7 @@
 
 #include "bench/load/wire.h"
 #include "dataplane/base/clock.h"
-#include "dataplane/dpdk/device.h"
+#include "dataplane/drivers/dpdk/device.h"
 #include "dataplane/net/encode.h"
 #include "dataplane/net/reassembler.h"
 #include "parser/message.h"

@@ -8,6 +8,7 @@ dataplane_tests += {
 }
 subdir('queues')
 subdir('net')
-subdir('dpdk')
+subdir('drivers')
+subdir('api')
 
 test_sources += {'dataplane': dataplane_tests, 'dpdk': dpdk_tests}

@@ -1,4 +1,4 @@
-#include "dataplane/sockets/sockets_driver.h"
+#include "dataplane/drivers/sockets/sockets_driver.h"
 
 #include <linux/sock_diag.h>
 #include <poll.h>

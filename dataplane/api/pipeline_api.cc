@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "bluelight/dpdk.h"
-#include "dataplane/dpdk/embedded_worker.h"
+#include "dataplane/api/embedded_worker.h"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the C interface's name.
 struct bluelight_pipeline {

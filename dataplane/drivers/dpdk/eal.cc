@@ -1,4 +1,4 @@
-#include "dataplane/dpdk/eal.h"
+#include "dataplane/drivers/dpdk/eal.h"
 
 #include <rte_eal.h>
 #include <rte_errno.h>
@@ -7,7 +7,7 @@
 #include <cstdio>
 
 #include "dataplane/base/affinity.h"
-#include "dataplane/dpdk/names.h"
+#include "dataplane/drivers/dpdk/names.h"
 
 namespace bluelight {
 

@@ -1,4 +1,4 @@
-#include "dataplane/dpdk/device.h"
+#include "dataplane/drivers/dpdk/device.h"
 
 #include <rte_ethdev.h>
 

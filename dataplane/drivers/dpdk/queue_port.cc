@@ -1,4 +1,4 @@
-#include "dataplane/dpdk/queue_port.h"
+#include "dataplane/drivers/dpdk/queue_port.h"
 
 #include <poll.h>
 

@@ -1,7 +1,7 @@
 // The default driver: kernel UDP sockets, with no privileges, and no CPU when idle.
 
-#ifndef BLUELIGHT_DATAPLANE_SOCKETS_SOCKETS_DRIVER_H_
-#define BLUELIGHT_DATAPLANE_SOCKETS_SOCKETS_DRIVER_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_SOCKETS_SOCKETS_DRIVER_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_SOCKETS_SOCKETS_DRIVER_H_
 
 #include <memory>
 
@@ -16,4 +16,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SOCKETS_SOCKETS_DRIVER_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_SOCKETS_SOCKETS_DRIVER_H_

@@ -1,7 +1,7 @@
 // The driver that owns a DPDK port and is a host on its link.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_
-#define BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DPDK_DRIVER_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DPDK_DRIVER_H_
 
 #include <memory>
 #include <optional>
@@ -23,4 +23,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_DPDK_DRIVER_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DPDK_DRIVER_H_

@@ -1,14 +1,14 @@
 // Packet buffers for one thread.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_MBUF_POOL_H_
-#define BLUELIGHT_DATAPLANE_DPDK_MBUF_POOL_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_MBUF_POOL_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_MBUF_POOL_H_
 
 #include <rte_mbuf.h>
 
 #include <array>
 
 #include "dataplane/base/descriptor.h"
-#include "dataplane/dpdk/names.h"
+#include "dataplane/drivers/dpdk/names.h"
 
 namespace bluelight {
 
@@ -45,4 +45,4 @@ class MbufPool {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_MBUF_POOL_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_MBUF_POOL_H_

@@ -6,8 +6,8 @@
 //   while (worker.Poll(now)) {}
 //   wire.Collect([](Octets frame) { ... });
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_RING_WIRE_H_
-#define BLUELIGHT_DATAPLANE_DPDK_RING_WIRE_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_RING_WIRE_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_RING_WIRE_H_
 
 #include <functional>
 #include <memory>
@@ -48,4 +48,4 @@ class RingWire {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_RING_WIRE_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_RING_WIRE_H_

@@ -1,11 +1,11 @@
 // A worker whose frames, time and thread are an embedding program's.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_EMBEDDED_WORKER_H_
-#define BLUELIGHT_DATAPLANE_DPDK_EMBEDDED_WORKER_H_
+#ifndef BLUELIGHT_DATAPLANE_API_EMBEDDED_WORKER_H_
+#define BLUELIGHT_DATAPLANE_API_EMBEDDED_WORKER_H_
 
 #include <span>
 
-#include "dataplane/dpdk/queue_port.h"
+#include "dataplane/drivers/dpdk/queue_port.h"
 #include "dataplane/worker.h"
 #include "rules/api/callback_host.h"
 #include "rules/api/handles.h"
@@ -65,4 +65,4 @@ class EmbeddedWorker final : public bluelight_engine, private FrameQueue {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_EMBEDDED_WORKER_H_
+#endif  // BLUELIGHT_DATAPLANE_API_EMBEDDED_WORKER_H_

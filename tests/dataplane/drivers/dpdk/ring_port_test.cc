@@ -1,4 +1,4 @@
-#include "dataplane/dpdk/ring_wire.h"
+#include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/net/decode.h"
 #include "dataplane/worker.h"
 #include "tests/support/lab.h"

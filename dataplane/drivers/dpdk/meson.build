@@ -1,11 +1,6 @@
-pipeline_dpdk_sources += {
-  'dpdk': files(
-    'pipeline_api.cc',
-    'queue_port.cc',
-  ),
-}
+pipeline_dpdk_sources += {'drivers-dpdk': files('queue_port.cc')}
 node_dpdk_sources += {
-  'dpdk': files(
+  'drivers-dpdk': files(
     'device.cc',
     'dpdk_driver.cc',
     'eal.cc',

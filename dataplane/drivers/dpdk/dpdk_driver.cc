@@ -1,7 +1,7 @@
-#include "dataplane/dpdk/dpdk_driver.h"
+#include "dataplane/drivers/dpdk/dpdk_driver.h"
 
-#include "dataplane/dpdk/device.h"
-#include "dataplane/dpdk/queue_port.h"
+#include "dataplane/drivers/dpdk/device.h"
+#include "dataplane/drivers/dpdk/queue_port.h"
 
 namespace bluelight {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <numeric>
 
-#include "dataplane/dpdk/device.h"
-#include "dataplane/dpdk/eal.h"
+#include "dataplane/drivers/dpdk/device.h"
+#include "dataplane/drivers/dpdk/eal.h"
 #include "parser/text.h"
 #include "parser/values.h"
 

@@ -1,14 +1,14 @@
 // An Ethernet device of DPDK's, configured and started.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_
-#define BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DEVICE_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DEVICE_H_
 
 #include <rte_ethdev.h>
 
 #include <deque>
 #include <memory>
 
-#include "dataplane/dpdk/frame_queue.h"
+#include "dataplane/drivers/dpdk/frame_queue.h"
 #include "rules/load/dataplane_config.h"
 
 namespace bluelight {
@@ -79,4 +79,4 @@ struct OpenedPort {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_DEVICE_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_DEVICE_H_

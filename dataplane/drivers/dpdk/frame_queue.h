@@ -1,11 +1,11 @@
 // Where a worker's frames come from and go to: a queue of a device, or a program that embeds us.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_FRAME_QUEUE_H_
-#define BLUELIGHT_DATAPLANE_DPDK_FRAME_QUEUE_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_FRAME_QUEUE_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_FRAME_QUEUE_H_
 
 #include <algorithm>
 
-#include "dataplane/dpdk/mbuf_pool.h"
+#include "dataplane/drivers/dpdk/mbuf_pool.h"
 
 namespace bluelight {
 
@@ -35,4 +35,4 @@ class FrameQueue {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_FRAME_QUEUE_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_FRAME_QUEUE_H_

@@ -1,13 +1,13 @@
 // A worker's port under the dpdk driver.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_QUEUE_PORT_H_
-#define BLUELIGHT_DATAPLANE_DPDK_QUEUE_PORT_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_QUEUE_PORT_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_QUEUE_PORT_H_
 
 #include <array>
 #include <deque>
 #include <vector>
 
-#include "dataplane/dpdk/frame_queue.h"
+#include "dataplane/drivers/dpdk/frame_queue.h"
 #include "dataplane/net/host_stack.h"
 #include "dataplane/queues/byte_ring.h"
 #include "dataplane/queues/kernel_link.h"
@@ -111,4 +111,4 @@ class QueuePort final : public Port, private Link {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_QUEUE_PORT_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_QUEUE_PORT_H_

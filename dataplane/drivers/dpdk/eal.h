@@ -1,7 +1,7 @@
 // DPDK's environment, which a process can start once.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_EAL_H_
-#define BLUELIGHT_DATAPLANE_DPDK_EAL_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_EAL_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_EAL_H_
 
 #include <string>
 #include <vector>
@@ -20,4 +20,4 @@ void StartEal(const EalOptions& options);
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_EAL_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_EAL_H_

@@ -1,7 +1,7 @@
 // DPDK's errors, and names for its objects.
 
-#ifndef BLUELIGHT_DATAPLANE_DPDK_NAMES_H_
-#define BLUELIGHT_DATAPLANE_DPDK_NAMES_H_
+#ifndef BLUELIGHT_DATAPLANE_DRIVERS_DPDK_NAMES_H_
+#define BLUELIGHT_DATAPLANE_DRIVERS_DPDK_NAMES_H_
 
 #include <rte_errno.h>
 
@@ -20,4 +20,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_DPDK_NAMES_H_
+#endif  // BLUELIGHT_DATAPLANE_DRIVERS_DPDK_NAMES_H_

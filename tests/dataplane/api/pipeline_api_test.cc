@@ -1,8 +1,8 @@
 #include <set>
 
 #include "bluelight/dpdk.h"
-#include "dataplane/dpdk/eal.h"
-#include "dataplane/dpdk/frame_queue.h"
+#include "dataplane/drivers/dpdk/eal.h"
+#include "dataplane/drivers/dpdk/frame_queue.h"
 #include "dataplane/net/encode.h"
 #include "rules/api/handles.h"
 #include "tests/support/lab.h"

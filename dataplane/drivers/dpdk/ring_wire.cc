@@ -1,12 +1,12 @@
-#include "dataplane/dpdk/ring_wire.h"
+#include "dataplane/drivers/dpdk/ring_wire.h"
 
 #include <rte_eth_ring.h>
 #include <rte_ethdev.h>
 #include <rte_ring.h>
 
-#include "dataplane/dpdk/device.h"
-#include "dataplane/dpdk/dpdk_driver.h"
-#include "dataplane/dpdk/eal.h"
+#include "dataplane/drivers/dpdk/device.h"
+#include "dataplane/drivers/dpdk/dpdk_driver.h"
+#include "dataplane/drivers/dpdk/eal.h"
 #include "dataplane/net/encode.h"
 #include "rules/base/bytes.h"
 #include "rules/load/node_config.h"

@@ -1,0 +1,1 @@
+pipeline_dpdk_sources += {'api': files('pipeline_api.cc')}

@@ -1,0 +1,2 @@
+subdir('sockets')
+subdir('dpdk')

@@ -1,0 +1,1 @@
+node_sources += {'drivers-sockets': files('sockets_driver.cc')}

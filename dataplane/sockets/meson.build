@@ -1,1 +1,0 @@
-node_sources += {'sockets': files('sockets_driver.cc')}

@@ -1,0 +1,1 @@
+dpdk_tests += {'api': files('pipeline_api_test.cc')}

@@ -1,0 +1,1 @@
+dpdk_tests += {'drivers-dpdk': files('ring_port_test.cc')}
