@@ -10,7 +10,7 @@
 #include "bench/support.h"
 #include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/net/reassembler.h"
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 
 namespace bluelight {
 

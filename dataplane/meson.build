@@ -6,18 +6,13 @@ pipeline_dpdk_sources = {}
 node_sources = {}
 node_dpdk_sources = {}
 dataplane_for_each_cpu = []
-pipeline_sources += {
-  'top': files(
-    'reporter.cc',
-    'worker.cc',
-  ),
-}
 node_sources += {'top': files('node.cc')}
 subdir('base')
 subdir('queues')
 subdir('net')
 subdir('capture')
 subdir('drivers')
+subdir('worker')
 subdir('streams')
 subdir('control')
 subdir('api')

@@ -14,7 +14,7 @@
 
 #include "dataplane/base/live_config.h"
 #include "dataplane/operations/tracer.h"
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 
 namespace bluelight {
 

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "dataplane/drivers/dpdk/queue_port.h"
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 #include "rules/api/callback_host.h"
 #include "rules/api/handles.h"
 

@@ -11,7 +11,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "dataplane/reporter.h"
+#include "dataplane/worker/reporter.h"
 #include "rules/load/operations_config.h"
 
 namespace bluelight {

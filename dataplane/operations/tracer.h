@@ -9,7 +9,7 @@
 
 #include "dataplane/operations/postbox_reader.h"
 #include "dataplane/operations/trace_formats.h"
-#include "dataplane/reporter.h"
+#include "dataplane/worker/reporter.h"
 #include "rules/config/config.h"
 
 namespace bluelight {

@@ -1,6 +1,6 @@
 #include "dataplane/drivers/dpdk/ring_wire.h"
 #include "dataplane/net/decode.h"
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 #include "tests/support/lab.h"
 
 namespace bluelight {

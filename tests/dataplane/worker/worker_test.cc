@@ -1,6 +1,6 @@
 // Several workers, and what comes in from the wire.
 
-#include "tests/dataplane/workers.h"
+#include "tests/dataplane/worker/workers.h"
 
 namespace bluelight {
 namespace {

@@ -1,7 +1,7 @@
 // One core's loop: drain the port into the lanes, serve the emergency lane, then a little else.
 
-#ifndef BLUELIGHT_DATAPLANE_WORKER_H_
-#define BLUELIGHT_DATAPLANE_WORKER_H_
+#ifndef BLUELIGHT_DATAPLANE_WORKER_WORKER_H_
+#define BLUELIGHT_DATAPLANE_WORKER_WORKER_H_
 
 #include <atomic>
 #include <memory>
@@ -10,7 +10,7 @@
 #include "dataplane/base/port.h"
 #include "dataplane/queues/lanes.h"
 #include "dataplane/queues/postbox.h"
-#include "dataplane/reporter.h"
+#include "dataplane/worker/reporter.h"
 #include "rules/base/scratch.h"
 #include "rules/core/throttle.h"
 #include "rules/engine/engine.h"
@@ -134,4 +134,4 @@ class Worker final : private Host, private Receiver {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_WORKER_H_
+#endif  // BLUELIGHT_DATAPLANE_WORKER_WORKER_H_

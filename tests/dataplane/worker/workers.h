@@ -1,12 +1,12 @@
 // Workers on ports that are plain queues, driven by hand on virtual time.
 
-#ifndef BLUELIGHT_TESTS_DATAPLANE_WORKERS_H_
-#define BLUELIGHT_TESTS_DATAPLANE_WORKERS_H_
+#ifndef BLUELIGHT_TESTS_DATAPLANE_WORKER_WORKERS_H_
+#define BLUELIGHT_TESTS_DATAPLANE_WORKER_WORKERS_H_
 
 #include <deque>
 #include <utility>
 
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 #include "tests/support/lab.h"
 
 namespace bluelight {
@@ -78,4 +78,4 @@ class Workers : public testing::Test {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_TESTS_DATAPLANE_WORKERS_H_
+#endif  // BLUELIGHT_TESTS_DATAPLANE_WORKER_WORKERS_H_

@@ -2,7 +2,7 @@
 
 #include "dataplane/queues/postbox.h"
 #include "dataplane/streams/connection_table.h"
-#include "tests/dataplane/workers.h"
+#include "tests/dataplane/worker/workers.h"
 
 namespace bluelight {
 namespace {

@@ -1,4 +1,4 @@
-#include "dataplane/worker.h"
+#include "dataplane/worker/worker.h"
 
 #include "dataplane/queues/fetch_order.h"
 

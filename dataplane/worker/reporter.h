@@ -1,8 +1,8 @@
 // What a worker tells operators: its tallies, and what it posts for the call log and the trace. It
 // never waits. What finds no room is dropped and counted.
 
-#ifndef BLUELIGHT_DATAPLANE_REPORTER_H_
-#define BLUELIGHT_DATAPLANE_REPORTER_H_
+#ifndef BLUELIGHT_DATAPLANE_WORKER_REPORTER_H_
+#define BLUELIGHT_DATAPLANE_WORKER_REPORTER_H_
 
 #include <array>
 #include <atomic>
@@ -132,4 +132,4 @@ class Reporter {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_REPORTER_H_
+#endif  // BLUELIGHT_DATAPLANE_WORKER_REPORTER_H_

@@ -1,4 +1,4 @@
-#include "dataplane/reporter.h"
+#include "dataplane/worker/reporter.h"
 
 #include <algorithm>
 

@@ -1,0 +1,6 @@
+pipeline_sources += {
+  'worker': files(
+    'reporter.cc',
+    'worker.cc',
+  ),
+}
