@@ -13,11 +13,9 @@ subdir('net')
 subdir('capture')
 subdir('drivers')
 subdir('worker')
-subdir('streams')
-subdir('control')
+subdir('services')
 subdir('api')
 subdir('operations')
-subdir('sharing')
 
 dataplane_includes = include_directories('include')
 dataplane_dependencies = [rules, dependency('threads')]

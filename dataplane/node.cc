@@ -5,11 +5,11 @@
 #include <future>
 
 #include "dataplane/base/affinity.h"
-#include "dataplane/control/control_loop.h"
 #include "dataplane/drivers/sockets/sockets_driver.h"
-#include "dataplane/operations/call_log.h"
-#include "dataplane/sharing/replicator.h"
-#include "dataplane/streams/stream_server.h"
+#include "dataplane/services/control/control_loop.h"
+#include "dataplane/services/logs/call_log.h"
+#include "dataplane/services/redis/replicator.h"
+#include "dataplane/services/streams/stream_server.h"
 #include "rules/load/load.h"
 
 #ifdef BLUELIGHT_WITH_DPDK

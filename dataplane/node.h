@@ -13,7 +13,7 @@
 #include <vector>
 
 #include "dataplane/base/live_config.h"
-#include "dataplane/operations/tracer.h"
+#include "dataplane/services/logs/tracer.h"
 #include "dataplane/worker/worker.h"
 
 namespace bluelight {

@@ -3,8 +3,8 @@
 #include <deque>
 #include <iostream>
 
-#include "dataplane/control/fetcher.h"
 #include "dataplane/node.h"
+#include "dataplane/services/http/fetcher.h"
 #include "tools/cli/input.h"
 #include "tools/cli/line_diff.h"
 #include "tools/cli/offline_source.h"

@@ -1,7 +1,7 @@
 // The commands of `bluelight ctl`.
 
-#include "dataplane/operations/names.h"
 #include "dataplane/operations/operations.h"
+#include "dataplane/services/logs/names.h"
 
 namespace bluelight {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "dataplane/operations/names.h"
+#include "dataplane/services/logs/names.h"
 
 namespace bluelight {
 namespace {

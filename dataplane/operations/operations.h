@@ -6,10 +6,10 @@
 #include <mutex>
 #include <optional>
 
-#include "dataplane/control/http_server.h"
 #include "dataplane/operations/control_socket.h"
-#include "dataplane/operations/json.h"
 #include "dataplane/operations/snapshot.h"
+#include "dataplane/services/http/http_server.h"
+#include "dataplane/services/logs/json.h"
 #include "rules/load/load.h"
 
 namespace bluelight {

@@ -1,4 +1,4 @@
-// An actor with connections. It picks and opens them as dataplane/streams/ does.
+// An actor with connections. It picks and opens them as dataplane/services/streams/ does.
 
 #ifndef BLUELIGHT_TESTS_SIMULATION_STREAM_HOST_H_
 #define BLUELIGHT_TESTS_SIMULATION_STREAM_HOST_H_

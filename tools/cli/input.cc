@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "dataplane/base/descriptor.h"
-#include "dataplane/streams/tls.h"
+#include "dataplane/services/tls/tls.h"
 #include "rules/load/node_config.h"
 #include "rules/load/text_file.h"
 #include "tools/cli/output.h"

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "dataplane/operations/json.h"
+#include "dataplane/services/logs/json.h"
 #include "rules/base/role_kind.h"
 #include "rules/core/reports.h"
 #include "rules/load/load.h"

@@ -1,7 +1,7 @@
 // TS 24.229 4.1: what ordinary traffic and floods cannot take from an emergency call.
 
 #include "dataplane/queues/postbox.h"
-#include "dataplane/streams/connection_table.h"
+#include "dataplane/services/streams/connection_table.h"
 #include "tests/dataplane/worker/workers.h"
 
 namespace bluelight {

@@ -1,0 +1,55 @@
+#include "dataplane/services/control/control_loop.h"
+
+#include "rules/base/lines.h"
+
+namespace bluelight {
+
+ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox,
+                         Counters& counters)
+    : live_(live),
+      steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
+      postbox_(postbox),
+      resolver_(config_->dataplane.name_servers, config_->dataplane.tls.has_value()),
+      fetcher_(config_) {
+  if (config_->lrf && config_->lrf->http_listen) location_server_.emplace(*config_);
+}
+
+void ControlLoop::Run(const std::atomic<bool>& stop) {
+  while (!stop) {
+    std::vector<pollfd> watched = {{postbox_.doorbell().descriptor(), POLLIN}};
+    const Duration longest = resolver_.Watch(watched);
+    postbox_.doorbell().SleepUnless([&] { return stop || !postbox_.empty(); },
+                                    [&](int /*doorbell*/) { fetcher_.Wait(watched, longest); });
+    if (live_.Refresh(config_)) fetcher_.Reconfigure(config_);
+    resolver_.Process(std::span(watched).subspan(1));
+    postbox_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
+      Take(envelope, worker);
+    });
+    fetcher_.Process();
+    steering_.WakeOwners();
+  }
+}
+
+void ControlLoop::Take(const Envelope& envelope, size_t worker) {
+  std::string_view bytes = envelope.bytes();
+  if (envelope.content == Content::kName) {
+    resolver_.Resolve(envelope.As<NameQuery>(), [this, worker](const NameAnswer& answer) {
+      Answer(worker, BytesOf(answer), Content::kName);
+    });
+  } else if (envelope.content == Content::kFetch) {
+    fetcher_.Start(FetchOrder::Unpack(bytes),
+                   [this, worker, id = envelope.As<uint64_t>()](std::string_view body) {
+                     Answer(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
+                   });
+  } else if (location_server_) {
+    const std::string_view secret = TakeLine(bytes);
+    location_server_->Publish(secret, bytes);
+  }
+}
+
+void ControlLoop::Answer(size_t worker, std::string_view bytes, Content content) {
+  steering_.Enqueue({.lane = Lane::kEmergency, .worker = static_cast<uint8_t>(worker)}, {}, bytes,
+                    content);
+}
+
+}  // namespace bluelight

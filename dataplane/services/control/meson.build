@@ -1,0 +1,1 @@
+node_sources += {'services-control': files('control_loop.cc')}

@@ -1,0 +1,59 @@
+// A thread that empties a postbox for an output.
+
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_
+
+#include <poll.h>
+
+#include <atomic>
+#include <functional>
+#include <thread>
+
+#include "dataplane/base/clock.h"
+#include "dataplane/queues/postbox.h"
+
+namespace bluelight {
+
+class PostboxReader {
+ public:
+  // `work` is called when there may be letters, and returns how long it may be left alone
+  // otherwise. `is_empty` looks at the postbox.
+  PostboxReader(const char* name, Doorbell& doorbell, std::function<bool()> is_empty,
+                std::function<Duration()> work)
+      : doorbell_(doorbell),
+        thread_([this, is_empty = std::move(is_empty), work = std::move(work)] {
+          Run(is_empty, work);
+        }) {
+    pthread_setname_np(thread_.native_handle(), name);
+  }
+  PostboxReader(const PostboxReader&) = delete;
+  PostboxReader& operator=(const PostboxReader&) = delete;
+  // What is still in the postbox is read first.
+  ~PostboxReader() {
+    stop_ = true;
+    doorbell_.Ring();
+    thread_.join();
+  }
+
+ private:
+  void Run(const std::function<bool()>& is_empty, const std::function<Duration()>& work) {
+    while (!stop_ || !is_empty()) {
+      const Duration longest = work();
+      // While it naps it counts as awake, so a busy worker makes no system call to wake it.
+      if (is_empty()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+      doorbell_.SleepUnless([&] { return stop_ || !is_empty(); },
+                            [longest](int doorbell) {
+                              pollfd watched = {doorbell, POLLIN};
+                              poll(&watched, 1, MillisecondsUntil(MonotonicNow() + longest));
+                            });
+    }
+  }
+
+  Doorbell& doorbell_;
+  std::atomic<bool> stop_ = false;
+  std::thread thread_;
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_

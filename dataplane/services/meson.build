@@ -1,0 +1,7 @@
+subdir('tls')
+subdir('streams')
+subdir('dns')
+subdir('http')
+subdir('control')
+subdir('redis')
+subdir('logs')

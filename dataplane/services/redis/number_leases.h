@@ -1,0 +1,60 @@
+// Keeps the LRF supplied with reference numbers that no other LRF has.
+//
+// A call never waits for Redis. Numbers are leased ahead, for twice a reference's lifetime, and a
+// small stock of them stays usable through an outage.
+
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_REDIS_NUMBER_LEASES_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_REDIS_NUMBER_LEASES_H_
+
+#include <functional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "dataplane/base/live_config.h"
+#include "dataplane/services/redis/redis.h"
+#include "rules/engine/engine.h"
+
+namespace bluelight {
+
+// Runs something on a worker's engine, and waits. False if that worker has not found the time.
+using EngineVisitor =
+    std::function<bool(size_t worker, const std::function<void(Engine&, Time)>& work)>;
+
+// Every function may throw `RedisError`.
+class NumberLeases {
+ public:
+  NumberLeases(const LiveConfig& live, EngineVisitor visit);
+
+  // Extends the leases when that is due.
+  void Renew(Redis& redis);
+  // Makes it due, because Redis may have lost them.
+  void Expedite() { renew_at_ = {}; }
+  // Leases more or gives some back. It takes none unless Redis still has the data of `epoch`.
+  void Restock(Redis& redis, const std::string& epoch);
+  void GiveAllBack(Redis& redis);
+
+ private:
+  // Returns those that it has got, up to `wanted`.
+  [[nodiscard]] std::vector<NumberLease> Claim(Redis& redis,
+                                               const std::vector<uint32_t>& candidates,
+                                               size_t wanted, const std::string& epoch);
+  void GiveBack(Redis& redis, size_t count);
+  [[nodiscard]] std::optional<size_t> Tell(const std::vector<NumberLease>& leases);
+
+  const LiveConfig& live_;
+  EngineVisitor visit_;
+  Time started_;
+  std::string prefix_;
+  std::vector<std::string> keys_;  // For each number.
+  size_t stock_;
+  // New at each start: a killed node's last numbers may be in calls that it never told Redis of.
+  std::string owner_;
+  std::set<uint32_t> held_;
+  uint32_t cursor_ = 0;
+  Time renew_at_{};
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_REDIS_NUMBER_LEASES_H_

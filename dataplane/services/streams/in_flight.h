@@ -1,0 +1,51 @@
+// What a connection's peer has not yet acknowledged, and how long it may take over that. A write
+// that succeeds proves nothing: the peer may be long gone.
+
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_IN_FLIGHT_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_IN_FLIGHT_H_
+
+#include <list>
+
+#include "dataplane/services/streams/channel.h"
+#include "dataplane/services/streams/letter.h"
+#include "rules/base/time.h"
+
+namespace bluelight {
+
+class InFlight {
+ public:
+  // How long the peer may be silent: with an emergency message outstanding, and otherwise.
+  struct Bounds {
+    Duration urgent{};
+    Duration ordinary{};
+  };
+
+  void SetBounds(const Channel& channel, Bounds bounds);
+  // Its handset is now reached elsewhere, so nothing is gained by waiting long.
+  void OnOtherWay(const Channel& channel);
+
+  // Takes the first of `output`, which has just been written.
+  void Add(const Channel& channel, std::list<Letter>& output, Time now);
+  // Forgets what has been acknowledged.
+  void Review(const Channel& channel, Time now);
+
+  // The responses and ACKs among it.
+  [[nodiscard]] std::list<Letter>& last_words() { return last_words_; }
+  [[nodiscard]] size_t bytes() const { return bytes_; }
+  [[nodiscard]] Time next_review() const { return next_review_; }
+
+ private:
+  void Apply(const Channel& channel);
+
+  Bounds bounds_;
+  Duration applied_{};
+  std::list<Letter> last_words_;
+  size_t bytes_ = 0;
+  uint64_t urgent_ends_at_ = 0;  // 0 if no emergency message is outstanding.
+  bool is_only_way_ = false;     // Of the last message.
+  Time next_review_ = Time::max();
+};
+
+}  // namespace bluelight
+
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_STREAMS_IN_FLIGHT_H_

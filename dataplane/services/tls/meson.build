@@ -1,0 +1,1 @@
+node_sources += {'services-tls': files('tls.cc')}
