@@ -1,6 +1,6 @@
 #include "bench/ring_rig.h"
 
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 
 namespace bluelight {
 

@@ -6,7 +6,6 @@ pipeline_dpdk_sources = {}
 node_sources = {}
 node_dpdk_sources = {}
 dataplane_for_each_cpu = []
-node_sources += {'top': files('node.cc')}
 subdir('base')
 subdir('queues')
 subdir('net')
@@ -14,8 +13,9 @@ subdir('capture')
 subdir('drivers')
 subdir('worker')
 subdir('services')
+subdir('node')
+subdir('admin')
 subdir('api')
-subdir('operations')
 
 dataplane_includes = include_directories('include')
 dataplane_dependencies = [rules, dependency('threads')]

@@ -2,7 +2,7 @@
 #include <iostream>
 #include <sstream>
 
-#include "dataplane/operations/control_socket.h"
+#include "dataplane/admin/control_socket.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"
 

@@ -3,7 +3,7 @@
 #include <deque>
 #include <iostream>
 
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 #include "dataplane/services/http/fetcher.h"
 #include "tools/cli/input.h"
 #include "tools/cli/line_diff.h"

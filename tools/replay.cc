@@ -5,7 +5,7 @@
 
 #include "dataplane/capture/capture_file.h"
 #include "dataplane/drivers/dpdk/ring_wire.h"
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 #include "parser/tolerant.h"
 #include "tools/cli/input.h"
 #include "tools/cli/offline_source.h"

@@ -4,8 +4,8 @@
 #include <csignal>
 #include <iostream>
 
-#include "dataplane/node.h"
-#include "dataplane/operations/operations.h"
+#include "dataplane/admin/operations.h"
+#include "dataplane/node/node.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
 #include "tools/commands.h"

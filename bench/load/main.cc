@@ -17,7 +17,7 @@
 #include "bench/support.h"
 #include "dataplane/base/affinity.h"
 #include "dataplane/drivers/dpdk/ring_wire.h"
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 
 // NOLINTBEGIN: the library's macros.
 ABSL_FLAG(std::string, node, "", "The P-CSCF's IPv4 address and port. Required");

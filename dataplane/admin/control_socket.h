@@ -1,8 +1,8 @@
 // The Unix socket of `bluelight ctl`, which only its owner can open. A client sends one line of
 // JSON, and gets lines of JSON until the connection ends.
 
-#ifndef BLUELIGHT_DATAPLANE_OPERATIONS_CONTROL_SOCKET_H_
-#define BLUELIGHT_DATAPLANE_OPERATIONS_CONTROL_SOCKET_H_
+#ifndef BLUELIGHT_DATAPLANE_ADMIN_CONTROL_SOCKET_H_
+#define BLUELIGHT_DATAPLANE_ADMIN_CONTROL_SOCKET_H_
 
 #include <functional>
 #include <string>
@@ -43,4 +43,4 @@ class ControlSocket {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_OPERATIONS_CONTROL_SOCKET_H_
+#endif  // BLUELIGHT_DATAPLANE_ADMIN_CONTROL_SOCKET_H_

@@ -1,4 +1,4 @@
-#include "dataplane/operations/metrics.h"
+#include "dataplane/admin/metrics.h"
 
 #include <sstream>
 

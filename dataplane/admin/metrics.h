@@ -1,11 +1,11 @@
 // A node's figures in the text format of Prometheus.
 
-#ifndef BLUELIGHT_DATAPLANE_OPERATIONS_METRICS_H_
-#define BLUELIGHT_DATAPLANE_OPERATIONS_METRICS_H_
+#ifndef BLUELIGHT_DATAPLANE_ADMIN_METRICS_H_
+#define BLUELIGHT_DATAPLANE_ADMIN_METRICS_H_
 
 #include <string>
 
-#include "dataplane/operations/snapshot.h"
+#include "dataplane/admin/snapshot.h"
 
 namespace bluelight {
 
@@ -13,4 +13,4 @@ namespace bluelight {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_OPERATIONS_METRICS_H_
+#endif  // BLUELIGHT_DATAPLANE_ADMIN_METRICS_H_

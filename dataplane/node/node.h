@@ -5,8 +5,8 @@
 //   WaitForSignal();
 //   node.Stop();
 
-#ifndef BLUELIGHT_DATAPLANE_NODE_H_
-#define BLUELIGHT_DATAPLANE_NODE_H_
+#ifndef BLUELIGHT_DATAPLANE_NODE_NODE_H_
+#define BLUELIGHT_DATAPLANE_NODE_NODE_H_
 
 #include <memory>
 #include <thread>
@@ -81,4 +81,4 @@ class Node {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_NODE_H_
+#endif  // BLUELIGHT_DATAPLANE_NODE_NODE_H_

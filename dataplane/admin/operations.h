@@ -1,13 +1,13 @@
 // What an operator reaches a running node by: metrics, health, and the commands of `bluelight ctl`.
 
-#ifndef BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_
-#define BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_
+#ifndef BLUELIGHT_DATAPLANE_ADMIN_OPERATIONS_H_
+#define BLUELIGHT_DATAPLANE_ADMIN_OPERATIONS_H_
 
 #include <mutex>
 #include <optional>
 
-#include "dataplane/operations/control_socket.h"
-#include "dataplane/operations/snapshot.h"
+#include "dataplane/admin/control_socket.h"
+#include "dataplane/admin/snapshot.h"
 #include "dataplane/services/http/http_server.h"
 #include "dataplane/services/logs/json.h"
 #include "rules/load/load.h"
@@ -55,4 +55,4 @@ class Operations {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_OPERATIONS_OPERATIONS_H_
+#endif  // BLUELIGHT_DATAPLANE_ADMIN_OPERATIONS_H_

@@ -1,6 +1,6 @@
-#include "dataplane/operations/operations.h"
+#include "dataplane/admin/operations.h"
 
-#include "dataplane/operations/metrics.h"
+#include "dataplane/admin/metrics.h"
 
 namespace bluelight {
 

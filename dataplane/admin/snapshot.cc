@@ -1,4 +1,4 @@
-#include "dataplane/operations/snapshot.h"
+#include "dataplane/admin/snapshot.h"
 
 namespace bluelight {
 

@@ -1,6 +1,6 @@
 // The commands of `bluelight ctl`.
 
-#include "dataplane/operations/operations.h"
+#include "dataplane/admin/operations.h"
 #include "dataplane/services/logs/names.h"
 
 namespace bluelight {

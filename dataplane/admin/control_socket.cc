@@ -1,4 +1,4 @@
-#include "dataplane/operations/control_socket.h"
+#include "dataplane/admin/control_socket.h"
 
 #include <sys/socket.h>
 #include <sys/stat.h>

@@ -1,14 +1,14 @@
 // The state of a node, as its workers give it between two rounds.
 
-#ifndef BLUELIGHT_DATAPLANE_OPERATIONS_SNAPSHOT_H_
-#define BLUELIGHT_DATAPLANE_OPERATIONS_SNAPSHOT_H_
+#ifndef BLUELIGHT_DATAPLANE_ADMIN_SNAPSHOT_H_
+#define BLUELIGHT_DATAPLANE_ADMIN_SNAPSHOT_H_
 
 #include <algorithm>
 #include <map>
 #include <mutex>
 #include <vector>
 
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 
 namespace bluelight {
 
@@ -39,4 +39,4 @@ struct Snapshot {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_OPERATIONS_SNAPSHOT_H_
+#endif  // BLUELIGHT_DATAPLANE_ADMIN_SNAPSHOT_H_

@@ -1,4 +1,4 @@
-#include "dataplane/node.h"
+#include "dataplane/node/node.h"
 
 #include <pthread.h>
 

@@ -1,5 +1,5 @@
 node_sources += {
-  'operations': files(
+  'admin': files(
     'commands.cc',
     'control_socket.cc',
     'metrics.cc',

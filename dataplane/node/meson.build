@@ -1,0 +1,1 @@
+node_sources += {'node': files('node.cc')}
