@@ -71,7 +71,7 @@ class RingNode {
 
   void Stop() {
     stop_ = true;
-    inboxes_.front().doorbell().Ring();
+    inboxes_.front().wakeup().Notify();
     if (thread_.joinable()) thread_.join();
   }
 

@@ -53,8 +53,8 @@ class Port {
   virtual void Flush() = 0;
 
   // Called when there is nothing to do. Returns at once, or at the latest when a datagram comes,
-  // `doorbell` is readable or `longest` has passed.
-  virtual void Wait(int doorbell, Duration longest) = 0;
+  // `wakeup` is readable or `longest` has passed.
+  virtual void Wait(int wakeup, Duration longest) = 0;
 };
 
 class Driver {

@@ -99,8 +99,8 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
 
   KernelLink* bridge = driver_->kernel_link();
   if (bridge != nullptr) {
-    bridge->kernel_side = &stream_post_.doorbell();
-    bridge->port_side = &inboxes_[0].doorbell();
+    bridge->kernel_side = &stream_post_.wakeup();
+    bridge->port_side = &inboxes_[0].wakeup();
   }
   if (has_streams) {
     StartThread("streams", [&] {
@@ -124,7 +124,7 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
 
 bool Node::RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work) {
   Inbox& inbox = inboxes_[index];
-  return inbox.errand().Submit([&](Time now) { work(*workers_[index], now); }, inbox.doorbell(),
+  return inbox.errand().Submit([&](Time now) { work(*workers_[index], now); }, inbox.wakeup(),
                                std::chrono::seconds(1));
 }
 
@@ -159,8 +159,8 @@ std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
   }
   // Freeing large tables takes long, so this thread is to be the last that holds them.
   for (int tries = 0; old.use_count() > 1 && tries < 1000; ++tries) {
-    stream_post_.doorbell().Ring();
-    control_post_.doorbell().Ring();
+    stream_post_.wakeup().Notify();
+    control_post_.wakeup().Notify();
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   return {};
@@ -169,9 +169,9 @@ std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
 void Node::Stop() {
   replicator_.reset();
   stop_ = true;
-  for (Inbox& inbox : inboxes_) inbox.doorbell().Ring();
-  stream_post_.doorbell().Ring();
-  control_post_.doorbell().Ring();
+  for (Inbox& inbox : inboxes_) inbox.wakeup().Notify();
+  stream_post_.wakeup().Notify();
+  control_post_.wakeup().Notify();
   for (std::thread& thread : threads_) thread.join();
   threads_.clear();
   call_log_.reset();

@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "dataplane/base/clock.h"
-#include "dataplane/queues/doorbell.h"
+#include "dataplane/queues/wakeup.h"
 
 namespace bluelight {
 
@@ -20,11 +20,11 @@ using Errand = std::function<void(Time now)>;
 class ErrandSlot {
  public:
   // Waits until it is done. False if the worker has not taken it within `patience`, and never will.
-  [[nodiscard]] bool Submit(const Errand& errand, Doorbell& doorbell, Duration patience) {
+  [[nodiscard]] bool Submit(const Errand& errand, Wakeup& wakeup, Duration patience) {
     const std::lock_guard lock(submitters_);
     done_ = false;
     waiting_ = &errand;
-    doorbell.Ring();
+    wakeup.Notify();
     for (const Time deadline = MonotonicNow() + patience; !done_;) {
       if (MonotonicNow() > deadline && waiting_.exchange(nullptr) != nullptr) return false;
       std::this_thread::sleep_for(std::chrono::microseconds(20));

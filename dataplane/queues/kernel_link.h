@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "dataplane/queues/byte_ring.h"
-#include "dataplane/queues/doorbell.h"
+#include "dataplane/queues/wakeup.h"
 
 namespace bluelight {
 
@@ -15,8 +15,8 @@ struct KernelLink {
 
   std::deque<ByteRing> inward;   // One from each queue of the port.
   ByteRing outward{kRingBytes};  // To the first queue.
-  Doorbell* kernel_side = nullptr;
-  Doorbell* port_side = nullptr;
+  Wakeup* kernel_side = nullptr;
+  Wakeup* port_side = nullptr;
 };
 
 }  // namespace bluelight

@@ -86,7 +86,7 @@ void Steering::CountLoss(Lane lane) {
 
 void Steering::WakeOwners() {
   for (; to_wake_ != 0; to_wake_ &= to_wake_ - 1)
-    inboxes_[std::countr_zero(to_wake_)].doorbell().Ring();
+    inboxes_[std::countr_zero(to_wake_)].wakeup().Notify();
 }
 
 }  // namespace bluelight

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "dataplane/queues/byte_ring.h"
-#include "dataplane/queues/doorbell.h"
 #include "dataplane/queues/errand.h"
+#include "dataplane/queues/wakeup.h"
 #include "rules/base/counters.h"
 #include "rules/core/triage.h"
 
@@ -38,7 +38,7 @@ class Inbox {
     return nullptr;
   }
   [[nodiscard]] bool empty();
-  [[nodiscard]] Doorbell& doorbell() { return doorbell_; }
+  [[nodiscard]] Wakeup& wakeup() { return wakeup_; }
   [[nodiscard]] size_t BytesWaiting(Lane lane) const;
   [[nodiscard]] ErrandSlot& errand() { return errand_; }
 
@@ -46,7 +46,7 @@ class Inbox {
   std::array<std::vector<std::unique_ptr<ByteRing>>, kLaneCount> rings_;
   std::array<size_t, kLaneCount> producers_{};
   std::array<size_t, kLaneCount> turn_{};
-  Doorbell doorbell_;
+  Wakeup wakeup_;
   ErrandSlot errand_;
 };
 

@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "dataplane/queues/byte_ring.h"
-#include "dataplane/queues/doorbell.h"
+#include "dataplane/queues/wakeup.h"
 #include "rules/base/priority.h"
 
 namespace bluelight {
@@ -20,7 +20,7 @@ class Postbox {
   [[nodiscard]] ByteRing& ring(size_t worker, Priority priority) {
     return rings_[(static_cast<size_t>(priority) * workers_) + worker];
   }
-  [[nodiscard]] Doorbell& doorbell() { return doorbell_; }
+  [[nodiscard]] Wakeup& wakeup() { return wakeup_; }
 
   // Gives `take` a bounded number of envelopes with their priority, the urgent ones first.
   template <typename Take>
@@ -44,7 +44,7 @@ class Postbox {
 
   size_t workers_;
   std::deque<ByteRing> rings_;
-  Doorbell doorbell_;
+  Wakeup wakeup_;
 };
 
 }  // namespace bluelight

@@ -111,8 +111,8 @@ class Reporter {
   }
 
   void WakeReaders() {
-    if (std::exchange(traced_, false)) outputs_->trace.doorbell().Ring();
-    if (std::exchange(noted_, false)) outputs_->calls.doorbell().Ring();
+    if (std::exchange(traced_, false)) outputs_->trace.wakeup().Notify();
+    if (std::exchange(noted_, false)) outputs_->calls.wakeup().Notify();
   }
   [[nodiscard]] const Tallies& tallies() const { return tallies_; }
 

@@ -55,11 +55,11 @@ size_t Worker::ServeOrdinary() {
 void Worker::Run(const std::atomic<bool>& stop) {
   while (!stop.load(std::memory_order_relaxed)) {
     if (Poll(MonotonicNow())) continue;
-    inbox_.doorbell().SleepUnless([&] { return stop.load() || !inbox_.empty(); },
-                                  [this](int doorbell) {
-                                    const Duration left = engine_.NextDeadline() - MonotonicNow();
-                                    if (left > Duration()) port_.Wait(doorbell, left);
-                                  });
+    inbox_.wakeup().SleepUnless([&] { return stop.load() || !inbox_.empty(); },
+                                [this](int wakeup) {
+                                  const Duration left = engine_.NextDeadline() - MonotonicNow();
+                                  if (left > Duration()) port_.Wait(wakeup, left);
+                                });
   }
 }
 
@@ -67,7 +67,7 @@ void Worker::Transmit() {
   port_.Flush();
   steering_.WakeOwners();
   reporter_.WakeReaders();
-  if (std::exchange(posted_to_streams_, false)) helpers_.streams->doorbell().Ring();
+  if (std::exchange(posted_to_streams_, false)) helpers_.streams->wakeup().Notify();
 }
 
 Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
@@ -244,7 +244,7 @@ void Worker::PostToControl(std::string_view bytes, Content content, Priority pri
   if (helpers_.control == nullptr) return;
   if (!helpers_.control->ring(index_, priority).Push({}, bytes, content))
     counters_.Add(Counter::kDroppedLookupQueueFull);
-  helpers_.control->doorbell().Ring();
+  helpers_.control->wakeup().Notify();
 }
 
 void Worker::Resolve(const NameQuery& query) {
@@ -277,7 +277,7 @@ void Worker::Share(const SharedRecord& record) {
   if (letter.overflowed() || !helpers_.sharing->ring(index_, record.priority)
                                   .Push({}, letter.text(), Content::kPost, now_ + record.lifetime))
     counters_.Add(Counter::kDroppedSharedRecord);
-  helpers_.sharing->doorbell().Ring();
+  helpers_.sharing->wakeup().Notify();
 }
 
 void Worker::OnDecision(const Decision& decision) {

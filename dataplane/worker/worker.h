@@ -41,8 +41,8 @@ class Worker final : private Host, private Receiver {
   bool Poll(Time now);
   // The first step of a round: one burst from the port. Returns its size.
   size_t TakeIn(Time now) { return port_.Receive(*this, now_ = now); }
-  // Rounds on the real clock, with sleep between them when idle. To end it, set `stop` and ring
-  // the doorbell.
+  // Rounds on the real clock, with sleep between them when idle. To end it, set `stop` and notify
+  // the inbox's wakeup.
   void Run(const std::atomic<bool>& stop);
 
   [[nodiscard]] Engine& engine() { return engine_; }

@@ -15,16 +15,16 @@ constexpr Duration kNap = std::chrono::microseconds(100);
 constexpr size_t kSharedFrameBytes = size_t{64} << 10U;
 constexpr size_t kLargestSharedFrame = 2048;
 
-void Sleep(int doorbell, Duration duration) {
-  pollfd watched = {doorbell, POLLIN};
+void Sleep(int wakeup, Duration duration) {
+  pollfd watched = {wakeup, POLLIN};
   const timespec timeout = ToTimespec(duration);
   ppoll(&watched, 1, &timeout, nullptr);
 }
 
 }  // namespace
 
-void Napper::Wait(int doorbell, Duration longest) const {
-  if (!busy_poll_ && now_ - last_work_ > kSpinFor) Sleep(doorbell, std::min(longest, kNap));
+void Napper::Wait(int wakeup, Duration longest) const {
+  if (!busy_poll_ && now_ - last_work_ > kSpinFor) Sleep(wakeup, std::min(longest, kNap));
 }
 
 char* RelayPort::Reserve(const Flow& flow, size_t size, Priority priority) {
@@ -41,8 +41,8 @@ void RelayPort::Commit() {
   }
 }
 
-void RelayPort::Wait(int doorbell, Duration longest) {
-  if (!busy_poll_) Sleep(doorbell, longest);
+void RelayPort::Wait(int wakeup, Duration longest) {
+  if (!busy_poll_) Sleep(wakeup, longest);
 }
 
 QueuePort::QueuePort(FrameQueue& frames, size_t queue, size_t queues, const Interface& interface,
@@ -94,7 +94,7 @@ size_t QueuePort::Receive(Receiver& receiver, Time now) {
     Admit(*frames[i], receiver);
   }
   rte_pktmbuf_free_bulk(frames.data(), count);
-  if (std::exchange(passed_to_kernel_, false)) kernel_->kernel_side->Ring();
+  if (std::exchange(passed_to_kernel_, false)) kernel_->kernel_side->Notify();
   napper_.Note(now, count + served != 0);
   return std::max(count, served);
 }

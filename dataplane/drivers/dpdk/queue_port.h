@@ -24,7 +24,7 @@ class Napper {
     now_ = now;
     if (worked) last_work_ = now;
   }
-  void Wait(int doorbell, Duration longest) const;
+  void Wait(int wakeup, Duration longest) const;
 
  private:
   bool busy_poll_;
@@ -41,7 +41,7 @@ class RelayPort final : public Port {
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
   void Flush() override {}
-  void Wait(int doorbell, Duration longest) override;
+  void Wait(int wakeup, Duration longest) override;
 
   [[nodiscard]] ByteRing& ring(Priority priority) { return rings_[static_cast<size_t>(priority)]; }
 
@@ -73,7 +73,7 @@ class QueuePort final : public Port, private Link {
   }
   void Commit() override { stack_.Commit(); }
   void Flush() override;
-  void Wait(int doorbell, Duration longest) override { napper_.Wait(doorbell, longest); }
+  void Wait(int wakeup, Duration longest) override { napper_.Wait(wakeup, longest); }
 
  private:
   // Frames that the device has not taken yet.

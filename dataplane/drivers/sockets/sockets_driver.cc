@@ -103,8 +103,8 @@ class SocketsPort final : public Port {
     Send(ordinary_);
   }
 
-  void Wait(int doorbell, Duration longest) override {
-    watched_.back().fd = doorbell;
+  void Wait(int wakeup, Duration longest) override {
+    watched_.back().fd = wakeup;
     const timespec timeout = ToTimespec(longest);
     ppoll(watched_.data(), watched_.size(), &timeout, nullptr);
   }

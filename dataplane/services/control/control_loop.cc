@@ -16,10 +16,10 @@ ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& post
 
 void ControlLoop::Run(const std::atomic<bool>& stop) {
   while (!stop) {
-    std::vector<pollfd> watched = {{postbox_.doorbell().descriptor(), POLLIN}};
+    std::vector<pollfd> watched = {{postbox_.wakeup().descriptor(), POLLIN}};
     const Duration longest = resolver_.Watch(watched);
-    postbox_.doorbell().SleepUnless([&] { return stop || !postbox_.empty(); },
-                                    [&](int /*doorbell*/) { fetcher_.Wait(watched, longest); });
+    postbox_.wakeup().SleepUnless([&] { return stop || !postbox_.empty(); },
+                                  [&](int /*wakeup*/) { fetcher_.Wait(watched, longest); });
     if (live_.Refresh(config_)) fetcher_.Reconfigure(config_);
     resolver_.Process(std::span(watched).subspan(1));
     postbox_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {

@@ -19,7 +19,7 @@ class ControlLoop {
   // Throws `StartError`.
   ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox, Counters& counters);
 
-  // To end it, set `stop` and ring the postbox's doorbell.
+  // To end it, set `stop` and notify the postbox's wakeup.
   void Run(const std::atomic<bool>& stop);
 
  private:

@@ -7,7 +7,7 @@ CallLog::CallLog(const LiveConfig& live, Postbox& notes, Counters& counters)
         if (!file_.Add(std::move(line))) counters_.Add(Counter::kDroppedCallRecord);
       }) {
   reader_.emplace(
-      "call-log", notes.doorbell(), [&notes] { return notes.empty(); }, [this] { return Work(); });
+      "call-log", notes.wakeup(), [&notes] { return notes.empty(); }, [this] { return Work(); });
 }
 
 CallLog::~CallLog() {

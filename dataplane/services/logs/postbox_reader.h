@@ -18,10 +18,9 @@ class PostboxReader {
  public:
   // `work` is called when there may be letters, and returns how long it may be left alone
   // otherwise. `is_empty` looks at the postbox.
-  PostboxReader(const char* name, Doorbell& doorbell, std::function<bool()> is_empty,
+  PostboxReader(const char* name, Wakeup& wakeup, std::function<bool()> is_empty,
                 std::function<Duration()> work)
-      : doorbell_(doorbell),
-        thread_([this, is_empty = std::move(is_empty), work = std::move(work)] {
+      : wakeup_(wakeup), thread_([this, is_empty = std::move(is_empty), work = std::move(work)] {
           Run(is_empty, work);
         }) {
     pthread_setname_np(thread_.native_handle(), name);
@@ -31,7 +30,7 @@ class PostboxReader {
   // What is still in the postbox is read first.
   ~PostboxReader() {
     stop_ = true;
-    doorbell_.Ring();
+    wakeup_.Notify();
     thread_.join();
   }
 
@@ -41,15 +40,15 @@ class PostboxReader {
       const Duration longest = work();
       // While it naps it counts as awake, so a busy worker makes no system call to wake it.
       if (is_empty()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
-      doorbell_.SleepUnless([&] { return stop_ || !is_empty(); },
-                            [longest](int doorbell) {
-                              pollfd watched = {doorbell, POLLIN};
-                              poll(&watched, 1, MillisecondsUntil(MonotonicNow() + longest));
-                            });
+      wakeup_.SleepUnless([&] { return stop_ || !is_empty(); },
+                          [longest](int wakeup) {
+                            pollfd watched = {wakeup, POLLIN};
+                            poll(&watched, 1, MillisecondsUntil(MonotonicNow() + longest));
+                          });
     }
   }
 
-  Doorbell& doorbell_;
+  Wakeup& wakeup_;
   std::atomic<bool> stop_ = false;
   std::thread thread_;
 };

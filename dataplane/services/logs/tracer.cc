@@ -12,7 +12,7 @@ Tracer::Tracer(std::vector<Listener> listeners, Outputs& outputs, Counters& coun
       outputs_(outputs),
       counters_(counters),
       reader_(
-          "trace", outputs.trace.doorbell(),
+          "trace", outputs.trace.wakeup(),
           [this] {
             const std::lock_guard lock(mutex_);
             return outputs_.trace.empty();

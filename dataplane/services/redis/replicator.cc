@@ -43,7 +43,7 @@ Replicator::Replicator(const LiveConfig& live, Postbox& postbox, EngineVisitor v
 
 Replicator::~Replicator() {
   stop_ = true;
-  postbox_.doorbell().Ring();
+  postbox_.wakeup().Notify();
   thread_.join();
 }
 
@@ -209,11 +209,11 @@ void Replicator::Sleep() {
     return;
   // While it naps it counts as awake, so a busy worker makes no system call to wake it.
   std::this_thread::sleep_for(std::chrono::microseconds(500));
-  postbox_.doorbell().SleepUnless(
+  postbox_.wakeup().SleepUnless(
       [this] { return stop_ || !postbox_.empty(); },
-      [this](int doorbell) {
+      [this](int wakeup) {
         std::array<pollfd, 2> watched = {
-            {{doorbell, POLLIN}, {subscriber_ ? subscriber_->descriptor() : -1, POLLIN}}};
+            {{wakeup, POLLIN}, {subscriber_ ? subscriber_->descriptor() : -1, POLLIN}}};
         poll(watched.data(), watched.size(), MillisecondsUntil(next_check_));
       });
 }

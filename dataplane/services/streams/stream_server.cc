@@ -52,7 +52,7 @@ StreamServer::StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes
       read_buffer_(size_t{32} << 10U) {
   if (config_->dataplane.tls) tls_.emplace(*config_->dataplane.tls);
   if (bridge != nullptr) Watch(bridge_.emplace(*config_, *bridge, counters).descriptor(), &bridge_);
-  Watch(postbox.doorbell().descriptor(), &postbox_);
+  Watch(postbox.wakeup().descriptor(), &postbox_);
   for (size_t index = 0; index < config_->listeners.size(); ++index) {
     const Listener& listener = config_->listeners[index];
     const auto own = static_cast<uint8_t>(index);
@@ -85,9 +85,9 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
     const auto look = [&](int milliseconds) {
       count = std::max(epoll_wait(epoll_.get(), events.data(), events.size(), milliseconds), 0);
     };
-    postbox_.doorbell().SleepUnless(
+    postbox_.wakeup().SleepUnless(
         [&] { return stop || !postbox_.empty() || (bridge_ && bridge_->has_work()); },
-        [&](int /*doorbell*/) { look(MillisecondsUntil(timers_.NextDeadline())); });
+        [&](int /*wakeup*/) { look(MillisecondsUntil(timers_.NextDeadline())); });
     if (count < 0) look(0);
     now_ = MonotonicNow();
     if (live_.Refresh(config_)) {

@@ -27,7 +27,7 @@ class StreamServer {
   StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes, Postbox& postbox,
                KernelLink* bridge, Counters& counters);
 
-  // To end it, set `stop` and ring the postbox's doorbell.
+  // To end it, set `stop` and notify the postbox's wakeup.
   void Run(const std::atomic<bool>& stop);
 
  private:

@@ -131,7 +131,7 @@ void TapBridge::Exchange() {
       counters_.Add(Counter::kDroppedStreamQueueFull);
     }
   }
-  if (moved != 0) link_.port_side->Ring();
+  if (moved != 0) link_.port_side->Notify();
 }
 
 void TapBridge::WriteToKernel(Octets packet) {

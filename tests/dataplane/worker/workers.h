@@ -26,7 +26,7 @@ class QueuedPort final : public Port {
   }
   void Commit() override {}
   void Flush() override {}
-  void Wait(int /*doorbell*/, Duration /*longest*/) override {}
+  void Wait(int /*wakeup*/, Duration /*longest*/) override {}
 
   std::deque<Sip> waiting;
   std::deque<Sip> sent;
