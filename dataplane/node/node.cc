@@ -124,8 +124,8 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
 
 bool Node::RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work) {
   Inbox& inbox = inboxes_[index];
-  return inbox.errand().Submit([&](Time now) { work(*workers_[index], now); }, inbox.wakeup(),
-                               std::chrono::seconds(1));
+  return inbox.task_slot().Submit([&](Time now) { work(*workers_[index], now); }, inbox.wakeup(),
+                                  std::chrono::seconds(1));
 }
 
 std::optional<bool> Node::in_step_with_redis() const {

@@ -34,7 +34,7 @@ Inbox::Inbox(size_t workers) {
 }
 
 bool Inbox::empty() {
-  return !errand_.is_waiting() &&
+  return !task_slot_.is_waiting() &&
          std::ranges::all_of(
              std::array{Lane::kEmergency, Lane::kContinuing, Lane::kNew, Lane::kExcess},
              [this](Lane lane) { return NextFilled(lane) == nullptr; });

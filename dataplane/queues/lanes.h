@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "dataplane/queues/byte_ring.h"
-#include "dataplane/queues/errand.h"
+#include "dataplane/queues/task_slot.h"
 #include "dataplane/queues/wakeup.h"
 #include "rules/base/counters.h"
 #include "rules/core/triage.h"
@@ -40,14 +40,14 @@ class Inbox {
   [[nodiscard]] bool empty();
   [[nodiscard]] Wakeup& wakeup() { return wakeup_; }
   [[nodiscard]] size_t BytesWaiting(Lane lane) const;
-  [[nodiscard]] ErrandSlot& errand() { return errand_; }
+  [[nodiscard]] TaskSlot& task_slot() { return task_slot_; }
 
  private:
   std::array<std::vector<std::unique_ptr<ByteRing>>, kLaneCount> rings_;
   std::array<size_t, kLaneCount> producers_{};
   std::array<size_t, kLaneCount> turn_{};
   Wakeup wakeup_;
-  ErrandSlot errand_;
+  TaskSlot task_slot_;
 };
 
 using Inboxes = std::deque<Inbox>;

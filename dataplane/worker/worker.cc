@@ -38,7 +38,7 @@ bool Worker::Poll(Time now) {
   const bool emergencies_wait = emergencies == kEmergencyBatch;
   engine_.RunTimers(now, emergencies_wait ? 0 : 2 * batch_);
   if (!emergencies_wait) handled += ServeOrdinary();
-  inbox_.errand().RunIfWaiting(now);
+  inbox_.task_slot().RunIfWaiting(now);
   Transmit();
   return handled != 0;
 }

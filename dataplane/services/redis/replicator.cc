@@ -15,7 +15,7 @@ namespace {
 constexpr Duration kCheckInterval = std::chrono::milliseconds(500);
 constexpr size_t kMaxChangedBytes = size_t{64} << 20U;
 constexpr size_t kWritesAtOnce = 256;
-constexpr size_t kRecordsPerErrand = 16;
+constexpr size_t kRecordsPerTask = 16;
 
 // A server that has been restarted, replaced or emptied gets a new epoch. For its first three
 // seconds nobody leases a new number, so that the old holders can claim theirs again.
@@ -129,9 +129,9 @@ void Replicator::CheckEpoch() {
   const std::string before = std::exchange(epoch_, epoch);
   if (before != epoch && !before.empty()) {
     leases_.Expedite();
-    uploads_ = {{RoleKind::kLrf, 0, {4 * kRecordsPerErrand}}};
+    uploads_ = {{RoleKind::kLrf, 0, {4 * kRecordsPerTask}}};
     for (size_t worker = 0; worker < workers_; ++worker)
-      uploads_.push_back({RoleKind::kPcscf, worker, {4 * kRecordsPerErrand}});
+      uploads_.push_back({RoleKind::kPcscf, worker, {4 * kRecordsPerTask}});
   }
 
   leases_.Renew(*commands_);
@@ -194,7 +194,7 @@ void Replicator::Restore(const std::vector<std::string>& records) {
     by_worker[RecordReader(record).heading().share % workers_].push_back(record);
   for (size_t worker = 0; worker < workers_; ++worker) {
     for (std::span<std::string_view> rest = by_worker[worker]; !rest.empty();) {
-      const std::span part = rest.first(std::min(rest.size(), kRecordsPerErrand));
+      const std::span part = rest.first(std::min(rest.size(), kRecordsPerTask));
       const auto restore = [part](Engine& engine, Time now) {
         for (const std::string_view record : part) engine.Restore(record, now);
       };

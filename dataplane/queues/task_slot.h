@@ -1,8 +1,8 @@
-// A short piece of work that another thread needs done on a worker's. The worker takes no lock for
-// it, and looks for one once a round.
+// Lets another thread run a short task on a worker's thread. The worker takes no lock for it, and
+// checks the slot once a round.
 
-#ifndef BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_
-#define BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_TASK_SLOT_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_TASK_SLOT_H_
 
 #include <atomic>
 #include <chrono>
@@ -15,15 +15,15 @@
 
 namespace bluelight {
 
-using Errand = std::function<void(Time now)>;
+using Task = std::function<void(Time now)>;
 
-class ErrandSlot {
+class TaskSlot {
  public:
   // Waits until it is done. False if the worker has not taken it within `patience`, and never will.
-  [[nodiscard]] bool Submit(const Errand& errand, Wakeup& wakeup, Duration patience) {
+  [[nodiscard]] bool Submit(const Task& task, Wakeup& wakeup, Duration patience) {
     const std::lock_guard lock(submitters_);
     done_ = false;
-    waiting_ = &errand;
+    waiting_ = &task;
     wakeup.Notify();
     for (const Time deadline = MonotonicNow() + patience; !done_;) {
       if (MonotonicNow() > deadline && waiting_.exchange(nullptr) != nullptr) return false;
@@ -34,18 +34,18 @@ class ErrandSlot {
 
   [[nodiscard]] bool is_waiting() const { return waiting_.load() != nullptr; }
   void RunIfWaiting(Time now) {
-    const Errand* errand = is_waiting() ? waiting_.exchange(nullptr) : nullptr;
-    if (errand == nullptr) return;
-    (*errand)(now);
+    const Task* task = is_waiting() ? waiting_.exchange(nullptr) : nullptr;
+    if (task == nullptr) return;
+    (*task)(now);
     done_ = true;
   }
 
  private:
   std::mutex submitters_;
-  std::atomic<const Errand*> waiting_ = nullptr;
+  std::atomic<const Task*> waiting_ = nullptr;
   std::atomic<bool> done_ = false;
 };
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_QUEUES_ERRAND_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_TASK_SLOT_H_
