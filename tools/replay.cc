@@ -202,7 +202,7 @@ class Replay {
   LadderTracer tracer_{*config_};
   RingWire wire_;
   Inboxes inboxes_;
-  Postbox lookups_{1, size_t{8} << 20U};
+  ServiceQueue lookups_{1, size_t{8} << 20U};
   Worker worker_;
   SipExtractor extractor_;
   Progress progress_;

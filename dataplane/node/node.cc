@@ -36,8 +36,8 @@ Node::Node(const std::shared_ptr<const NodeConfig>& config,
       counters_(config->workers),
       log_(std::move(log)),
       outputs_(config->workers),
-      stream_post_(config->workers, 8 * kMaxStreamMessageSize),
-      control_post_(config->workers, 4 * kMaxStreamMessageSize),
+      stream_queue_(config->workers, 8 * kMaxStreamMessageSize),
+      control_queue_(config->workers, 4 * kMaxStreamMessageSize),
       driver_(OpenDriver(*config, counters_)) {
   try {
     Start(config);
@@ -79,19 +79,20 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
   call_log_ = std::make_unique<CallLog>(live_, outputs_.calls, log_counters_);
   tracer_ = std::make_unique<Tracer>(config->listeners, outputs_, trace_counters_);
   if (const std::string fault = OpenOutputs(*config, true); !fault.empty()) throw StartError(fault);
-  if (config->redis) sharing_post_ = std::make_unique<Postbox>(config->workers, size_t{4} << 20U);
+  if (config->redis)
+    redis_queue_ = std::make_unique<ServiceQueue>(config->workers, size_t{4} << 20U);
   const SecretKey key = NewIdentity(*config).key;
   const bool has_streams = dataplane.driver == DriverKind::kSockets || dataplane.dpdk.streams;
   for (size_t i = 0; i < config->workers; ++i) {
     on_core_of(i, [&] {
       inboxes_.emplace_back(config->workers);
       const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
-      const Worker::Helpers helpers = {has_streams ? &stream_post_ : nullptr,
-                                       &control_post_,
+      const Worker::Helpers helpers = {has_streams ? &stream_queue_ : nullptr,
+                                       &control_queue_,
                                        {},
                                        &outputs_,
                                        nullptr,
-                                       sharing_post_.get()};
+                                       redis_queue_.get()};
       workers_.push_back(std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_,
                                                   counters_[i], helpers));
     });
@@ -99,17 +100,17 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
 
   KernelLink* bridge = driver_->kernel_link();
   if (bridge != nullptr) {
-    bridge->kernel_side = &stream_post_.wakeup();
+    bridge->kernel_side = &stream_queue_.wakeup();
     bridge->port_side = &inboxes_[0].wakeup();
   }
   if (has_streams) {
     StartThread("streams", [&] {
-      return std::make_unique<StreamServer>(live_, key, inboxes_, stream_post_, bridge,
+      return std::make_unique<StreamServer>(live_, key, inboxes_, stream_queue_, bridge,
                                             stream_counters_);
     });
   }
   StartThread("control", [&] {
-    return std::make_unique<ControlLoop>(live_, inboxes_, control_post_, control_counters_);
+    return std::make_unique<ControlLoop>(live_, inboxes_, control_queue_, control_counters_);
   });
   for (size_t i = 0; i < config->workers; ++i) {
     on_core_of(
@@ -119,7 +120,7 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
   const EngineVisitor visit = [this](size_t index, const auto& work) {
     return RunOnWorker(index, [&work](Worker& worker, Time now) { work(worker.engine(), now); });
   };
-  replicator_ = std::make_unique<Replicator>(live_, *sharing_post_, visit, redis_counters_, log_);
+  replicator_ = std::make_unique<Replicator>(live_, *redis_queue_, visit, redis_counters_, log_);
 }
 
 bool Node::RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work) {
@@ -159,8 +160,8 @@ std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
   }
   // Freeing large tables takes long, so this thread is to be the last that holds them.
   for (int tries = 0; old.use_count() > 1 && tries < 1000; ++tries) {
-    stream_post_.wakeup().Notify();
-    control_post_.wakeup().Notify();
+    stream_queue_.wakeup().Notify();
+    control_queue_.wakeup().Notify();
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   return {};
@@ -170,8 +171,8 @@ void Node::Stop() {
   replicator_.reset();
   stop_ = true;
   for (Inbox& inbox : inboxes_) inbox.wakeup().Notify();
-  stream_post_.wakeup().Notify();
-  control_post_.wakeup().Notify();
+  stream_queue_.wakeup().Notify();
+  control_queue_.wakeup().Notify();
   for (std::thread& thread : threads_) thread.join();
   threads_.clear();
   call_log_.reset();

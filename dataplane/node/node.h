@@ -67,9 +67,9 @@ class Node {
   std::function<void(const std::string&)> log_;
   Outputs outputs_;
   Inboxes inboxes_;
-  Postbox stream_post_;
-  Postbox control_post_;
-  std::unique_ptr<Postbox> sharing_post_;
+  ServiceQueue stream_queue_;
+  ServiceQueue control_queue_;
+  std::unique_ptr<ServiceQueue> redis_queue_;
   std::unique_ptr<Driver> driver_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::atomic<bool> stop_ = false;

@@ -28,40 +28,40 @@ void Reporter::OnDecision(const Decision& decision, Time now) {
   }
   CSeq cseq;
   if (!request.ReadFirst(HeaderId::kCSeq, cseq)) cseq = {};
-  Post({CallNote::Kind::kDecision,
-        decision.role,
-        {},
-        decision.to_psap,
-        decision.status,
-        decision.transaction,
-        decision.position,
-        cseq.number},
-       {request.Value(HeaderId::kCallId), TagOf(request, HeaderId::kFrom),
-        request.start().method_name, decision.service, decision.next_hop, decision.located_by,
-        decision.charging, caller.uri.text},
-       now);
+  Queue({CallNote::Kind::kDecision,
+         decision.role,
+         {},
+         decision.to_psap,
+         decision.status,
+         decision.transaction,
+         decision.position,
+         cseq.number},
+        {request.Value(HeaderId::kCallId), TagOf(request, HeaderId::kFrom),
+         request.start().method_name, decision.service, decision.next_hop, decision.located_by,
+         decision.charging, caller.uri.text},
+        now);
 }
 
 void Reporter::OnCallChange(const CallInfo& call, Time now) {
   if (call.service.empty()) return;
   const std::string_view from = call.caller.identity;
-  Post({.kind = CallNote::Kind::kChange,
-        .role = call.role,
-        .state = call.state,
-        .transaction = call.transaction,
-        .cseq = call.caller.cseq},
-       {call.call_id,
-        ValueOf(from.substr(from.rfind('>') + 1), "tag"),
-        {},
-        call.service,
-        {},
-        {},
-        call.charging},
-       now);
+  Queue({.kind = CallNote::Kind::kChange,
+         .role = call.role,
+         .state = call.state,
+         .transaction = call.transaction,
+         .cseq = call.caller.cseq},
+        {call.call_id,
+         ValueOf(from.substr(from.rfind('>') + 1), "tag"),
+         {},
+         call.service,
+         {},
+         {},
+         call.charging},
+        now);
 }
 
-void Reporter::Post(const CallNote& note,
-                    const std::array<std::string_view, CallNote::kTexts>& texts, Time now) {
+void Reporter::Queue(const CallNote& note,
+                     const std::array<std::string_view, CallNote::kTexts>& texts, Time now) {
   constexpr size_t kLongestText = 960;
   Writer out = note_.NewWriter();
   out.Add(Verbatim{BytesOf(note)});

@@ -1,4 +1,4 @@
-// What a worker tells operators: its tallies, and what it posts for the call log and the trace. It
+// What a worker tells operators: its tallies, and what it queues for the call log and the trace. It
 // never waits. What finds no room is dropped and counted.
 
 #ifndef BLUELIGHT_DATAPLANE_WORKER_REPORTER_H_
@@ -8,7 +8,7 @@
 #include <atomic>
 #include <utility>
 
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "rules/base/counters.h"
 #include "rules/base/scratch.h"
 #include "rules/core/identity.h"
@@ -25,8 +25,8 @@ struct Outputs {
   explicit Outputs(size_t workers)
       : calls(workers, size_t{1} << 20U), trace(workers, size_t{4} << 20U) {}
 
-  Postbox calls;
-  Postbox trace;
+  ServiceQueue calls;
+  ServiceQueue trace;
   std::atomic<bool> logs_calls = false;
   std::atomic<TraceScope> traces = TraceScope::kNothing;
 };
@@ -107,7 +107,8 @@ class Reporter {
   void OnDecision(const Decision& decision, Time now);
   void OnCallChange(const CallInfo& call, Time now);
   void OnOutcome(uint64_t transaction, uint16_t status, Time now) {
-    Post({.kind = CallNote::Kind::kOutcome, .status = status, .transaction = transaction}, {}, now);
+    Queue({.kind = CallNote::Kind::kOutcome, .status = status, .transaction = transaction}, {},
+          now);
   }
 
   void WakeReaders() {
@@ -117,8 +118,8 @@ class Reporter {
   [[nodiscard]] const Tallies& tallies() const { return tallies_; }
 
  private:
-  void Post(const CallNote& note, const std::array<std::string_view, CallNote::kTexts>& texts,
-            Time now);
+  void Queue(const CallNote& note, const std::array<std::string_view, CallNote::kTexts>& texts,
+             Time now);
 
   Outputs* outputs_;
   size_t worker_;

@@ -67,7 +67,7 @@ void Worker::Transmit() {
   port_.Flush();
   steering_.WakeOwners();
   reporter_.WakeReaders();
-  if (std::exchange(posted_to_streams_, false)) helpers_.streams->wakeup().Notify();
+  if (std::exchange(queued_for_streams_, false)) helpers_.streams->wakeup().Notify();
 }
 
 Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
@@ -216,7 +216,7 @@ void Worker::Commit() {
       break;
     case Exit::kStream:
       stream_ring_->Commit();
-      posted_to_streams_ = true;
+      queued_for_streams_ = true;
       break;
     case Exit::kOwnRole:
       steering_.Steer(Examine(handover_, sending_, handover_flow_), true, handover_flow_, sending_,
@@ -237,10 +237,10 @@ void Worker::KeepStream(const Flow& flow, Time until) {
   ByteRing& ring = helpers_.streams->ring(index_, Priority::kOrdinary);
   if (!ring.Push(flow, "", Content::kKeepStream, until))
     counters_.Add(Counter::kDroppedStreamQueueFull);
-  posted_to_streams_ = true;
+  queued_for_streams_ = true;
 }
 
-void Worker::PostToControl(std::string_view bytes, Content content, Priority priority) {
+void Worker::QueueForControl(std::string_view bytes, Content content, Priority priority) {
   if (helpers_.control == nullptr) return;
   if (!helpers_.control->ring(index_, priority).Push({}, bytes, content))
     counters_.Add(Counter::kDroppedLookupQueueFull);
@@ -249,14 +249,14 @@ void Worker::PostToControl(std::string_view bytes, Content content, Priority pri
 
 void Worker::Resolve(const NameQuery& query) {
   if (helpers_.outer != nullptr) helpers_.outer->Resolve(query);
-  PostToControl(BytesOf(query), Content::kName, Priority::kOrdinary);
+  QueueForControl(BytesOf(query), Content::kName, Priority::kOrdinary);
 }
 
 void Worker::Fetch(const FetchRequest& request) {
   if (helpers_.outer != nullptr) helpers_.outer->Fetch(request);
   Writer letter = handover_bytes_.NewWriter();
   FetchOrder::Pack(request, letter);
-  PostToControl(letter.text(), Content::kFetch, Priority::kEmergency);
+  QueueForControl(letter.text(), Content::kFetch, Priority::kEmergency);
 }
 
 void Worker::Post(uint8_t worker, std::string_view letter) {
@@ -268,7 +268,7 @@ void Worker::OnReference(const ReferenceInfo& reference) {
   if (!config_->lrf->http_listen) return;
   Writer letter = handover_bytes_.NewWriter();
   letter.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
-  PostToControl(letter.text(), Content::kLocation, Priority::kEmergency);
+  QueueForControl(letter.text(), Content::kLocation, Priority::kEmergency);
 }
 
 void Worker::Share(const SharedRecord& record) {

@@ -9,7 +9,7 @@
 #include "dataplane/base/clock.h"
 #include "dataplane/base/port.h"
 #include "dataplane/queues/lanes.h"
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "dataplane/worker/reporter.h"
 #include "rules/base/scratch.h"
 #include "rules/core/throttle.h"
@@ -22,14 +22,14 @@ class Worker final : private Host, private Receiver {
  public:
   // Any of these may be missing.
   struct Helpers {
-    Postbox* streams;  // Without it, every message leaves through the port.
-    Postbox* control;
+    ServiceQueue* streams;  // Without it, every message leaves through the port.
+    ServiceQueue* control;
     std::function<void(const Decision&)> on_decision;  // Called on the worker's thread.
     Outputs* outputs;
     // A program that embeds us. It stands in for the first two, and sends over security
     // associations.
     Host* outer;
-    Postbox* sharing;
+    ServiceQueue* sharing;
     std::function<void(std::string_view clause, std::string_view text)> on_step;
     std::function<void(const Flow& flow, std::string_view bytes)> on_sent;
   };
@@ -93,7 +93,7 @@ class Worker final : private Host, private Receiver {
   void OnStep(std::string_view clause, std::string_view text) override {
     helpers_.on_step(clause, text);
   }
-  void PostToControl(std::string_view bytes, Content content, Priority priority);
+  void QueueForControl(std::string_view bytes, Content content, Priority priority);
 
   [[nodiscard]] Triage Examine(Message& message, std::string_view bytes, const Flow& flow) const;
   void Handle(const Triage& triage, const Flow& flow, Time arrived);
@@ -123,7 +123,7 @@ class Worker final : private Host, private Receiver {
   enum class Exit : uint8_t { kPort, kStream, kOwnRole, kOuter, kNowhere };
   Exit exit_ = Exit::kPort;
   ByteRing* stream_ring_ = nullptr;
-  bool posted_to_streams_ = false;
+  bool queued_for_streams_ = false;
   Flow sending_flow_;
   Priority sending_priority_ = Priority::kOrdinary;
   std::string_view sending_;

@@ -4,11 +4,11 @@
 
 namespace bluelight {
 
-ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox,
+ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, ServiceQueue& queue,
                          Counters& counters)
     : live_(live),
       steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
-      postbox_(postbox),
+      queue_(queue),
       resolver_(config_->dataplane.name_servers, config_->dataplane.tls.has_value()),
       fetcher_(config_) {
   if (config_->lrf && config_->lrf->http_listen) location_server_.emplace(*config_);
@@ -16,13 +16,13 @@ ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& post
 
 void ControlLoop::Run(const std::atomic<bool>& stop) {
   while (!stop) {
-    std::vector<pollfd> watched = {{postbox_.wakeup().descriptor(), POLLIN}};
+    std::vector<pollfd> watched = {{queue_.wakeup().descriptor(), POLLIN}};
     const Duration longest = resolver_.Watch(watched);
-    postbox_.wakeup().SleepUnless([&] { return stop || !postbox_.empty(); },
-                                  [&](int /*wakeup*/) { fetcher_.Wait(watched, longest); });
+    queue_.wakeup().SleepUnless([&] { return stop || !queue_.empty(); },
+                                [&](int /*wakeup*/) { fetcher_.Wait(watched, longest); });
     if (live_.Refresh(config_)) fetcher_.Reconfigure(config_);
     resolver_.Process(std::span(watched).subspan(1));
-    postbox_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
+    queue_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
       Take(envelope, worker);
     });
     fetcher_.Process();

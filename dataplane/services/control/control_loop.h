@@ -7,7 +7,7 @@
 
 #include "dataplane/base/live_config.h"
 #include "dataplane/queues/lanes.h"
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "dataplane/services/dns/resolver.h"
 #include "dataplane/services/http/fetcher.h"
 #include "dataplane/services/http/location_server.h"
@@ -17,9 +17,9 @@ namespace bluelight {
 class ControlLoop {
  public:
   // Throws `StartError`.
-  ControlLoop(const LiveConfig& live, Inboxes& inboxes, Postbox& postbox, Counters& counters);
+  ControlLoop(const LiveConfig& live, Inboxes& inboxes, ServiceQueue& queue, Counters& counters);
 
-  // To end it, set `stop` and notify the postbox's wakeup.
+  // To end it, set `stop` and notify the queue's wakeup.
   void Run(const std::atomic<bool>& stop);
 
  private:
@@ -29,7 +29,7 @@ class ControlLoop {
   const LiveConfig& live_;
   std::shared_ptr<const NodeConfig> config_ = live_.Get();
   Steering steering_;
-  Postbox& postbox_;
+  ServiceQueue& queue_;
   Resolver resolver_;
   Fetcher fetcher_;
   std::optional<LocationServer> location_server_;

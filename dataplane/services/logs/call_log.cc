@@ -2,7 +2,7 @@
 
 namespace bluelight {
 
-CallLog::CallLog(const LiveConfig& live, Postbox& notes, Counters& counters)
+CallLog::CallLog(const LiveConfig& live, ServiceQueue& notes, Counters& counters)
     : live_(live), notes_(notes), counters_(counters), add_([this](std::string line) {
         if (!file_.Add(std::move(line))) counters_.Add(Counter::kDroppedCallRecord);
       }) {

@@ -8,13 +8,13 @@
 #include "dataplane/base/live_config.h"
 #include "dataplane/services/logs/call_records.h"
 #include "dataplane/services/logs/line_file.h"
-#include "dataplane/services/logs/postbox_reader.h"
+#include "dataplane/services/logs/reader_thread.h"
 
 namespace bluelight {
 
 class CallLog {
  public:
-  CallLog(const LiveConfig& live, Postbox& notes, Counters& counters);
+  CallLog(const LiveConfig& live, ServiceQueue& notes, Counters& counters);
   CallLog(const CallLog&) = delete;
   CallLog& operator=(const CallLog&) = delete;
   // Also writes the calls that are still going on.
@@ -25,13 +25,13 @@ class CallLog {
 
   const LiveConfig& live_;
   CallLogConfig settings_;
-  Postbox& notes_;
+  ServiceQueue& notes_;
   Counters& counters_;
   CallRecords records_;
   LineFile file_;
   CallRecords::Taker add_;
   Time next_sweep_{};
-  std::optional<PostboxReader> reader_;
+  std::optional<ReaderThread> reader_;
 };
 
 }  // namespace bluelight

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <optional>
 
-#include "dataplane/services/logs/postbox_reader.h"
+#include "dataplane/services/logs/reader_thread.h"
 #include "dataplane/services/logs/trace_formats.h"
 #include "dataplane/worker/reporter.h"
 #include "rules/config/config.h"
@@ -40,7 +40,7 @@ class Tracer {
   Descriptor collector_;
   size_t file_size_ = 0;
   Duration calendar_offset_ = CalendarOffset();
-  PostboxReader reader_;
+  ReaderThread reader_;
 };
 
 }  // namespace bluelight

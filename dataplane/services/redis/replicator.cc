@@ -30,11 +30,11 @@ return epoch)";
 
 }  // namespace
 
-Replicator::Replicator(const LiveConfig& live, Postbox& postbox, EngineVisitor visit,
+Replicator::Replicator(const LiveConfig& live, ServiceQueue& queue, EngineVisitor visit,
                        Counters& counters, Logger log)
     : settings_(*live.Get()->redis),
       workers_(live.Get()->workers),
-      postbox_(postbox),
+      queue_(queue),
       visit_(std::move(visit)),
       counters_(counters),
       log_(std::move(log)),
@@ -43,7 +43,7 @@ Replicator::Replicator(const LiveConfig& live, Postbox& postbox, EngineVisitor v
 
 Replicator::~Replicator() {
   stop_ = true;
-  postbox_.wakeup().Notify();
+  queue_.wakeup().Notify();
   thread_.join();
 }
 
@@ -75,8 +75,8 @@ void Replicator::Run() {
 // Only the latest change of a record counts, so an outage needs no more room than there are
 // records.
 void Replicator::Collect() {
-  for (size_t round = 0; round < 64 && !postbox_.empty(); ++round) {
-    postbox_.Collect([this](const Envelope& letter, Priority priority, size_t /*worker*/) {
+  for (size_t round = 0; round < 64 && !queue_.empty(); ++round) {
+    queue_.Collect([this](const Envelope& letter, Priority priority, size_t /*worker*/) {
       std::string_view bytes = letter.bytes();
       const std::string name(TakeLine(bytes));
       auto& changes = changes_[static_cast<size_t>(priority)];
@@ -209,8 +209,8 @@ void Replicator::Sleep() {
     return;
   // While it naps it counts as awake, so a busy worker makes no system call to wake it.
   std::this_thread::sleep_for(std::chrono::microseconds(500));
-  postbox_.wakeup().SleepUnless(
-      [this] { return stop_ || !postbox_.empty(); },
+  queue_.wakeup().SleepUnless(
+      [this] { return stop_ || !queue_.empty(); },
       [this](int wakeup) {
         std::array<pollfd, 2> watched = {
             {{wakeup, POLLIN}, {subscriber_ ? subscriber_->descriptor() : -1, POLLIN}}};

@@ -11,7 +11,7 @@
 #include <string>
 #include <thread>
 
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "dataplane/services/redis/number_leases.h"
 
 namespace bluelight {
@@ -21,7 +21,7 @@ class Replicator {
   using Logger = std::function<void(const std::string& line)>;
 
   // Each letter is a record's name on a line and then its bytes, with its end as the time.
-  Replicator(const LiveConfig& live, Postbox& postbox, EngineVisitor visit, Counters& counters,
+  Replicator(const LiveConfig& live, ServiceQueue& queue, EngineVisitor visit, Counters& counters,
              Logger log);
   Replicator(const Replicator&) = delete;
   Replicator& operator=(const Replicator&) = delete;
@@ -56,7 +56,7 @@ class Replicator {
 
   RedisConfig settings_;
   size_t workers_;
-  Postbox& postbox_;
+  ServiceQueue& queue_;
   EngineVisitor visit_;
   Counters& counters_;
   Logger log_;

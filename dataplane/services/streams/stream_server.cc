@@ -40,19 +40,19 @@ Counter CounterOf(Status failure) {
 }  // namespace
 
 StreamServer::StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes,
-                           Postbox& postbox, KernelLink* bridge, Counters& counters)
+                           ServiceQueue& queue, KernelLink* bridge, Counters& counters)
     : live_(live),
       limits_(config_->dataplane.connections),
       signer_(key, config_->signing_keys),
       steering_(inboxes, Inbox::StreamProducer(inboxes.size()), counters),
-      postbox_(postbox),
+      queue_(queue),
       counters_(counters),
       capacity_(Capacity(*config_)),
       epoll_(Descriptor::Require(epoll_create1(EPOLL_CLOEXEC), "an epoll instance")),
       read_buffer_(size_t{32} << 10U) {
   if (config_->dataplane.tls) tls_.emplace(*config_->dataplane.tls);
   if (bridge != nullptr) Watch(bridge_.emplace(*config_, *bridge, counters).descriptor(), &bridge_);
-  Watch(postbox.wakeup().descriptor(), &postbox_);
+  Watch(queue.wakeup().descriptor(), &queue_);
   for (size_t index = 0; index < config_->listeners.size(); ++index) {
     const Listener& listener = config_->listeners[index];
     const auto own = static_cast<uint8_t>(index);
@@ -85,8 +85,8 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
     const auto look = [&](int milliseconds) {
       count = std::max(epoll_wait(epoll_.get(), events.data(), events.size(), milliseconds), 0);
     };
-    postbox_.wakeup().SleepUnless(
-        [&] { return stop || !postbox_.empty() || (bridge_ && bridge_->has_work()); },
+    queue_.wakeup().SleepUnless(
+        [&] { return stop || !queue_.empty() || (bridge_ && bridge_->has_work()); },
         [&](int /*wakeup*/) { look(MillisecondsUntil(timers_.NextDeadline())); });
     if (count < 0) look(0);
     now_ = MonotonicNow();
@@ -95,7 +95,7 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
       // Open connections keep their own hold on the old certificates.
       if (tls_) tls_.emplace(*config_->dataplane.tls);
     }
-    postbox_.Collect([this](const Envelope& envelope, Priority priority, size_t worker) {
+    queue_.Collect([this](const Envelope& envelope, Priority priority, size_t worker) {
       if (envelope.content == Content::kKeepStream) {
         Keep(envelope.flow, envelope.time);
       } else {
@@ -116,7 +116,7 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
 }
 
 void StreamServer::Dispatch(void* tag, uint32_t events) {
-  if (tag == &postbox_ || tag == &bridge_) return;
+  if (tag == &queue_ || tag == &bridge_) return;
   for (const Acceptor& acceptor : acceptors_) {
     if (tag == &acceptor) {
       Accept(acceptor);

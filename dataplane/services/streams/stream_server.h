@@ -13,7 +13,7 @@
 
 #include "dataplane/base/live_config.h"
 #include "dataplane/queues/lanes.h"
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "dataplane/services/streams/connection_table.h"
 #include "dataplane/services/streams/tap_bridge.h"
 #include "rules/core/throttle.h"
@@ -24,10 +24,10 @@ class StreamServer {
  public:
   // Build it on the thread that will run it: with `bridge`, that thread moves to a network
   // namespace of its own. Throws `StartError`.
-  StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes, Postbox& postbox,
+  StreamServer(const LiveConfig& live, const SecretKey& key, Inboxes& inboxes, ServiceQueue& queue,
                KernelLink* bridge, Counters& counters);
 
-  // To end it, set `stop` and notify the postbox's wakeup.
+  // To end it, set `stop` and notify the queue's wakeup.
   void Run(const std::atomic<bool>& stop);
 
  private:
@@ -80,7 +80,7 @@ class StreamServer {
   Signer signer_;
   Steering steering_;
   Throttle throttle_;
-  Postbox& postbox_;
+  ServiceQueue& queue_;
   Counters& counters_;
   size_t capacity_;
   std::optional<TapBridge> bridge_;

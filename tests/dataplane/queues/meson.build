@@ -1,1 +1,6 @@
-dataplane_tests += {'queues': files('byte_ring_test.cc')}
+dataplane_tests += {
+  'queues': files(
+    'byte_ring_test.cc',
+    'service_queue_test.cc',
+  ),
+}

@@ -1,6 +1,6 @@
 // TS 24.229 4.1: what ordinary traffic and floods cannot take from an emergency call.
 
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 #include "dataplane/services/streams/connection_table.h"
 #include "tests/dataplane/worker/workers.h"
 
@@ -179,17 +179,6 @@ TEST_F(Overload, AWaveOfOrdinaryTimersIsTakenAFewAtATimeAndLast) {
   EXPECT_EQ(ports[0].sent[0].kind() + " " + ports[0].sent[1].kind(), "MESSAGE INVITE");
   for (size_t round = 0; round < kWave; ++round) workers[0].Poll(now);
   EXPECT_THAT(ports[0].sent, SizeIs(2 + kWave));
-}
-
-TEST(Postbox, AFullOrdinaryRingNeitherBlocksNorDelaysAnUrgentLetter) {
-  Postbox postbox(2, 65536);
-  while (postbox.ring(0, Priority::kOrdinary).Push({}, "ordinary")) {
-  }
-  ASSERT_TRUE(postbox.ring(0, Priority::kEmergency).Push({}, "urgent"));
-  Lines taken;
-  postbox.Collect(
-      [&taken](const Envelope& letter, Priority, size_t) { taken.emplace_back(letter.bytes()); });
-  EXPECT_EQ(taken.at(0), "urgent");
 }
 
 std::unique_ptr<Connection> ConnectionFrom(const std::string& source) {

@@ -1,7 +1,8 @@
-// What the workers hand to a thread that does slow work for them.
+// The queue from the workers to one service thread, such as the streams or the call log. It has a
+// ring for each worker and priority, so ordinary entries never take the room of urgent ones.
 
-#ifndef BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_
-#define BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_
+#ifndef BLUELIGHT_DATAPLANE_QUEUES_SERVICE_QUEUE_H_
+#define BLUELIGHT_DATAPLANE_QUEUES_SERVICE_QUEUE_H_
 
 #include <deque>
 
@@ -11,9 +12,9 @@
 
 namespace bluelight {
 
-class Postbox {
+class ServiceQueue {
  public:
-  Postbox(size_t workers, size_t ring_bytes) : workers_(workers) {
+  ServiceQueue(size_t workers, size_t ring_bytes) : workers_(workers) {
     for (size_t i = 0; i < 2 * workers; ++i) rings_.emplace_back(ring_bytes);
   }
 
@@ -27,16 +28,16 @@ class Postbox {
   void Collect(Take take) {
     for (const Priority priority : {Priority::kEmergency, Priority::kOrdinary}) {
       for (size_t worker = 0; worker < workers_; ++worker) {
-        ByteRing& letters = ring(worker, priority);
-        for (size_t i = 0; i < kBatch && letters.Front() != nullptr; ++i, letters.Pop()) {
-          take(*letters.Front(), priority, worker);
+        ByteRing& entries = ring(worker, priority);
+        for (size_t i = 0; i < kBatch && entries.Front() != nullptr; ++i, entries.Pop()) {
+          take(*entries.Front(), priority, worker);
         }
       }
     }
   }
   [[nodiscard]] bool empty() {
     return std::ranges::all_of(rings_,
-                               [](ByteRing& letters) { return letters.Front() == nullptr; });
+                               [](ByteRing& entries) { return entries.Front() == nullptr; });
   }
 
  private:
@@ -49,4 +50,4 @@ class Postbox {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_QUEUES_POSTBOX_H_
+#endif  // BLUELIGHT_DATAPLANE_QUEUES_SERVICE_QUEUE_H_

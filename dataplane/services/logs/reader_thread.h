@@ -1,7 +1,7 @@
-// A thread that empties a postbox for an output.
+// A thread that empties a queue for an output.
 
-#ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_
-#define BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_READER_THREAD_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_LOGS_READER_THREAD_H_
 
 #include <poll.h>
 
@@ -10,25 +10,25 @@
 #include <thread>
 
 #include "dataplane/base/clock.h"
-#include "dataplane/queues/postbox.h"
+#include "dataplane/queues/service_queue.h"
 
 namespace bluelight {
 
-class PostboxReader {
+class ReaderThread {
  public:
-  // `work` is called when there may be letters, and returns how long it may be left alone
-  // otherwise. `is_empty` looks at the postbox.
-  PostboxReader(const char* name, Wakeup& wakeup, std::function<bool()> is_empty,
-                std::function<Duration()> work)
+  // `work` is called when there may be entries, and returns how long it may be left alone
+  // otherwise. `is_empty` looks at the queue.
+  ReaderThread(const char* name, Wakeup& wakeup, std::function<bool()> is_empty,
+               std::function<Duration()> work)
       : wakeup_(wakeup), thread_([this, is_empty = std::move(is_empty), work = std::move(work)] {
           Run(is_empty, work);
         }) {
     pthread_setname_np(thread_.native_handle(), name);
   }
-  PostboxReader(const PostboxReader&) = delete;
-  PostboxReader& operator=(const PostboxReader&) = delete;
-  // What is still in the postbox is read first.
-  ~PostboxReader() {
+  ReaderThread(const ReaderThread&) = delete;
+  ReaderThread& operator=(const ReaderThread&) = delete;
+  // What is still in the queue is read first.
+  ~ReaderThread() {
     stop_ = true;
     wakeup_.Notify();
     thread_.join();
@@ -55,4 +55,4 @@ class PostboxReader {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SERVICES_LOGS_POSTBOX_READER_H_
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_LOGS_READER_THREAD_H_
