@@ -4,6 +4,7 @@ subdir('queues')
 subdir('net')
 subdir('drivers')
 subdir('worker')
+subdir('services')
 subdir('api')
 
 test_sources += {'dataplane': dataplane_tests, 'dpdk': dpdk_tests}

@@ -1,0 +1,1 @@
+dataplane_tests += {'services-streams': files('connection_test.cc')}
