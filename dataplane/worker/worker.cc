@@ -254,28 +254,28 @@ void Worker::Resolve(const NameQuery& query) {
 
 void Worker::Fetch(const FetchRequest& request) {
   if (helpers_.outer != nullptr) helpers_.outer->Fetch(request);
-  Writer letter = handover_bytes_.NewWriter();
-  FetchOrder::Pack(request, letter);
-  QueueForControl(letter.text(), Content::kFetch, Priority::kEmergency);
+  Writer entry = handover_bytes_.NewWriter();
+  FetchOrder::Pack(request, entry);
+  QueueForControl(entry.text(), Content::kFetch, Priority::kEmergency);
 }
 
-void Worker::Post(uint8_t worker, std::string_view letter) {
-  steering_.Enqueue({.lane = Lane::kEmergency, .worker = worker}, {}, letter, Content::kPost);
+void Worker::Post(uint8_t worker, std::string_view bytes) {
+  steering_.Enqueue({.lane = Lane::kEmergency, .worker = worker}, {}, bytes, Content::kPost);
 }
 
 void Worker::OnReference(const ReferenceInfo& reference) {
   if (helpers_.outer != nullptr) helpers_.outer->OnReference(reference);
   if (!config_->lrf->http_listen) return;
-  Writer letter = handover_bytes_.NewWriter();
-  letter.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
-  QueueForControl(letter.text(), Content::kLocation, Priority::kEmergency);
+  Writer entry = handover_bytes_.NewWriter();
+  entry.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
+  QueueForControl(entry.text(), Content::kLocation, Priority::kEmergency);
 }
 
 void Worker::Share(const SharedRecord& record) {
-  Writer letter = handover_bytes_.NewWriter();
-  letter.Add(record.name, "\n", Verbatim{record.bytes});
-  if (letter.overflowed() || !helpers_.sharing->ring(index_, record.priority)
-                                  .Push({}, letter.text(), Content::kPost, now_ + record.lifetime))
+  Writer entry = handover_bytes_.NewWriter();
+  entry.Add(record.name, "\n", Verbatim{record.bytes});
+  if (entry.overflowed() || !helpers_.sharing->ring(index_, record.priority)
+                                 .Push({}, entry.text(), Content::kPost, now_ + record.lifetime))
     counters_.Add(Counter::kDroppedSharedRecord);
   helpers_.sharing->wakeup().Notify();
 }

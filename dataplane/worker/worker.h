@@ -85,7 +85,7 @@ class Worker final : private Host, private Receiver {
     return helpers_.outer != nullptr ? helpers_.outer->CanFetch() : helpers_.control != nullptr;
   }
   void Fetch(const FetchRequest& request) override;
-  void Post(uint8_t worker, std::string_view letter) override;
+  void Post(uint8_t worker, std::string_view bytes) override;
   void OnReference(const ReferenceInfo& reference) override;
   [[nodiscard]] bool SharesRecords() const override { return helpers_.sharing != nullptr; }
   void Share(const SharedRecord& record) override;

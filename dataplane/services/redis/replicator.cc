@@ -76,8 +76,8 @@ void Replicator::Run() {
 // records.
 void Replicator::Collect() {
   for (size_t round = 0; round < 64 && !queue_.empty(); ++round) {
-    queue_.Collect([this](const Envelope& letter, Priority priority, size_t /*worker*/) {
-      std::string_view bytes = letter.bytes();
+    queue_.Collect([this](const Envelope& entry, Priority priority, size_t /*worker*/) {
+      std::string_view bytes = entry.bytes();
       const std::string name(TakeLine(bytes));
       auto& changes = changes_[static_cast<size_t>(priority)];
       size_t& total = changed_bytes_[static_cast<size_t>(priority)];
@@ -87,7 +87,7 @@ void Replicator::Collect() {
       }
       Change& change = changes[name];
       total += bytes.size() - change.bytes.size();
-      change = {std::string(bytes), letter.time};
+      change = {std::string(bytes), entry.time};
     });
   }
 }

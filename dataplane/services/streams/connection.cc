@@ -4,14 +4,14 @@
 
 namespace bluelight {
 
-void Connection::Queue(Letter letter) {
-  queued_bytes += letter.bytes.size();
+void Connection::Queue(OutgoingMessage message) {
+  queued_bytes += message.bytes.size();
   auto place = output.end();
-  if (letter.priority == Priority::kEmergency) {
+  if (message.priority == Priority::kEmergency) {
     place = std::ranges::find(std::next(output.begin(), first_begun ? 1 : 0), place,
-                              Priority::kOrdinary, &Letter::priority);
+                              Priority::kOrdinary, &OutgoingMessage::priority);
   }
-  output.insert(place, std::move(letter));
+  output.insert(place, std::move(message));
 }
 
 Channel::Status Connection::Flush(Time now) {

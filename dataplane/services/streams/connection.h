@@ -24,7 +24,7 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
       : channel(std::move(its_channel)), flow(its_flow) {}
 
   // An emergency message goes ahead of every ordinary one that has not begun.
-  void Queue(Letter letter);
+  void Queue(OutgoingMessage message);
   // Writes until it is all out or the peer takes no more.
   [[nodiscard]] Channel::Status Flush(Time now);
   [[nodiscard]] size_t memory() const {
@@ -52,9 +52,9 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   StreamFramer framer;
   size_t to_skip = 0;  // The rest of a message that was too large.
 
-  std::list<Letter> output;
+  std::list<OutgoingMessage> output;
   size_t queued_bytes = 0;
-  size_t written = 0;  // Of the first letter.
+  size_t written = 0;  // Of the first message.
   bool first_begun = false;
   InFlight in_flight;
 

@@ -50,14 +50,14 @@ void StreamServer::Close(Connection& connection, std::optional<Counter> cause) {
   if (cause) counters_.Add(*cause);
   if (connection.established && !connection.closing) AnnounceEnd(connection);
   connection.in_flight.Review(connection.channel, now_);
-  std::list<Letter>& unheard = connection.in_flight.last_words();
-  unheard.splice(unheard.end(), connection.output);
-  for (Letter& letter : unheard) {
-    if (!connection.established || (letter.is_last_word() && letter.is_second_try)) {
-      GiveBack(letter);
-    } else if (letter.is_last_word()) {
-      letter.is_second_try = true;
-      second_tries_.push_back(std::move(letter));
+  std::list<OutgoingMessage>& unacknowledged = connection.in_flight.responses_and_acks();
+  unacknowledged.splice(unacknowledged.end(), connection.output);
+  for (OutgoingMessage& message : unacknowledged) {
+    if (!connection.established || (message.is_response_or_ack() && message.is_retry)) {
+      GiveBack(message);
+    } else if (message.is_response_or_ack()) {
+      message.is_retry = true;
+      retries_.push_back(std::move(message));
     }
   }
   memory_ -= connection.accounted;
@@ -83,8 +83,8 @@ void StreamServer::AnnounceEnd(Connection& connection) {
 }
 
 // Not from `Close` itself, whose callers may be in the middle of sending.
-void StreamServer::SendSecondTries() {
-  for (; !second_tries_.empty(); second_tries_.pop_front()) Send(std::move(second_tries_.front()));
+void StreamServer::SendRetries() {
+  for (; !retries_.empty(); retries_.pop_front()) Send(std::move(retries_.front()));
 }
 
 }  // namespace bluelight

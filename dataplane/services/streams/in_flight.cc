@@ -35,20 +35,21 @@ void InFlight::Apply(const Channel& channel) {
             static_cast<int>(std::min<int64_t>(milliseconds, INT32_MAX)));
 }
 
-void InFlight::Add(const Channel& channel, std::list<Letter>& output, Time now) {
-  Letter& letter = output.front();
+void InFlight::Add(const Channel& channel, std::list<OutgoingMessage>& output, Time now) {
+  OutgoingMessage& message = output.front();
   // To give up early would only lose it, where a handset may yet come out of a tunnel.
-  if (!letter.is_pong()) {
-    is_only_way_ = !letter.flow.udp_or_tcp &&
-                   (letter.flow.behind_nat || letter.flow.reconnect_port == Flow::kNoReconnect);
+  if (!message.is_pong()) {
+    is_only_way_ = !message.flow.udp_or_tcp &&
+                   (message.flow.behind_nat || message.flow.reconnect_port == Flow::kNoReconnect);
   }
-  const bool urgent = letter.priority == Priority::kEmergency;
-  letter.ends_at = channel.sent();
-  if (urgent) urgent_ends_at_ = letter.ends_at;
-  if (urgent || letter.is_last_word()) next_review_ = std::min(next_review_, now + kReviewAfter);
-  if (letter.is_last_word()) {
-    bytes_ += letter.bytes.size();
-    last_words_.splice(last_words_.end(), output, output.begin());
+  const bool urgent = message.priority == Priority::kEmergency;
+  message.ends_at = channel.sent();
+  if (urgent) urgent_ends_at_ = message.ends_at;
+  if (urgent || message.is_response_or_ack())
+    next_review_ = std::min(next_review_, now + kReviewAfter);
+  if (message.is_response_or_ack()) {
+    bytes_ += message.bytes.size();
+    responses_and_acks_.splice(responses_and_acks_.end(), output, output.begin());
   } else {
     output.pop_front();
   }
@@ -58,11 +59,12 @@ void InFlight::Add(const Channel& channel, std::list<Letter>& output, Time now) 
 
 void InFlight::Review(const Channel& channel, Time now) {
   const uint64_t acknowledged = channel.acknowledged();
-  for (; !last_words_.empty() && last_words_.front().ends_at <= acknowledged;
-       last_words_.pop_front())
-    bytes_ -= last_words_.front().bytes.size();
+  for (; !responses_and_acks_.empty() && responses_and_acks_.front().ends_at <= acknowledged;
+       responses_and_acks_.pop_front())
+    bytes_ -= responses_and_acks_.front().bytes.size();
   if (urgent_ends_at_ <= acknowledged) urgent_ends_at_ = 0;
-  next_review_ = last_words_.empty() && urgent_ends_at_ == 0 ? Time::max() : now + kReviewAfter;
+  next_review_ =
+      responses_and_acks_.empty() && urgent_ends_at_ == 0 ? Time::max() : now + kReviewAfter;
   Apply(channel);
 }
 

@@ -7,7 +7,7 @@
 #include <list>
 
 #include "dataplane/services/streams/channel.h"
-#include "dataplane/services/streams/letter.h"
+#include "dataplane/services/streams/outgoing_message.h"
 #include "rules/base/time.h"
 
 namespace bluelight {
@@ -25,12 +25,12 @@ class InFlight {
   void OnOtherWay(const Channel& channel);
 
   // Takes the first of `output`, which has just been written.
-  void Add(const Channel& channel, std::list<Letter>& output, Time now);
+  void Add(const Channel& channel, std::list<OutgoingMessage>& output, Time now);
   // Forgets what has been acknowledged.
   void Review(const Channel& channel, Time now);
 
   // The responses and ACKs among it.
-  [[nodiscard]] std::list<Letter>& last_words() { return last_words_; }
+  [[nodiscard]] std::list<OutgoingMessage>& responses_and_acks() { return responses_and_acks_; }
   [[nodiscard]] size_t bytes() const { return bytes_; }
   [[nodiscard]] Time next_review() const { return next_review_; }
 
@@ -39,7 +39,7 @@ class InFlight {
 
   Bounds bounds_;
   Duration applied_{};
-  std::list<Letter> last_words_;
+  std::list<OutgoingMessage> responses_and_acks_;
   size_t bytes_ = 0;
   uint64_t urgent_ends_at_ = 0;  // 0 if no emergency message is outstanding.
   bool is_only_way_ = false;     // Of the last message.

@@ -21,20 +21,20 @@ std::string_view AddresseeOf(const Message& message) {
 
 }  // namespace
 
-void StreamServer::Send(Letter letter) {
-  Connection* connection = Route(letter);
+void StreamServer::Send(OutgoingMessage message) {
+  Connection* connection = Route(message);
   const size_t limit =
-      letter.priority == Priority::kEmergency ? 2 * kMaxQueuedBytes : kMaxQueuedBytes;
-  if (connection == nullptr || connection->queued_bytes + letter.bytes.size() > limit) {
+      message.priority == Priority::kEmergency ? 2 * kMaxQueuedBytes : kMaxQueuedBytes;
+  if (connection == nullptr || connection->queued_bytes + message.bytes.size() > limit) {
     if (connection != nullptr) counters_.Add(Counter::kDroppedStreamQueueFull);
-    GiveBack(letter);
+    GiveBack(message);
     return;
   }
   connections_.Touch(*connection,
-                     letter.priority == Priority::kEmergency ? Rank::kEmergency : Rank::kUnproven);
-  if (letter.priority == Priority::kEmergency) OnEmergency(*connection);
-  connection->Involve(letter.worker, letter.priority);
-  connection->Queue(std::move(letter));
+                     message.priority == Priority::kEmergency ? Rank::kEmergency : Rank::kUnproven);
+  if (message.priority == Priority::kEmergency) OnEmergency(*connection);
+  connection->Involve(message.worker, message.priority);
+  connection->Queue(std::move(message));
   const bool wants_to_write = (connection->events & EPOLLOUT) != 0;
   const Channel::Status waiting =
       wants_to_write ? Channel::Status::kWantsToWrite : Channel::Status::kWantsToRead;
@@ -43,9 +43,9 @@ void StreamServer::Send(Letter letter) {
 
 // The connection that the peer opened, or else one of ours. We open one for each priority, so that
 // an emergency request never waits behind ordinary bytes that the kernel or the network holds.
-Connection* StreamServer::Route(const Letter& letter) {
-  Flow flow = letter.flow;
-  const bool is_response = letter.is_response();
+Connection* StreamServer::Route(const OutgoingMessage& message) {
+  Flow flow = message.flow;
+  const bool is_response = message.is_response();
   // One that is closing can still carry an answer, but could not bring one back.
   const auto usable = [&](std::optional<Priority> opened_for) -> Connection* {
     Connection* connection = connections_.Find(flow, opened_for);
@@ -55,21 +55,21 @@ Connection* StreamServer::Route(const Letter& letter) {
   const bool may_be_theirs = flow.datagram_port == 0 || flow.reconnect_port != 0;
   if (Connection* theirs = may_be_theirs ? usable(std::nullopt) : nullptr) return theirs;
   const Priority other =
-      letter.priority == Priority::kEmergency ? Priority::kOrdinary : Priority::kEmergency;
+      message.priority == Priority::kEmergency ? Priority::kOrdinary : Priority::kEmergency;
   if (flow.reconnect_port != 0) {
     // It answers a message that came in on a connection, which may have been one of ours.
-    if (Connection* ours = usable(letter.priority)) return ours;
+    if (Connection* ours = usable(message.priority)) return ours;
     if (Connection* ours = usable(other)) return ours;
     if (flow.reconnect_port == Flow::kNoReconnect) return nullptr;
     flow.remote.port = flow.reconnect_port;  // RFC 3261 18.2.2.
   }
-  if (Connection* ours = usable(letter.priority)) return ours;
-  return Open({flow.remote, flow.transport, flow.listener}, letter);
+  if (Connection* ours = usable(message.priority)) return ours;
+  return Open({flow.remote, flow.transport, flow.listener}, message);
 }
 
-Connection* StreamServer::Open(const Flow& flow, const Letter& letter) {
-  if (Connection* ending = connections_.Find(flow, letter.priority)) Close(*ending, std::nullopt);
-  const bool urgent = letter.priority == Priority::kEmergency;
+Connection* StreamServer::Open(const Flow& flow, const OutgoingMessage& message) {
+  if (Connection* ending = connections_.Find(flow, message.priority)) Close(*ending, std::nullopt);
+  const bool urgent = message.priority == Priority::kEmergency;
   if (config_->FindListener(flow.remote) || !MakeRoom(urgent ? Rank::kCore : Rank::kEmergency)) {
     counters_.Add(Counter::kConnectionRefused);
     return nullptr;
@@ -81,7 +81,7 @@ Connection* StreamServer::Open(const Flow& flow, const Letter& letter) {
   if (socket && urgent) MarkUrgent(socket, flow.remote.address);
   TlsSession session;
   if (socket && tls_ && flow.transport == Transport::kTls) {
-    message_.Scan(letter.bytes, Framing::kStream);
+    message_.Scan(message.bytes, Framing::kStream);
     session = tls_->Connect(socket.get(), AddresseeOf(message_));
   }
   if (!socket || (flow.transport == Transport::kTls && !session) ||
@@ -93,19 +93,19 @@ Connection* StreamServer::Open(const Flow& flow, const Letter& letter) {
   counters_.Add(Counter::kConnectionOpened);
   auto connection =
       std::make_unique<Connection>(Channel(std::move(socket), std::move(session)), flow);
-  connection->opened_for = letter.priority;
+  connection->opened_for = message.priority;
   connection->rank = config_->Trusts(flow.remote) ? Rank::kCore : Rank::kOrdinary;
   Connection& opened = Adopt(std::move(connection));
   Settle(opened, Channel::Status::kWantsToWrite);
   return &opened;
 }
 
-void StreamServer::GiveBack(const Letter& letter) {
-  if (letter.is_pong()) return;
+void StreamServer::GiveBack(const OutgoingMessage& message) {
+  if (message.is_pong()) return;
   const Triage owner = {
-      .lane = letter.priority == Priority::kEmergency ? Lane::kEmergency : Lane::kContinuing,
-      .worker = static_cast<uint8_t>(letter.worker)};
-  steering_.Enqueue(owner, letter.flow, letter.bytes, Content::kUndeliverable);
+      .lane = message.priority == Priority::kEmergency ? Lane::kEmergency : Lane::kContinuing,
+      .worker = static_cast<uint8_t>(message.worker)};
+  steering_.Enqueue(owner, message.flow, message.bytes, Content::kUndeliverable);
 }
 
 }  // namespace bluelight

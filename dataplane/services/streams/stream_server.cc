@@ -109,7 +109,7 @@ void StreamServer::Run(const std::atomic<bool>& stop) {
     if (bridge_) bridge_->Exchange();
     size_t budget = 64;
     while (Timer* due = timers_.PopDue(now_, budget)) OnTimer(static_cast<Connection&>(*due));
-    SendSecondTries();
+    SendRetries();
     steering_.WakeOwners();
     connections_.Sweep();
   }
@@ -221,9 +221,9 @@ void StreamServer::Settle(Connection& connection, Status waiting_for) {
 
 void StreamServer::Schedule(Connection& connection) {
   const bool may_fall_back =
-      !connection.established && std::ranges::any_of(connection.output, [](const Letter& letter) {
-        return letter.flow.udp_or_tcp;
-      });
+      !connection.established &&
+      std::ranges::any_of(connection.output,
+                          [](const OutgoingMessage& message) { return message.flow.udp_or_tcp; });
   timers_.Schedule(connection,
                    std::min({DeadlineOf(connection), connection.in_flight.next_review(),
                              may_fall_back ? connection.born + kFallBackAfter : Time::max()}));
@@ -247,10 +247,10 @@ void StreamServer::OnTimer(Connection& connection) {
           connection.closing ? std::nullopt : std::optional(Counter::kConnectionTimedOut));
     return;
   }
-  connection.output.remove_if([&](const Letter& letter) {
-    if (connection.established || !letter.flow.udp_or_tcp) return false;
-    connection.queued_bytes -= letter.bytes.size();
-    GiveBack(letter);
+  connection.output.remove_if([&](const OutgoingMessage& message) {
+    if (connection.established || !message.flow.udp_or_tcp) return false;
+    connection.queued_bytes -= message.bytes.size();
+    GiveBack(message);
     return true;
   });
   connection.in_flight.Review(connection.channel, now_);

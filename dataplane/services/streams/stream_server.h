@@ -61,10 +61,10 @@ class StreamServer {
   void Deliver(Connection& connection);
 
   // sending.cc
-  void Send(Letter letter);
-  [[nodiscard]] Connection* Route(const Letter& letter);
-  [[nodiscard]] Connection* Open(const Flow& flow, const Letter& letter);
-  void GiveBack(const Letter& letter);
+  void Send(OutgoingMessage message);
+  [[nodiscard]] Connection* Route(const OutgoingMessage& message);
+  [[nodiscard]] Connection* Open(const Flow& flow, const OutgoingMessage& message);
+  void GiveBack(const OutgoingMessage& message);
 
   // ending.cc
   void BoundSilence(Connection& connection);
@@ -72,7 +72,7 @@ class StreamServer {
   void BeginClosing(Connection& connection);
   void Close(Connection& connection, std::optional<Counter> cause);
   void AnnounceEnd(Connection& connection);
-  void SendSecondTries();
+  void SendRetries();
 
   const LiveConfig& live_;
   std::shared_ptr<const NodeConfig> config_ = live_.Get();
@@ -89,7 +89,7 @@ class StreamServer {
   std::deque<Acceptor> acceptors_;
   TimerWheel timers_;
   ConnectionTable connections_;
-  std::list<Letter> second_tries_;
+  std::list<OutgoingMessage> retries_;
   size_t memory_ = 0;
   Time now_{};
   Message message_;

@@ -15,7 +15,7 @@ TEST(Connections, AnEmergencyMessageOvertakesEveryOrdinaryOneThatHasNotBegun) {
   connection->first_begun = true;
   for (const char* text : {"1", "2"}) connection->Queue({text, {}, Priority::kEmergency});
   std::string order;
-  for (const Letter& letter : connection->output) order += letter.bytes;
+  for (const OutgoingMessage& message : connection->output) order += message.bytes;
   EXPECT_EQ(order, "a12bc");
 }
 

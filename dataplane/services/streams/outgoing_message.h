@@ -1,7 +1,7 @@
 // A message on its way to a connection.
 
-#ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_LETTER_H_
-#define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_LETTER_H_
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_OUTGOING_MESSAGE_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_OUTGOING_MESSAGE_H_
 
 #include <string>
 
@@ -10,20 +10,22 @@
 
 namespace bluelight {
 
-struct Letter {
+struct OutgoingMessage {
   [[nodiscard]] bool is_pong() const { return bytes == "\r\n"; }
   [[nodiscard]] bool is_response() const { return bytes.starts_with("SIP/"); }
-  // No transaction waits for an answer to it, and so none would miss it.
-  [[nodiscard]] bool is_last_word() const { return is_response() || bytes.starts_with("ACK "); }
+  // No transaction waits for a response to these, so none would send them again if they were lost.
+  [[nodiscard]] bool is_response_or_ack() const {
+    return is_response() || bytes.starts_with("ACK ");
+  }
 
   std::string bytes;
   Flow flow;  // As the engine gave it.
   Priority priority = Priority::kOrdinary;
   size_t worker = 0;
-  bool is_second_try = false;
+  bool is_retry = false;
   uint64_t ends_at = 0;  // Once written: `Channel::sent` after its last byte.
 };
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SERVICES_STREAMS_LETTER_H_
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_STREAMS_OUTGOING_MESSAGE_H_
