@@ -108,9 +108,9 @@ ControlSocket::~ControlSocket() {
 }
 
 void ControlSocket::Serve(const Descriptor& client) const {
-  const timeval patience = {.tv_sec = 2};
+  const timeval timeout = {.tv_sec = 2};
   for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO})
-    setsockopt(client.get(), SOL_SOCKET, option, &patience, sizeof patience);
+    setsockopt(client.get(), SOL_SOCKET, option, &timeout, sizeof timeout);
   std::string request;
   while (request.find('\n') == std::string::npos) {
     if (request.size() > kLongestRequest || !ReceiveMore(client, request)) return;

@@ -19,13 +19,13 @@ using Task = std::function<void(Time now)>;
 
 class TaskSlot {
  public:
-  // Waits until it is done. False if the worker has not taken it within `patience`, and never will.
-  [[nodiscard]] bool Submit(const Task& task, Wakeup& wakeup, Duration patience) {
+  // Waits until it is done. False if the worker has not taken it within `timeout`, and never will.
+  [[nodiscard]] bool Submit(const Task& task, Wakeup& wakeup, Duration timeout) {
     const std::lock_guard lock(submitters_);
     done_ = false;
     waiting_ = &task;
     wakeup.Notify();
-    for (const Time deadline = MonotonicNow() + patience; !done_;) {
+    for (const Time deadline = MonotonicNow() + timeout; !done_;) {
       if (MonotonicNow() > deadline && waiting_.exchange(nullptr) != nullptr) return false;
       std::this_thread::sleep_for(std::chrono::microseconds(20));
     }

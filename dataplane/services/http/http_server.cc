@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t kThreads = 16;
 constexpr size_t kLargestBody = 16384;
-constexpr std::chrono::seconds kPatience(2);
+constexpr std::chrono::seconds kTimeout(2);
 
 }  // namespace
 
@@ -36,9 +36,9 @@ HttpServer::HttpServer(const Endpoint& address, const std::string& setting, cons
   server.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
   // A connection holds a thread, so none is kept open.
   server.set_keep_alive_max_count(1)
-      .set_keep_alive_timeout(kPatience.count())
-      .set_read_timeout(kPatience)
-      .set_write_timeout(kPatience)
+      .set_keep_alive_timeout(kTimeout.count())
+      .set_read_timeout(kTimeout)
+      .set_write_timeout(kTimeout)
       .set_payload_max_length(kLargestBody)
       .set_tcp_nodelay(true);
   // The library's own choice, SO_REUSEPORT, would let a second node take half of the requests.

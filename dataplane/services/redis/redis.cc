@@ -7,7 +7,7 @@
 namespace bluelight {
 namespace {
 
-constexpr timeval kRedisPatience = {1, 0};
+constexpr timeval kRedisTimeout = {1, 0};
 
 RedisReply Copied(const redisReply& reply) {
   RedisReply copy = {reply.str != nullptr ? std::string(reply.str, reply.len) : "", reply.integer};
@@ -27,9 +27,9 @@ RedisReply Taken(void* reply) {
 void Redis::Close::operator()(redisContext* context) const { redisFree(context); }
 
 Redis::Redis(const RedisConfig& config)
-    : context_(redisConnectWithTimeout(config.host.c_str(), config.port, kRedisPatience)) {
+    : context_(redisConnectWithTimeout(config.host.c_str(), config.port, kRedisTimeout)) {
   if (!context_) throw RedisError("out of memory");
-  Check(context_->err == 0 ? redisSetTimeout(context_.get(), kRedisPatience) : REDIS_ERR);
+  Check(context_->err == 0 ? redisSetTimeout(context_.get(), kRedisTimeout) : REDIS_ERR);
   // A subscriber sends nothing, and so would never learn that its connection is dead.
   Check(redisEnableKeepAlive(context_.get()));
   if (config.password.empty()) return;

@@ -13,30 +13,30 @@ namespace {
 // A server that has said 100 Trying owes us nothing that TCP could miss, so it is asked.
 constexpr int kFirstProbeSeconds = 2;
 constexpr int kProbeIntervalSeconds = 1;
-constexpr Duration kProbedSilence = std::chrono::seconds(6);
+constexpr Duration kKeepAliveTimeout = std::chrono::seconds(6);
 
 }  // namespace
 
-// The kernel adds the time to its first retransmission, and the sum is to be less than the patience
+// The kernel adds the time to its first retransmission, and the sum is to be less than the timeout
 // with a server. Handsets are not probed: that would keep their radios awake.
-void StreamServer::BoundSilence(Connection& connection) {
+void StreamServer::SetPeerTimeouts(Connection& connection) {
   const Flow& flow = connection.flow;
-  InFlight::Bounds bounds = {3 * config_->timers.handset.t1, limits_.stall_timeout};
+  InFlight::Timeouts timeouts = {3 * config_->timers.handset.t1, limits_.stall_timeout};
   if (config_->RoleAt(flow) != RoleKind::kPcscf || config_->Trusts(flow.remote)) {
     const Descriptor& socket = connection.channel.socket();
     SetOption(socket, IPPROTO_TCP, TCP_KEEPIDLE, kFirstProbeSeconds);
     SetOption(socket, IPPROTO_TCP, TCP_KEEPINTVL, kProbeIntervalSeconds);
     SetOption(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
-    bounds.urgent = 2 * config_->timers.core.t1;
-    if (connection.carries_emergencies) bounds.ordinary = kProbedSilence;
+    timeouts.urgent = 2 * config_->timers.core.t1;
+    if (connection.carries_emergencies) timeouts.ordinary = kKeepAliveTimeout;
   }
-  bounds.urgent = std::min(bounds.urgent, limits_.stall_timeout);
-  connection.in_flight.SetBounds(connection.channel, bounds);
+  timeouts.urgent = std::min(timeouts.urgent, limits_.stall_timeout);
+  connection.in_flight.SetTimeouts(connection.channel, timeouts);
 }
 
 void StreamServer::OnEmergency(Connection& connection) {
   if (!std::exchange(connection.carries_emergencies, true) && connection.established)
-    BoundSilence(connection);
+    SetPeerTimeouts(connection);
 }
 
 void StreamServer::BeginClosing(Connection& connection) {

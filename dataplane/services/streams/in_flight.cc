@@ -16,8 +16,8 @@ constexpr size_t kReviewAtBytes = size_t{64} << 10U;
 
 }  // namespace
 
-void InFlight::SetBounds(const Channel& channel, Bounds bounds) {
-  bounds_ = bounds;
+void InFlight::SetTimeouts(const Channel& channel, Timeouts timeouts) {
+  timeouts_ = timeouts;
   Apply(channel);
 }
 
@@ -27,10 +27,10 @@ void InFlight::OnOtherWay(const Channel& channel) {
 }
 
 void InFlight::Apply(const Channel& channel) {
-  const Duration hurried = urgent_ends_at_ != 0 ? bounds_.urgent : bounds_.ordinary;
-  const Duration bound = is_only_way_ ? 3 * bounds_.ordinary : hurried;
-  if (std::exchange(applied_, bound) == bound) return;
-  const int64_t milliseconds = std::chrono::ceil<std::chrono::milliseconds>(bound).count();
+  const Duration hurried = urgent_ends_at_ != 0 ? timeouts_.urgent : timeouts_.ordinary;
+  const Duration timeout = is_only_way_ ? 3 * timeouts_.ordinary : hurried;
+  if (std::exchange(applied_, timeout) == timeout) return;
+  const int64_t milliseconds = std::chrono::ceil<std::chrono::milliseconds>(timeout).count();
   SetOption(channel.socket(), IPPROTO_TCP, TCP_USER_TIMEOUT,
             static_cast<int>(std::min<int64_t>(milliseconds, INT32_MAX)));
 }

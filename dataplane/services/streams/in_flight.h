@@ -15,12 +15,12 @@ namespace bluelight {
 class InFlight {
  public:
   // How long the peer may be silent: with an emergency message outstanding, and otherwise.
-  struct Bounds {
+  struct Timeouts {
     Duration urgent{};
     Duration ordinary{};
   };
 
-  void SetBounds(const Channel& channel, Bounds bounds);
+  void SetTimeouts(const Channel& channel, Timeouts timeouts);
   // Its handset is now reached elsewhere, so nothing is gained by waiting long.
   void OnOtherWay(const Channel& channel);
 
@@ -37,7 +37,7 @@ class InFlight {
  private:
   void Apply(const Channel& channel);
 
-  Bounds bounds_;
+  Timeouts timeouts_;
   Duration applied_{};
   std::list<OutgoingMessage> responses_and_acks_;
   size_t bytes_ = 0;

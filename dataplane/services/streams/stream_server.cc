@@ -181,7 +181,7 @@ Connection& StreamServer::Adopt(std::unique_ptr<Connection> connection) {
 void StreamServer::Serve(Connection& connection) {
   Status status = connection.established ? Status::kDone : connection.channel.Establish();
   if (status == Status::kDone && !std::exchange(connection.established, true))
-    BoundSilence(connection);
+    SetPeerTimeouts(connection);
   if (connection.established) {
     status = Receive(connection);
     if (status == Status::kEnded) {

@@ -67,7 +67,7 @@ class StreamServer {
   void GiveBack(const OutgoingMessage& message);
 
   // ending.cc
-  void BoundSilence(Connection& connection);
+  void SetPeerTimeouts(Connection& connection);
   void OnEmergency(Connection& connection);
   void BeginClosing(Connection& connection);
   void Close(Connection& connection, std::optional<Counter> cause);
