@@ -153,8 +153,8 @@ Json Operations::Trace(const Json& request) {
   trace.file = request.value("file", "");
   trace.hep = Endpoint::Parse(request.value("hep", ""), TraceConfig::kHepPort);
   trace.emergency_only = request.value("emergency_only", false);
-  if (const std::string fault = node_.tracer().Change(trace); !fault.empty())
-    return {{"error", fault}};
+  if (const std::string error = node_.tracer().Change(trace); !error.empty())
+    return {{"error", error}};
   log_(trace.is_on() ? "tracing" : "not tracing");
   return {{"trace", ToJson(trace)}};
 }

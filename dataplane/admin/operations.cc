@@ -9,9 +9,9 @@ Operations::Operations(Node& node, Loader load, Logger log)
   const auto start = [this](bool is_default, const auto& open) {
     try {
       open();
-    } catch (const StartError& fault) {
+    } catch (const StartError& error) {
       if (!is_default) throw;
-      log_(std::string("warning: ") + fault.what() + ". The node runs without it.");
+      log_(std::string("warning: ") + error.what() + ". The node runs without it.");
     }
   };
   const std::shared_ptr<const NodeConfig> config = node.config();
@@ -30,8 +30,8 @@ Operations::Operations(Node& node, Loader load, Logger log)
       Json result;
       try {
         result = OnCommand(Json::parse(request), send);
-      } catch (const Json::exception& fault) {
-        result = {{"error", fault.what()}};
+      } catch (const Json::exception& error) {
+        result = {{"error", error.what()}};
       }
       send(JsonText({{"result", result}}, -1));
     });
@@ -62,9 +62,9 @@ Json Operations::Reload() {
     diagnostics.push_back(diagnostic.ToString());
     log_(diagnostic.ToString());
   }
-  const std::string fault = node_.Reconfigure(std::move(loaded.config));
-  Json result = {{"reloaded", fault.empty()}, {"diagnostics", diagnostics}};
-  if (!fault.empty()) result["error"] = fault + "; the old configuration stays in force";
+  const std::string error = node_.Reconfigure(std::move(loaded.config));
+  Json result = {{"reloaded", error.empty()}, {"diagnostics", diagnostics}};
+  if (!error.empty()) result["error"] = error + "; the old configuration stays in force";
   log_(result.value("error", "reloaded"));
   return result;
 }

@@ -78,7 +78,7 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
   };
   call_log_ = std::make_unique<CallLog>(live_, outputs_.calls, log_counters_);
   tracer_ = std::make_unique<Tracer>(config->listeners, outputs_, trace_counters_);
-  if (const std::string fault = OpenOutputs(*config, true); !fault.empty()) throw StartError(fault);
+  if (const std::string error = OpenOutputs(*config, true); !error.empty()) throw StartError(error);
   if (config->redis)
     redis_queue_ = std::make_unique<ServiceQueue>(config->workers, size_t{4} << 20U);
   const SecretKey key = NewIdentity(*config).key;
@@ -135,21 +135,21 @@ std::optional<bool> Node::in_step_with_redis() const {
 
 std::string Node::OpenOutputs(const NodeConfig& config, bool trace_too) {
   const std::string& log = config.call_log.file;
-  if (const std::string fault = log.empty() ? "" : LineFile::Try(log); !fault.empty())
-    return "call_log.file: " + fault;
-  if (const std::string fault = trace_too ? tracer_->Change(config.trace) : ""; !fault.empty())
-    return "trace: " + fault;
+  if (const std::string error = log.empty() ? "" : LineFile::Try(log); !error.empty())
+    return "call_log.file: " + error;
+  if (const std::string error = trace_too ? tracer_->Change(config.trace) : ""; !error.empty())
+    return "trace: " + error;
   outputs_.logs_calls = !log.empty();
   return {};
 }
 
 std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
   const std::shared_ptr<const NodeConfig> old = live_.Get();
-  std::string fault = next ? NeedsRestart(*old, *next) : "the configuration has errors";
+  std::string error = next ? NeedsRestart(*old, *next) : "the configuration has errors";
   // A trace that was begun by hand goes on, unless the file has changed its own.
-  if (fault.empty()) fault = OpenOutputs(*next, next->trace != old->trace);
-  reload_counters_.Add(fault.empty() ? Counter::kReloadDone : Counter::kReloadRefused);
-  if (!fault.empty()) return fault;
+  if (error.empty()) error = OpenOutputs(*next, next->trace != old->trace);
+  reload_counters_.Add(error.empty() ? Counter::kReloadDone : Counter::kReloadRefused);
+  if (!error.empty()) return error;
 
   live_.Set(next);
   for (size_t index = 0; index < workers_.size(); ++index) {

@@ -59,14 +59,14 @@ void Replicator::Run() {
         leases_.GiveAllBack(*commands_);
         for (Collect(); !changes_[0].empty() || !changes_[1].empty();) static_cast<void>(Write());
       }
-    } catch (const RedisError& fault) {
+    } catch (const RedisError& error) {
       commands_.reset();
       subscriber_.reset();
       in_step_ = false;
       next_check_ = MonotonicNow() + kCheckInterval;
       counters_.Add(Counter::kRedisFailed);
-      if (std::exchange(last_fault_, fault.what()) != fault.what())
-        log_("warning: Redis: " + last_fault_ + ". Calls go on without it.");
+      if (std::exchange(last_error_, error.what()) != error.what())
+        log_("warning: Redis: " + last_error_ + ". Calls go on without it.");
     }
     if (!last) Sleep();
   }
@@ -175,7 +175,7 @@ void Replicator::Load() {
   if (cursor_ != "0") return;
   cursor_.reset();
   in_step_ = true;
-  last_fault_.clear();
+  last_error_.clear();
   next_check_ = {};
   log_("in step with Redis");
 }

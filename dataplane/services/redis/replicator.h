@@ -64,7 +64,7 @@ class Replicator {
 
   std::optional<Redis> commands_;
   std::optional<Redis> subscriber_;
-  std::string last_fault_;
+  std::string last_error_;
   std::string server_id_;
   std::string epoch_;  // It changes whenever Redis may have lost data.
   Time next_check_{};
