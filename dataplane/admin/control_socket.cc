@@ -67,10 +67,10 @@ std::string AskOverControlSocket(const std::string& path, const std::string& req
                                   ? "; only the user that it runs as may"
                                   : "; start one, or name its control.socket with --socket"));
   }
-  std::string answer;
-  while (ReceiveMore(socket, answer)) {
+  std::string response;
+  while (ReceiveMore(socket, response)) {
   }
-  return answer;
+  return response;
 }
 
 ControlSocket::ControlSocket(const std::string& path, Handler handler)

@@ -54,7 +54,7 @@ void HostStack::Overhear(Octets frame) {
   static_cast<void>(OnFrame(frame, {.stripped_vlan = interface_.vlan}, false));
 }
 
-DropReason HostStack::OnFrame(Octets bytes, Hints hints, bool answers) {
+DropReason HostStack::OnFrame(Octets bytes, Hints hints, bool replies) {
   LinkFrame frame;
   if (const DropReason reason = DecodeEthernet(bytes, frame)) return reason;
   const bool to_group = frame.destination[0] % 2 != 0;
@@ -63,27 +63,27 @@ DropReason HostStack::OnFrame(Octets bytes, Hints hints, bool answers) {
     return Counter::kDroppedNotForUs;
   }
   if (frame.ether_type == kEtherIpv4 || frame.ether_type == kEtherIpv6) {
-    return OnIp(bytes, frame, hints, answers);
+    return OnIp(bytes, frame, hints, replies);
   }
   if (frame.ether_type != kEtherArp) return Counter::kDroppedOtherProtocol;
-  if (answers) link_.Share(bytes);
-  return control_.OnArp(frame, answers, now_);
+  if (replies) link_.Share(bytes);
+  return control_.OnArp(frame, replies, now_);
 }
 
-DropReason HostStack::OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool answers) {
+DropReason HostStack::OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool replies) {
   IpPacket packet;
   if (const DropReason reason = DecodeIp(frame.payload, packet)) return reason;
   if (!packet.header_sum_is_right) return Counter::kDroppedBadChecksum;
   const bool v4 = packet.source.is_v4();
   const bool icmp = packet.protocol == (v4 ? kProtocolIcmp : kProtocolIcmpv6);
   const bool for_us = interface_.Owns(packet.destination);
-  if (answers && for_us && packet.source.is_unicast() && ConcernsTcp(packet)) {
+  if (replies && for_us && packet.source.is_unicast() && ConcernsTcp(packet)) {
     return link_.PassToKernel(
         {frame.payload.data(), packet.payload.data() + packet.payload.size()});
   }
   if (icmp && !v4 && !packet.is_fragment) {
-    if (answers) link_.Share(bytes);
-    return control_.OnIcmp(frame, packet, answers, now_);
+    if (replies) link_.Share(bytes);
+    return control_.OnIcmp(frame, packet, replies, now_);
   }
   if (!for_us) return Counter::kDroppedNotForUs;
   if (!packet.source.is_unicast()) return Counter::kDroppedBadSource;
@@ -94,7 +94,7 @@ DropReason HostStack::OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bo
     packet.hop_limit = 0;  // Neighbour discovery may not come in fragments (RFC 6980).
     if (!reassembler_.Add(packet, now_)) return std::nullopt;
   }
-  return icmp ? control_.OnIcmp(frame, packet, answers, now_)
+  return icmp ? control_.OnIcmp(frame, packet, replies, now_)
               : OnUdp(packet, hints.checksum_verified && !in_pieces);
 }
 

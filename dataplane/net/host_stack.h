@@ -44,8 +44,8 @@ class HostStack final : private Neighbours::Owner {
  private:
   enum class Way : uint8_t { kInFrame, kInPieces, kAfterLookup, kNowhere };
 
-  [[nodiscard]] DropReason OnFrame(Octets bytes, Hints hints, bool answers);
-  [[nodiscard]] DropReason OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool answers);
+  [[nodiscard]] DropReason OnFrame(Octets bytes, Hints hints, bool replies);
+  [[nodiscard]] DropReason OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool replies);
   [[nodiscard]] DropReason OnUdp(const IpPacket& packet, bool verified);
   [[nodiscard]] std::optional<Flow> FlowOf(const IpPacket& packet) const;
   [[nodiscard]] Priority Appraise(const IpPacket& beginning) const;

@@ -61,7 +61,7 @@ MacAddress ClaimedMac(const LinkFrame& frame, Octets message) {
 
 }  // namespace
 
-DropReason LinkControl::OnArp(const LinkFrame& frame, bool answers, Time now) {
+DropReason LinkControl::OnArp(const LinkFrame& frame, bool replies, Time now) {
   const Octets arp = frame.payload;
   if (arp.size() < kArpSize) return Counter::kDroppedTruncatedFrame;
   if (Load32(arp, 0) != kArpEthernetIpv4 || Load16(arp, 4) != kArpAddressSizes) {
@@ -74,8 +74,8 @@ DropReason LinkControl::OnArp(const LinkFrame& frame, bool answers, Time now) {
   const bool for_us = interface_.Owns(target);
   if (sender.is_unicast()) neighbours_.Learn(sender, mac, for_us, now);
   if (!for_us) return Counter::kDroppedNotForUs;
-  // A gateway that gets no answer delivers no call, so answers are as urgent as calls.
-  if (answers && Load16(arp, 6) == kArpRequest)
+  // A gateway that gets no answer delivers no call, so replies are as urgent as calls.
+  if (replies && Load16(arp, 6) == kArpRequest)
     SendArp(kArpReply, target, mac, sender, Priority::kEmergency);
   return std::nullopt;
 }
@@ -92,7 +92,7 @@ void LinkControl::SendArp(uint16_t operation, const IpAddress& own, const MacAdd
   sink_.SendFrame(0);
 }
 
-DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers,
+DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool replies,
                                Time now) {
   const Octets message = packet.payload;
   if (message.size() < 8) return Counter::kDroppedMalformedFrame;
@@ -101,10 +101,10 @@ DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, b
   const bool v6 = !packet.source.is_v4();
   const uint8_t type = message[0];
   if (v6 && (type == kSolicitation || type == kAdvertisement)) {
-    return OnDiscovery(frame, packet, answers, now);
+    return OnDiscovery(frame, packet, replies, now);
   }
   if (v6 && type == kListenerQuery) {
-    if (answers) ReportGroups();
+    if (replies) ReportGroups();
     return std::nullopt;
   }
   if (!interface_.Owns(packet.destination)) return Counter::kDroppedNotForUs;
@@ -113,13 +113,13 @@ DropReason LinkControl::OnIcmp(const LinkFrame& frame, const IpPacket& packet, b
     OnTooBig(packet, now);
   } else if (type != (v6 ? kEchoRequestV6 : kEchoRequest)) {
     return Counter::kDroppedOtherProtocol;
-  } else if (answers) {
+  } else if (replies) {
     Echo(frame, packet);
   }
   return std::nullopt;
 }
 
-DropReason LinkControl::OnDiscovery(const LinkFrame& frame, const IpPacket& packet, bool answers,
+DropReason LinkControl::OnDiscovery(const LinkFrame& frame, const IpPacket& packet, bool replies,
                                     Time now) {
   const Octets message = packet.payload;
   if (message.size() < kDiscoverySize || packet.hop_limit != kFromThisLink) {
@@ -136,7 +136,7 @@ DropReason LinkControl::OnDiscovery(const LinkFrame& frame, const IpPacket& pack
   // A host that tests whether an address is free has no address to be answered at.
   const bool probe = !packet.source.is_unicast();
   if (!probe) neighbours_.Learn(packet.source, mac, true, now);
-  if (answers) {
+  if (replies) {
     SendDiscovery(kAdvertisement, probe ? kOverride : kSolicited | kOverride, target,
                   interface_.Headers(probe ? MacOfGroup(kAllNodes) : mac, target,
                                      probe ? kAllNodes : packet.source, kProtocolIcmpv6),

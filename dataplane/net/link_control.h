@@ -15,9 +15,9 @@ class LinkControl {
   LinkControl(const Interface& interface, FrameSink& sink, Neighbours& neighbours)
       : interface_(interface), sink_(sink), neighbours_(neighbours), scratch_(kMaxDatagramSize) {}
 
-  // `answers` is false for a frame that another queue has received and answered.
-  [[nodiscard]] DropReason OnArp(const LinkFrame& frame, bool answers, Time now);
-  [[nodiscard]] DropReason OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool answers,
+  // `replies` is false for a frame that another queue has received and answered.
+  [[nodiscard]] DropReason OnArp(const LinkFrame& frame, bool replies, Time now);
+  [[nodiscard]] DropReason OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool replies,
                                   Time now);
 
   void Solicit(const IpAddress& neighbour, Priority priority);
@@ -35,7 +35,7 @@ class LinkControl {
 
   void SendArp(uint16_t operation, const IpAddress& own, const MacAddress& mac,
                const IpAddress& peer, Priority priority);
-  [[nodiscard]] DropReason OnDiscovery(const LinkFrame& frame, const IpPacket& packet, bool answers,
+  [[nodiscard]] DropReason OnDiscovery(const LinkFrame& frame, const IpPacket& packet, bool replies,
                                        Time now);
   void SendDiscovery(uint8_t type, uint8_t flags, const IpAddress& target, PacketHeaders headers,
                      Priority priority);

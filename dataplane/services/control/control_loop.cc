@@ -34,12 +34,12 @@ void ControlLoop::Take(const Envelope& envelope, size_t worker) {
   std::string_view bytes = envelope.bytes();
   if (envelope.content == Content::kName) {
     resolver_.Resolve(envelope.As<NameQuery>(), [this, worker](const NameAnswer& answer) {
-      Answer(worker, BytesOf(answer), Content::kName);
+      Reply(worker, BytesOf(answer), Content::kName);
     });
   } else if (envelope.content == Content::kFetch) {
     fetcher_.Start(FetchOrder::Unpack(bytes),
                    [this, worker, id = envelope.As<uint64_t>()](std::string_view body) {
-                     Answer(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
+                     Reply(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
                    });
   } else if (location_server_) {
     const std::string_view secret = TakeLine(bytes);
@@ -47,7 +47,7 @@ void ControlLoop::Take(const Envelope& envelope, size_t worker) {
   }
 }
 
-void ControlLoop::Answer(size_t worker, std::string_view bytes, Content content) {
+void ControlLoop::Reply(size_t worker, std::string_view bytes, Content content) {
   steering_.Enqueue({.lane = Lane::kEmergency, .worker = static_cast<uint8_t>(worker)}, {}, bytes,
                     content);
 }

@@ -24,7 +24,7 @@ class ControlLoop {
 
  private:
   void Take(const Envelope& envelope, size_t worker);
-  void Answer(size_t worker, std::string_view bytes, Content content);
+  void Reply(size_t worker, std::string_view bytes, Content content);
 
   const LiveConfig& live_;
   std::shared_ptr<const NodeConfig> config_ = live_.Get();

@@ -24,8 +24,8 @@ void SetPem(CURL* easy, CURLoption option, const std::string& pem) {
 struct Fetcher::Transfer {
   static size_t Receive(char* bytes, size_t /*one*/, size_t size, void* self) {
     Transfer& transfer = *static_cast<Transfer*>(self);
-    if (transfer.answer.size() + size > transfer.max_size) return 0;
-    transfer.answer.append(bytes, size);
+    if (transfer.body.size() + size > transfer.max_size) return 0;
+    transfer.body.append(bytes, size);
     return size;
   }
 
@@ -35,7 +35,7 @@ struct Fetcher::Transfer {
   size_t max_size;
   std::string first_url = fetch.url;
   size_t redirections = 0;
-  std::string answer;
+  std::string body;
   std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> headers = {nullptr,
                                                                          curl_slist_free_all};
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy = {nullptr, curl_easy_cleanup};
@@ -80,7 +80,7 @@ void Fetcher::Launch(std::unique_ptr<Transfer> transfer) {
   transfer->headers.reset();
   for (const std::string& line : lines)
     transfer->headers.reset(curl_slist_append(transfer->headers.release(), line.c_str()));
-  transfer->answer.clear();
+  transfer->body.clear();
 
   curl_easy_setopt(easy, CURLOPT_URL, fetch.url.c_str());
   curl_easy_setopt(easy, CURLOPT_PROTOCOLS_STR, "http,https");
@@ -141,7 +141,7 @@ void Fetcher::Finish(std::unique_ptr<Transfer> transfer, bool completed) {
   } else if (refuses_post && std::exchange(fetch.get_will_do, false)) {
     fetch.body.clear();
   } else {
-    transfer->done(status == 200 ? std::string_view(transfer->answer) : std::string_view());
+    transfer->done(status == 200 ? std::string_view(transfer->body) : std::string_view());
     return;
   }
   Launch(std::move(transfer));

@@ -49,12 +49,12 @@ HttpServer::HttpServer(const Endpoint& address, const std::string& setting, cons
     const int seconds = 60;
     setsockopt(socket, IPPROTO_TCP, TCP_DEFER_ACCEPT, &seconds, sizeof seconds);
   });
-  const auto serve = [handler](const httplib::Request& request, httplib::Response& response) {
-    const Response answer =
+  const auto serve = [handler](const httplib::Request& request, httplib::Response& out) {
+    const Response response =
         handler({request.method == "POST", request.path, request.get_header_value("Accept")});
-    response.status = answer.status;
-    response.set_header("Cache-Control", "no-store");
-    if (!answer.body.empty()) response.set_content(answer.body, answer.content_type);
+    out.status = response.status;
+    out.set_header("Cache-Control", "no-store");
+    if (!response.body.empty()) out.set_content(response.body, response.content_type);
   };
   server.Get(".{0,300}", serve).Post(".{0,300}", serve);
   if (!server.bind_to_port(std::string(address.address.Text().view()), address.port)) {

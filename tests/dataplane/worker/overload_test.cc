@@ -77,10 +77,10 @@ TEST_F(Overload, WithEveryOtherLaneFullEachMessageOfAnEmergencyPassesInOneRound)
   };
   in_one_round([&] { handset.Request(kPcscf); });
   in_one_round([&] { psap.Reply(psap.Expect("INVITE"), 200); });
-  const Sip answer = handset.Expect(200);
-  in_one_round([&] { handset.InDialog(answer, "ACK", 1); });
+  const Sip response = handset.Expect(200);
+  in_one_round([&] { handset.InDialog(response, "ACK", 1); });
   psap.Expect("ACK");
-  in_one_round([&] { handset.InDialog(answer, "BYE", 2); });
+  in_one_round([&] { handset.InDialog(response, "BYE", 2); });
   psap.Expect("BYE");
 
   Sip second;
