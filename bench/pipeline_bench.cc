@@ -83,7 +83,7 @@ class Mirror final : public Receiver {
     port_.Commit();
     ++count;
   }
-  Priority Appraise(std::string_view /*beginning*/, const Flow& /*flow*/) override {
+  Priority Classify(std::string_view /*beginning*/, const Flow& /*flow*/) override {
     return Priority::kOrdinary;
   }
 

@@ -43,7 +43,7 @@ class Echo final : public Link, public Receiver {
     copy.copy(stack.Reserve(flow, copy.size(), Priority::kEmergency), copy.size());
     stack.Commit();
   }
-  Priority Appraise(std::string_view beginning, const Flow& /*flow*/) override {
+  Priority Classify(std::string_view beginning, const Flow& /*flow*/) override {
     return static_cast<Priority>(beginning.size() % 2);
   }
 

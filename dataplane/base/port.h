@@ -30,7 +30,7 @@ class Receiver {
   // The bytes last until it returns. It may send on the port meanwhile.
   virtual void Deliver(std::string_view datagram, const Flow& flow) = 0;
   // How urgent a datagram is, from its first fragment.
-  [[nodiscard]] virtual Priority Appraise(std::string_view beginning, const Flow& flow) = 0;
+  [[nodiscard]] virtual Priority Classify(std::string_view beginning, const Flow& flow) = 0;
 };
 
 // One worker's share of the network. Only that worker calls it.

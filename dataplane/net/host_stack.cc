@@ -28,7 +28,7 @@ HostStack::HostStack(const Interface& interface, Link& link, Counters& counters,
       counters_(counters),
       neighbours_(*this, counters),
       control_(interface, link, neighbours_),
-      reassembler_(counters, [this](const IpPacket& beginning) { return Appraise(beginning); }),
+      reassembler_(counters, [this](const IpPacket& beginning) { return Classify(beginning); }),
       announces_(queue == 0),
       next_id_(static_cast<uint32_t>((randombytes_random() * std::bit_ceil(queues)) + queue)),
       id_step_(static_cast<uint32_t>(std::bit_ceil(queues))),
@@ -120,11 +120,11 @@ std::optional<Flow> HostStack::FlowOf(const IpPacket& packet) const {
               .listener = static_cast<uint8_t>(found - listeners.begin())};
 }
 
-Priority HostStack::Appraise(const IpPacket& beginning) const {
+Priority HostStack::Classify(const IpPacket& beginning) const {
   const std::optional<Flow> flow =
       beginning.protocol == kProtocolUdp ? FlowOf(beginning) : std::nullopt;
   if (!flow) return Priority::kOrdinary;
-  return receiver_->Appraise(AsText(beginning.payload.subspan(kUdpHeader)), *flow);
+  return receiver_->Classify(AsText(beginning.payload.subspan(kUdpHeader)), *flow);
 }
 
 char* HostStack::Reserve(const Flow& flow, size_t size, Priority priority) {
@@ -135,7 +135,7 @@ char* HostStack::Reserve(const Flow& flow, size_t size, Priority priority) {
     neighbours_.Learn(next_hop, *mac, true, now_);
   }
   if (mac != nullptr) return Prepare(flow, *mac, size, priority);
-  way_ = Way::kAfterLookup;
+  send_mode_ = SendMode::kAfterLookup;
   flow_ = {.remote = flow.remote, .listener = flow.listener};
   priority_ = priority;
   datagram_ = std::span(scratch_).first(kUdpHeader + size);
@@ -150,12 +150,12 @@ char* HostStack::Prepare(const Flow& flow, const MacAddress& mac, size_t size, P
   headers_.id = next_id_ += id_step_;
   datagram_ = std::span(scratch_).first(kUdpHeader + size);
   if (headers_.ip_size() + datagram_.size() > control_.MtuTo(flow.remote.address, now_)) {
-    way_ = Way::kInPieces;
+    send_mode_ = SendMode::kInFragments;
   } else if (uint8_t* frame = link_.NewFrame(headers_.size() + datagram_.size(), priority)) {
-    way_ = Way::kInFrame;
+    send_mode_ = SendMode::kInOneFrame;
     datagram_ = {WriteHeaders(frame, headers_, datagram_.size()), datagram_.size()};
   } else {
-    way_ = Way::kNowhere;
+    send_mode_ = SendMode::kNowhere;
   }
   return reinterpret_cast<char*>(datagram_.data() + kUdpHeader);
 }
@@ -163,20 +163,20 @@ char* HostStack::Prepare(const Flow& flow, const MacAddress& mac, size_t size, P
 void HostStack::Commit() {
   const Endpoint& own = interface_.listeners[flow_.listener];
   const IpAddress& peer = flow_.remote.address;
-  switch (way_) {
-    case Way::kInFrame:
+  switch (send_mode_) {
+    case SendMode::kInOneFrame:
       WriteUdpHeader(datagram_, own, flow_.remote, interface_.offloads_udp_checksum);
       link_.SendFrame(interface_.offloads_udp_checksum ? headers_.size() : 0);
       break;
-    case Way::kInPieces:
+    case SendMode::kInFragments:
       WriteUdpHeader(datagram_, own, flow_.remote, false);
       SendPacket(link_, headers_, datagram_, control_.MtuTo(peer, now_), priority_);
       break;
-    case Way::kAfterLookup:
+    case SendMode::kAfterLookup:
       neighbours_.Hold(interface_.NextHopTo(peer), flow_, AsText(datagram_.subspan(kUdpHeader)),
                        priority_, now_);
       break;
-    case Way::kNowhere:
+    case SendMode::kNowhere:
       break;
   }
 }

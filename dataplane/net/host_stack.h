@@ -42,13 +42,13 @@ class HostStack final : private Neighbours::Owner {
   void SendFromKernel(const IpAddress& destination, Octets packet);
 
  private:
-  enum class Way : uint8_t { kInFrame, kInPieces, kAfterLookup, kNowhere };
+  enum class SendMode : uint8_t { kInOneFrame, kInFragments, kAfterLookup, kNowhere };
 
   [[nodiscard]] DropReason OnFrame(Octets bytes, Hints hints, bool replies);
   [[nodiscard]] DropReason OnIp(Octets bytes, const LinkFrame& frame, Hints hints, bool replies);
   [[nodiscard]] DropReason OnUdp(const IpPacket& packet, bool verified);
   [[nodiscard]] std::optional<Flow> FlowOf(const IpPacket& packet) const;
-  [[nodiscard]] Priority Appraise(const IpPacket& beginning) const;
+  [[nodiscard]] Priority Classify(const IpPacket& beginning) const;
 
   [[nodiscard]] char* Prepare(const Flow& flow, const MacAddress& mac, size_t size,
                               Priority priority);
@@ -72,7 +72,7 @@ class HostStack final : private Neighbours::Owner {
   uint32_t id_step_;
 
   // The datagram between `Reserve` and `Commit`.
-  Way way_ = Way::kNowhere;
+  SendMode send_mode_ = SendMode::kNowhere;
   Flow flow_;
   Priority priority_ = Priority::kOrdinary;
   PacketHeaders headers_;

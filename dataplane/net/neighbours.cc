@@ -43,7 +43,8 @@ Neighbours::Neighbour* Neighbours::Create(const IpAddress& address, Priority pri
   return neighbour;
 }
 
-Neighbours::Neighbour* Neighbours::Pursue(const IpAddress& address, Priority priority, Time now) {
+Neighbours::Neighbour* Neighbours::StartResolving(const IpAddress& address, Priority priority,
+                                                  Time now) {
   Neighbour* neighbour = Lookup(address);
   if (neighbour == nullptr) {
     neighbour = Create(address, priority);
@@ -56,12 +57,12 @@ Neighbours::Neighbour* Neighbours::Pursue(const IpAddress& address, Priority pri
 }
 
 void Neighbours::Resolve(const IpAddress& address, Time now) {
-  static_cast<void>(Pursue(address, Priority::kEmergency, now));
+  static_cast<void>(StartResolving(address, Priority::kEmergency, now));
 }
 
 void Neighbours::Hold(const IpAddress& address, const Flow& flow, std::string_view payload,
                       Priority priority, Time now) {
-  Neighbour* neighbour = Pursue(address, priority, now);
+  Neighbour* neighbour = StartResolving(address, priority, now);
   const size_t limit = priority == Priority::kEmergency ? 2 * kMaxWaitingForOne : kMaxWaitingForOne;
   Waiting* waiting = neighbour != nullptr && neighbour->waiting.size() < limit
                          ? waiting_.Acquire(priority)

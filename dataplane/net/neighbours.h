@@ -54,7 +54,7 @@ class Neighbours {
 
   [[nodiscard]] Neighbour* Lookup(const IpAddress& address) const;
   [[nodiscard]] Neighbour* Create(const IpAddress& address, Priority priority);
-  [[nodiscard]] Neighbour* Pursue(const IpAddress& address, Priority priority, Time now);
+  [[nodiscard]] Neighbour* StartResolving(const IpAddress& address, Priority priority, Time now);
   void Solicit(Neighbour& neighbour, Time now);
   void Forget(Neighbour& neighbour);
   void Discard(Waiting& waiting);

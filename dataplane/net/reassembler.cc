@@ -11,13 +11,14 @@ namespace {
 
 // A cache line more than 64 KB, so that the buffers do not all share cache sets.
 constexpr size_t kStride = 65536 + 64;
-// The rest stay open to fragments that cannot be appraised yet, because the first is still to come.
+// The rest stay open to fragments that cannot be classified yet, because the first is still to
+// come.
 constexpr size_t kMaxProtected = Reassembler::kSlots * 3 / 4;
 
 }  // namespace
 
-Reassembler::Reassembler(Counters& counters, Appraiser appraise)
-    : counters_(counters), appraise_(std::move(appraise)), memory_(kSlots * kStride) {
+Reassembler::Reassembler(Counters& counters, Classifier classify)
+    : counters_(counters), classify_(std::move(classify)), memory_(kSlots * kStride) {
   for (size_t i = 0; i < kSlots; ++i)
     free_buffers_.push_back(reinterpret_cast<uint8_t*>(memory_.data()) + (i * kStride));
 }
@@ -114,7 +115,7 @@ bool Reassembler::Protect(Slot& slot) {
   uint8_t& count = ProtectedCount(slot.packet.source);
   if (slot.received.front().begin != 0 || count == kEmergencySlotsPerSource) return false;
   slot.packet.payload = {slot.bytes, slot.received.front().end};
-  if (appraise_(slot.packet) != Priority::kEmergency) return false;
+  if (classify_(slot.packet) != Priority::kEmergency) return false;
   ++count;
   slots_.Promote(slot);
   slots_.timers().Schedule(slot, slot.due);

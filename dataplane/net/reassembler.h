@@ -24,9 +24,9 @@ class Reassembler {
 
   // Says how urgent a packet is whose payload has arrived only in part. It is asked only when a
   // slot must be given up.
-  using Appraiser = std::function<Priority(const IpPacket& beginning)>;
+  using Classifier = std::function<Priority(const IpPacket& beginning)>;
 
-  Reassembler(Counters& counters, Appraiser appraise);
+  Reassembler(Counters& counters, Classifier classify);
 
   // If `packet` completes a datagram, makes it the whole and returns true. Its payload then lasts
   // until the next call.
@@ -58,7 +58,7 @@ class Reassembler {
   void Close(Slot& slot);
 
   Counters& counters_;
-  Appraiser appraise_;
+  Classifier classify_;
   RecordTable<Slot> slots_{{kSlots, 0}};
   Scratch memory_;
   std::vector<uint8_t*> free_buffers_;

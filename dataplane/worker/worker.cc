@@ -112,7 +112,7 @@ void Worker::Deliver(std::string_view datagram, const Flow& flow) {
   }
 }
 
-Priority Worker::Appraise(std::string_view beginning, const Flow& flow) {
+Priority Worker::Classify(std::string_view beginning, const Flow& flow) {
   if (IsSurelyNewAndOrdinary(*config_, beginning, flow)) return Priority::kOrdinary;
   return Examine(message_, beginning, flow).priority();
 }

@@ -63,7 +63,7 @@ class Worker final : private Host, private Receiver {
  private:
   bool Sheds(std::string_view datagram, const Flow& flow) override;
   void Deliver(std::string_view datagram, const Flow& flow) override;
-  Priority Appraise(std::string_view beginning, const Flow& flow) override;
+  Priority Classify(std::string_view beginning, const Flow& flow) override;
 
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;

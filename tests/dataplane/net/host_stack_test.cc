@@ -26,7 +26,7 @@ class Station final : public Link, public Receiver {
   void Deliver(std::string_view datagram, const Flow& flow) override {
     delivered.push_back({std::string(datagram), flow});
   }
-  Priority Appraise(std::string_view /*beginning*/, const Flow& /*flow*/) override {
+  Priority Classify(std::string_view /*beginning*/, const Flow& /*flow*/) override {
     return Priority::kOrdinary;
   }
 
