@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "parser/tolerant.h"
-#include "rules/sip/header_values.h"
 
 namespace bluelight {
 
@@ -44,20 +43,12 @@ void Reporter::OnDecision(const Decision& decision, Time now) {
 
 void Reporter::OnCallChange(const CallInfo& call, Time now) {
   if (call.service.empty()) return;
-  const std::string_view from = call.caller.identity;
   Queue({.kind = CallNote::Kind::kChange,
          .role = call.role,
          .state = call.state,
          .transaction = call.transaction,
          .cseq = call.caller.cseq},
-        {call.call_id,
-         ValueOf(from.substr(from.rfind('>') + 1), "tag"),
-         {},
-         call.service,
-         {},
-         {},
-         call.charging},
-        now);
+        {call.call_id, TagOf(call.caller.identity), {}, call.service, {}, {}, call.charging}, now);
 }
 
 void Reporter::Queue(const CallNote& note,
