@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "parser/tolerant.h"
+#include "rules/base/packed_text.h"
 
 namespace bluelight {
 
@@ -27,17 +28,21 @@ void Reporter::OnDecision(const Decision& decision, Time now) {
   }
   CSeq cseq;
   if (!request.ReadFirst(HeaderId::kCSeq, cseq)) cseq = {};
-  Queue({CallNote::Kind::kDecision,
-         decision.role,
-         {},
-         decision.to_psap,
-         decision.status,
-         decision.transaction,
-         decision.position,
-         cseq.number},
-        {request.Value(HeaderId::kCallId), TagOf(request, HeaderId::kFrom),
-         request.start().method_name, decision.service, decision.next_hop, decision.located_by,
-         decision.charging, caller.uri.text},
+  Queue({.kind = CallNote::Kind::kDecision,
+         .role = decision.role,
+         .to_psap = decision.to_psap,
+         .status = decision.status,
+         .transaction = decision.transaction,
+         .position = decision.position,
+         .cseq = cseq.number},
+        {.call_id = request.Value(HeaderId::kCallId),
+         .from_tag = TagOf(request, HeaderId::kFrom),
+         .method = request.start().method_name,
+         .service = decision.service,
+         .next_hop = decision.next_hop,
+         .located_by = decision.located_by,
+         .charging = decision.charging,
+         .identity = caller.uri.text},
         now);
 }
 
@@ -48,15 +53,20 @@ void Reporter::OnCallChange(const CallInfo& call, Time now) {
          .state = call.state,
          .transaction = call.transaction,
          .cseq = call.caller.cseq},
-        {call.call_id, TagOf(call.caller.identity), {}, call.service, {}, {}, call.charging}, now);
+        {.call_id = call.call_id,
+         .from_tag = TagOf(call.caller.identity),
+         .service = call.service,
+         .charging = call.charging},
+        now);
 }
 
-void Reporter::Queue(const CallNote& note,
-                     const std::array<std::string_view, CallNote::kTexts>& texts, Time now) {
+void Reporter::Queue(const CallNote& note, const CallNote::Texts& texts, Time now) {
   constexpr size_t kLongestText = 960;
   Writer out = note_.NewWriter();
   out.Add(Verbatim{BytesOf(note)});
-  for (const std::string_view text : texts) out.Add(text.substr(0, kLongestText), "\n");
+  auto shortened = std::bit_cast<FieldArray<CallNote::Texts>>(texts);
+  for (std::string_view& text : shortened) text = text.substr(0, kLongestText);
+  Pack(out, shortened);
   if (!outputs_->calls.ring(worker_, Priority::kEmergency)
            .Push({}, out.text(), Content::kMessage, now))
     counters_.Add(Counter::kDroppedCallRecord);

@@ -8,6 +8,7 @@
 #include <atomic>
 #include <utility>
 
+#include "dataplane/queues/call_note.h"
 #include "dataplane/queues/service_queue.h"
 #include "rules/base/counters.h"
 #include "rules/base/scratch.h"
@@ -29,31 +30,6 @@ struct Outputs {
   ServiceQueue trace;
   std::atomic<bool> logs_calls = false;
   std::atomic<TraceScope> traces = TraceScope::kNothing;
-};
-
-// An event of an emergency call. Its texts follow it in the ring, a line each.
-struct CallNote {
-  enum class Kind : uint8_t { kDecision, kChange, kOutcome };
-  enum Text : uint8_t {
-    kCallId,
-    kFromTag,
-    kMethod,
-    kService,
-    kNextHop,
-    kLocatedBy,
-    kCharging,
-    kIdentity,
-    kTexts
-  };
-
-  Kind kind = Kind::kDecision;
-  RoleKind role = RoleKind::kPcscf;
-  CallState state = CallState::kTrying;
-  bool to_psap = false;
-  uint16_t status = 0;
-  uint64_t transaction = 0;
-  std::optional<std::array<double, 2>> position;
-  uint32_t cseq = 0;
 };
 
 struct Tallies {
@@ -118,8 +94,7 @@ class Reporter {
   [[nodiscard]] const Tallies& tallies() const { return tallies_; }
 
  private:
-  void Queue(const CallNote& note, const std::array<std::string_view, CallNote::kTexts>& texts,
-             Time now);
+  void Queue(const CallNote& note, const CallNote::Texts& texts, Time now);
 
   Outputs* outputs_;
   size_t worker_;

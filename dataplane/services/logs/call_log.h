@@ -9,6 +9,7 @@
 #include "dataplane/services/logs/call_records.h"
 #include "dataplane/services/logs/line_file.h"
 #include "dataplane/services/logs/reader_thread.h"
+#include "rules/base/counters.h"
 
 namespace bluelight {
 

@@ -8,7 +8,7 @@
 #include "dataplane/base/clock.h"
 #include "dataplane/services/logs/json.h"
 #include "dataplane/services/logs/names.h"
-#include "rules/base/lines.h"
+#include "rules/base/packed_text.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {
@@ -35,18 +35,16 @@ Json Timestamp(std::optional<Time> moment, Duration calendar_offset) {
 
 bool CallRecords::Note(const Envelope& envelope) {
   const auto note = envelope.As<CallNote>();
-  std::string_view rest = envelope.bytes().substr(sizeof note);
-  Texts texts;
-  for (std::string_view& text : texts) text = TakeLine(rest);
+  const auto texts = Unpack<Texts>(envelope.bytes().substr(sizeof note));
 
   auto known = by_transaction_.find(note.transaction);
   if (known == by_transaction_.end()) {
     if (note.kind == CallNote::Kind::kOutcome) return true;
     if (calls_.size() == kMaxCalls) return false;
     const auto call = calls_
-                          .try_emplace(std::string(texts[CallNote::kCallId])
+                          .try_emplace(std::string(texts.call_id)
                                            .append("\n")
-                                           .append(texts[CallNote::kFromTag])
+                                           .append(texts.from_tag)
                                            .append("\n" + std::to_string(note.cseq)))
                           .first;
     if (call->second.passes.size() == kMaxEntries) return false;
@@ -73,20 +71,22 @@ CallRecords::Pass& CallRecords::PassOf(Call& call, const CallNote& note) {
 void CallRecords::Learn(Call& call, const CallNote& note, const Texts& texts, Time time) {
   call.received = std::min(call.received, time);
   const bool knows_better = note.kind == CallNote::Kind::kDecision && note.role != RoleKind::kPcscf;
-  for (size_t i = 0; i < texts.size(); ++i) {
-    if (!texts[i].empty() && (call.texts[i].empty() || (knows_better && texts[i] != "lrf")))
-      call.texts[i] = texts[i];
+  for (const auto& [text, kept] : {std::pair(texts.call_id, &call.call_id),
+                                   {texts.method, &call.method},
+                                   {texts.service, &call.service},
+                                   {texts.located_by, &call.located_by},
+                                   {texts.identity, &call.identity}}) {
+    if (!text.empty() && (kept->empty() || (knows_better && text != "lrf"))) *kept = text;
   }
   for (const auto& [name, kept] : {std::pair("icid-value", &call.icid),
                                    {"orig-ioi", &call.orig_ioi},
                                    {"term-ioi", &call.term_ioi}}) {
-    if (const std::string_view value = ValueOf(texts[CallNote::kCharging], name); !value.empty())
-      *kept = value;
+    if (const std::string_view value = ValueOf(texts.charging, name); !value.empty()) *kept = value;
   }
   if (note.position) call.position = note.position;
-  if (!texts[CallNote::kNextHop].empty() && call.attempts.size() < kMaxEntries)
+  if (!texts.next_hop.empty() && call.attempts.size() < kMaxEntries)
     call.attempts.insert(std::ranges::upper_bound(call.attempts, time, {}, &Attempt::time),
-                         {note.role, std::string(texts[CallNote::kNextHop]), note.to_psap, time});
+                         {note.role, std::string(texts.next_hop), note.to_psap, time});
 }
 
 void CallRecords::Advance(Call& call, Pass& pass, const CallNote& note, Time time) {
@@ -119,25 +119,23 @@ std::string CallRecords::Line(const Call& call, const CallLogConfig& settings) {
                         {"uri", attempt.uri}});
     if (attempt.to_psap) psaps.push_back(attempt.uri);
   }
-  const auto text = [&call](CallNote::Text which) { return TextOrNull(call.texts[which]); };
-  Json line = {
-      {"version", 1},
-      {"call_id", text(CallNote::kCallId)},
-      {"method", call.texts[CallNote::kMethod].empty() ? Json("INVITE") : text(CallNote::kMethod)},
-      {"service", text(CallNote::kService)},
-      {"received", Timestamp(call.received, offset)},
-      {"ringing", Timestamp(call.ringing, offset)},
-      {"answered", Timestamp(call.answered, offset)},
-      {"ended", Timestamp(call.ended, offset)},
-      {"located_by", text(CallNote::kLocatedBy)},
-      {"psaps_tried", psaps},
-      {"attempts", attempts},
-      {"status", outermost->status != 0 ? Json(outermost->status) : Json()},
-      {"result", outermost->state ? StateName(*outermost->state) : stateless},
-      {"icid", TextOrNull(call.icid)},
-      {"orig_ioi", TextOrNull(call.orig_ioi)},
-      {"term_ioi", TextOrNull(call.term_ioi)}};
-  if (settings.identity) line["identity"] = text(CallNote::kIdentity);
+  Json line = {{"version", 1},
+               {"call_id", TextOrNull(call.call_id)},
+               {"method", call.method.empty() ? "INVITE" : call.method},
+               {"service", TextOrNull(call.service)},
+               {"received", Timestamp(call.received, offset)},
+               {"ringing", Timestamp(call.ringing, offset)},
+               {"answered", Timestamp(call.answered, offset)},
+               {"ended", Timestamp(call.ended, offset)},
+               {"located_by", TextOrNull(call.located_by)},
+               {"psaps_tried", psaps},
+               {"attempts", attempts},
+               {"status", outermost->status != 0 ? Json(outermost->status) : Json()},
+               {"result", outermost->state ? StateName(*outermost->state) : stateless},
+               {"icid", TextOrNull(call.icid)},
+               {"orig_ioi", TextOrNull(call.orig_ioi)},
+               {"term_ioi", TextOrNull(call.term_ioi)}};
+  if (settings.identity) line["identity"] = TextOrNull(call.identity);
   if (settings.position)
     line["position"] =
         call.position ? Json{{"latitude", (*call.position)[0]}, {"longitude", (*call.position)[1]}}

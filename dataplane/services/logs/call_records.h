@@ -11,7 +11,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "dataplane/worker/reporter.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/call_note.h"
 #include "rules/load/operations_config.h"
 
 namespace bluelight {
@@ -29,7 +30,7 @@ class CallRecords {
   [[nodiscard]] bool any_is_ending() const { return !ending_.empty(); }
 
  private:
-  using Texts = std::array<std::string_view, CallNote::kTexts>;
+  using Texts = CallNote::Texts;
 
   // The call's way through one role.
   struct Pass {
@@ -46,7 +47,11 @@ class CallRecords {
     Time time;
   };
   struct Call {
-    std::array<std::string, CallNote::kTexts> texts;
+    std::string call_id;
+    std::string method;
+    std::string service;
+    std::string located_by;
+    std::string identity;
     std::string icid;
     std::string orig_ioi;
     std::string term_ioi;
