@@ -26,7 +26,8 @@ enum class Content : uint8_t {
   kKeepStream,     // No bytes: the flow, and until when.
   kName,           // A `NameQuery` or its `NameAnswer`.
   kFetch,          // A packed `FetchOrder`, or its id and the body that came.
-  kLocation,       // A location's secret on a line, and then the document to serve, if any.
+  kLocation,       // A packed `PublishedLocation`.
+  kRecord,         // A packed `RecordChange`.
   kPost,           // From one engine to another.
   kSent,           // For the trace, in which `kMessage` is one that was received.
 };

@@ -2,34 +2,44 @@
 
 #include <cstring>
 
-#include "rules/base/lines.h"
+#include "dataplane/queues/byte_ring.h"
+#include "dataplane/queues/records.h"
 
 namespace bluelight {
 namespace {
 
-struct Heading {
+struct FetchHeading {
   uint64_t id;
   Duration timeout;
   bool get_will_do;
 };
 
+struct FetchTexts {
+  std::string_view url;
+  std::string_view accept;
+  std::string_view content_type;
+  std::string_view body;
+};
+
 }  // namespace
 
 void FetchOrder::Pack(const FetchRequest& request, Writer& out) {
-  const Heading heading = {request.id, request.timeout, request.get_will_do};
-  out.Add(Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}}, request.url, "\n",
-          request.accept, "\n", request.content_type, "\n", Verbatim{request.body});
+  const FetchHeading heading = {request.id, request.timeout, request.get_will_do};
+  out.Add(Verbatim{BytesOf(heading)});
+  PackWithBody(out, FetchTexts{request.url, request.accept, request.content_type, request.body});
 }
 
 FetchOrder FetchOrder::Unpack(std::string_view bytes) {
-  Heading heading{};
+  FetchHeading heading{};
   std::memcpy(&heading, bytes.data(), sizeof heading);
-  bytes.remove_prefix(sizeof heading);
-  FetchOrder fetch = {heading.id, heading.timeout, heading.get_will_do};
-  for (std::string* line : {&fetch.url, &fetch.accept, &fetch.content_type})
-    *line = TakeLine(bytes);
-  fetch.body = bytes;
-  return fetch;
+  const auto texts = bluelight::Unpack<FetchTexts>(bytes.substr(sizeof heading));
+  return {.id = heading.id,
+          .timeout = heading.timeout,
+          .get_will_do = heading.get_will_do,
+          .url = std::string(texts.url),
+          .accept = std::string(texts.accept),
+          .content_type = std::string(texts.content_type),
+          .body = std::string(texts.body)};
 }
 
 }  // namespace bluelight

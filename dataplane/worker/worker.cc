@@ -1,6 +1,7 @@
 #include "dataplane/worker/worker.h"
 
 #include "dataplane/queues/fetch_order.h"
+#include "dataplane/queues/records.h"
 
 namespace bluelight {
 namespace {
@@ -159,6 +160,7 @@ void Worker::Open(const Envelope& envelope, Lane lane) {
       break;
     case Content::kKeepStream:
     case Content::kLocation:
+    case Content::kRecord:
     case Content::kSent:
       break;
   }
@@ -267,15 +269,16 @@ void Worker::OnReference(const ReferenceInfo& reference) {
   if (helpers_.outer != nullptr) helpers_.outer->OnReference(reference);
   if (!config_->lrf->http_listen) return;
   Writer entry = handover_bytes_.NewWriter();
-  entry.Add(reference.secret, "\n", Verbatim{reference.expires ? reference.location : ""});
+  PackWithBody(entry,
+               PublishedLocation{reference.secret, reference.expires ? reference.location : ""});
   QueueForControl(entry.text(), Content::kLocation, Priority::kEmergency);
 }
 
 void Worker::Share(const SharedRecord& record) {
   Writer entry = handover_bytes_.NewWriter();
-  entry.Add(record.name, "\n", Verbatim{record.bytes});
+  PackWithBody(entry, RecordChange{record.name, record.bytes});
   if (entry.overflowed() || !helpers_.sharing->ring(index_, record.priority)
-                                 .Push({}, entry.text(), Content::kPost, now_ + record.lifetime))
+                                 .Push({}, entry.text(), Content::kRecord, now_ + record.lifetime))
     counters_.Add(Counter::kDroppedSharedRecord);
   helpers_.sharing->wakeup().Notify();
 }

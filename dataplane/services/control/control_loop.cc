@@ -1,6 +1,6 @@
 #include "dataplane/services/control/control_loop.h"
 
-#include "rules/base/lines.h"
+#include "dataplane/queues/records.h"
 
 namespace bluelight {
 
@@ -31,19 +31,20 @@ void ControlLoop::Run(const std::atomic<bool>& stop) {
 }
 
 void ControlLoop::Take(const Envelope& envelope, size_t worker) {
-  std::string_view bytes = envelope.bytes();
+  const std::string_view bytes = envelope.bytes();
   if (envelope.content == Content::kName) {
     resolver_.Resolve(envelope.As<NameQuery>(), [this, worker](const NameAnswer& answer) {
       Reply(worker, BytesOf(answer), Content::kName);
     });
   } else if (envelope.content == Content::kFetch) {
-    fetcher_.Start(FetchOrder::Unpack(bytes),
-                   [this, worker, id = envelope.As<uint64_t>()](std::string_view body) {
-                     Reply(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
-                   });
+    FetchOrder order = FetchOrder::Unpack(bytes);
+    const uint64_t id = order.id;
+    fetcher_.Start(std::move(order), [this, worker, id](std::string_view body) {
+      Reply(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
+    });
   } else if (location_server_) {
-    const std::string_view secret = TakeLine(bytes);
-    location_server_->Publish(secret, bytes);
+    const auto location = Unpack<PublishedLocation>(bytes);
+    location_server_->Publish(location.secret, location.document);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "dataplane/base/clock.h"
-#include "rules/base/lines.h"
+#include "dataplane/queues/records.h"
 #include "rules/core/shared_record.h"
 
 namespace bluelight {
@@ -77,8 +77,8 @@ void Replicator::Run() {
 void Replicator::Collect() {
   for (size_t round = 0; round < 64 && !queue_.empty(); ++round) {
     queue_.Collect([this](const Envelope& entry, Priority priority, size_t /*worker*/) {
-      std::string_view bytes = entry.bytes();
-      const std::string name(TakeLine(bytes));
+      const auto record = Unpack<RecordChange>(entry.bytes());
+      const std::string name(record.name);
       auto& changes = changes_[static_cast<size_t>(priority)];
       size_t& total = changed_bytes_[static_cast<size_t>(priority)];
       if (total > kMaxChangedBytes && !changes.contains(name)) {
@@ -86,8 +86,8 @@ void Replicator::Collect() {
         return;
       }
       Change& change = changes[name];
-      total += bytes.size() - change.bytes.size();
-      change = {std::string(bytes), entry.time};
+      total += record.bytes.size() - change.bytes.size();
+      change = {std::string(record.bytes), entry.time};
     });
   }
 }

@@ -20,7 +20,7 @@ class Replicator {
  public:
   using Logger = std::function<void(const std::string& line)>;
 
-  // Each entry is a record's name on a line and then its bytes, with its end as the time.
+  // Each entry of `queue` is a `RecordChange`.
   Replicator(const LiveConfig& live, ServiceQueue& queue, EngineVisitor visit, Counters& counters,
              Logger log);
   Replicator(const Replicator&) = delete;
