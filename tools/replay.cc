@@ -62,7 +62,7 @@ class Replay {
         reader_(options.capture),
         wire_(*config),
         worker_(config, NewIdentity(*config), wire_.port(0), OneInbox(), wire_.counters(0),
-                Helpers(!options.html.empty())),
+                Services(!options.html.empty())),
         extractor_([this](const CapturedMessage& captured) { OnMessage(captured); }) {
     if (!options.output.empty()) writer_.emplace(options.output);
     if (!options.html.empty())
@@ -105,18 +105,18 @@ class Replay {
     return inboxes_;
   }
 
-  Worker::Helpers Helpers(bool draws) {
-    Worker::Helpers helpers = {
+  WorkerServices Services(bool draws) {
+    WorkerServices services = {
         .control = &lookups_,
         .on_decision = [this](const Decision& decision) { OnDecision(decision); }};
-    if (!draws) return helpers;
-    helpers.on_step = [this](std::string_view clause, std::string_view text) {
+    if (!draws) return services;
+    services.on_step = [this](std::string_view clause, std::string_view text) {
       tracer_.OnStep(clause, text);
     };
-    helpers.on_sent = [this](const Flow& flow, std::string_view bytes) {
+    services.on_sent = [this](const Flow& flow, std::string_view bytes) {
       tracer_.OnSent(flow, bytes);
     };
-    return helpers;
+    return services;
   }
 
   void OnMessage(const CapturedMessage& captured) {

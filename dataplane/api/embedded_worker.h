@@ -21,7 +21,7 @@ class EmbeddedWorker final : public bluelight_engine, private FrameQueue {
         host_(host),
         port_(*this, index, config->workers, interface, counters, true),
         worker_(config, {first.key, NewIdentity(*config).instance, static_cast<uint8_t>(index)},
-                port_, inboxes, counters, {.outer = &host_}) {
+                port_, inboxes, counters, {.embedder = &host_}) {
     is_borrowed = true;
   }
 

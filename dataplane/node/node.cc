@@ -87,14 +87,12 @@ void Node::Start(const std::shared_ptr<const NodeConfig>& config) {
     on_core_of(i, [&] {
       inboxes_.emplace_back(config->workers);
       const EngineIdentity identity = {key, NewIdentity(*config).instance, static_cast<uint8_t>(i)};
-      const Worker::Helpers helpers = {has_streams ? &stream_queue_ : nullptr,
-                                       &control_queue_,
-                                       {},
-                                       &outputs_,
-                                       nullptr,
-                                       redis_queue_.get()};
+      const WorkerServices services = {.streams = has_streams ? &stream_queue_ : nullptr,
+                                       .control = &control_queue_,
+                                       .redis = redis_queue_.get(),
+                                       .outputs = &outputs_};
       workers_.push_back(std::make_unique<Worker>(config, identity, driver_->port(i), inboxes_,
-                                                  counters_[i], helpers));
+                                                  counters_[i], services));
     });
   }
 

@@ -14,7 +14,7 @@ constexpr size_t kEmergencyBatch = 64;
 }  // namespace
 
 Worker::Worker(std::shared_ptr<const NodeConfig> config, const EngineIdentity& identity, Port& port,
-               Inboxes& inboxes, Counters& counters, Helpers helpers)
+               Inboxes& inboxes, Counters& counters, WorkerServices services)
     : config_(std::move(config)),
       signer_(identity.key, config_->signing_keys),
       index_(identity.worker),
@@ -22,8 +22,8 @@ Worker::Worker(std::shared_ptr<const NodeConfig> config, const EngineIdentity& i
       inbox_(inboxes[index_]),
       steering_(inboxes, index_, counters),
       counters_(counters),
-      helpers_(std::move(helpers)),
-      reporter_(helpers_.outputs, identity, counters),
+      services_(std::move(services)),
+      reporter_(services_.outputs, identity, counters),
       engine_(config_, identity, *this, counters) {}
 
 bool Worker::Poll(Time now) {
@@ -68,7 +68,7 @@ void Worker::Transmit() {
   port_.Flush();
   steering_.WakeOwners();
   reporter_.WakeReaders();
-  if (std::exchange(queued_for_streams_, false)) helpers_.streams->wakeup().Notify();
+  if (std::exchange(queued_for_streams_, false)) services_.streams->wakeup().Notify();
 }
 
 Triage Worker::Examine(Message& message, std::string_view bytes, const Flow& flow) const {
@@ -192,15 +192,16 @@ char* Worker::ReserveAtExit(const Flow& flow, size_t size, Priority priority) {
     handover_flow_ = *arrival;
     return handover_bytes_.data();
   }
-  if (helpers_.outer != nullptr && (flow.association != 0 || (flow.reliable() && HasStreams()))) {
+  if (services_.embedder != nullptr &&
+      (flow.association != 0 || (flow.reliable() && HasStreams()))) {
     exit_ = Exit::kOuter;
-    return helpers_.outer->Reserve(flow, size, priority);
+    return services_.embedder->Reserve(flow, size, priority);
   }
   if (!flow.reliable() || (!HasStreams() && size <= kLargestUdpPayload)) {
     exit_ = Exit::kPort;
     return port_.Reserve(flow, size, priority);
   }
-  stream_ring_ = HasStreams() ? &helpers_.streams->ring(index_, priority) : nullptr;
+  stream_ring_ = HasStreams() ? &services_.streams->ring(index_, priority) : nullptr;
   char* room = stream_ring_ != nullptr ? stream_ring_->Reserve(flow, size) : nullptr;
   exit_ = room != nullptr ? Exit::kStream : Exit::kNowhere;
   return room != nullptr ? room : handover_bytes_.data();
@@ -211,7 +212,7 @@ void Worker::Commit() {
   // What goes to another of our roles is traced as it arrives there.
   if (exit_ != Exit::kOwnRole)
     reporter_.Trace(Content::kSent, sending_flow_, sending_, sending_priority_, now_);
-  if (helpers_.on_sent) helpers_.on_sent(sending_flow_, sending_);
+  if (services_.on_sent) services_.on_sent(sending_flow_, sending_);
   switch (exit_) {
     case Exit::kPort:
       port_.Commit();
@@ -225,7 +226,7 @@ void Worker::Commit() {
                       now_);
       break;
     case Exit::kOuter:
-      helpers_.outer->Commit();
+      services_.embedder->Commit();
       break;
     case Exit::kNowhere:
       counters_.Add(Counter::kDroppedStreamQueueFull);
@@ -234,28 +235,28 @@ void Worker::Commit() {
 }
 
 void Worker::KeepStream(const Flow& flow, Time until) {
-  if (helpers_.outer != nullptr) helpers_.outer->KeepStream(flow, until);
-  if (helpers_.streams == nullptr) return;
-  ByteRing& ring = helpers_.streams->ring(index_, Priority::kOrdinary);
+  if (services_.embedder != nullptr) services_.embedder->KeepStream(flow, until);
+  if (services_.streams == nullptr) return;
+  ByteRing& ring = services_.streams->ring(index_, Priority::kOrdinary);
   if (!ring.Push(flow, "", Content::kKeepStream, until))
     counters_.Add(Counter::kDroppedStreamQueueFull);
   queued_for_streams_ = true;
 }
 
 void Worker::QueueForControl(std::string_view bytes, Content content, Priority priority) {
-  if (helpers_.control == nullptr) return;
-  if (!helpers_.control->ring(index_, priority).Push({}, bytes, content))
+  if (services_.control == nullptr) return;
+  if (!services_.control->ring(index_, priority).Push({}, bytes, content))
     counters_.Add(Counter::kDroppedLookupQueueFull);
-  helpers_.control->wakeup().Notify();
+  services_.control->wakeup().Notify();
 }
 
 void Worker::Resolve(const NameQuery& query) {
-  if (helpers_.outer != nullptr) helpers_.outer->Resolve(query);
+  if (services_.embedder != nullptr) services_.embedder->Resolve(query);
   QueueForControl(BytesOf(query), Content::kName, Priority::kOrdinary);
 }
 
 void Worker::Fetch(const FetchRequest& request) {
-  if (helpers_.outer != nullptr) helpers_.outer->Fetch(request);
+  if (services_.embedder != nullptr) services_.embedder->Fetch(request);
   Writer entry = handover_bytes_.NewWriter();
   FetchOrder::Pack(request, entry);
   QueueForControl(entry.text(), Content::kFetch, Priority::kEmergency);
@@ -266,7 +267,7 @@ void Worker::Post(uint8_t worker, std::string_view bytes) {
 }
 
 void Worker::OnReference(const ReferenceInfo& reference) {
-  if (helpers_.outer != nullptr) helpers_.outer->OnReference(reference);
+  if (services_.embedder != nullptr) services_.embedder->OnReference(reference);
   if (!config_->lrf->http_listen) return;
   Writer entry = handover_bytes_.NewWriter();
   PackWithBody(entry,
@@ -277,16 +278,16 @@ void Worker::OnReference(const ReferenceInfo& reference) {
 void Worker::Share(const SharedRecord& record) {
   Writer entry = handover_bytes_.NewWriter();
   PackWithBody(entry, RecordChange{record.name, record.bytes});
-  if (entry.overflowed() || !helpers_.sharing->ring(index_, record.priority)
+  if (entry.overflowed() || !services_.redis->ring(index_, record.priority)
                                  .Push({}, entry.text(), Content::kRecord, now_ + record.lifetime))
     counters_.Add(Counter::kDroppedSharedRecord);
-  helpers_.sharing->wakeup().Notify();
+  services_.redis->wakeup().Notify();
 }
 
 void Worker::OnDecision(const Decision& decision) {
   reporter_.OnDecision(decision, now_);
-  if (helpers_.outer != nullptr) helpers_.outer->OnDecision(decision);
-  if (helpers_.on_decision) helpers_.on_decision(decision);
+  if (services_.embedder != nullptr) services_.embedder->OnDecision(decision);
+  if (services_.on_decision) services_.on_decision(decision);
 }
 
 }  // namespace bluelight

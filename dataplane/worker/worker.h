@@ -11,6 +11,7 @@
 #include "dataplane/queues/lanes.h"
 #include "dataplane/queues/service_queue.h"
 #include "dataplane/worker/reporter.h"
+#include "dataplane/worker/worker_services.h"
 #include "rules/base/scratch.h"
 #include "rules/core/throttle.h"
 #include "rules/engine/engine.h"
@@ -20,22 +21,8 @@ namespace bluelight {
 
 class Worker final : private Host, private Receiver {
  public:
-  // Any of these may be missing.
-  struct Helpers {
-    ServiceQueue* streams;  // Without it, every message leaves through the port.
-    ServiceQueue* control;
-    std::function<void(const Decision&)> on_decision;  // Called on the worker's thread.
-    Outputs* outputs;
-    // A program that embeds us. It stands in for the first two, and sends over security
-    // associations.
-    Host* outer;
-    ServiceQueue* sharing;
-    std::function<void(std::string_view clause, std::string_view text)> on_step;
-    std::function<void(const Flow& flow, std::string_view bytes)> on_sent;
-  };
-
   Worker(std::shared_ptr<const NodeConfig> config, const EngineIdentity& identity, Port& port,
-         Inboxes& inboxes, Counters& counters, Helpers helpers = {});
+         Inboxes& inboxes, Counters& counters, WorkerServices services = {});
 
   // One round. Returns whether there was anything to do.
   bool Poll(Time now);
@@ -69,11 +56,12 @@ class Worker final : private Host, private Receiver {
   void Commit() override;
   void OnDecision(const Decision& decision) override;
   [[nodiscard]] bool HasStreams() const override {
-    return helpers_.outer != nullptr ? helpers_.outer->HasStreams() : helpers_.streams != nullptr;
+    return services_.embedder != nullptr ? services_.embedder->HasStreams()
+                                         : services_.streams != nullptr;
   }
   void KeepStream(const Flow& flow, Time until) override;
   [[nodiscard]] bool HasRegistrations() const override {
-    return helpers_.outer != nullptr && helpers_.outer->HasRegistrations();
+    return services_.embedder != nullptr && services_.embedder->HasRegistrations();
   }
   [[nodiscard]] bool WatchesCalls() const override { return reporter_.logs_calls(); }
   void OnCallChange(const CallInfo& call) override { reporter_.OnCallChange(call, now_); }
@@ -82,16 +70,17 @@ class Worker final : private Host, private Receiver {
   }
   void Resolve(const NameQuery& query) override;
   [[nodiscard]] bool CanFetch() const override {
-    return helpers_.outer != nullptr ? helpers_.outer->CanFetch() : helpers_.control != nullptr;
+    return services_.embedder != nullptr ? services_.embedder->CanFetch()
+                                         : services_.control != nullptr;
   }
   void Fetch(const FetchRequest& request) override;
   void Post(uint8_t worker, std::string_view bytes) override;
   void OnReference(const ReferenceInfo& reference) override;
-  [[nodiscard]] bool SharesRecords() const override { return helpers_.sharing != nullptr; }
+  [[nodiscard]] bool SharesRecords() const override { return services_.redis != nullptr; }
   void Share(const SharedRecord& record) override;
-  [[nodiscard]] bool WantsSteps() const override { return helpers_.on_step != nullptr; }
+  [[nodiscard]] bool WantsSteps() const override { return services_.on_step != nullptr; }
   void OnStep(std::string_view clause, std::string_view text) override {
-    helpers_.on_step(clause, text);
+    services_.on_step(clause, text);
   }
   void QueueForControl(std::string_view bytes, Content content, Priority priority);
 
@@ -110,7 +99,7 @@ class Worker final : private Host, private Receiver {
   Inbox& inbox_;
   Steering steering_;
   Counters& counters_;
-  Helpers helpers_;
+  WorkerServices services_;
   Reporter reporter_;
   Engine engine_;
   Time now_{};
