@@ -4,7 +4,7 @@
 #include <csignal>
 #include <iostream>
 
-#include "dataplane/admin/operations.h"
+#include "dataplane/admin/admin.h"
 #include "dataplane/node/node.h"
 #include "tools/cli/input.h"
 #include "tools/cli/output.h"
@@ -48,13 +48,12 @@ ExitCode RunCommand(const RunOptions& options) {
     Log(std::string(RoleTitle(listener.role)) + " listening on " + listener.host_port);
   config.reset();  // So that a reload can free it.
   {
-    Operations operations(
-        node, [&options] { return LoadConfigFile(options.config, Scrutiny::kQuick); }, Log);
+    Admin admin(node, [&options] { return LoadConfigFile(options.config, Scrutiny::kQuick); }, Log);
     Log("ready");
     for (int signal = 0; signal != SIGTERM && signal != SIGINT;) {
       sigwait(&signals, &signal);
       if (signal == SIGUSR1) PrintCounters(node, options.json);
-      if (signal == SIGHUP) operations.Reload();
+      if (signal == SIGHUP) admin.Reload();
     }
   }
   node.Stop();

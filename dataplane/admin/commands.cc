@@ -1,6 +1,5 @@
-// The commands of `bluelight ctl`.
+#include "dataplane/admin/commands.h"
 
-#include "dataplane/admin/operations.h"
 #include "dataplane/services/logs/names.h"
 
 namespace bluelight {
@@ -27,8 +26,7 @@ struct Copied {
 
 }  // namespace
 
-// A list comes as a line for each item, ahead of the result.
-Json Operations::OnCommand(const Json& request, const Sender& send) {
+Json Commands::Run(const Json& request, const Sender& send) {
   const std::string command = request.at("command");
   if (command == "status") return Status();
   if (command == "calls") return ListCalls(send);
@@ -40,8 +38,8 @@ Json Operations::OnCommand(const Json& request, const Sender& send) {
   return {{"error", "this node has no command " + command}};
 }
 
-Json Operations::Status() {
-  const Snapshot snapshot = Look(true);
+Json Commands::Status() {
+  const Snapshot snapshot = snapshots_.Take(true);
   Json pools = Json::object();
   for (const Snapshot::OfWorker& worker : snapshot.workers) {
     for (const PoolUsage& pool : worker.pools) {
@@ -75,7 +73,7 @@ Json Operations::Status() {
           {"counters", counters}};
 }
 
-Json Operations::ListCalls(const Sender& send) {
+Json Commands::ListCalls(const Sender& send) {
   std::vector<Copied<CallInfo>> calls;
   const auto list = [&calls](Engine& engine, Page page, Time /*now*/) {
     return engine.ForEachCall(
@@ -100,7 +98,7 @@ Json Operations::ListCalls(const Sender& send) {
   return ListInPages(node_, list, take) ? Json::object() : NoResponse();
 }
 
-Json Operations::ListRegistrations(const Sender& send) {
+Json Commands::ListRegistrations(const Sender& send) {
   std::vector<Copied<RegistrationInfo>> bindings;
   const auto list = [&bindings](Engine& engine, Page page, Time /*now*/) {
     return engine.ForEachRegistration(
@@ -126,7 +124,7 @@ Json Operations::ListRegistrations(const Sender& send) {
 
 // One role ends it for all. The P-CSCF goes first: it could take the E-CSCF's 487 for a failure,
 // and answer 380.
-Json Operations::Release(const std::string& call_id) {
+Json Commands::Release(const std::string& call_id) {
   size_t released = 0;
   for (const RoleKind role : {RoleKind::kPcscf, RoleKind::kEcscf}) {
     std::vector<uint64_t> found;
@@ -148,7 +146,22 @@ Json Operations::Release(const std::string& call_id) {
   return {{"error", "no call has the Call-ID " + call_id}};
 }
 
-Json Operations::Trace(const Json& request) {
+Json Commands::Reload() {
+  const std::lock_guard lock(reloading_);
+  LoadedConfig loaded = load_();
+  Json diagnostics = Json::array();
+  for (const Diagnostic& diagnostic : loaded.diagnostics) {
+    diagnostics.push_back(diagnostic.ToString());
+    log_(diagnostic.ToString());
+  }
+  const std::string error = node_.Reconfigure(std::move(loaded.config));
+  Json result = {{"reloaded", error.empty()}, {"diagnostics", diagnostics}};
+  if (!error.empty()) result["error"] = error + "; the old configuration stays in force";
+  log_(result.value("error", "reloaded"));
+  return result;
+}
+
+Json Commands::Trace(const Json& request) {
   TraceConfig trace = node_.config()->trace;
   trace.file = request.value("file", "");
   trace.hep = Endpoint::Parse(request.value("hep", ""), TraceConfig::kHepPort);
@@ -159,7 +172,7 @@ Json Operations::Trace(const Json& request) {
   return {{"trace", ToJson(trace)}};
 }
 
-Json Operations::Drain(bool draining) {
+Json Commands::Drain(bool draining) {
   for (size_t index = 0; index < node_.workers(); ++index) {
     if (!node_.RunOnWorker(index, [draining](Worker& worker, Time /*now*/) {
           worker.engine().SetDraining(draining);

@@ -1,9 +1,9 @@
 node_sources += {
   'admin': files(
+    'admin.cc',
     'commands.cc',
     'control_socket.cc',
     'metrics.cc',
-    'operations.cc',
     'snapshot.cc',
   ),
 }

@@ -28,6 +28,13 @@ void Snapshot::RenewNextHops(Node& node) {
     next_hops.try_emplace({hop.role, hop.flow.remote.ToString()}, true).first->second &= hop.up;
 }
 
+Snapshot SnapshotCache::Take(bool with_next_hops) {
+  const std::lock_guard lock(mutex_);
+  snapshot_.Renew(node_);
+  if (with_next_hops && snapshot_.all_respond()) snapshot_.RenewNextHops(node_);
+  return snapshot_;
+}
+
 bool ListInPages(Node& node, const std::function<Page(Engine&, Page, Time now)>& list,
                  const std::function<void()>& take) {
   constexpr size_t kSlots = 128;  // Some tens of microseconds.

@@ -32,6 +32,20 @@ struct Snapshot {
   std::map<std::pair<RoleKind, std::string>, bool> next_hops;
 };
 
+// Keeps the last snapshot, so that a worker that does not respond still has its last figures.
+class SnapshotCache {
+ public:
+  explicit SnapshotCache(Node& node) : node_(node) {}
+
+  // Asks the workers, and returns a copy of the result. Any thread may call it.
+  [[nodiscard]] Snapshot Take(bool with_next_hops);
+
+ private:
+  Node& node_;
+  std::mutex mutex_;
+  Snapshot snapshot_;
+};
+
 // Has `list` called on each worker's thread for page after page of a table, and `take` on this one
 // after each. False if a worker does not respond.
 [[nodiscard]] bool ListInPages(Node& node, const std::function<Page(Engine&, Page, Time now)>& list,
