@@ -1,4 +1,4 @@
-// A worker whose frames, time and thread are an embedding program's.
+// A worker that an embedding program drives with its own frames, clock and thread.
 
 #ifndef BLUELIGHT_DATAPLANE_API_EMBEDDED_WORKER_H_
 #define BLUELIGHT_DATAPLANE_API_EMBEDDED_WORKER_H_

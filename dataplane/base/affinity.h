@@ -9,7 +9,7 @@
 
 namespace bluelight {
 
-// Puts back, when it ends, the cores that the thread had when it began.
+// Restores the thread's affinity when it goes out of scope.
 class ScopedAffinity {
  public:
   ScopedAffinity() { sched_getaffinity(0, sizeof before_, &before_); }
@@ -17,8 +17,8 @@ class ScopedAffinity {
   ScopedAffinity& operator=(const ScopedAffinity&) = delete;
   ~ScopedAffinity() { sched_setaffinity(0, sizeof before_, &before_); }
 
-  // Memory that the thread touches first is then on that core's NUMA node, and a thread that it
-  // starts stays on that core.
+  // Pins the calling thread. Memory that it touches first is then on that core's NUMA node, and a
+  // thread that it starts stays on that core.
   static void MoveTo(size_t core) {
     cpu_set_t only{};
     CPU_SET(core, &only);

@@ -13,7 +13,7 @@
 
 namespace bluelight {
 
-// Its text says what went wrong and, where we know, what to do about it.
+// Why a node cannot start. The text says what went wrong and, where we know, what to do about it.
 class StartError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

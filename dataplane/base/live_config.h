@@ -1,4 +1,4 @@
-// The configuration in force, for the threads that are no workers.
+// The configuration in force, for the threads other than workers.
 
 #ifndef BLUELIGHT_DATAPLANE_BASE_LIVE_CONFIG_H_
 #define BLUELIGHT_DATAPLANE_BASE_LIVE_CONFIG_H_
@@ -25,7 +25,7 @@ class LiveConfig {
     config_.swap(next);
     address_ = config_.get();
   }
-  // Brings a thread's own copy up to date. Returns whether that has changed it.
+  // Brings a thread's own copy up to date. Returns whether it was out of date.
   bool Refresh(std::shared_ptr<const NodeConfig>& own) const {
     const bool is_old = own.get() != address_;
     if (is_old) own = Get();

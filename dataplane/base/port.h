@@ -40,7 +40,7 @@ class Port {
 
   virtual ~Port() = default;
 
-  // How many ordinary messages to serve between two looks at it. An emergency waits for that many.
+  // How many ordinary messages to serve between two polls. An emergency may wait behind that many.
   [[nodiscard]] virtual size_t batch() const { return 4; }
 
   // Takes in one burst. Returns its size: `kBurst` or more means that others may be waiting.
@@ -64,7 +64,7 @@ class Driver {
   [[nodiscard]] virtual Port& port(size_t worker) = 0;
   // Null unless TCP has to be passed between the port and the kernel.
   [[nodiscard]] virtual KernelLink* kernel_link() { return nullptr; }
-  // What the kernel or the port has dropped out of our sight. Any thread may ask.
+  // How many packets the kernel or the port dropped before we could see them. Any thread may ask.
   [[nodiscard]] virtual uint64_t Lost(Counter counter) const = 0;
 };
 

@@ -144,7 +144,7 @@ std::string Node::OpenOutputs(const NodeConfig& config, bool trace_too) {
 std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
   const std::shared_ptr<const NodeConfig> old = live_.Get();
   std::string error = next ? NeedsRestart(*old, *next) : "the configuration has errors";
-  // A trace that was begun by hand goes on, unless the file has changed its own.
+  // A trace that `ctl` started goes on, unless [trace] has changed in the file.
   if (error.empty()) error = OpenOutputs(*next, next->trace != old->trace);
   reload_counters_.Add(error.empty() ? Counter::kReloadDone : Counter::kReloadRefused);
   if (!error.empty()) return error;
@@ -156,7 +156,7 @@ std::string Node::Reconfigure(std::shared_ptr<const NodeConfig> next) {
     }) && !stop_) {
     }
   }
-  // Freeing large tables takes long, so this thread is to be the last that holds them.
+  // Freeing large tables takes long. Wait until the other threads let go, so that it happens here.
   for (int tries = 0; old.use_count() > 1 && tries < 1000; ++tries) {
     stream_queue_.wakeup().Notify();
     control_queue_.wakeup().Notify();

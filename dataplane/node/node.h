@@ -39,13 +39,13 @@ class Node {
   [[nodiscard]] std::shared_ptr<const NodeConfig> config() const { return live_.Get(); }
   [[nodiscard]] size_t workers() const { return workers_.size(); }
   [[nodiscard]] Tracer& tracer() { return *tracer_; }
-  // Nothing without [redis].
+  // Whether Redis is reachable and its records are loaded. Nothing without [redis].
   [[nodiscard]] std::optional<bool> in_step_with_redis() const;
 
-  // False if that worker has not found time for it within a second.
+  // Runs `work` on that worker's thread, and waits. False if it has not begun within a second.
   [[nodiscard]] bool RunOnWorker(size_t index, const std::function<void(Worker&, Time now)>& work);
 
-  // One thread at a time. Returns why the old configuration stays, or nothing. `next` is null if it
+  // One thread at a time. Returns why `next` is refused, or an empty string. `next` is null if it
   // could not be loaded.
   [[nodiscard]] std::string Reconfigure(std::shared_ptr<const NodeConfig> next);
 

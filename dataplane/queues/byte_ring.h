@@ -19,17 +19,17 @@ inline constexpr size_t kCacheLine = 64;
 
 enum class Content : uint8_t {
   kMessage,
-  kTriaged,        // A message, and after it the `Triage` that it has had.
-  kShed,           // A message that is only to be refused.
+  kTriaged,        // A message, followed by its `Triage`.
+  kShed,           // A new request that found its lane full, and gets 503.
   kUndeliverable,  // A message of ours that its stream could not carry.
   kStreamEnded,    // An `EndedStream`.
-  kKeepStream,     // No bytes: the flow, and until when.
+  kKeepStream,     // No bytes. The flow is to stay open until `time`.
   kName,           // A `NameQuery` or its `NameAnswer`.
   kFetch,          // A packed `FetchOrder`, or its id and the body that came.
   kLocation,       // A packed `PublishedLocation`.
   kRecord,         // A packed `RecordChange`.
-  kPost,           // From one engine to another.
-  kSent,           // For the trace, in which `kMessage` is one that was received.
+  kPost,           // From `Host::Post` to `Engine::OnPost`.
+  kSent,           // In the trace, a sent message. A received one is `kMessage`.
 };
 
 template <typename T>
@@ -38,7 +38,7 @@ template <typename T>
   return {reinterpret_cast<const char*>(&value), sizeof value};
 }
 
-// A message's bytes follow it in the ring.
+// The header of an entry in a ring. The entry's bytes follow it.
 struct alignas(kCacheLine) Envelope {
   [[nodiscard]] std::string_view bytes() const {
     return {reinterpret_cast<const char*>(this + 1), size};
@@ -92,7 +92,7 @@ class ByteRing {
     return lines_.size() - (position & mask_);
   }
 
-  // A message lies in one piece.
+  // A message never wraps: if it does not fit before the end, it starts at the front.
   [[nodiscard]] size_t LinesSkipped(size_t position, size_t size) const {
     return LinesFor(size) > LinesToEnd(position) ? LinesToEnd(position) : 0;
   }

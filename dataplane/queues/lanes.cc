@@ -27,7 +27,7 @@ Inbox::Inbox(size_t workers) {
     };
     for (size_t i = 0; i < workers; ++i) add(RingBytes(static_cast<Lane>(lane), workers));
     add(kLaneBytes / 2);
-    // What the control thread answers is always urgent.
+    // The control thread's replies are always urgent, so it has a ring in this lane only.
     if (static_cast<Lane>(lane) == Lane::kEmergency) add(kLaneBytes / 2);
     producers_[lane] = rings_[lane].size();
   }
@@ -59,7 +59,7 @@ bool Steering::Push(Lane lane, size_t owner, const Flow& flow, std::string_view 
 
 void Steering::Steer(const Triage& triage, bool complete, const Flow& flow, std::string_view bytes,
                      Time now) {
-  // The service is a view into the message, and would not survive the copy.
+  // An emergency's triage has a view into the message, which would not survive the copy.
   const bool carries = complete && !triage.emergency;
   const size_t owner = OwnerOf(triage);
   if (Push(triage.lane, owner, flow, bytes, carries ? BytesOf(triage) : "",

@@ -21,7 +21,7 @@ class Inbox {
  public:
   explicit Inbox(size_t workers);
 
-  // The producers are the workers, by their numbers, and then these two.
+  // Each producer has a number: first the workers, then the streams thread and the control thread.
   [[nodiscard]] static size_t StreamProducer(size_t workers) { return workers; }
   [[nodiscard]] static size_t ControlProducer(size_t workers) { return workers + 1; }
 
@@ -52,7 +52,7 @@ class Inbox {
 
 using Inboxes = std::deque<Inbox>;
 
-// One producer's way into the lanes.
+// Puts one producer's messages into the lanes of the workers that own them.
 class Steering {
  public:
   Steering(Inboxes& inboxes, size_t producer, Counters& counters)
@@ -64,13 +64,15 @@ class Steering {
   [[nodiscard]] bool HasRoom(Lane lane, size_t owner, size_t size) {
     return inboxes_[owner].ring(lane, producer_).HasRoom(size + sizeof(Triage));
   }
-  // Whether the next new request that is shed gets a 503. One a millisecond does.
+  // Whether the next new request that is shed gets a 503. At most one in each millisecond does.
   [[nodiscard]] bool MayRefuse(Time now) const { return now >= next_refusal_; }
 
-  // Copies a message into its owner's lane, or sheds it. `triage` goes with it if it is `complete`.
+  // Copies a message into its owner's lane, or sheds it. `complete` says that `triage` comes from a
+  // full scan, and not from the prefilter, so that the owner need not repeat it.
   void Steer(const Triage& triage, bool complete, const Flow& flow, std::string_view bytes,
              Time now);
-  // The same for anything else.
+  // Queues an entry that is no SIP message from the wire. If the lane is full, it is counted as
+  // lost.
   void Enqueue(const Triage& triage, const Flow& flow, std::string_view bytes, Content content);
   // Wakes the workers that have been given something since the last call.
   void WakeOwners();

@@ -23,7 +23,7 @@ class ServiceQueue {
   }
   [[nodiscard]] Wakeup& wakeup() { return wakeup_; }
 
-  // Gives `take` a bounded number of envelopes with their priority, the urgent ones first.
+  // Calls `take(envelope, priority, worker)` for a bounded number of entries, urgent ones first.
   template <typename Take>
   void Collect(Take take) {
     for (const Priority priority : {Priority::kEmergency, Priority::kOrdinary}) {

@@ -20,8 +20,8 @@ namespace bluelight {
 
 enum class TraceScope : uint8_t { kNothing, kEmergency, kAll };
 
-// The log has rings of its own, and the trace one for each priority, so a flood of ordinary
-// messages costs no emergency record.
+// The queues to the call log and the trace. The log has rings of its own, and the trace one for
+// each priority, so a flood of ordinary messages costs no emergency record.
 struct Outputs {
   explicit Outputs(size_t workers)
       : calls(workers, size_t{1} << 20U), trace(workers, size_t{4} << 20U) {}
@@ -67,7 +67,7 @@ class Reporter {
     const TraceScope scope = outputs_ != nullptr ? outputs_->traces.load(std::memory_order_relaxed)
                                                  : TraceScope::kNothing;
     if (scope == TraceScope::kNothing) return;
-    // Our probes have priority, and are no part of a call.
+    // Our OPTIONS probes have emergency priority, but belong to no call.
     if (scope == TraceScope::kEmergency &&
         (priority != Priority::kEmergency || bytes.find(probe_prefix_) != std::string_view::npos))
       return;

@@ -43,7 +43,7 @@ bool Worker::Poll(Time now) {
   return handled != 0;
 }
 
-// Work in progress comes first. New work and the excess take turns at what is left.
+// Work in progress comes first. The `new` and `excess` lanes take turns at the rest of the batch.
 size_t Worker::ServeOrdinary() {
   size_t served = Serve(Lane::kContinuing, batch_);
   if (served == batch_) return served;
