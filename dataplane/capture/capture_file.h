@@ -55,7 +55,7 @@ class CaptureWriter {
 
   // An Ethernet frame.
   void Write(const CapturedFrame& frame);
-  // Reports what the disk would not take.
+  // Throws if anything could not be written.
   void Finish();
 
  private:

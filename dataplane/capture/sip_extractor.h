@@ -21,7 +21,7 @@ struct CapturedMessage {
   Transport transport;
 };
 
-// How many things were passed over, by cause.
+// How many frames or messages were skipped, by cause.
 using SkipCounts = std::map<std::string, uint64_t, std::less<>>;
 
 class SipExtractor {

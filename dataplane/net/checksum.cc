@@ -17,7 +17,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 uint64_t SumWords(const uint8_t* bytes, size_t size) {
   const hn::ScalableTag<uint32_t> tag;
   const size_t step = hn::Lanes(tag) * sizeof(uint32_t);
-  // The plain sum wraps, but with that of the high halves it still gives that of the low ones.
+  // The 32-bit sum wraps, but subtracting the sum of the high halves still leaves that of the low.
   auto both = hn::Zero(tag);
   auto high = hn::Zero(tag);
   size_t at = 0;

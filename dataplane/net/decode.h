@@ -47,8 +47,8 @@ struct UdpDatagram {
 [[nodiscard]] DropReason DecodeIp(Octets bytes, IpPacket& packet);
 [[nodiscard]] DropReason DecodeUdp(const IpPacket& packet, UdpDatagram& datagram);
 
-// `unfinished_passes` also accepts the partial sum that a kernel leaves on a virtual link, for a
-// NIC that is not there.
+// `unfinished_passes` also accepts the partial sum that a kernel leaves on a virtual link, where no
+// NIC finishes it.
 [[nodiscard]] bool HasRightChecksum(const UdpDatagram& datagram, bool unfinished_passes);
 
 }  // namespace bluelight

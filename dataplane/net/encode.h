@@ -36,7 +36,7 @@ struct PacketHeaders {
   IpAddress destination;
   uint8_t protocol = kProtocolUdp;
   uint8_t hop_limit = 64;
-  uint32_t id = 0;  // Must differ between packets that may be in pieces at the same time.
+  uint32_t id = 0;  // Must differ between packets that may be in fragments at the same time.
 };
 
 // Returns where the payload goes.
@@ -52,8 +52,8 @@ void WriteUdpHeader(std::span<uint8_t> datagram, const Endpoint& source,
 void SendPacket(FrameSink& sink, const PacketHeaders& headers, Octets payload, size_t mtu,
                 Priority priority);
 
-// If an IP packet holds TCP whose sender has left the checksum to a NIC, as a kernel does on a
-// virtual link, does the NIC's part.
+// Completes a TCP checksum that the sender left to a NIC, as a kernel does on a virtual link. Other
+// packets are not changed.
 void FinishTcpChecksum(std::span<uint8_t> packet);
 
 }  // namespace bluelight

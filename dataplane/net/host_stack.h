@@ -12,9 +12,10 @@ namespace bluelight {
 
 class Link : public FrameSink {
  public:
-  // Passes a frame that teaches something on to the port's other queues, for `HostStack::Overhear`.
+  // Copies an ARP or ICMP frame, which may update their tables, to the port's other queues, for
+  // `HostStack::Overhear`.
   virtual void Share(Octets frame) = 0;
-  // Passes an IP packet of TCP's to the kernel.
+  // Passes a TCP packet, or an ICMP error about one, to the kernel.
   [[nodiscard]] virtual DropReason PassToKernel(Octets packet) = 0;
 };
 
@@ -26,7 +27,7 @@ class HostStack final : private Neighbours::Owner {
     bool checksum_verified = false;
   };
 
-  // The queues of a port draw the ids of their packets from separate parts of one sequence.
+  // `queue` and `queues` keep the IP ids of a port's queues from colliding.
   HostStack(const Interface& interface, Link& link, Counters& counters, size_t queue,
             size_t queues);
 

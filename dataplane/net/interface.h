@@ -1,4 +1,4 @@
-// Who we are on the link.
+// Our addresses, subnets and gateway on the link.
 
 #ifndef BLUELIGHT_DATAPLANE_NET_INTERFACE_H_
 #define BLUELIGHT_DATAPLANE_NET_INTERFACE_H_
@@ -19,7 +19,8 @@ struct Interface {
   }
   // One of our addresses of the same family, to speak to `peer` from.
   [[nodiscard]] std::optional<IpAddress> AddressFor(const IpAddress& peer) const;
-  // The gateway, or the destination itself if it is on the link. With no gateway, all is.
+  // The gateway, or the destination itself if it is on the link. With no gateway, everything is on
+  // the link.
   [[nodiscard]] const IpAddress& NextHopTo(const IpAddress& destination) const;
   [[nodiscard]] PacketHeaders Headers(const MacAddress& next_hop, const IpAddress& source,
                                       const IpAddress& destination, uint8_t protocol) const {
@@ -37,7 +38,7 @@ struct Interface {
 
   bool offloads_udp_checksum = false;
   bool is_virtual = false;
-  // For a link with nobody on it to ask: every neighbour has this address.
+  // For a link without ARP, such as a ring port: every neighbour has this MAC address.
   std::optional<MacAddress> only_neighbour;
 };
 

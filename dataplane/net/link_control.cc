@@ -74,7 +74,7 @@ DropReason LinkControl::OnArp(const LinkFrame& frame, bool replies, Time now) {
   const bool for_us = interface_.Owns(target);
   if (sender.is_unicast()) neighbours_.Learn(sender, mac, for_us, now);
   if (!for_us) return Counter::kDroppedNotForUs;
-  // A gateway that gets no answer delivers no call, so replies are as urgent as calls.
+  // A gateway that gets no ARP reply delivers no call, so replies are as urgent as calls.
   if (replies && Load16(arp, 6) == kArpRequest)
     SendArp(kArpReply, target, mac, sender, Priority::kEmergency);
   return std::nullopt;
@@ -133,7 +133,7 @@ DropReason LinkControl::OnDiscovery(const LinkFrame& frame, const IpPacket& pack
     return std::nullopt;
   }
   if (!interface_.Owns(target)) return Counter::kDroppedNotForUs;
-  // A host that tests whether an address is free has no address to be answered at.
+  // Duplicate address detection comes from no address, so the reply cannot be unicast.
   const bool probe = !packet.source.is_unicast();
   if (!probe) neighbours_.Learn(packet.source, mac, true, now);
   if (replies) {
@@ -181,7 +181,7 @@ void LinkControl::Announce() {
   ReportGroups();
 }
 
-// A switch that snoops passes solicitations on only to those who have asked for them.
+// A switch with MLD snooping forwards solicitations only to hosts that have joined their group.
 void LinkControl::ReportGroups() {
   constexpr uint8_t kFromAllSources = 2;
   constexpr uint32_t kRouterAlert = 0x05020000;

@@ -15,7 +15,7 @@ class LinkControl {
   LinkControl(const Interface& interface, FrameSink& sink, Neighbours& neighbours)
       : interface_(interface), sink_(sink), neighbours_(neighbours), scratch_(kMaxDatagramSize) {}
 
-  // `replies` is false for a frame that another queue has received and answered.
+  // `replies` is false for a frame that another queue has received and replied to.
   [[nodiscard]] DropReason OnArp(const LinkFrame& frame, bool replies, Time now);
   [[nodiscard]] DropReason OnIcmp(const LinkFrame& frame, const IpPacket& packet, bool replies,
                                   Time now);

@@ -25,14 +25,14 @@ class Neighbours {
   Neighbours(Owner& owner, Counters& counters) : owner_(owner), counters_(counters) {}
 
   // Null if it is not known. An address stays in use while it is being asked for again: a late or
-  // lost answer must not stop a call.
+  // lost reply must not stop a call.
   [[nodiscard]] const MacAddress* Find(const IpAddress& address, Priority priority, Time now);
-  // Starts asking for an address that is not known, and keeps the datagram until the answer.
+  // Starts asking for an address that is not known, and keeps the datagram until the reply.
   void Hold(const IpAddress& address, const Flow& flow, std::string_view payload, Priority priority,
             Time now);
   // Starts asking, with nothing to send yet.
   void Resolve(const IpAddress& address, Time now);
-  // `create` is for a peer that has spoken to us, and that we will soon answer.
+  // `create` is for a peer that has sent to us, and that we will soon send to.
   void Learn(const IpAddress& address, const MacAddress& mac, bool create, Time now);
   void RunTimers(Time now);
 
@@ -43,7 +43,7 @@ class Neighbours {
     Priority priority = Priority::kOrdinary;
   };
 
-  // It counts as finished, and so as the first to go, once it is resolved.
+  // Once resolved it counts as finished, so a full table evicts it first.
   struct Neighbour : Record {
     IpAddress address;
     MacAddress mac{};

@@ -11,8 +11,8 @@ namespace {
 
 // A cache line more than 64 KB, so that the buffers do not all share cache sets.
 constexpr size_t kStride = 65536 + 64;
-// The rest stay open to fragments that cannot be classified yet, because the first is still to
-// come.
+// How many slots emergencies may hold against eviction. The rest stay open to datagrams that cannot
+// be classified yet, because their first fragment is still to come.
 constexpr size_t kMaxProtected = Reassembler::kSlots * 3 / 4;
 
 }  // namespace
@@ -38,7 +38,7 @@ bool Reassembler::Add(IpPacket& packet, Time now) {
     case Outcome::kDuplicate:
       counters_.Add(Counter::kDroppedDuplicateFragment);
       return false;
-    case Outcome::kConflict:  // RFC 5722: none of it can be believed.
+    case Outcome::kConflict:  // RFC 5722: an overlap discards the whole datagram.
       counters_.Add(Counter::kDroppedBadFragment);
       Close(slot);
       return false;

@@ -28,8 +28,8 @@ class Reassembler {
 
   Reassembler(Counters& counters, Classifier classify);
 
-  // If `packet` completes a datagram, makes it the whole and returns true. Its payload then lasts
-  // until the next call.
+  // If `packet` completes a datagram, replaces it with the whole datagram and returns true. Its
+  // payload then lasts until the next call.
   [[nodiscard]] bool Add(IpPacket& packet, Time now);
   void Expire(Time now);
 

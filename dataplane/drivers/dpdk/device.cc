@@ -19,8 +19,8 @@ rte_eth_conf Settings(const rte_eth_dev_info& info, const DpdkConfig& config, si
   settings.rxmode.mtu = config.mtu;
   settings.rxmode.offloads = info.rx_offload_capa & RTE_ETH_RX_OFFLOAD_UDP_CKSUM;
   settings.txmode.offloads = info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_UDP_CKSUM;
-  // Without a hash the first queue gets everything. Fragments have no ports, so a datagram's
-  // pieces still meet on one queue.
+  // Without an RSS hash the first queue gets everything. Fragments have no ports, so a datagram's
+  // fragments still meet on one queue.
   const uint64_t hashed = info.flow_type_rss_offloads & (RTE_ETH_RSS_IP | RTE_ETH_RSS_UDP);
   if (queues > 1 && hashed != 0) {
     settings.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;

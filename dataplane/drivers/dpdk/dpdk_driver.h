@@ -16,7 +16,8 @@ namespace bluelight {
 [[nodiscard]] std::unique_ptr<Driver> OpenDpdkDriver(const NodeConfig& config,
                                                      WorkerCounters& counters);
 
-// The same over a port that already exists, on whose link every neighbour is `only_neighbour`.
+// The same over a port that already exists. It uses no ARP: every neighbour's MAC address is
+// `only_neighbour`.
 [[nodiscard]] std::unique_ptr<Driver> AdoptDpdkPort(uint16_t port, const MacAddress& only_neighbour,
                                                     const NodeConfig& config,
                                                     WorkerCounters& counters);

@@ -13,7 +13,8 @@ namespace bluelight {
 // The text of DPDK's last error on this thread.
 [[nodiscard]] inline std::string DpdkError() { return rte_strerror(rte_errno); }
 
-// For a ring, pool or port. It is random, so that it is none that an embedding program has.
+// For a ring, pool or port. It is random, so that it cannot clash with an embedding program's
+// names.
 [[nodiscard]] inline std::string UniqueName(const std::string& kind) {
   return "bl_" + kind + std::to_string(std::random_device()());
 }

@@ -80,7 +80,7 @@ OpenedPort OpenPort(DpdkConfig& dpdk, size_t queues, size_t more_megabytes) {
   DeviceLayout layout = {.queues = queues, .receive_frame = FrameSizeFor(dpdk.mtu)};
   if (dpdk.port.starts_with("net_af_packet")) TuneAfPacket(dpdk.port, layout);
   if (dpdk.port.starts_with("net_af_xdp")) layout.receive_buffers *= 2;
-  // A TAP device's own address is that of the kernel's end.
+  // The MAC address that a TAP device reports is that of the kernel's end, so we need another.
   if (dpdk.port.starts_with("net_tap") && !dpdk.mac) dpdk.mac = {{2, 0x62, 0x6C, 0x75, 0x65, 1}};
 
   const size_t queue_bytes = (layout.receive_buffers * (layout.receive_frame + 1024)) +

@@ -74,7 +74,7 @@ DropReason QueuePort::PassToKernel(Octets packet) {
   return std::nullopt;
 }
 
-// A sibling that misses one asks the link itself.
+// A queue that misses a frame sends its own ARP request or solicitation.
 void QueuePort::Share(Octets frame) {
   if (frame.size() > kLargestSharedFrame) return;
   for (ByteRing* ring : listeners_) static_cast<void>(ring->Push({}, AsText(frame)));

@@ -15,7 +15,8 @@
 
 namespace bluelight {
 
-// A port cannot wake us. After a quiet spell we nap between polls, unless told to spin.
+// A DPDK port cannot wake us. So after a quiet spell this sleeps briefly between polls, unless
+// `busy_poll` is set.
 class Napper {
  public:
   explicit Napper(bool busy_poll) : busy_poll_(busy_poll) {}

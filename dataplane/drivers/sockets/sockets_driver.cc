@@ -65,7 +65,7 @@ class SocketsPort final : public Port {
       incoming_.Point(i, &incoming_.bytes[i * kSlotBytes], kSlotBytes);
   }
 
-  // Each look, and each flush, is a system call.
+  // Each poll and each flush is a system call, so the batch is larger.
   [[nodiscard]] size_t batch() const override { return kBurst; }
 
   size_t Receive(Receiver& receiver, Time /*now*/) override {
@@ -145,7 +145,7 @@ class SocketsPort final : public Port {
 class SocketsDriver final : public Driver {
  public:
   SocketsDriver(const NodeConfig& config, WorkerCounters& counters) {
-    // The workers share each port, and so would another node. This finds it out first.
+    // SO_REUSEPORT would also let another node share the port. A first bind without it detects one.
     for (const Listener& listener : config.listeners) {
       const Descriptor exclusive = BindSocket(listener.endpoint, SOCK_DGRAM, 0);
     }
