@@ -20,7 +20,7 @@ struct Copied {
   Copied(const Info& original, std::initializer_list<std::string_view> views)
       : info(original), texts(views.begin(), views.end()) {}
 
-  Info info;  // Its views are dead.
+  Info info;  // Its views dangle; use `texts`.
   std::vector<std::string> texts;
 };
 
@@ -122,8 +122,8 @@ Json Commands::ListRegistrations(const Sender& send) {
   return ListInPages(node_, list, take) ? Json::object() : NoResponse();
 }
 
-// One role ends it for all. The P-CSCF goes first: it could take the E-CSCF's 487 for a failure,
-// and answer 380.
+// Releasing a call at one role ends it at the others. The P-CSCF goes first: it could take the
+// E-CSCF's 487 for a failure, and respond with 380.
 Json Commands::Release(const std::string& call_id) {
   size_t released = 0;
   for (const RoleKind role : {RoleKind::kPcscf, RoleKind::kEcscf}) {

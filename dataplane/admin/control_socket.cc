@@ -81,7 +81,7 @@ ControlSocket::ControlSocket(const std::string& path, Handler handler)
   if (WithAddress(connect, NewUnixSocket(), path_))
     throw StartError("control.socket: another node has " + path_ +
                      "; give this one a path of its own");
-  // One that was killed has left its socket behind.
+  // A node that was killed has left its socket behind.
   if (struct stat facts{};
       errno == ECONNREFUSED && lstat(path_.c_str(), &facts) == 0 && S_ISSOCK(facts.st_mode))
     unlink(path_.c_str());

@@ -15,7 +15,7 @@ namespace bluelight {
 // Where the socket is unless the configuration says otherwise.
 [[nodiscard]] std::string UsualControlSocket();
 
-// Returns all that the node answers. Throws `std::runtime_error`.
+// Sends one request, and returns the node's whole response. Throws `std::runtime_error`.
 [[nodiscard]] std::string AskOverControlSocket(const std::string& path, const std::string& request);
 
 class ControlSocket {

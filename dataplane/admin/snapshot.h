@@ -28,7 +28,7 @@ struct Snapshot {
   }
 
   std::vector<OfWorker> workers;
-  // By role and address. One is up unless a worker takes it for dead.
+  // By role and address. A next hop is up unless some worker takes it for dead.
   std::map<std::pair<RoleKind, std::string>, bool> next_hops;
 };
 
@@ -46,8 +46,8 @@ class SnapshotCache {
   Snapshot snapshot_;
 };
 
-// Has `list` called on each worker's thread for page after page of a table, and `take` on this one
-// after each. False if a worker does not respond.
+// Lists a table page by page, so that no worker is held up for long. `list` runs on the worker's
+// thread, and `take` on this one after each page. False if a worker does not respond.
 [[nodiscard]] bool ListInPages(Node& node, const std::function<Page(Engine&, Page, Time now)>& list,
                                const std::function<void()>& take);
 

@@ -1,4 +1,5 @@
-// The thread for what may be slow: it answers the engines' look-ups, through their lanes.
+// The thread for what may be slow: it runs the engines' DNS look-ups and HTTP fetches, and returns
+// the results through their lanes.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_CONTROL_CONTROL_LOOP_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_CONTROL_CONTROL_LOOP_H_

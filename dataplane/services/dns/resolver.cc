@@ -20,8 +20,8 @@ struct Service {
   Transport transport;
 };
 
-// One look-up. Each open question holds a share of it, and the answer is given when the last lets
-// go.
+// One look-up. Each open DNS query holds a `shared_ptr` to it, and its destructor delivers the
+// answer.
 class Search : public std::enable_shared_from_this<Search> {
  public:
   Search(ares_channel channel, const NameQuery& query, bool can_use_tls, Resolver::Callback done)
@@ -62,7 +62,7 @@ class Search : public std::enable_shared_from_this<Search> {
     return {kPrefixes[static_cast<size_t>(transport)] + std::string(query_.name()), transport};
   }
 
-  // "There is none" is an answer. A server that fails or stays silent gives none, and what we find
+  // "There is none" is an answer. A server that fails or times out gives none, and what we find
   // by going on without it must not replace an earlier result.
   void Note(int status) {
     complete_ &= status == ARES_SUCCESS || status == ARES_ENODATA || status == ARES_ENOTFOUND;

@@ -111,7 +111,7 @@ void Fetcher::Wait(std::span<pollfd> others, Duration longest) {
   }
   const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(longest).count();
   curl_multi_poll(multi_, extra.data(), extra.size(), static_cast<int>(milliseconds), nullptr);
-  // libcurl does not pass errors on.
+  // libcurl does not report POLLERR on descriptors that are not its own, so they are polled again.
   poll(others.data(), others.size(), 0);
 }
 

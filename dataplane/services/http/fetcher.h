@@ -1,4 +1,4 @@
-// Fetches locations and LoST answers with libcurl. Every transfer has a deadline and a largest
+// Fetches locations and LoST responses with libcurl. Every transfer has a deadline and a largest
 // size, and a redirection is followed only to a server that the configuration allows.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_HTTP_FETCHER_H_

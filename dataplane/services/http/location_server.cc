@@ -38,7 +38,7 @@ void LocationServer::Publish(std::string_view secret, std::string_view document)
   published_.notify_all();
 }
 
-// A quick PSAP can ask before the worker's word has reached us.
+// A quick PSAP can ask before the worker's document has reached us, so this waits a moment.
 std::string LocationServer::Find(const std::string& secret) {
   constexpr size_t kSecretSize = 32;
   std::unique_lock lock(mutex_);

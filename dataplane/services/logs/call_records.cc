@@ -16,7 +16,7 @@ namespace {
 
 constexpr size_t kMaxCalls = 200'000;
 constexpr size_t kMaxEntries = 64;
-// For the notes of another worker, which may have the same call in another role.
+// How long an ended call waits for notes from another worker, which may have it in another role.
 constexpr Duration kWaitForOthers = std::chrono::milliseconds(200);
 
 // RFC 3339.

@@ -42,7 +42,7 @@ void LineFile::Flush(const std::string& path) {
     const ssize_t count = write(file_.get(), rest.data(), rest.size());
     if (count <= 0) return;
     if (static_cast<size_t>(count) < rest.size()) {
-      // A file takes the piece back. Only a pipe cannot.
+      // A partly written line is truncated from a file. On a pipe it must be finished later.
       const off_t end = lseek(file_.get(), 0, SEEK_CUR);
       if (end < 0 || ftruncate(file_.get(), end - count) != 0) written_ += count;
       return;

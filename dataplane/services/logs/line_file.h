@@ -18,7 +18,7 @@ class LineFile {
   // Says why that path cannot be written to, or nothing if it can. It creates the file.
   [[nodiscard]] static std::string Try(const std::string& path);
 
-  // False if it has had to be dropped.
+  // False if the line is dropped, because too many are waiting.
   [[nodiscard]] bool Add(std::string line);
   void Flush(const std::string& path);
   [[nodiscard]] size_t lines_kept() const { return lines_.size(); }

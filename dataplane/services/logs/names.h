@@ -1,4 +1,4 @@
-// How the outputs spell what has a number inside.
+// The names of lanes, priorities and call states in JSON and metrics.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_NAMES_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_LOGS_NAMES_H_

@@ -1,4 +1,4 @@
-// A thread that empties a queue for an output.
+// The thread of the call log or of the trace. It sleeps until its queue has entries.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_READER_THREAD_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_LOGS_READER_THREAD_H_
@@ -16,8 +16,8 @@ namespace bluelight {
 
 class ReaderThread {
  public:
-  // `work` is called when there may be entries, and returns how long it may be left alone
-  // otherwise. `is_empty` looks at the queue.
+  // `work` is called when there may be entries, and returns how soon it must be called again even
+  // if none come.
   ReaderThread(const char* name, Wakeup& wakeup, std::function<bool()> is_empty,
                std::function<Duration()> work)
       : wakeup_(wakeup), thread_([this, is_empty = std::move(is_empty), work = std::move(work)] {
@@ -38,7 +38,8 @@ class ReaderThread {
   void Run(const std::function<bool()>& is_empty, const std::function<Duration()>& work) {
     while (!stop_ || !is_empty()) {
       const Duration longest = work();
-      // While it naps it counts as awake, so a busy worker makes no system call to wake it.
+      // During this short sleep it counts as awake, so a busy worker makes no system call to wake
+      // it.
       if (is_empty()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
       wakeup_.SleepUnless([&] { return stop_ || !is_empty(); },
                           [longest](int wakeup) {

@@ -61,7 +61,7 @@ std::string Tracer::Change(const TraceConfig& settings) {
 }
 
 void Tracer::WriteSome() {
-  // It follows only a real step of the clock, so that times keep their order.
+  // The offset follows only a real step of the clock, so that times keep their order.
   if (std::chrono::abs(CalendarOffset() - calendar_offset_) > std::chrono::milliseconds(100))
     calendar_offset_ = CalendarOffset();
   outputs_.trace.Collect([this](const Envelope& envelope, Priority priority, size_t /*worker*/) {
@@ -97,7 +97,7 @@ bool Tracer::WriteToFile(const TracedMessage& message, Priority priority) {
     file_size_ += block.size();
     return true;
   }
-  // A piece of a block would spoil all after it.
+  // A partly written block would make the rest of the file unreadable.
   if (ftruncate(file_.get(), static_cast<off_t>(file_size_)) != 0) file_size_ = SIZE_MAX / 2;
   return false;
 }

@@ -18,8 +18,8 @@ class Tracer {
  public:
   Tracer(std::vector<Listener> listeners, Outputs& outputs, Counters& counters);
 
-  // Ends the trace that is running, and begins this one. Returns why it cannot, and the old one
-  // then goes on. Any thread may call these two.
+  // Replaces the running trace. On failure it returns the reason, and the old trace goes on. Any
+  // thread may call these two.
   [[nodiscard]] std::string Change(const TraceConfig& settings);
   [[nodiscard]] TraceConfig settings() const {
     const std::lock_guard lock(mutex_);

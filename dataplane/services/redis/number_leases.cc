@@ -12,7 +12,7 @@ namespace {
 
 constexpr size_t kLeasesAtOnce = 256;
 
-// The first two keys are the epoch and the sign that it is too young for new claims.
+// KEYS[1] is the epoch. KEYS[2] exists while the epoch is too young for new claims.
 constexpr std::string_view kClaimScript = R"(
 local owner, lease, wanted, epoch = ARGV[1], ARGV[2], tonumber(ARGV[3]), ARGV[4]
 local got = {}
@@ -56,7 +56,7 @@ std::vector<NumberLease> NumberLeases::Claim(Redis& redis, const std::vector<uin
   Redis::Words command = {"EVAL", kClaimScript, texts[0], texts[1], texts[2]};
   for (const uint32_t index : candidates) command.push_back(keys_[index]);
   command.insert(command.end(), {owner_, texts[3], texts[4], epoch});
-  // Counted from before we ask, so that it ends here sooner than there.
+  // Counted from before we ask, so that the lease ends for us before it ends in Redis.
   const Time until = MonotonicNow() + length;
   std::vector<NumberLease> leases;
   for (const RedisReply& item : redis.Ask(command).items)
@@ -99,7 +99,7 @@ void NumberLeases::Restock(Redis& redis, const std::string& epoch) {
     GiveBack(redis, *free - stock);
     return;
   }
-  // Going round the pool leaves a number unused for as long as can be.
+  // Taking numbers in rotation leaves each unused for as long as possible.
   std::vector<uint32_t> candidates;
   for (size_t looked = 0; looked < keys_.size() && candidates.size() < 4 * kLeasesAtOnce;
        ++looked) {

@@ -17,7 +17,7 @@
 
 namespace bluelight {
 
-// Runs something on a worker's engine, and waits. False if that worker has not found the time.
+// Runs something on a worker's engine, and waits. False if that worker does not respond.
 using EngineVisitor =
     std::function<bool(size_t worker, const std::function<void(Engine&, Time)>& work)>;
 
@@ -28,14 +28,14 @@ class NumberLeases {
 
   // Extends the leases when that is due.
   void Renew(Redis& redis);
-  // Makes it due, because Redis may have lost them.
+  // Makes the renewal due now, because Redis may have lost the leases.
   void Expedite() { renew_at_ = {}; }
   // Leases more or gives some back. It takes none unless Redis still has the data of `epoch`.
   void Restock(Redis& redis, const std::string& epoch);
   void GiveAllBack(Redis& redis);
 
  private:
-  // Returns those that it has got, up to `wanted`.
+  // Returns the leases that it got, at most `wanted`.
   [[nodiscard]] std::vector<NumberLease> Claim(Redis& redis,
                                                const std::vector<uint32_t>& candidates,
                                                size_t wanted, const std::string& epoch);

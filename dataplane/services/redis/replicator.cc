@@ -115,7 +115,7 @@ void Replicator::Work() {
   if (cursor_) {
     Load();
   } else if (is_due || wrote_urgent) {
-    leases_.Restock(*commands_, epoch_);  // Only now does the LRF know which numbers are in calls.
+    leases_.Restock(*commands_, epoch_);  // Once loaded, the LRF knows the numbers in use.
   }
   if (!uploads_.empty() && changes_[0].size() + changes_[1].size() < kWritesAtOnce) UploadPage();
 }
@@ -207,7 +207,7 @@ void Replicator::Restore(const std::vector<std::string>& records) {
 void Replicator::Sleep() {
   if (commands_ && (cursor_ || !uploads_.empty() || !changes_[0].empty() || !changes_[1].empty()))
     return;
-  // While it naps it counts as awake, so a busy worker makes no system call to wake it.
+  // During this short sleep it counts as awake, so a busy worker makes no system call to wake it.
   std::this_thread::sleep_for(std::chrono::microseconds(500));
   queue_.wakeup().SleepUnless(
       [this] { return stop_ || !queue_.empty(); },

@@ -1,5 +1,6 @@
-// The thread that writes the workers' registrations and references behind to Redis, and gives them
-// those of other nodes. No worker waits for it, and it goes on trying while Redis is away.
+// The thread that writes the workers' registrations and references to Redis in the background, and
+// gives them those of other nodes. No worker waits for it, and it goes on trying while Redis is
+// away.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_REDIS_REPLICATOR_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_REDIS_REPLICATOR_H_
@@ -28,7 +29,7 @@ class Replicator {
   // Writes what is left, and gives the free numbers back. The workers must still be running.
   ~Replicator();
 
-  // Whether Redis answers, and what it holds has been read.
+  // Whether Redis is reachable, and its records have been loaded.
   [[nodiscard]] bool in_step() const { return in_step_; }
 
  private:

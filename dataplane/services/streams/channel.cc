@@ -19,7 +19,7 @@ Channel::Status FailureOf(int error) {
 Channel::Status Channel::StatusOfTls(int result) const {
   const int system_error = errno;
   const int error = SSL_get_error(tls_.get(), result);
-  ERR_clear_error();  // Or it would be taken for the next connection's.
+  ERR_clear_error();  // Or the next connection would see this error.
   switch (error) {
     case SSL_ERROR_NONE:
       return Status::kDone;
@@ -70,7 +70,7 @@ uint64_t Channel::sent() const {
   return tls_ ? BIO_number_written(SSL_get_wbio(tls_.get())) : sent_in_the_clear_;
 }
 
-// The kernel still knows this after a reset.
+// The kernel can still tell this after the connection is reset.
 uint64_t Channel::acknowledged() const {
   int outstanding = 0;
   return ioctl(socket_.get(), SIOCOUTQ, &outstanding) == 0 ? sent() - outstanding : 0;

@@ -30,7 +30,7 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   [[nodiscard]] size_t memory() const {
     return input.capacity() + queued_bytes + in_flight.bytes();
   }
-  // That worker has had to do with it, and is to hear of its end.
+  // Notes that this worker has used it, and must be told when it ends.
   void Involve(size_t worker, Priority priority) {
     workers[static_cast<size_t>(priority)] |= uint64_t{1} << worker;
   }
@@ -40,7 +40,7 @@ struct Connection : Timer, Linked<ByRank>, Linked<BySource> {
   std::optional<Priority> opened_for;  // Nothing if the peer opened it.
   Rank rank = Rank::kUnproven;
   bool established = false;
-  bool closing = false;  // It takes no more messages, and stays only for our last answers.
+  bool closing = false;  // It takes no more messages, and stays only for our last responses.
   bool peer_ended = false;
   bool closed = false;
   bool carries_emergencies = false;

@@ -23,12 +23,13 @@ class ConnectionTable {
   // `opened_for` as in `Connection`.
   [[nodiscard]] Connection* Find(const Flow& flow, std::optional<Priority> opened_for) const;
 
-  // It has been used, and is worth at least `rank`.
+  // Notes that it has just been used, and raises its rank to at least `rank`.
   void Touch(Connection& connection, Rank rank);
   // One that serves a registration does not count against its source, which may be a carrier's NAT.
   void SetRegistered(Connection& connection, bool registered);
-  // The longest unused of the lowest rank, below `above`. Null if there is none. A few that were
-  // born after `new_since` and have yet to speak go only before emergency calls: they may be some.
+  // The connection to evict: the longest unused of the lowest rank below `above`, or null. A few
+  // that were opened after `new_since` and have sent nothing yet may be emergency calls, so they
+  // outlast ordinary and registered ones.
   [[nodiscard]] Connection* Victim(Rank above, Time new_since);
   // The same among those that one source has opened, if it has `limit` of them.
   [[nodiscard]] Connection* VictimOfSource(const IpAddress& source, size_t limit, Time new_since);

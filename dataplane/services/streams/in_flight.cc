@@ -37,7 +37,8 @@ void InFlight::Apply(const Channel& channel) {
 
 void InFlight::Add(const Channel& channel, std::list<OutgoingMessage>& output, Time now) {
   OutgoingMessage& message = output.front();
-  // To give up early would only lose it, where a handset may yet come out of a tunnel.
+  // If we cannot reach the handset in any other way, a short timeout would only lose the message.
+  // It may yet regain coverage.
   if (!message.is_pong()) {
     is_only_way_ = !message.flow.udp_or_tcp &&
                    (message.flow.behind_nat || message.flow.reconnect_port == Flow::kNoReconnect);

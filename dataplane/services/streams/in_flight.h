@@ -1,4 +1,4 @@
-// What a connection's peer has not yet acknowledged, and how long it may take over that. A write
+// What a connection's peer has not yet acknowledged, and how long it may take to do so. A write
 // that succeeds proves nothing: the peer may be long gone.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_IN_FLIGHT_H_
@@ -14,7 +14,7 @@ namespace bluelight {
 
 class InFlight {
  public:
-  // How long the peer may be silent: with an emergency message outstanding, and otherwise.
+  // For TCP_USER_TIMEOUT: with an emergency message outstanding, and otherwise.
   struct Timeouts {
     Duration urgent{};
     Duration ordinary{};
@@ -29,7 +29,7 @@ class InFlight {
   // Forgets what has been acknowledged.
   void Review(const Channel& channel, Time now);
 
-  // The responses and ACKs among it.
+  // Those that the peer had not acknowledged at the last `Review`, or that were written since.
   [[nodiscard]] std::list<OutgoingMessage>& responses_and_acks() { return responses_and_acks_; }
   [[nodiscard]] size_t bytes() const { return bytes_; }
   [[nodiscard]] Time next_review() const { return next_review_; }
@@ -42,7 +42,7 @@ class InFlight {
   std::list<OutgoingMessage> responses_and_acks_;
   size_t bytes_ = 0;
   uint64_t urgent_ends_at_ = 0;  // 0 if no emergency message is outstanding.
-  bool is_only_way_ = false;     // Of the last message.
+  bool is_only_way_ = false;     // The last message has no other way to its peer.
   Time next_review_ = Time::max();
 };
 

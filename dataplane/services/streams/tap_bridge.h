@@ -1,7 +1,8 @@
 // Lends the kernel's TCP stack to a DPDK port, through a TAP device that has the port's addresses.
 //
 // The device is in a network namespace that only the calling thread enters. So the host's own
-// addresses and routes are not touched, and nothing is left behind. The port finds the neighbours.
+// addresses and routes are not touched, and nothing is left behind. ARP and neighbour discovery
+// stay with the port.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_TAP_BRIDGE_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_TAP_BRIDGE_H_
