@@ -8,13 +8,6 @@ namespace bluelight {
 ByteRing::ByteRing(size_t capacity)
     : lines_(std::bit_ceil(capacity / kCacheLine)), mask_(lines_.size() - 1) {}
 
-bool ByteRing::HasRoom(size_t size) {
-  const size_t position = written_.load(std::memory_order_relaxed);
-  const size_t end = position + LinesSkipped(position, size) + LinesFor(size);
-  if (end - known_read_ > lines_.size()) known_read_ = read_.load(std::memory_order_acquire);
-  return end - known_read_ <= lines_.size();
-}
-
 char* ByteRing::Reserve(const Flow& flow, size_t size, Content content, Time time) {
   if (!HasRoom(size)) return nullptr;
   const size_t position = written_.load(std::memory_order_relaxed);

@@ -66,7 +66,12 @@ class ByteRing {
   [[nodiscard]] char* Reserve(const Flow& flow, size_t size, Content content = Content::kMessage,
                               Time time = {});
   void Commit() { written_.store(reserved_, std::memory_order_release); }
-  [[nodiscard]] bool HasRoom(size_t size);
+  [[nodiscard]] bool HasRoom(size_t size) {
+    const size_t position = written_.load(std::memory_order_relaxed);
+    const size_t end = position + LinesSkipped(position, size) + LinesFor(size);
+    if (end - known_read_ > lines_.size()) known_read_ = read_.load(std::memory_order_acquire);
+    return end - known_read_ <= lines_.size();
+  }
   [[nodiscard]] bool Push(const Flow& flow, std::string_view bytes,
                           Content content = Content::kMessage, Time time = {});
 
