@@ -27,7 +27,7 @@ void CheckUri(std::string_view text, const Uri& uri) {
               address.uri.port == uri.port,
           "a URI means the same in brackets", text);
   const std::optional<Destination> direct = Destination::Of(uri);
-  const std::optional<Destination> routed = FirstHop({.routes = route});
+  const std::optional<Destination> routed = FirstHop({.route_set = route});
   Require(direct.has_value() == routed.has_value() &&
               (!direct || (direct->host == routed->host && direct->port == routed->port &&
                            direct->transport == routed->transport)),
