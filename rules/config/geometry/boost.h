@@ -3,6 +3,9 @@
 #ifndef BLUELIGHT_RULES_CONFIG_GEOMETRY_BOOST_H_
 #define BLUELIGHT_RULES_CONFIG_GEOMETRY_BOOST_H_
 
+// Boost.Geometry 1.74 itself includes a header that Boost has deprecated.
+#define BOOST_ALLOW_DEPRECATED_HEADERS
+
 #include <boost/geometry.hpp>
 #include <boost/geometry/geometries/register/point.hpp>
 #include <boost/iterator/function_output_iterator.hpp>
