@@ -4,6 +4,7 @@
 #define BLUELIGHT_RULES_BASE_HASH_INDEX_H_
 
 #include <bit>
+#include <cassert>
 #include <cstdint>
 
 #include "rules/base/slab.h"
@@ -32,7 +33,12 @@ class HashIndex {
     return nullptr;
   }
 
+  [[nodiscard]] bool Contains(const T& object) const {
+    return FindIf(object.key, [&object](const T& found) { return &found == &object; }) != nullptr;
+  }
+
   void Insert(const T& object) {
+    assert(!Contains(object));
     uint32_t at = TagOf(object.key) & mask_;
     while (slots_[at].link != 0) at = (at + 1) & mask_;
     slots_[at] = {TagOf(object.key), LinkOf(object)};
@@ -40,6 +46,7 @@ class HashIndex {
 
   // Later slots move back into the hole, so there are no tombstones to clear away.
   void Erase(const T& object) {
+    assert(Contains(object));
     uint32_t hole = TagOf(object.key) & mask_;
     while (slots_[hole].link != LinkOf(object)) hole = (hole + 1) & mask_;
     for (uint32_t at = (hole + 1) & mask_; slots_[at].link != 0; at = (at + 1) & mask_) {

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 #include "rules/base/hash_index.h"
 #include "rules/base/listing.h"
@@ -66,11 +67,13 @@ class RecordTable {
     emergency_count_ += static_cast<size_t>(priority);
     index_.Insert(*record);
     SetFinished(*record, false);
+    assert(Holds(*record) && CountsAgree());
     return record;
   }
 
   // Also makes it the youngest of its class.
   void SetFinished(T& record, bool finished) {
+    assert(index_.Contains(record));
     finished_count_ += static_cast<size_t>(finished) - static_cast<size_t>(record.finished);
     record.finished = finished;
     record.Linked<ByAge>::unlink();
@@ -79,8 +82,9 @@ class RecordTable {
 
   // Makes it the first of its class to go.
   void MakeOldest(T& record) {
+    assert(Holds(record));
     record.Linked<ByAge>::unlink();
-    by_age_[(record.finished ? 0 : 2) + static_cast<size_t>(record.priority)].push_front(record);
+    ListOf(record).push_front(record);
   }
 
   // Its timer must be set again afterwards, on the other wheel.
@@ -91,10 +95,12 @@ class RecordTable {
   }
 
   void Destroy(T& record) {
+    assert(Holds(record));
     emergency_count_ -= static_cast<size_t>(record.priority);
     finished_count_ -= record.finished ? 1 : 0;
     index_.Erase(record);
     pool_.Release(record);
+    assert(CountsAgree());
   }
 
   [[nodiscard]] LinkedList<T, ByAge>& OfClass(EvictionClass eviction_class) {
@@ -109,6 +115,7 @@ class RecordTable {
         (eviction_class == EvictionClass::kFinishedEmergency && emergency_count_ > reserve_);
     LinkedList<T, ByAge>& list = OfClass(eviction_class);
     if (!allowed || list.empty()) return nullptr;
+    assert(&list == &ListOf(list.front()) && "priority and `finished` change only through us");
     // In a busy table the next in line have long left the cache.
     if (const auto second = std::next(list.begin()); second != list.end()) {
       index_.Prefetch(second->key);
@@ -124,21 +131,24 @@ class RecordTable {
   void ForEach(Page& page, Visit visit) {
     const size_t end = page.first + std::min(page.slots, pool_.size() - page.first);
     for (; page.first < end; ++page.first) {
-      if (const T& record = pool_.data()[page.first]; record.Linked<ByAge>::is_linked())
-        visit(record);
+      if (const T& record = pool_.data()[page.first]; IsLive(record)) visit(record);
     }
     page.was_last = end == pool_.size();
   }
 
   // Finished records give way when room is needed, so they do not count.
   [[nodiscard]] PoolUsage Usage(std::string_view name) const {
-    return {name, in_use() - finished_count_, pool_.size(), reserve_};
+    return {name, in_use() - finished_count_, pool_.capacity(), reserve_};
   }
 
   [[nodiscard]] size_t available(Priority priority) const { return pool_.available(priority); }
   // Its place in the pool, for a table beside this one.
   [[nodiscard]] size_t IndexOf(const T& record) const { return &record - pool_.data(); }
-  [[nodiscard]] T& At(size_t index) { return pool_.data()[index]; }
+  [[nodiscard]] T& At(size_t index) {
+    assert(index < size() && IsLive(pool_.data()[index]));
+    return pool_.data()[index];
+  }
+  // One more than the highest place.
   [[nodiscard]] size_t size() const { return pool_.size(); }
   [[nodiscard]] size_t emergency_count() const { return emergency_count_; }
   [[nodiscard]] size_t in_use() const { return pool_.in_use(); }
@@ -146,6 +156,32 @@ class RecordTable {
   [[nodiscard]] const PriorityTimers<T>& timers() const { return timers_; }
 
  private:
+  [[nodiscard]] static bool IsLive(const T& slot) {
+    return !IsPoisoned(&slot) && slot.Linked<ByAge>::is_linked();
+  }
+  [[nodiscard]] LinkedList<T, ByAge>& ListOf(const T& record) {
+    return by_age_[(record.finished ? 0 : 2) + static_cast<size_t>(record.priority)];
+  }
+  // False too if its key was changed.
+  [[nodiscard]] bool Holds(const T& record) const {
+    return IsLive(record) && index_.Contains(record);
+  }
+  [[nodiscard]] bool CountsAgree() const {
+    const auto none_of = [this](EvictionClass one, EvictionClass other) {
+      return by_age_[static_cast<size_t>(one)].empty() &&
+             by_age_[static_cast<size_t>(other)].empty();
+    };
+    // A count is 0 just if its lists are empty, and is all in use just if the other two are.
+    const auto agrees = [this](size_t count, bool none, bool all) {
+      return count <= in_use() && (count == 0) == none && (count == in_use()) == all;
+    };
+    using enum EvictionClass;
+    return agrees(finished_count_, none_of(kFinishedOrdinary, kFinishedEmergency),
+                  none_of(kActiveOrdinary, kActiveEmergency)) &&
+           agrees(emergency_count_, none_of(kFinishedEmergency, kActiveEmergency),
+                  none_of(kFinishedOrdinary, kActiveOrdinary));
+  }
+
   size_t reserve_;
   size_t emergency_count_ = 0;
   size_t finished_count_ = 0;
