@@ -37,6 +37,8 @@ class Neighbours {
   void RunTimers(Time now);
 
  private:
+  static constexpr size_t kReserve = kBuiltForFuzzing ? 16 : 1024;
+
   struct Waiting : Linked<Waiting> {
     Flow flow;
     Blob payload;
@@ -61,9 +63,9 @@ class Neighbours {
 
   Owner& owner_;
   Counters& counters_;
-  Pool<Waiting> waiting_{{2048, 1024}};
-  ByteStore payloads_{{size_t{4} << 20U, size_t{2} << 20U}, 512};
-  RecordTable<Neighbour> table_{{8192, 1024}};
+  Pool<Waiting> waiting_{{2 * kReserve, kReserve}};
+  ByteStore payloads_{{4096 * kReserve, 2048 * kReserve}, 512};
+  RecordTable<Neighbour> table_{{8 * kReserve, kReserve}};
 };
 
 }  // namespace bluelight

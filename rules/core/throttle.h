@@ -21,7 +21,7 @@ class Throttle {
   [[nodiscard]] bool IsOverRate(const IpAddress& source, Time now) const;
 
  private:
-  static constexpr size_t kSlots = 16384;
+  static constexpr size_t kSlots = kBuiltForFuzzing ? 64 : 16384;
   static constexpr Duration kBurst = std::chrono::seconds(2);  // It may send this much at once.
   static constexpr Duration kLongestDebt = std::chrono::seconds(1);
 

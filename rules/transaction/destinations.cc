@@ -8,7 +8,7 @@ namespace bluelight {
 namespace {
 
 Capacity CapacityFor(const Config& config) {
-  size_t servers = 1024;
+  size_t servers = kBuiltForFuzzing ? 16 : 1024;
   config.ForEachNextHop(
       [&servers](const NextHop& hop) { servers += hop.endpoint ? 1 : NameAnswer::kMaxServers; });
   return {servers, 0};

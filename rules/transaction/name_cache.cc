@@ -5,7 +5,7 @@
 namespace bluelight {
 namespace {
 
-constexpr size_t kLearnedNames = 2048;
+constexpr size_t kLearnedNames = kBuiltForFuzzing ? 16 : 2048;
 constexpr Duration kFirstAnswerWait = std::chrono::seconds(1);
 constexpr Duration kRetryAfter = std::chrono::seconds(3);
 constexpr Duration kShortestLife = std::chrono::seconds(1);
