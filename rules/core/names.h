@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "rules/base/endpoint.h"
+#include "rules/sip/next_hop.h"
 
 namespace bluelight {
 
@@ -18,9 +19,9 @@ namespace bluelight {
 struct NameQuery {
   [[nodiscard]] std::string_view name() const { return host.data(); }
 
-  uint64_t key = 0;              // To be given back in the answer.
-  std::array<char, 254> host{};  // Ends with a NUL.
-  uint16_t port = 0;             // If it is not 0, only addresses are looked up.
+  uint64_t key = 0;                               // To be given back in the answer.
+  std::array<char, kLongestHostName + 1> host{};  // Ends with a NUL.
+  uint16_t port = 0;                              // If it is not 0, only addresses are looked up.
   std::optional<Transport> transport;
 };
 

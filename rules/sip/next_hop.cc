@@ -5,7 +5,7 @@
 namespace bluelight {
 
 std::optional<Destination> Destination::Of(const Uri& uri) {
-  if (!uri.is_sip() || uri.host.size() >= sizeof(NameQuery::host)) return std::nullopt;
+  if (!uri.is_sip() || uri.host.size() > kLongestHostName) return std::nullopt;
   Destination destination = {uri.host, uri.port};
   if (const std::optional<Parameter> named = FindParameter(uri.parameters, "transport")) {
     for (const Transport transport : {Transport::kUdp, Transport::kTcp, Transport::kTls}) {

@@ -13,6 +13,8 @@
 
 namespace bluelight {
 
+inline constexpr size_t kLongestHostName = 253;  // RFC 1035 2.3.4.
+
 // What RFC 3263 4 reads in a URI.
 struct Destination {
   // Nothing unless it is a SIP URI with a name or a unicast address, and a transport that we have.
