@@ -19,7 +19,7 @@ void SimulatedAgent::Send(Packet packet) {
                 .flow = flow,
                 .priority = Priority::kEmergency,
                 .bytes = std::move(packet.bytes),
-                .patience = 2s,
+                .timeout = 2s,
                 .probed_within = 10s});
 }
 

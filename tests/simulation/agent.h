@@ -30,7 +30,7 @@ class SimulatedAgent : public StreamHost {
   // Passes a response to its transaction.
   void Conclude(const std::string& response);
 
-  void OnUndeliverable(const Letter& /*letter*/) override { ++stream_failures_; }
+  void OnUndeliverable(const StreamMessage& /*outgoing*/) override { ++stream_failures_; }
   void OnStreamEnded(const Socket& /*socket*/) override { ++stream_failures_; }
 
  private:

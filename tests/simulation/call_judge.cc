@@ -29,7 +29,7 @@ class CallJudge {
            {{NodeForgot(end_ + kTransaction), "records were lost"},
             {PsapDied(end_ + kTransaction), "a PSAP died"}});
     JudgeAttempts();
-    for (const PsapLeg& leg : call_.legs) JudgeLeg(leg);
+    for (const PsapDialog& leg : call_.legs) JudgeDialog(leg);
   }
 
  private:
@@ -47,14 +47,15 @@ class CallJudge {
            AnyCscf([&](const Actor& node) { return node.Forgot(call_.dialled, until); });
   }
   [[nodiscard]] bool PsapDied(Time until) const {
-    return std::ranges::any_of(
-        call_.legs, [until](const PsapLeg& leg) { return leg.psap->Forgot(leg.arrived, until); });
+    return std::ranges::any_of(call_.legs, [until](const PsapDialog& leg) {
+      return leg.psap->Forgot(leg.arrived, until);
+    });
   }
   [[nodiscard]] bool Impaired(const Actor& actor) const {
     return actor.WasImpaired(call_.dialled - kGrudge, end_) || actor.Forgot(call_.dialled, end_);
   }
   [[nodiscard]] bool Unavailable(const Actor& psap) const {
-    return Impaired(psap) || std::ranges::any_of(call_.legs, [&psap](const PsapLeg& leg) {
+    return Impaired(psap) || std::ranges::any_of(call_.legs, [&psap](const PsapDialog& leg) {
              return leg.psap == &psap && leg.refused;
            });
   }
@@ -155,7 +156,7 @@ class CallJudge {
         (*call_.abandoned < call_.dialled + 10s ||
          std::ranges::any_of(
              call_.legs,
-             [this](const PsapLeg& leg) {
+             [this](const PsapDialog& leg) {
                return !leg.refused && leg.stopped_ringing.value_or(Time::max()) > *call_.abandoned;
              }));
     const Excuse twice = TwoFailedStreams(call_.dialled, end_);
@@ -185,7 +186,7 @@ class CallJudge {
     ++judgement_.totals["calls " + outcome];
   }
 
-  void JudgeLeg(const PsapLeg& leg) {
+  void JudgeDialog(const PsapDialog& leg) {
     const Time limit = std::max(leg.arrived, call_.abandoned.value_or(end_)) + kLongestRinging +
                        (NodeForgot(end_) ? 1min : 0min);
     if (leg.psap->Forgot(leg.arrived, Time::max()) && !leg.ended) return;

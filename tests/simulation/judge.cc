@@ -13,14 +13,14 @@ void JudgeNumbers(const Scenario& scenario, Judgement& judgement) {
   std::multimap<std::string, const SimulatedCall*> users;
   for (const SimulatedCall& call : scenario.ledger) {
     const auto leg = std::ranges::find_if(
-        call.legs, [&call](const PsapLeg& each) { return call.answers.contains(each.tag); });
+        call.legs, [&call](const PsapDialog& each) { return call.answers.contains(each.tag); });
     if (leg != call.legs.end() && !leg->reference.empty() && call.status == 200 &&
         call.answers.size() == 1)
       users.emplace(leg->reference, &call);
   }
   const auto end_of = [](const SimulatedCall& call) {
     Time end = call.hung_up.value_or(Time::max());
-    for (const PsapLeg& leg : call.legs) end = std::min(end, leg.hung_up.value_or(end));
+    for (const PsapDialog& leg : call.legs) end = std::min(end, leg.hung_up.value_or(end));
     return end;
   };
   for (const auto& [number, call] : users) {

@@ -17,7 +17,7 @@
 namespace bluelight {
 
 // One INVITE as a PSAP has had it.
-struct PsapLeg {
+struct PsapDialog {
   Actor* psap;
   std::string tag;
   std::string reference;
@@ -102,7 +102,7 @@ struct SimulatedCall {
   std::vector<Proof> refreshes;   // The INVITE, and each UPDATE after a move.
   std::optional<Time> hung_up;    // When the caller sent BYE.
   std::optional<Time> ended;
-  std::deque<PsapLeg> legs;
+  std::deque<PsapDialog> legs;
   std::map<std::string, Attempt> attempts;  // By branch.
 };
 

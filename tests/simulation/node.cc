@@ -100,8 +100,8 @@ void SimulatedNode::Settle() {
   });
 }
 
-void SimulatedNode::OnUndeliverable(const Letter& letter) {
-  engine_->OnUndeliverable(letter.bytes, letter.flow, world.now(), letter.priority);
+void SimulatedNode::OnUndeliverable(const StreamMessage& outgoing) {
+  engine_->OnUndeliverable(outgoing.bytes, outgoing.flow, world.now(), outgoing.priority);
   Settle();
 }
 

@@ -36,7 +36,7 @@ class SimulatedNode final : public StreamHost, private Host {
   void Restart() override;
   void Settle();
 
-  void OnUndeliverable(const Letter& letter) override;
+  void OnUndeliverable(const StreamMessage& outgoing) override;
   void OnStreamEnded(const Socket& socket) override;
 
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
@@ -60,7 +60,7 @@ class SimulatedNode final : public StreamHost, private Host {
   uint64_t bindings_lost_ = 0;
   std::vector<Time> binding_losses_;
 
-  Letter writing_;
+  StreamMessage writing_;
 };
 
 }  // namespace bluelight

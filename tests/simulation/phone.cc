@@ -87,8 +87,8 @@ void Phone::FreeStreamSource() {
   stream_source_.reset();
 }
 
-void Phone::OnUndeliverable(const Letter& letter) {
-  SimulatedAgent::OnUndeliverable(letter);
+void Phone::OnUndeliverable(const StreamMessage& outgoing) {
+  SimulatedAgent::OnUndeliverable(outgoing);
   NoticeMove(2s);
 }
 

@@ -48,7 +48,7 @@ class Phone : public SimulatedAgent {
   void FreeStreamSource();
 
   [[nodiscard]] Endpoint NewSource(const Endpoint& home) override;
-  void OnUndeliverable(const Letter& letter) override;
+  void OnUndeliverable(const StreamMessage& outgoing) override;
   void OnStreamEnded(const Socket& socket) override;
 
   AccessNetwork& access_;

@@ -71,9 +71,9 @@ void SimulatedPsap::OnBye(const Packet& bye, Incoming& incoming) {
 void SimulatedPsap::OnInvite(const Packet& invite) {
   NoteArrival(ledger_, invite.bytes);
   SimulatedCall& call = ledger_.at(std::stoul(ValueIn(invite.bytes, "Call-ID")));
-  PsapLeg& leg = call.legs.emplace_back(
-      PsapLeg{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
-              Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now()});
+  PsapDialog& leg = call.legs.emplace_back(
+      PsapDialog{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
+                 Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now()});
   Incoming& incoming = all_.emplace_back(Incoming{&leg, invite});
   by_branch_[BranchOf(invite.bytes)] = by_tag_[leg.tag] = &incoming;
   const auto respond_within = [&](Duration longest, int status) {
@@ -102,7 +102,7 @@ void SimulatedPsap::Ring(Incoming& incoming, int times) {
 }
 
 void SimulatedPsap::Respond(Incoming& incoming, int status) {
-  PsapLeg& leg = *incoming.leg;
+  PsapDialog& leg = *incoming.leg;
   if (leg.stopped_ringing) return;
   incoming.last_response =
       ResponseTo(incoming.invite.bytes, status, status > 100 ? leg.tag : "",
@@ -122,7 +122,7 @@ void SimulatedPsap::Respond(Incoming& incoming, int status) {
 }
 
 void SimulatedPsap::HangUp(Incoming& incoming) {
-  PsapLeg& leg = *incoming.leg;
+  PsapDialog& leg = *incoming.leg;
   if (leg.ended || !leg.acknowledged) return;
   leg.hung_up = leg.ended = world.now();
   Dialog dialog(incoming.invite.bytes, leg.tag);

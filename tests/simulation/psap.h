@@ -20,7 +20,7 @@ class SimulatedPsap final : public SimulatedAgent {
 
  private:
   struct Incoming {
-    PsapLeg* leg;
+    PsapDialog* leg;
     Packet invite;
     std::string last_response;
     std::string refused_bye;  // Its CSeq.

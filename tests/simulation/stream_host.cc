@@ -20,42 +20,42 @@ Endpoint StreamHost::NewSource(const Endpoint& home) {
   return {home.address, static_cast<uint16_t>(32768 + (opened_++ % 28000))};
 }
 
-void StreamHost::SendOnStream(Letter letter) {
-  Connection* connection = Route(letter);
+void StreamHost::SendOnStream(StreamMessage outgoing) {
+  Connection* connection = Route(outgoing);
   if (connection == nullptr) {
-    Handle([this, letter = std::move(letter)] { OnUndeliverable(letter); });
+    Handle([this, outgoing = std::move(outgoing)] { OnUndeliverable(outgoing); });
   } else if (connection->socket->is_established && connection->waiting.empty()) {
-    connection->socket->Write(std::move(letter));
+    connection->socket->Write(std::move(outgoing));
   } else {
-    if (letter.flow.udp_or_tcp)
+    if (outgoing.flow.udp_or_tcp)
       Later(kFallBackAfter, [this, socket = connection->socket] { FallBack(*socket); });
-    connection->waiting.push_back(std::move(letter));
+    connection->waiting.push_back(std::move(outgoing));
   }
 }
 
 // The connection that the peer opened, or else ours of that priority.
-StreamHost::Connection* StreamHost::Route(const Letter& letter) {
-  Endpoint remote = letter.flow.remote;
+StreamHost::Connection* StreamHost::Route(const StreamMessage& outgoing) {
+  Endpoint remote = outgoing.flow.remote;
   const auto find = [&](std::optional<Priority> opened_for) {
-    const auto found = connections_.find({KeyOf(letter.home), KeyOf(remote), opened_for});
+    const auto found = connections_.find({KeyOf(outgoing.home), KeyOf(remote), opened_for});
     return found != connections_.end() ? &found->second : nullptr;
   };
   if (Connection* theirs = find(std::nullopt)) return theirs;
-  if (letter.flow.reconnect_port != 0) {
-    for (const Priority priority : {letter.priority, Priority::kEmergency, Priority::kOrdinary}) {
+  if (outgoing.flow.reconnect_port != 0) {
+    for (const Priority priority : {outgoing.priority, Priority::kEmergency, Priority::kOrdinary}) {
       if (Connection* ours = find(priority)) return ours;
     }
-    if (letter.flow.reconnect_port == Flow::kNoReconnect) return nullptr;
-    remote.port = letter.flow.reconnect_port;
+    if (outgoing.flow.reconnect_port == Flow::kNoReconnect) return nullptr;
+    remote.port = outgoing.flow.reconnect_port;
   }
-  Connection* ours = find(letter.priority);
-  return ours != nullptr ? ours : &Open(letter, remote);
+  Connection* ours = find(outgoing.priority);
+  return ours != nullptr ? ours : &Open(outgoing, remote);
 }
 
-StreamHost::Connection& StreamHost::Open(const Letter& letter, const Endpoint& remote) {
-  Socket& socket = streams_.Connect(*this, NewSource(letter.home), remote);
-  socket.home = letter.home;
-  socket.opened_for = letter.priority;
+StreamHost::Connection& StreamHost::Open(const StreamMessage& outgoing, const Endpoint& remote) {
+  Socket& socket = streams_.Connect(*this, NewSource(outgoing.home), remote);
+  socket.home = outgoing.home;
+  socket.opened_for = outgoing.priority;
 
   return connections_[KeyOfSocket(socket)] = {&socket};
 }
@@ -63,11 +63,11 @@ StreamHost::Connection& StreamHost::Open(const Letter& letter, const Endpoint& r
 void StreamHost::FallBack(const Socket& socket) {
   Connection* connection = Find(socket);
   if (connection == nullptr || socket.is_established) return;
-  for (Letter& letter : std::exchange(connection->waiting, {})) {
-    if (letter.flow.udp_or_tcp) {
-      Handle([this, letter] { OnUndeliverable(letter); });
+  for (StreamMessage& outgoing : std::exchange(connection->waiting, {})) {
+    if (outgoing.flow.udp_or_tcp) {
+      Handle([this, outgoing] { OnUndeliverable(outgoing); });
     } else {
-      connection->waiting.push_back(std::move(letter));
+      connection->waiting.push_back(std::move(outgoing));
     }
   }
 }
@@ -78,7 +78,8 @@ void StreamHost::OnOpen(Socket& socket) {
   if (connection.socket != nullptr && connection.socket != &socket)
     connection.socket->EndAt(world.now());
   connection.socket = &socket;
-  for (Letter& letter : std::exchange(connection.waiting, {})) socket.Write(std::move(letter));
+  for (StreamMessage& outgoing : std::exchange(connection.waiting, {}))
+    socket.Write(std::move(outgoing));
 }
 
 void StreamHost::OnEnd(Socket& socket) {
@@ -87,19 +88,19 @@ void StreamHost::OnEnd(Socket& socket) {
 
 // Requests are sent again by whoever waits for their answers. Nobody waits for the rest.
 void StreamHost::Close(Socket& socket) {
-  std::vector<Letter> waiting;
+  std::vector<StreamMessage> waiting;
   if (Connection* connection = Find(socket)) {
     waiting = std::move(connection->waiting);
     connections_.erase(KeyOfSocket(socket));
   }
-  for (const Letter& letter : waiting) OnUndeliverable(letter);
+  for (const StreamMessage& outgoing : waiting) OnUndeliverable(outgoing);
   if (!socket.is_established) return;
-  for (Letter& letter : socket.TakeUnacknowledged()) {
-    if (!letter.bytes.starts_with("SIP/") && !letter.bytes.starts_with("ACK ")) continue;
-    if (std::exchange(letter.is_resent, true)) {
-      OnUndeliverable(letter);
+  for (StreamMessage& outgoing : socket.TakeUnacknowledged()) {
+    if (!outgoing.bytes.starts_with("SIP/") && !outgoing.bytes.starts_with("ACK ")) continue;
+    if (std::exchange(outgoing.is_resent, true)) {
+      OnUndeliverable(outgoing);
     } else {
-      SendOnStream(std::move(letter));
+      SendOnStream(std::move(outgoing));
     }
   }
   OnStreamEnded(socket);

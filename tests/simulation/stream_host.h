@@ -16,7 +16,7 @@ class StreamHost : public Actor, private Socket::Owner {
  protected:
   void Listen(const Endpoint& address) { streams_.Listen(address, *this); }
   void StopListening(const Endpoint& address) { streams_.StopListening(address); }
-  void SendOnStream(Letter letter);
+  void SendOnStream(StreamMessage outgoing);
   void SilenceConnections();
   void DropConnections(bool quietly);
   void Restart() override { DropConnections(world.Chance(50)); }
@@ -24,7 +24,7 @@ class StreamHost : public Actor, private Socket::Owner {
   // The source of a new connection.
   [[nodiscard]] virtual Endpoint NewSource(const Endpoint& home);
 
-  virtual void OnUndeliverable(const Letter& letter) = 0;
+  virtual void OnUndeliverable(const StreamMessage& outgoing) = 0;
   // Only for one that was established.
   virtual void OnStreamEnded(const Socket& socket) = 0;
 
@@ -33,13 +33,13 @@ class StreamHost : public Actor, private Socket::Owner {
 
   struct Connection {
     Socket* socket = nullptr;
-    std::vector<Letter> waiting;  // For it to be established.
+    std::vector<StreamMessage> waiting;  // For it to be established.
   };
 
   [[nodiscard]] static Key KeyOfSocket(const Socket& socket);
   [[nodiscard]] Connection* Find(const Socket& socket);
-  [[nodiscard]] Connection* Route(const Letter& letter);
-  [[nodiscard]] Connection& Open(const Letter& letter, const Endpoint& remote);
+  [[nodiscard]] Connection* Route(const StreamMessage& outgoing);
+  [[nodiscard]] Connection& Open(const StreamMessage& outgoing, const Endpoint& remote);
   void FallBack(const Socket& socket);
   void Close(Socket& socket);
 

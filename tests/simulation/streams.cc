@@ -17,27 +17,27 @@ Hop HopBetween(const Endpoint& one, const Endpoint& other) {
   return std::minmax({KeyOf({one.address}), KeyOf({other.address})});
 }
 
-void Socket::Write(Letter letter) {
+void Socket::Write(StreamMessage outgoing) {
   World& world = streams_.world;
   const Time now = world.now();
-  if (!world.Witness({local, remote, letter.bytes, Transport::kTcp})) return;
-  probed_within_ = std::max(probed_within_, letter.probed_within);
+  if (!world.Witness({local, remote, outgoing.bytes, Transport::kTcp})) return;
+  probed_within_ = std::max(probed_within_, outgoing.probed_within);
   const bool breaks = broken == Time::max() && streams_.IsTimeToBreak(*this);
   if (breaks && world.Chance(30)) Break();
   if (cut_ <= now) {
     const bool is_reset = peer_->has_vanished_ && peer_->owner_.IsUp();
-    EndAt(now + (is_reset ? 2 * world.Latency() : letter.patience));
-    written_.push_back({std::move(letter), now, Time::max()});
+    EndAt(now + (is_reset ? 2 * world.Latency() : outgoing.timeout));
+    written_.push_back({std::move(outgoing), now, Time::max()});
     return;
   }
   const Duration delay = world.Chance(world.weather.loss) ? kRetransmission : Duration();
   last_arrival_ = std::max(last_arrival_, now + world.Latency() + delay);
   world.At(last_arrival_,
-           [this, packet = Packet{local, peer_->home, letter.bytes, Transport::kTcp}] {
+           [this, packet = Packet{local, peer_->home, outgoing.bytes, Transport::kTcp}] {
              if (cut_ == Time::max()) peer_->owner_.OnMessage(packet);
            });
   std::erase_if(written_, [now](const Written& each) { return each.acknowledged <= now; });
-  written_.push_back({std::move(letter), now, last_arrival_ + world.Latency()});
+  written_.push_back({std::move(outgoing), now, last_arrival_ + world.Latency()});
   if (breaks)
     world.At(last_arrival_ + (world.Chance(70) ? Duration() : world.UpTo(5s)), [this] { Break(); });
 }
@@ -80,7 +80,7 @@ void Socket::NoticeSilence() {
   if (probed_within_ != Duration())
     EndAt(world.now() + probed_within_ - world.UpTo(probed_within_ / 2));
   for (const Written& each : written_) {
-    if (each.acknowledged > cut_) EndAt(each.at + each.letter.patience);
+    if (each.acknowledged > cut_) EndAt(each.at + each.outgoing.timeout);
   }
 }
 
@@ -102,13 +102,13 @@ void Socket::EndAt(Time time) {
   });
 }
 
-std::vector<Letter> Socket::TakeUnacknowledged() {
-  std::vector<Letter> letters;
+std::vector<StreamMessage> Socket::TakeUnacknowledged() {
+  std::vector<StreamMessage> messages;
   for (Written& each : std::exchange(written_, {})) {
     if (each.acknowledged > std::min(cut_, streams_.world.now()))
-      letters.push_back(std::move(each.letter));
+      messages.push_back(std::move(each.outgoing));
   }
-  return letters;
+  return messages;
 }
 
 Socket& Streams::Connect(Socket::Owner& owner, const Endpoint& from, const Endpoint& to) {

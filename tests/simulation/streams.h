@@ -17,12 +17,12 @@ namespace bluelight {
 inline constexpr Duration kConnectTimeout = 3s;
 
 // A message for a stream.
-struct Letter {
+struct StreamMessage {
   Endpoint home;  // The sender's listener.
   Flow flow;
   Priority priority = Priority::kOrdinary;
   std::string bytes;
-  Duration patience{};       // How long it may go unacknowledged.
+  Duration timeout{};        // How long it may go unacknowledged.
   Duration probed_within{};  // How soon its connection is then found dead when idle, if at all.
   bool is_resent = false;
 };
@@ -48,12 +48,12 @@ class Socket {
 
   Socket(Streams& streams, Owner& owner) : streams_(streams), owner_(owner) {}
 
-  void Write(Letter letter);
+  void Write(StreamMessage outgoing);
   void GoSilent();
   // Its owner has died. The other end gets a reset, or hears nothing until it writes.
   void Vanish(bool quietly);
   void EndAt(Time time);
-  [[nodiscard]] std::vector<Letter> TakeUnacknowledged();
+  [[nodiscard]] std::vector<StreamMessage> TakeUnacknowledged();
 
   Endpoint home;
   Endpoint local;  // As the other end sees it.
@@ -67,7 +67,7 @@ class Socket {
   friend class Streams;
 
   struct Written {
-    Letter letter;
+    StreamMessage outgoing;
     Time at;
     Time acknowledged;
   };
