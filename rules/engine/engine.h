@@ -1,5 +1,5 @@
-// The engine: every configured role over one proxy core. It has no thread, clock or socket. The
-// host passes in messages and the time, and is called back with what to send.
+// The engine: every configured role over one proxy core. It has no thread or socket. The host
+// passes in messages and the time, and is called back with what to send.
 //
 //   Engine engine(config, identity, host, counters);
 //   engine.Receive(datagram, flow, now);
