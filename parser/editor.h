@@ -75,7 +75,7 @@ class Editor {
   // line that is left with none.
   template <typename T, typename Predicate>
   void RemoveValuesIf(HeaderId id, Predicate unwanted) {
-    const char* kept_end = nullptr;  // Of the last value on this line that stays.
+    const char* kept_end = nullptr;  // The end of the last value that stays on this line.
     for (ValueReader<T> reader(*message_, id); reader.Next();) {
       const std::string_view text = reader.text();
       const char* end = text.data() + text.size();

@@ -10,7 +10,7 @@
 namespace bluelight {
 
 ScanStatus Message::Scan(std::string_view bytes, Framing framing) {
-  // A message fresh from the wire is not in the cache. Ask for a usual head's lines all at once.
+  // A message fresh from the wire is not in the cache, so prefetch as much as a usual head takes.
   constexpr size_t kUsualHead = 1280;
 #pragma GCC unroll 20
   for (size_t at = 0; at < kUsualHead; at += 64) {

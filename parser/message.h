@@ -87,11 +87,11 @@ struct Field {
 struct HeadIndex {
   static constexpr size_t kMappedBytes = 8192;
 
-  std::array<uint16_t, 64> first;  // Like `Field::next`, for each id.
-  uint32_t line_count;             // The start line and the header lines.
+  std::array<uint16_t, 64> first;  // For each id: one more than the index of its first field, or 0.
+  uint32_t line_count;             // Counts the start line and the header lines.
   uint32_t field_count;
   bool mapped;    // Whether `breaks` covers the whole head.
-  uint32_t size;  // Up to and including the empty line, or 0 if there is none.
+  uint32_t size;  // Of the head with its empty line, or 0 if there is no empty line.
   std::array<uint8_t, (kMappedBytes / 8) + 16> breaks;
   std::array<uint32_t, kMaxHeaderLines + 64> line_ends;
   std::array<Field, kMaxHeaderLines> fields;

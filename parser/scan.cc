@@ -74,7 +74,7 @@ HWY_INLINE Classes Classify(const char* block) {
   return classes;
 }
 
-// For no bits the result is arbitrary. Left to itself, the compiler would test for that and branch.
+// The result is arbitrary if no bit is set. The compiler's own version would branch on that case.
 HWY_INLINE uint32_t LowestBit(uint64_t bits) {
 #if HWY_ARCH_X86_64 && HWY_TARGET <= HWY_AVX2
   return _tzcnt_u64(bits);
@@ -195,12 +195,12 @@ bool ScanLines(const char* bytes, size_t size, HeadIndex& index) {
   const size_t controls = MapHead(bytes, size, index);
   index.mapped = index.size != 0;
   if (!index.mapped || bytes[0] == '\n') return false;
-  // With a CR before each LF, that count leaves room for no other control byte.
+  // Each line has a CR and an LF, so two control bytes a line means that there are no others.
   return controls == 2 * (index.line_count + size_t{1}) &&
          index.line_count <= kMaxHeaderLines + 1 && NameFields(bytes, size, index);
 }
 
-// NOLINTNEXTLINE(misc-use-internal-linkage): likewise.
+// NOLINTNEXTLINE(misc-use-internal-linkage): HWY_EXPORT names it from outside.
 const char* InstructionSet() { return hwy::TargetName(HWY_TARGET); }
 
 }  // namespace bluelight::HWY_NAMESPACE

@@ -22,7 +22,7 @@ enum class FrameKind : uint8_t {
   kLineEnd,     // One CRLF between messages.
   kPing,        // The second CRLF in a row, which asks for one in return (RFC 5626 4.4.1).
   kStray,       // One NUL, or CR or LF alone, between messages.
-  kLost,        // The stream cannot be followed any further. `Message::fault` says why.
+  kLost,        // The stream cannot be followed any further. See `Message::fatal_error`.
 };
 
 struct Frame {

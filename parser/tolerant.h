@@ -17,12 +17,12 @@ namespace bluelight {
 
 // Which `>` closes the URI, where there are several.
 enum class ClosingBracket : uint8_t {
-  kFirst,  // The others belong to parameters, or to further values of a list.
-  kLast,   // The others are in the display name, or in headers that the URI embeds unescaped.
+  kFirst,  // Later ones belong to parameters, or to further values of a list.
+  kLast,   // Earlier ones are in the display name, or in unescaped headers of the URI.
 };
 
 struct AddressParts {
-  std::string_view uri;         // Between the brackets. A missing one stands at the value's edge.
+  std::string_view uri;         // Between the brackets, or to the value's edge if one is missing.
   std::string_view parameters;  // After the closing bracket. Without one, the whole value.
   bool is_closed = false;
 };
@@ -35,9 +35,9 @@ struct AddressParts {
 
 // The tag parameter of a From or To value.
 [[nodiscard]] std::optional<Parameter> FindTag(std::string_view value);
-// Its value. Empty if there is none.
+// The tag of a From or To value. Empty if there is none.
 [[nodiscard]] std::string_view TagOf(std::string_view value);
-// The same for a message's From or To, by the grammar where that accepts it.
+// The tag of a message's From or To. The grammar reads it if the value is well formed.
 [[nodiscard]] std::string_view TagOf(const Message& message, HeaderId id);
 
 }  // namespace bluelight

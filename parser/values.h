@@ -60,7 +60,7 @@ struct Via {
   std::string_view parameters;
   std::string_view branch;
   std::string_view received;  // The whole parameter, name included, so that it can be replaced.
-  std::string_view rport;     // Likewise.
+  std::string_view rport;     // The whole parameter too.
   uint16_t port = 0;          // 0 if absent.
 };
 

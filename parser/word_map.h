@@ -12,7 +12,7 @@ namespace bluelight {
 
 inline constexpr size_t kLongestWordStep = 56;
 
-// How many word bytes stand at `offset`, counting no further than that.
+// How many word bytes stand at `offset`, up to `kLongestWordStep`.
 inline size_t WordLength(const uint8_t* breaks, size_t offset) {
   uint64_t bits = 0;
   std::memcpy(&bits, breaks + (offset / 8), sizeof bits);

@@ -56,7 +56,7 @@ class Writer {
     (Put(parts), ...);
   }
 
-  // The same, and returns just what it has added.
+  // Like `Add`, and returns the text that it has added.
   template <typename... Parts>
   std::string_view AddPiece(const Parts&... parts) {
     const size_t start = size_;

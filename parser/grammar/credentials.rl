@@ -11,7 +11,7 @@ namespace bluelight {
   action scheme { credentials.scheme = {begin, p}; }
   action parameters { credentials.parameters = {p, pe}; }
 
-  # No skipping here: a word may be either a name or a token68.
+  # The `skip` action is not used here: a word may be either a name or a token68.
   auth_param = token_char+ EQUAL ( ( token_char | [:/@] )+ | quoted_string );
   token68 = ( alnum | [\-._~+/] )+ '='*;
 

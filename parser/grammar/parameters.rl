@@ -44,8 +44,8 @@ accepted:
   action name { name = p; }
   action equal { equal = p; }
 
-  # Takes every text, since the list was either checked before or is known to be malformed.
-  # Commas separate the parameters of credentials, and stand unquoted in no other list.
+  # Accepts any text, since the list was either checked before or is known to be malformed. Commas
+  # separate the parameters of credentials, and stand unquoted in no other list.
   separator = [;,];
   quoted = '"' ( [^"\\] | '\\' any )* '"';
   value = ( [^;,"] | quoted )*;
@@ -72,8 +72,8 @@ accepted:
   return true;
 }
 
-// Most searches are for a name that is absent. This tells so from the name's two ends, 16 places at
-// a time. One of its letters may also be escaped.
+// A prefilter, since most searches are for a name that is absent. It looks for the name's first and
+// last letters, 16 places at a time, and for an escape of any of its letters.
 static bool MayHold(std::string_view text, std::string_view name) {
   using Bytes [[gnu::vector_size(16)]] = char;
   if (text.size() < name.size()) return false;

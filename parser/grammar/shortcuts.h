@@ -32,7 +32,7 @@ class WordWalker {
     if (found) at += kSize - 1;
     return found;
   }
-  // False if none stands here.
+  // False if no word begins here.
   [[nodiscard]] bool TakeWord() {
     size_t length = WordLength(breaks_, at - origin_);
     if (length == 0) [[unlikely]] {
@@ -48,7 +48,7 @@ class WordWalker {
     for (number = 0; IsDigit(*at); ++at) number = (number * 10) + (*at - '0');
     return static_cast<size_t>(at - begin) - 1 < 9;
   }
-  // With its colon, if there is one. 0 if there is none.
+  // Takes an optional ":port". `port` becomes 0 if there is none.
   [[nodiscard]] bool TakePort(uint16_t& port) {
     uint32_t number = 0;
     const bool fits = !Take(':') || (TakeNumber(number) && number <= UINT16_MAX);
@@ -169,7 +169,7 @@ class WordWalker {
   return true;
 }
 
-// For a line that the scan has found free of control bytes.
+// The scan must have found the line free of control bytes.
 [[gnu::always_inline]] inline bool ReadUsualStartLine(const Cursor& cursor, StartLine& line) {
   if (cursor.breaks == nullptr) return false;
   WordWalker text(cursor);

@@ -25,8 +25,8 @@ namespace {
   escaped = '%' xdigit xdigit;
   unreserved = alnum | [\-_.!~*'()];
 
-  # Handsets send the # key unescaped. The other reading marks where ; ? & and = stand, so nothing may
-  # be skipped from those.
+  # Handsets send the # key unescaped. Read as a host with parameters, the same bytes have actions
+  # at ; ? & and =, so `skip` may not start from those.
   user = ( unreserved $skip | [&=+$,;?/#] | escaped )+;
   password = ( unreserved $skip | [&=+$,] | escaped )*;
   userinfo = user ( ':' @password password )? '@' @at;
@@ -64,7 +64,7 @@ namespace {
 
 }  // namespace
 
-// Besides the end of the text, it stops at the space or > that closes a URI inside a line.
+// Stops at the end of the text, or at the space or > that closes a URI inside a line.
 bool Read(Cursor& cursor, Uri& uri) {
   if (WordWalker text(cursor); cursor.breaks != nullptr && TakeUsualUri(text, uri)) {
     cursor.at = text.at;
