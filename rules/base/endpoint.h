@@ -65,7 +65,7 @@ struct Subnet {
   bool operator==(const Subnet&) const = default;
 
   IpAddress base;
-  uint8_t bits = 128;  // Of the 16-byte form.
+  uint8_t bits = 128;  // The prefix length in the 16-byte form.
 };
 
 struct Endpoint {
@@ -95,16 +95,18 @@ struct Flow {
   Endpoint remote;
   Transport transport = Transport::kUdp;
   uint8_t listener = 0;  // An index into the configuration's listeners.
-  // For a connection that the peer opened: where it takes a new one if that is gone. Else 0.
+  // For a connection that the peer opened: the port at which we can open a new one, or
+  // `kNoReconnect`. Else 0.
   uint16_t reconnect_port = 0;
-  // The peer has named no transport, so either of these two will do.
+  // The peer has named no transport, so either UDP or TCP will do.
   bool udp_or_tcp = false;
-  // What an embedding host calls the security association that protects it. 0 for none.
+  // The embedding host's id for the security association that protects this flow. 0 for none.
   uint32_t association = 0;
-  // If `remote` is a dispatcher: a keyed hash of the address behind it. Else 0.
+  // If `remote` is a dispatcher (a load balancer in front of us): a keyed hash of the address of
+  // the sender behind it. Else 0.
   uint32_t origin = 0;
-  // These two are only for a handset, and no token has them.
-  uint16_t datagram_port = 0;  // With `udp_or_tcp`: where it takes UDP.
+  // The last two fields are set only for a handset, and tokens do not carry them.
+  uint16_t datagram_port = 0;  // With `udp_or_tcp`: the handset's UDP port.
   bool behind_nat = false;
 };
 

@@ -15,8 +15,8 @@ struct PoolUsage {
   size_t reserve = 0;  // The part of the capacity that only emergencies may use.
 };
 
-// A stretch of a table, so that a long one can be listed between messages. Each listing moves on to
-// the next.
+// A stretch of a table, so that a long table can be listed between messages. Listing a page moves
+// it on to the next stretch.
 struct Page {
   size_t slots = SIZE_MAX;
   size_t first = 0;

@@ -22,8 +22,8 @@ namespace bluelight {
 template <typename Fields>
 using FieldArray = std::array<std::string_view, sizeof(Fields) / sizeof(std::string_view)>;
 
-// A CR or LF inside a field becomes a space, so an LF can part them. Empty fields at the end take
-// no room.
+// Writes the fields with an LF between them. A CR or LF inside a field becomes a space. Empty
+// fields at the end take no room.
 template <typename Fields>
 std::string_view Pack(Writer& out, const Fields& fields) {
   const auto all = std::bit_cast<FieldArray<Fields>>(fields);
@@ -46,7 +46,7 @@ template <typename Fields>
   return std::bit_cast<Fields>(all);
 }
 
-// A blob that holds such a struct.
+// A blob that holds a packed `Fields`.
 template <typename Fields>
 struct Stored : Blob {
   // No field may be in `scratch`. If there is no room, returns false and leaves all fields empty.

@@ -19,7 +19,7 @@ struct Cell {
 
   // "MCC-MNC[-area[-cell]]", the last two in hexadecimal.
   [[nodiscard]] static std::optional<Cell> Parse(std::string_view pattern);
-  // From one parameter of a P-Access-Network-Info value.
+  // Reads one parameter of a P-Access-Network-Info value.
   [[nodiscard]] static std::optional<Cell> Decode(std::string_view access_type,
                                                   const Parameter& parameter);
   [[nodiscard]] static bool IsCellParameter(std::string_view name);

@@ -24,12 +24,12 @@
 namespace bluelight {
 
 struct Listener {
-  // As we write it in Via and Contact.
+  // Our host and port for Via and Contact.
   [[nodiscard]] std::string_view HostPort(Transport transport) const {
     return transport == Transport::kTls ? tls_host_port : host_port;
   }
 
-  // As we write it in Record-Route and Path, where it may lead to a sibling too.
+  // Our host and port for Record-Route and Path. It may be a name that other nodes share.
   [[nodiscard]] std::string_view Advertised(Transport transport) const {
     if (advertised.empty()) return HostPort(transport);
     return transport == Transport::kTls ? tls_advertised : advertised;
@@ -67,7 +67,7 @@ struct TimerConfig {
   Duration idle_call = std::chrono::hours(12);
 };
 
-// For each worker.
+// Each limit applies to one worker.
 struct Limits {
   size_t transactions = 32768;
   size_t calls = 32768;
@@ -99,7 +99,8 @@ struct EcscfConfig {
   Duration psap_timeout = std::chrono::seconds(4);
   Duration lrf_timeout = std::chrono::seconds(1);
   Duration eatf_timeout = std::chrono::seconds(1);
-  bool routes_without_lrf = false;  // By the routing table, and not to the default.
+  // If no LRF names a PSAP, use the routing table and not the default.
+  bool routes_without_lrf = false;
   bool takes_lrf_location = true;
   bool optional_location_to_pstn = false;
   bool may_hide_identity = false;
@@ -118,7 +119,7 @@ struct LrfConfig {
   LocationDelivery delivery = LocationDelivery::kNone;
   std::optional<Endpoint> http_listen;
   bool https = false;
-  std::string url;  // What the secret part of a location's URL follows.
+  std::string url;  // A location's URL, without its secret last part.
 };
 
 struct ScscfConfig {
@@ -148,7 +149,8 @@ struct Config {
 
   // The index of the listener at that address and either of its ports.
   [[nodiscard]] std::optional<uint8_t> FindListener(const Endpoint& endpoint) const;
-  // Whether a source counts as the core network. Our own roles and the dispatchers do.
+  // Whether a source counts as the core network. Our own roles do, and so do the dispatchers, which
+  // are the load balancers in front of this node.
   [[nodiscard]] bool Trusts(const Endpoint& source) const;
   [[nodiscard]] bool IsDispatcher(const IpAddress& source) const;
   // Our roles trust each other, so nothing from the wire may pass for one of them.
@@ -170,7 +172,7 @@ struct Config {
   [[nodiscard]] std::optional<Flow> FlowTo(uint8_t from, const Endpoint& peer,
                                            Transport transport) const;
   [[nodiscard]] RoleKind RoleAt(const Flow& flow) const { return listeners[flow.listener].role; }
-  // The role must have one.
+  // The index of the role's first listener, or `listeners.size()` if it has none.
   [[nodiscard]] uint8_t FirstListener(RoleKind role) const;
   void ForEachNextHop(const std::function<void(const NextHop&)>& visit) const;
 
@@ -180,7 +182,7 @@ struct Config {
   std::vector<SecretKey> signing_keys;
   std::vector<Subnet> dispatchers;
   std::vector<std::string> proxy_extensions;
-  std::vector<Listener> listeners;  // In the order of the roles along a call's way.
+  std::vector<Listener> listeners;  // In the order in which a call passes the roles.
 
   EmergencyIdentifiers emergency;
   std::vector<std::string> refused_methods;

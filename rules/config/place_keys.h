@@ -16,7 +16,7 @@ class PlaceKey {
   // From a parameter of P-Access-Network-Info (TS 24.229 table 7.6A). Nothing if it names no line.
   [[nodiscard]] static std::optional<PlaceKey> OfLine(std::string_view parameter,
                                                       std::string_view value);
-  // As they are listed in errors.
+  // The parameters that `OfLine` knows, in the order in which error messages list them.
   [[nodiscard]] static std::span<const std::string_view> LineParameters();
 
   // Parts that a rule leaves open are empty. A postcode that ends in * is a prefix.
@@ -30,7 +30,7 @@ class PlaceKey {
   };
   [[nodiscard]] static PlaceKey OfCivic(const CivicParts& parts);
 
-  // Its bytes for that service. Empty if it is too long for any table.
+  // The key's bytes for that service. Empty if the key is too long for any table.
   [[nodiscard]] std::string_view For(ServiceId service);
 
  private:
@@ -38,7 +38,7 @@ class PlaceKey {
   void PutByte(char32_t byte);
 
   std::array<char, 320> bytes_;
-  size_t size_ = 1;  // The first is the service.
+  size_t size_ = 1;  // Byte 0 is kept for the service.
 };
 
 }  // namespace bluelight

@@ -20,13 +20,12 @@ enum class WorkerChoice : uint8_t {
 
 struct RoleTraits {
   WorkerChoice worker_choice = WorkerChoice::kFirstWorker;
-  bool faces_handsets =
-      false;  // It takes requests from outside the trust domain, and screens them.
+  bool faces_handsets = false;  // Takes requests from outside the trust domain, and screens them.
   bool routes_to_psaps = false;
   bool notifies_of_dialogs = false;  // It serves the dialog event package (RFC 4235).
   bool is_registrar = false;
   bool is_redirect_server = false;   // It passes no request on.
-  bool has_equal_next_hops = false;  // One of them is as good as another.
+  bool has_equal_next_hops = false;  // Any of its next hops is as good as another.
 };
 
 // In the order of `RoleKind`.

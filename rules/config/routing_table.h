@@ -1,4 +1,4 @@
-// Which PSAP answers for which place and service.
+// Which PSAP serves which place and service.
 
 #ifndef BLUELIGHT_RULES_CONFIG_ROUTING_TABLE_H_
 #define BLUELIGHT_RULES_CONFIG_ROUTING_TABLE_H_
@@ -26,7 +26,7 @@ using PsapId = uint32_t;
 struct Psap {
   [[nodiscard]] bool is_pstn() const { return hop.host.empty(); }
 
-  NextHop hop;  // For one in the PSTN, only its tel URI.
+  NextHop hop;  // A PSAP in the PSTN has only `uri`, a tel URI.
   bool via_ibcf = false;
 };
 
@@ -47,10 +47,10 @@ struct CellKey {
 
 // What a cell, a line or a civic rule leads to.
 struct Listing {
-  static constexpr PsapId kByPosition = UINT32_MAX;  // Its site decides, as a caller's would.
+  static constexpr PsapId kByPosition = UINT32_MAX;  // For `psap`: the site's position decides.
 
   PsapId psap;
-  uint32_t row;  // Into `RoutingTable::sites`.
+  uint32_t row;  // An index into `RoutingTable::sites`.
 };
 
 struct Boundary {
@@ -88,14 +88,14 @@ struct RoutingTable {
                       SlabAllocator<std::pair<const CellKey, Listing>>>
       cells;
   std::bitset<3> cell_forms;                        // Which values of `Cell::breadth` occur.
-  absl::flat_hash_map<std::string, Listing> lines;  // These two by `PlaceKey`.
+  absl::flat_hash_map<std::string, Listing> lines;  // This and `civic` are keyed by `PlaceKey`.
   absl::flat_hash_map<std::string, Listing> civic;
   std::bitset<16> civic_forms;  // Which values of `CivicParts::given` occur.
-  std::vector<Site> sites;      // Not plausible for a row that gives none.
+  std::vector<Site> sites;      // A row with no position has one that is not `plausible()`.
 
-  std::vector<Boundary> boundaries;  // As the index numbers them.
+  std::vector<Boundary> boundaries;  // Numbered as in `boundary_index`.
   BoundaryIndex boundary_index;
-  // PSAPs that list no place, and so answer for their services everywhere.
+  // PSAPs that list no place, and so take calls for their services everywhere.
   std::vector<std::pair<ServiceId, PsapId>> everywhere;
 };
 

@@ -53,7 +53,7 @@ struct Subscribers {
 
   std::vector<Subscriber> all;
   absl::flat_hash_map<std::string, Identity> by_identity;
-  uint32_t file = 0;  // As a `Load` numbers it.
+  uint32_t file = 0;  // An index into `Load::files`.
 };
 
 }  // namespace bluelight

@@ -34,7 +34,7 @@ class AllowList {
  private:
   struct Entry {
     std::string origin;
-    bool subdomains;  // Instead of the host itself.
+    bool subdomains;  // Matches the host's subdomains, and not the host itself.
   };
 
   std::vector<Entry> entries_;

@@ -15,11 +15,11 @@ bool SameIgnoringSpelling(std::string_view a, std::string_view b) {
   return a.empty() && b.empty();
 }
 
-// Whether each of the first fits the second.
+// Whether each parameter in `own` agrees with `others`.
 bool ParametersFit(std::string_view own, std::string_view others) {
   constexpr auto kWithDefault =
       std::to_array<std::string_view>({"maddr", "method", "transport", "ttl", "user"});
-  constexpr size_t kMaxCompared = 32;  // Or two long lists would cost their product.
+  constexpr size_t kMaxCompared = 32;  // Two long lists would take quadratic time.
   Parameter each;
   for (size_t count = 0; count < kMaxCompared && TakeParameter(own, each); ++count) {
     const std::optional<Parameter> other = FindParameter(others, each.name);

@@ -1,4 +1,4 @@
-// The sums of digest authentication (RFC 3261 22.4; RFC 8760), for both of its sides.
+// The hashes of digest authentication (RFC 3261 22.4; RFC 8760), for client and server.
 
 #ifndef BLUELIGHT_RULES_SIP_DIGEST_H_
 #define BLUELIGHT_RULES_SIP_DIGEST_H_
@@ -20,7 +20,7 @@ struct DigestAlgorithm {
 inline constexpr std::array<DigestAlgorithm, 2> kDigestAlgorithms = {
     {{"SHA-256", 64}, {"MD5", 32}}};
 
-// The index of the one that a challenge or credentials name. With no name it is MD5.
+// The index of the algorithm that a challenge or credentials name. The default is MD5.
 [[nodiscard]] std::optional<size_t> FindDigestAlgorithm(std::string_view parameters);
 
 // The hash of some texts with colons between them, in hexadecimal.
@@ -42,7 +42,7 @@ struct DigestRequest {
   std::string_view client_nonce;
 };
 
-// `secret` is the sum of user, realm and password.
+// `secret` is H(A1): the hash of user, realm and password.
 [[nodiscard]] DigestSum DigestResponse(size_t algorithm, std::string_view secret,
                                        const DigestRequest& request);
 

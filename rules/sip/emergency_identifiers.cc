@@ -23,7 +23,7 @@ size_t WellFormedLength(std::string_view text) {
   return length;
 }
 
-// What is malformed after `sos` costs the caller the sub-service, and not the call.
+// A malformed tail after `sos` loses only the sub-service. The call is still an emergency call.
 std::optional<EmergencyMatch> MatchUrn(std::string_view text, bool is_wrapped) {
   if (!StartsWithIgnoreCase(text, "sos")) return std::nullopt;
   std::string_view tail = text.substr(3);

@@ -13,7 +13,7 @@
 
 namespace bluelight {
 
-// With no name and no value if it is absent.
+// The result has no name and no value if the parameter is absent.
 [[nodiscard]] inline Parameter ParameterOrEmpty(std::string_view parameters,
                                                 std::string_view name) {
   return FindParameter(parameters, name).value_or(Parameter());
@@ -38,7 +38,7 @@ namespace bluelight {
          EqualsIgnoreCase(state.name, "terminated");
 }
 
-// In seconds. An hour if it names none (RFC 3261 10.2.1.1).
+// A Contact's expiry in seconds: its own, else Expires, else an hour (RFC 3261 10.2.1.1).
 [[nodiscard]] inline uint32_t ExpiryOf(const Address& contact, const Message& message) {
   const std::string_view own = ValueOf(contact.parameters, "expires");
   return ParseDecimal(own.empty() ? message.Value(HeaderId::kExpires) : own).value_or(3600);
@@ -55,7 +55,7 @@ std::string_view JoinValues(Writer& out, const Message& message, HeaderId id) {
   return out.text().substr(start);
 }
 
-// 0 if it is no number.
+// 0 if `digits` is not a number.
 [[nodiscard]] inline uint64_t HexNumber(std::string_view digits) {
   uint64_t number = 0;
   std::from_chars(digits.begin(), digits.end(), number, 16);

@@ -12,7 +12,8 @@ namespace bluelight {
 // The number of a tel URI, or of a SIP URI with `user=phone`. Empty for any other.
 [[nodiscard]] std::string_view TelephoneNumber(const Uri& uri);
 
-// By user, host and port (RFC 3261 19.1.4), or by the digits of a global number (RFC 3966 4).
+// Compares by user, host and port (RFC 3261 19.1.4), or by the digits of a global number
+// (RFC 3966 4).
 [[nodiscard]] bool SameIdentity(const Uri& a, const Uri& b);
 
 // The identities of one registration, as a P-Associated-URI value.

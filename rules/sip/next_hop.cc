@@ -22,7 +22,7 @@ std::optional<Destination> Destination::Of(const Uri& uri) {
                             uri.port != 0 ? uri.port : DefaultPort(destination.transport)};
   } else if (uri.host.starts_with('[') ||
              uri.host.find_first_not_of("0123456789.") == std::string_view::npos) {
-    return std::nullopt;  // It is meant as an address, and is none.
+    return std::nullopt;  // A malformed IP address, and not a name.
   }
   return destination;
 }

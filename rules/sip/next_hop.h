@@ -42,7 +42,7 @@ struct NextHop {
   return transport == Transport::kTls ? 5061 : 5060;
 }
 
-// What makes one of our URIs name that transport.
+// The URI parameter that names a transport in our own URIs. Empty for UDP.
 [[nodiscard]] constexpr std::string_view TransportParameter(Transport transport) {
   constexpr std::array<std::string_view, 3> kParameters = {"", ";transport=tcp", ";transport=tls"};
   return kParameters[static_cast<size_t>(transport)];

@@ -11,15 +11,16 @@
 
 namespace bluelight {
 
-// What a refresh went on with, to be remembered until its 2xx.
+// The session timer that a request was forwarded with, to be remembered until its 2xx.
 struct SessionOffer {
   uint32_t seconds = 0;  // 0 if we keep no timer.
   bool sender_can_refresh = false;
 };
 
-// For an INVITE or an UPDATE. `wanted` is in seconds.
+// Sets Session-Expires in an INVITE or an UPDATE. `wanted` is in seconds.
 [[nodiscard]] SessionOffer AskForSessionTimer(Editor& editor, uint32_t wanted);
-// For its 2xx. Returns how long the session lasts: nothing if neither side will refresh it.
+// Completes the 2xx to that request. Returns how long the session lasts, or nothing if neither side
+// will refresh it.
 [[nodiscard]] std::optional<Duration> SettleSessionTimer(Editor& editor, const SessionOffer& offer);
 
 }  // namespace bluelight

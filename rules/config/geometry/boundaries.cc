@@ -43,7 +43,7 @@ float Outward(double degrees, double direction) {
 struct BoundaryIndex::Tree {
   using Entry = std::pair<Box, uint32_t>;
 
-  // Returns the box around them.
+  // Cuts a ring into runs. Returns the box around all of them.
   Box AddRuns(const Ring& ring) {
     Box whole = bg::make_inverse<Box>();
     for (size_t at = 0; at + 1 < ring.size(); at += kEdgesPerRun) {
@@ -59,8 +59,8 @@ struct BoundaryIndex::Tree {
     return whole;
   }
 
-  // The rule counts the edges that cross the point's meridian. Holes run the other way round, so
-  // all rings can share one count.
+  // The winding rule counts the edges that cross the point's meridian. Holes run the other way
+  // round, so all rings can share one count.
   [[nodiscard]] std::optional<Hit> Test(const IndexedPolygon& polygon, const Vertex& point) const {
     Winding::state_type winding;
     bool near = false;

@@ -39,7 +39,8 @@ class BoundaryIndex {
   void Add(Outline outline);
   void Build();
 
-  // Those that hold it come first, and of those the smallest.
+  // Lists the boundaries at a position: those that hold it before those that are only near, and
+  // then the smallest first.
   void Find(const Position& position, Hits& hits) const;
 
   [[nodiscard]] const std::vector<Outline>& outlines() const { return outlines_; }

@@ -23,7 +23,7 @@ Area AreaFrom(const Outline& outline) {
   return area;
 }
 
-// Empty if it is valid. Parts that share an edge are harmless, so each is judged alone.
+// Empty if the area is valid. Polygons that share an edge are harmless, so each is judged alone.
 std::string_view ErrorIn(const Area& area) {
   for (const auto& polygon : area) {
     bg::validity_failure_type failure = bg::no_failure;

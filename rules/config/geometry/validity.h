@@ -15,8 +15,8 @@ struct BoundaryWarning {
 
   Kind kind;
   size_t boundary;
-  std::string_view detail;  // Of an invalid one.
-  size_t other = 0;         // The earlier one of a pair.
+  std::string_view detail;  // Why the boundary is invalid.
+  size_t other = 0;         // If two boundaries are concerned: the earlier one.
   Vertex near{};            // On the edge of an overlap.
 };
 
