@@ -43,12 +43,15 @@ struct Context {
   Counters& counters;
   bool explaining;
   bool sharing;
-  // Marks the tokens of the calls whose records this engine holds. Never 0.
+  // Identifies this run of this engine. It goes into dialog tokens, so that a later request shows
+  // whether the call's record was made here. Never 0.
   uint32_t epoch = static_cast<uint32_t>(1 + (identity.instance[0] % UINT32_MAX));
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;
-  uint64_t sightings = 0;  // Counts up, to tell which of two things known of a handset is newer.
+  // A logical clock that orders the times at which a handset's flow was seen. See `Sighting` in
+  // transaction/reach.h.
+  uint64_t sightings = 0;
 
  private:
   template <typename... Parts>

@@ -13,12 +13,13 @@ namespace bluelight {
 
 // The views last until `Host::Fetch` returns.
 struct FetchRequest {
-  uint64_t id = 0;       // To be given back with the response.
-  std::string_view url;  // The configuration allows it. A redirection has not been checked.
+  uint64_t id = 0;  // To be given back with the response.
+  // The configuration allows this URL. A redirection from it has not been checked.
+  std::string_view url;
   std::string_view accept;
   std::string_view content_type;
   std::string_view body;     // To be sent with POST.
-  bool get_will_do = false;  // If the server refuses POST.
+  bool get_will_do = false;  // Try GET if the server refuses POST.
   std::chrono::nanoseconds timeout{};
 };
 

@@ -1,4 +1,4 @@
-// All that an engine needs of the program around it: sending, look-ups, and somebody to report to.
+// All that an engine needs of the program around it: sending, lookups, and somebody to report to.
 
 #ifndef BLUELIGHT_RULES_CORE_HOST_H_
 #define BLUELIGHT_RULES_CORE_HOST_H_
@@ -13,12 +13,12 @@
 
 namespace bluelight {
 
-// A registration or a reference, for other nodes with our key. The views last until the callback
-// returns.
+// A registration or an LRF's reference, for other nodes with our key. The views last until the
+// callback returns.
 struct SharedRecord {
   std::string_view name;  // It replaces an earlier record of this name.
   std::string_view bytes;
-  Duration lifetime{};  // Zero if it is over.
+  Duration lifetime{};  // Zero if the registration or reference has ended.
   Priority priority = Priority::kOrdinary;
 };
 
@@ -28,10 +28,10 @@ struct NumberLease {
   Time until{};
 };
 
-// A connection that was established, and can bring no more messages: by a reset, a FIN or silence.
+// An established connection that has ended, by a reset, a FIN or a timeout.
 struct EndedStream {
   Flow flow;
-  // If we opened it for messages of one priority alone.
+  // Set if we opened it for messages of one priority alone.
   std::optional<Priority> opened_for;
   Time when{};
 };
@@ -45,15 +45,15 @@ class Host {
   [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
   virtual void Commit() = 0;
 
-  // Whether it can send over TCP. The engine asks once, and without it sends large requests by UDP.
+  // Whether the host can send over TCP. If not, large requests go by UDP. The engine asks once.
   [[nodiscard]] virtual bool HasStreams() const { return false; }
   // That connection serves a registration, and is not to be closed as idle before `until`. This
   // replaces what was said before.
   virtual void KeepStream(const Flow& /*flow*/, Time /*until*/) {}
-  // Starts a look-up, to be answered later through `Engine::OnResolved`.
+  // Starts a DNS lookup, whose answer goes to `Engine::OnResolved` later.
   virtual void Resolve(const NameQuery& /*query*/) {}
 
-  // Whether it can fetch over HTTP. If so, each `Fetch` is answered through `Engine::OnFetched`.
+  // Whether the host can fetch over HTTP. If so, each `Fetch` ends in an `Engine::OnFetched`.
   [[nodiscard]] virtual bool CanFetch() const { return false; }
   virtual void Fetch(const FetchRequest& /*request*/) {}
   // With several workers: passes the bytes to that worker's `Engine::OnPost`, in order.
@@ -64,21 +64,22 @@ class Host {
     return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
   }
 
-  // A reference is new, has been extended, or is over. The host serves its location meanwhile.
+  // An LRF's reference is new, has been extended, or has ended. The host serves its location for as
+  // long as it lasts.
   virtual void OnReference(const ReferenceInfo& /*reference*/) {}
   virtual void OnDecision(const Decision& /*decision*/) {}
 
-  // Whether it passes records on to the `Engine::Restore` of others. If so, the LRF hands out only
-  // numbers that are leased to it. The engine asks once.
+  // Whether the host passes records on to `Engine::Restore` on other nodes. If so, the LRF hands
+  // out only numbers that are leased to it. The engine asks once.
   [[nodiscard]] virtual bool SharesRecords() const { return false; }
   virtual void Share(const SharedRecord& /*record*/) {}
-  // The next two are called only while this is true.
+  // `OnCallChange` and `OnOutcome` are called only while this is true.
   [[nodiscard]] virtual bool WatchesCalls() const { return false; }
   virtual void OnCallChange(const CallInfo& /*emergency_call*/) {}
   // The final response that an initial emergency request has had from us.
   virtual void OnOutcome(uint64_t /*transaction*/, uint16_t /*status*/) {}
 
-  // Whether it will call `Engine::Register`. The engine asks once.
+  // Whether the host will call `Engine::Register`. The engine asks once.
   [[nodiscard]] virtual bool HasRegistrations() const { return false; }
 
   // Wording each step costs time, so the engine asks once whether the host wants it.

@@ -14,7 +14,7 @@
 
 namespace bluelight {
 
-// Both are plain bytes, so they can be queued between threads as they are.
+// `NameQuery` and `NameAnswer` are plain bytes, so they can be queued between threads as they are.
 
 struct NameQuery {
   [[nodiscard]] std::string_view name() const { return host.data(); }
@@ -31,13 +31,13 @@ struct NameAnswer {
   struct Server {
     Endpoint endpoint;
     Transport transport = Transport::kUdp;
-    uint16_t priority = 0;  // These two as in an SRV record.
+    uint16_t priority = 0;  // This and `weight` are as in an SRV record.
     uint16_t weight = 0;
   };
 
   uint64_t key = 0;
   std::chrono::seconds time_to_live{};
-  // False if a part of the look-up failed. An earlier answer then stays in force, as it does when
+  // False if a part of the lookup failed. An earlier answer then stays in force, as it does when
   // there are no servers at all.
   bool complete = true;
   size_t count = 0;

@@ -38,7 +38,7 @@ bool FindSos(const uint8_t* bytes, size_t size) {
   });
 }
 
-// The version, and then a letter from A to H for the token's priority and direction.
+// A dialog token begins with its version, 1, and a letter from A to H for priority and direction.
 bool FindToken(const uint8_t* bytes, size_t size) {
   return AnyTriple(bytes, size, [](auto tag, auto first, auto second, auto third) HWY_ATTR {
     const auto is_letter = hn::Eq(hn::And(third, hn::Set(tag, 0xF0)), hn::Set(tag, 0x40));

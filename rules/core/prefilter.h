@@ -1,5 +1,5 @@
-// Vector searches for the few bytes without which a message cannot have priority. Each may also be
-// true by chance.
+// Vector searches for the few bytes without which a message cannot have priority. They may give
+// false positives, but no false negatives.
 
 #ifndef BLUELIGHT_RULES_CORE_PREFILTER_H_
 #define BLUELIGHT_RULES_CORE_PREFILTER_H_
@@ -8,9 +8,9 @@
 
 namespace bluelight {
 
-// A semicolon and "so", in any letter case or with an escape.
+// Looks for a semicolon and "so", in any letter case or with an escape.
 [[nodiscard]] bool MayHoldSosParameter(std::string_view bytes);
-// The colon of a scheme, and the first two characters of such a token.
+// Looks for the colon of a URI scheme, followed by the first two characters of a dialog token.
 [[nodiscard]] bool MayHoldDialogToken(std::string_view bytes);
 
 }  // namespace bluelight

@@ -23,26 +23,27 @@ struct Decision {
   std::string_view service;     // Such as "sos.fire". Empty for an ordinary request.
   std::string_view next_hop;    // The URI it was sent to. Empty if it was not forwarded.
   std::string_view located_by;  // At the E-CSCF and the LRF, such as "access" or "default".
-  uint16_t status = 0;          // Of our own response. 0 if it was forwarded or dropped.
+  uint16_t status = 0;          // Of our own response. 0 if the request was forwarded or dropped.
   std::string_view reason;
   uint64_t transaction = 0;
   bool to_psap = false;
   std::string_view charging;  // A P-Charging-Vector value, for a host that watches calls.
-  std::optional<std::array<double, 2>> position;  // Latitude and longitude, if one decided.
+  // Latitude and longitude, if a position chose the PSAP.
+  std::optional<std::array<double, 2>> position;
 };
 
 enum class CallState : uint8_t {
   kTrying,
   kEarly,
   kAnswered,
-  // All after this are ways to have ended.
+  // The states from here on say how a call has ended.
   kFailed,
   kCancelled,
   kCallerHungUp,
   kCalleeHungUp,
   kReleased,
-  kExpired,    // Its session timer or `timers.idle_call` ran out. It may be going on.
-  kForgotten,  // Its room was needed. It is going on.
+  kExpired,    // Its session timer or `timers.idle_call` ran out. The call may still be going on.
+  kForgotten,  // Its record was evicted. The call itself goes on.
 };
 
 // A call that a role is carrying. The views last until the visitor returns.
@@ -58,8 +59,8 @@ struct CallInfo {
   Priority priority = Priority::kOrdinary;
   CallState state = CallState::kTrying;
   uint64_t key = 0;
-  uint64_t transaction = 0;  // That of its `Decision`.
-  std::string_view service;  // The nearest that is configured. Empty unless it is a call for help.
+  uint64_t transaction = 0;  // The same as in the call's `Decision`.
+  std::string_view service;  // The nearest configured service. Empty unless it is a call for help.
   bool is_private = false;   // The caller is hidden from the callee.
   std::string_view call_id;
   std::string_view charging;  // A P-Charging-Vector value, with the IOIs that responses brought.
@@ -87,7 +88,7 @@ struct ReferenceInfo {
   std::string_view call_id;
   std::string_view secret;      // The last part of its location's URL.
   std::string_view location;    // A PIDF-LO `presence` element. Empty if none is known.
-  std::optional<Time> expires;  // Nothing once it is over.
+  std::optional<Time> expires;  // Nothing once the reference has ended.
 };
 
 // A server that is probed, or has failed a request.

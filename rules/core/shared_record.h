@@ -14,11 +14,11 @@
 namespace bluelight {
 
 struct RecordHeading {
-  unsigned version = 0;  // Of that kind.
+  unsigned version = 0;  // The version of this kind's format.
   std::string_view kind;
-  uint64_t writer = 0;   // Names the engine, which has no use for its own records.
-  uint8_t share = 0;     // As `ShareOfHandset`.
-  uint64_t expires = 0;  // In seconds since 1970. 0 if it is over.
+  uint64_t writer = 0;   // The engine that wrote it, so that it can skip its own records.
+  uint8_t share = 0;     // Chooses the worker: see `ShareOfHandset` in triage.h.
+  uint64_t expires = 0;  // In seconds since 1970. 0 if the record announces an end.
 };
 
 class RecordWriter {
@@ -31,7 +31,7 @@ class RecordWriter {
     (out_.Add(values, "\n"), ...);
   }
   void AddFlow(const Flow& flow);
-  // Seals it, and gives it to the host. `id` tells it from the others of its kind.
+  // Appends the MAC, and gives the record to the host. `id` tells it from others of its kind.
   void Share(uint64_t id, Priority priority);
 
  private:
@@ -45,17 +45,17 @@ class RecordReader {
  public:
   explicit RecordReader(std::string_view record);
 
-  // Until this has been checked, nothing else means anything.
+  // Checks the MAC. Nothing else in the record may be believed before that.
   [[nodiscard]] bool IsSealedBy(const Signer& signer) const {
     return mac_ && signer.HasMac(sealed_, *mac_);
   }
   [[nodiscard]] const RecordHeading& heading() const { return heading_; }
-  // What is left of it. Zero if it is over.
+  // The record's remaining lifetime. Zero if it has ended or expired.
   [[nodiscard]] Duration Lifetime(const Context& context) const;
 
   [[nodiscard]] std::string_view Line();
   [[nodiscard]] uint64_t Number();
-  // As that role of ours would reach the peer, if it can.
+  // Reads a flow, and fits it to a listener of our `role`. Nothing if none can reach the peer.
   [[nodiscard]] std::optional<Flow> ReadFlow(const Config& config, RoleKind role);
   [[nodiscard]] std::string_view rest() const { return rest_; }
 

@@ -140,7 +140,7 @@ bool Decode(std::string_view text, Bytes& bytes) {
 
 }  // namespace
 
-// Peers see some of our hashes, so a MAC never has their key.
+// Peers see some of our keyed hashes, so the MAC keys are derived, and never equal the hash key.
 void Signer::SignWith(std::span<const SecretKey> keys) {
   signing_keys_.clear();
   for (const SecretKey& key : keys.empty() ? std::span<const SecretKey>(&key(), 1) : keys) {

@@ -27,12 +27,13 @@ struct CallTraits {
   enum Flag : uint8_t {
     kCallerIsHandset = 1U << 0U,
     kCalleeIsHandset = 1U << 1U,
-    kCalleeIsBorder = 1U << 2U,  // A BGCF or an IBCF.
-    kCalleeIsHelper = 1U << 3U,  // No PSAP: an EATF, an LRF, or whatever follows an S-CSCF.
-    kBackFromDetour = 1U << 4U,
+    kCalleeIsBorder = 1U << 2U,  // The next hop is a BGCF or an IBCF.
+    // The next hop is no PSAP: an EATF, an LRF, or whatever follows an S-CSCF.
+    kCalleeIsHelper = 1U << 3U,
+    kBackFromDetour = 1U << 4U,  // The request has come back from an EATF.
     kHidesIdentity = 1U << 5U,
     kHidesLocation = 1U << 6U,
-    kCalleeRedirects = 1U << 7U,  // An LRF.
+    kCalleeRedirects = 1U << 7U,  // The next hop is an LRF.
   };
 
   [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }
@@ -47,11 +48,13 @@ enum class Direction : uint8_t {
   kInitial,
   kFromCaller,
   kFromCallee,
-  kOwn,  // We made it, so its responses end here. In a dialog token: we are one of the parties.
+  // A request of our own, whose responses end here. In a dialog token: we are one of the parties.
+  kOwn,
 };
 
 struct RoutingToken {
-  // In the `attempt` of a dialog's token: its handset has been given a seal (route_seal.h).
+  // A bit in the `attempt` of a dialog token: the handset's Record-Route entry has a seal, which is
+  // a MAC of the route set and remote target (proxy/route_seal.h).
   static constexpr uint8_t kSealed = 0x80;
 
   [[nodiscard]] bool is_sealed() const { return (attempt & kSealed) != 0; }
@@ -65,7 +68,7 @@ struct RoutingToken {
   }
 
   uint64_t id = 0;  // The key of the transaction, the call, or the handset.
-  Flow upstream;    // Whence the request came.
+  Flow upstream;    // Where the request came from.
   Flow downstream;  // Where we sent it.
   TokenKind kind = TokenKind::kBranch;
   Priority priority = Priority::kOrdinary;
@@ -73,8 +76,9 @@ struct RoutingToken {
   uint8_t worker = 0;
   uint8_t attempt = 0;
   CallTraits traits;
-  // Names the engine that holds the call's record. 0 if no dialog is made. In a branch to a handset
-  // it may be the `DigestOfVias`.
+  // In a dialog token: the `Context::epoch` of the engine that holds the call's record, or 0 if no
+  // dialog is made. In the Via branch of an emergency request to a handset: `DigestOfVias`. In that
+  // of a request of our own: the high bits of its CSeq.
   uint32_t epoch = 0;
 };
 
@@ -94,8 +98,8 @@ class Signer : public KeyedHash {
     SignWith(signing_keys);
   }
 
-  // The first signs, and all are believed. With none, the key that it was made with does that too.
-  // The hashes stay as they are, so no record is lost.
+  // The first key signs, and any of them verifies. With no keys, the constructor's key does both.
+  // `Hash` is not affected, so records keep their table keys.
   void SignWith(std::span<const SecretKey> keys);
 
   // `call` is the `HashText` of the Call-ID. A Path token serves any call, and takes 0.
@@ -107,7 +111,8 @@ class Signer : public KeyedHash {
     return Digest(signing_keys_.front(), bytes.data(), bytes.size());
   }
   [[nodiscard]] bool HasMac(std::string_view bytes, uint64_t mac) const;
-  // The id that a text claims, unverified. It tells our Record-Route entry from the others.
+  // Reads a token's id without verifying the token. That is enough to tell our Record-Route entry
+  // from the others.
   [[nodiscard]] static std::optional<uint64_t> ClaimedId(std::string_view text);
 
  private:

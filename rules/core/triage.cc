@@ -20,7 +20,7 @@ bool RegistersForEmergency(const Message& request) {
 
 bool ReadDialogToken(const Config& config, const Signer& signer, const Message& request,
                      Triage& triage) {
-  if (request.start().method == Method::kRegister) return false;  // It is in no dialog.
+  if (request.start().method == Method::kRegister) return false;  // A REGISTER is in no dialog.
   const auto verifies = [&](const Uri& uri) {
     return signer.Verify(uri.user, TokenKind::kDialog, triage.call, triage.token) &&
            triage.token.epoch != 0;
@@ -67,12 +67,13 @@ Endpoint StampedSource(const Via& via) {
               ParseDecimal(ValueOf(via.parameters, "rport"), UINT16_MAX).value_or(sent_by))};
 }
 
-// RFC 7090 4. Anyone can write it, so it counts only from the core.
+// RFC 7090 4. Anyone can write this header, so it counts only from the core.
 bool IsPsapCallback(const Message& request) {
   return EqualsIgnoreCase(request.Value(HeaderId::kPriority), "psap-callback");
 }
 
-// A sibling node, or this one before a restart, may have numbered its listeners otherwise.
+// Fits a token's flow to one of our listeners. Another node, or this one before a restart, may have
+// numbered them differently.
 bool Localise(const Config& config, const Flow& source, Flow& flow) {
   const bool same_role =
       flow.listener < config.listeners.size() && config.RoleAt(flow) == config.RoleAt(source);
@@ -82,14 +83,15 @@ bool Localise(const Config& config, const Flow& source, Flow& flow) {
   return own.has_value();
 }
 
-// Only a role that faces handsets screens what they send, so no other takes the token of their
-// calls.
+// Only a role that faces handsets screens what they send, so no other role accepts the token of a
+// call with a handset.
 bool FitsRole(const RoutingToken& token, RoleKind role) {
   const bool screens = TraitsOf(role).faces_handsets;
   return token.traits.has_handset() ? screens : !screens || token.direction == Direction::kOwn;
 }
 
-// No handset ever sees such a branch. It sees the others, in the Vias of a request to it.
+// Whether this is the Via branch of a request to a PSAP. A handset never sees such a branch, though
+// it sees our others in the Vias of a request to it.
 bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow& source) {
   return TraitsOf(config.RoleAt(source)).routes_to_psaps &&
          branch.downstream.listener < config.listeners.size() &&
@@ -98,7 +100,7 @@ bool IsBranchToPsap(const Config& config, const RoutingToken& branch, const Flow
          !branch.traits.has(CallTraits::kCalleeIsHelper);
 }
 
-// A request that has no token of a dialog.
+// Triages a request that has no dialog token.
 void TriageInitial(const Config& config, const Signer& signer, const Message& message,
                    const Flow& source, Triage& triage) {
   const size_t workers = config.workers;

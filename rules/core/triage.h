@@ -16,7 +16,7 @@ enum class Lane : uint8_t {
   kEmergency,
   kContinuing,  // Ordinary messages of work that has begun.
   kNew,
-  kExcess,  // Emergency messages of a source that sends too many. It takes turns with `kNew`.
+  kExcess,  // Emergency messages of a source that is over its rate. Takes turns with `kNew`.
 };
 
 inline constexpr size_t kLaneCount = 4;
@@ -33,13 +33,14 @@ struct Triage {
   bool has_path = false;      // An initial request from the core, with our Path token in `token`.
   bool is_from_psap = false;  // A response to what we sent a PSAP, from whichever address.
   bool watches_dialogs = false;  // An initial SUBSCRIBE to the E-CSCF's dialog event package.
-  bool keeps_route = false;      // A call for help with a dialog's Route, and no To tag.
+  bool keeps_route = false;      // A call for help that has a dialog's Route, but no To tag.
   uint64_t call = 0;             // The keyed hash of the Call-ID.
-  // Who has sent a request that a dispatcher passes on. It is all zeros if that cannot be read.
+  // The real sender of a request that came through a dispatcher (a load balancer in front of us).
+  // It is all zeros if the sender's Via cannot be read.
   std::optional<Endpoint> behind;
   // Verified, if `has_token`: a response's top Via, or the top Route of a request in a dialog.
   RoutingToken token;
-  // What the Request-URI of any other request calls for.
+  // The emergency service in the Request-URI of a request that has no token.
   std::optional<EmergencyMatch> emergency;
 };
 
@@ -51,8 +52,9 @@ struct Triage {
 [[nodiscard]] Triage TriageMessage(const Config& config, const Signer& signer,
                                    const Message& message, const Flow& source);
 
-// A handset's messages that have no token go to the worker of its share, and meet its registration
-// there. The share is the same on nodes with other numbers of workers.
+// A handset's share is a one-byte hash of its address. Modulo the number of workers, it gives the
+// worker that has the handset's registration and gets its messages that have no token. So nodes
+// with different numbers of workers can use the same share.
 [[nodiscard]] inline uint8_t ShareOfHandset(const Signer& signer, const IpAddress& source) {
   return static_cast<uint8_t>(signer.Hash(source) >> 32U);
 }
@@ -61,13 +63,13 @@ struct Triage {
   return workers == 1 ? 0 : static_cast<uint8_t>(ShareOfHandset(signer, source) % workers);
 }
 
-// For a request from a dispatcher: the sender's Via, and the address that the dispatcher has noted
-// in it. Nothing if the request is the dispatcher's own.
+// Returns the real sender of a request that came through a dispatcher, as the dispatcher noted it
+// in the sender's Via, and sets `via` to that Via. Nothing if the request is the dispatcher's own.
 [[nodiscard]] std::optional<Endpoint> FindSenderBehind(const Config& config, const Message& request,
                                                        Via& via);
 
-// A prefilter for bytes that have not been scanned, at a fraction of the cost. If it is true, the
-// message is a new ordinary request or no SIP at all. It is false for some of those too.
+// A prefilter for bytes that have not been scanned, at a fraction of the cost. True means a new
+// ordinary request, or no SIP at all. False proves nothing.
 [[nodiscard]] bool IsSurelyNewAndOrdinary(const Config& config, std::string_view bytes,
                                           const Flow& source);
 
