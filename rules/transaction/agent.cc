@@ -11,7 +11,7 @@ void Agent::Send(const OwnRequest& request, const Flow& flow, uint64_t id) {
   if (!client_.Start(token, request.method, text)) context_.counters.Add(Counter::kDroppedTooLarge);
 }
 
-// Each request of a dialog needs a branch of its own, and gets it from its sequence number.
+// Each request of a dialog needs a Via branch of its own, and gets it from its sequence number.
 RoutingToken Agent::TokenFor(const Flow& flow, uint64_t id, uint32_t cseq) const {
   return {.id = id,
           .upstream = flow,
@@ -42,7 +42,7 @@ Writer Agent::Write(const OwnRequest& request, const RoutingToken& branch) {
 void Agent::WriteContact(Writer& out, const Flow& flow, uint64_t call_id_hash, uint64_t id) const {
   RoutingToken token = TokenFor(flow, id, 0);
   token.kind = TokenKind::kDialog;
-  token.epoch = 1;  // Any but 0 says that there is a dialog.
+  token.epoch = 1;  // Any value but 0 says that there is a dialog.
   out.Add("<sip:", Verbatim{context_.signer.Sign(token, call_id_hash).view()}, "@",
           context_.config->listeners[flow.listener].HostPort(flow.transport),
           TransportParameter(flow.transport), ">");
@@ -52,12 +52,13 @@ void Agent::WriteContact(Writer& out, const Flow& flow, uint64_t call_id_hash, u
 // It also serves if the route leads to the same server and names no transport: many a Contact
 // leaves out the TCP or TLS that its owner depends on.
 Flow Agent::FlowAlong(const DialogRoute& route, const Flow& known, Priority priority) {
-  if (context_.config->FindListener(known.remote)) return known;  // Whatever name it advertises.
+  // One of our own roles, by whatever name.
+  if (context_.config->FindListener(known.remote)) return known;
   const std::optional<Destination> first = FirstHop(route);
   Destinations::Flows flows;
   if (!first || !destinations_.Find(*first, known.listener, priority, 0, flows) || flows.empty())
     return known;
-  // Of the servers behind a name, the one that holds the dialog.
+  // Among the servers behind a name, prefer the one that holds the dialog.
   const auto same = std::ranges::find_if(
       flows, [&known](const Flow& flow) { return flow.remote.address == known.remote.address; });
   if (same == flows.end())

@@ -12,7 +12,7 @@ namespace bluelight {
 struct OwnRequest {
   Method method;
   DialogRoute route;
-  std::string_view from;  // These two with their tags.
+  std::string_view from;  // This and `to` include their tags.
   std::string_view to;
   std::string_view call_id;
   uint32_t cseq;
@@ -31,11 +31,12 @@ class Agent {
         client_(client),
         forwarder_(forwarder) {}
 
-  // Sends it with emergency priority, and repeats it until it is answered. The role of `flow` is
-  // given the final response with `id`. It makes its own room, so it is for timers.
+  // Sends a request with emergency priority, and retransmits it until it has a response. The role
+  // of `flow` is given the final response with `id`. This may evict transactions, so call it only
+  // from a timer, where none is held.
   void Send(const OwnRequest& request, const Flow& flow, uint64_t id);
 
-  // The two halves of that, for the proxy. The text lasts until the next is written.
+  // The two halves of `Send`, for the proxy. The text lasts until the next `Write`.
   [[nodiscard]] Writer Write(const OwnRequest& request, const RoutingToken& branch);
   [[nodiscard]] RoutingToken TokenFor(const Flow& flow, uint64_t id, uint32_t cseq) const;
 

@@ -10,15 +10,15 @@ namespace bluelight {
 // What shows that a server has taken a request on.
 enum class SignOfLife : uint8_t {
   kAnyResponse,
-  kTryingThenRinging,  // 100 Trying does, but only for a while.
+  kTryingThenRinging,  // 100 Trying counts, but only for a while.
   kRinging,            // Any response but 100 Trying.
   kFinalResponse,
 };
 
-// What the servers that are being tried are for. When all of the first two kinds have failed, that
-// counts as a lookup with an empty result, and the role is asked for new targets.
+// What the current targets are for. If all targets of `kDetour` or `kRedirect` fail, that counts as
+// a lookup with an empty result, and the role is asked for new targets.
 enum class Stage : uint8_t {
-  kDetour,    // An EATF: it may carry the call, which can do without it. A dead one is passed over.
+  kDetour,    // An EATF, which anchors the call and sends it back to us. A dead one is skipped.
   kRedirect,  // An LRF: its 3xx is the result of the role's lookup.
   kDelivery,
 };

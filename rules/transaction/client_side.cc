@@ -22,8 +22,9 @@ uint64_t HashOfPeer(const Flow& flow) {
   return absl::HashOf(std::bit_cast<std::array<uint64_t, 2>>(flow.remote.address.bytes));
 }
 
-// As the host chooses a connection: the one that the peer opened, or else ours for that priority.
-// To take one for another costs only a repeat, which the peer absorbs.
+// Whether the request may have been sent on that connection. This mirrors the host's choice: the
+// connection that the peer opened, or else ours for that priority. A wrong guess costs only a
+// retransmission, which the peer absorbs.
 bool MayBeOn(const ClientTransaction& client, const EndedStream& stream) {
   const Flow& flow = client.flow;
   if (flow.remote.address != stream.flow.remote.address ||
@@ -45,7 +46,8 @@ const SideTimers& ClientSide::TimersOf(const ClientTransaction& client) const {
 
 ClientTransaction* ClientSide::Create(const RoutingToken& token, ClientKind kind) {
   const uint64_t key = ClientTransaction::KeyOf(token.id, token.attempt, kind);
-  // It can outlive its server transaction, and a repeat of the request then starts it afresh.
+  // A client transaction can outlive its server transaction. A retransmitted request then starts it
+  // afresh.
   if (ClientTransaction* old = table_.clients.Find(key)) table_.Destroy(*old);
   ClientTransaction* client = table_.clients.Create(key, token.priority);
   if (client == nullptr) return nullptr;
@@ -110,8 +112,8 @@ void ClientSide::OnStreamEnded(const EndedStream& stream) {
   });
 }
 
-// A callee that rings may answer on a connection of its own (RFC 3261 18.2.2). So it is waited for
-// if we cannot open one, or have only just done so.
+// Until when to put off reconnecting. A callee that rings may respond on a connection of its own
+// (RFC 3261 18.2.2), so we wait for that if we cannot open one, or have only just done so.
 Time ClientSide::GraceOf(const ClientTransaction& client) const {
   if (!client.has_progressed) return {};
   const SideTimers& timers = TimersOf(client);
@@ -121,8 +123,8 @@ Time ClientSide::GraceOf(const ClientTransaction& client) const {
                   client.resent ? client.written + timers.t2 : Time());
 }
 
-// RFC 3261 17.1.4. The peer may only have closed the connection, and then takes the request for a
-// repeat (17.2.1), or it may have lost all that it knew. Either way, it has to be heard again.
+// Sends the request again after its connection has ended (RFC 3261 17.1.4). The peer may take it
+// for a retransmission (17.2.1), or may have lost its state. Either way, it must respond again.
 ClientSide::Verdict ClientSide::Reconnect(ClientTransaction& client) {
   const Time now = context_.now;
   const SideTimers& timers = TimersOf(client);
@@ -147,7 +149,8 @@ ClientSide::Verdict ClientSide::Reconnect(ClientTransaction& client) {
     client.interval = timers.t1;
     client.give_up = now + 64 * timers.t1;
   }
-  // Once, or a peer that ends every connection would keep the request for ever.
+  // Reconnect only once, unless the peer has responded and T2 has passed. Otherwise a peer that
+  // ends every connection would keep the request for ever.
   const bool may_reconnect = !client.resent || (was_heard && now >= client.written + timers.t2);
   if (client.timeout != Duration() && !client.is_probe && (was_heard || may_reconnect))
     client.timeout_at = now + client.timeout;
@@ -297,7 +300,8 @@ ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
   return target_timed_out ? Verdict::kTargetTimeout : Verdict::kNothing;
 }
 
-// RFC 3261 9.1 and 17.1.1.3. `other` gives an ACK its To, and a CANCEL its Reason (RFC 3326 2).
+// Writes the ACK or CANCEL of an INVITE (RFC 3261 9.1 and 17.1.1.3). `other` gives an ACK its To,
+// and a CANCEL its Reason (RFC 3326 2).
 bool ClientSide::WriteCompanion(Writer& out, const ClientTransaction& invite, Method method,
                                 const Message* other) {
   const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());

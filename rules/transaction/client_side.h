@@ -13,11 +13,11 @@ namespace bluelight {
 
 // What is expected of the server that a request goes to.
 struct Expectation {
-  Duration timeout{};  // For its sign of life. Zero leaves it to timers B and F.
+  Duration timeout{};  // How long to wait for `sign_of_life`. Zero leaves it to timers B and F.
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   Duration timeout_after_trying{};  // For `kTryingThenRinging`.
-  bool is_probe = false;            // It is given up when its timeout ends.
-  uint64_t registration = 0;        // Of the handset that it goes to, to follow that if it moves.
+  bool is_probe = false;            // A probe is given up when its timeout ends.
+  uint64_t registration = 0;        // The target handset's registration, to follow it if it moves.
 };
 
 class ClientSide {
@@ -50,9 +50,10 @@ class ClientSide {
     if (client != nullptr && !flow) table_.Destroy(*client);
     return flow.has_value();
   }
-  // Sends it by UDP instead of its stream. False if it may not, or is too large for that.
+  // Sends the request by UDP instead of its stream. False if that is not allowed, or the request is
+  // too large.
   [[nodiscard]] bool FallBack(ClientTransaction& client);
-  // Sets the timers of those that wait for a response on it.
+  // Makes the timer due for each transaction that waits for a response on that connection.
   void OnStreamEnded(const EndedStream& stream);
 
   [[nodiscard]] ClientTransaction* Current(const ServerTransaction& transaction) const {

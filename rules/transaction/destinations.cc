@@ -20,7 +20,7 @@ uint64_t KeyOf(const Flow& flow) {
                       flow.remote.port);
 }
 
-// Among the servers that share the lowest priority.
+// Chooses by weight among the servers with the lowest SRV priority.
 size_t WeightedChoice(std::span<const NameAnswer::Server> servers, uint64_t spread) {
   const auto share = [&servers](const NameAnswer::Server& server) -> uint64_t {
     return server.priority == servers[0].priority

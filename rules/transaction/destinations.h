@@ -13,7 +13,7 @@ struct Health : Record {
   Flow flow;
   bool responds_to_probes = false;
   Time last_heard = Time::min();
-  Time call_failed = Time::min();  // When a real request last met silence.
+  Time call_failed = Time::min();  // When a request other than a probe last got no response.
   Time dead_until{};
   Time no_tcp_until{};
 };
@@ -24,15 +24,16 @@ class Destinations {
 
   explicit Destinations(Context& context);
 
-  // The flows by which the role of `listener` can reach it. False while a first look-up is worth
-  // waiting for. `spread` chooses among servers of one priority, by their weights (RFC 2782).
+  // Lists the flows by which the role of `listener` can reach a destination. False while a first
+  // DNS lookup is worth waiting for. `spread` chooses among servers of one priority, by their
+  // weights (RFC 2782).
   [[nodiscard]] bool Find(const Destination& destination, uint8_t listener, Priority priority,
                           uint64_t spread, Flows& flows);
-  // The best of those that is known now.
+  // The first live flow that `Find` gives now, or else its first.
   [[nodiscard]] std::optional<Flow> Best(const Destination& destination, uint8_t listener,
                                          Priority priority);
 
-  // Null if we know nothing of it.
+  // Null if we know nothing of that server.
   [[nodiscard]] Health* HealthOf(const Flow& flow) const;
   [[nodiscard]] Health& Track(const Flow& flow);
   [[nodiscard]] bool IsDead(const Flow& flow) const {

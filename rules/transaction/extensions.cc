@@ -26,8 +26,8 @@ bool RequiresAgreement(const Message& message, HeaderId id) {
   return false;
 }
 
-// `mediasec` is the same for the media (TS 24.229 7.2A.7). What a stray comma leaves goes with
-// them.
+// `mediasec` is the security agreement for media (TS 24.229 7.2A.7). The empty value that a stray
+// comma leaves is removed too.
 bool NamesSecurityAgreement(const ValueReader<Token>& option) {
   return NamesTag(option, kSecAgree) || NamesTag(option, "mediasec") || option.text().empty();
 }
@@ -39,7 +39,7 @@ std::optional<Reply> CheckExtensions(const Config& config, const Request& reques
   const auto add = [&scratch](std::string_view tag) {
     scratch.Add(std::string_view(scratch.size() == 0 ? "Unsupported: " : ", "), tag);
   };
-  // It is removed at the first hop, so Require too is ours to answer.
+  // We remove `sec-agree` as the first hop, so we must refuse it in Require as well.
   const bool lacks_agreement = request.method == Method::kRegister &&
                                !IsSupported(config, kSecAgree) &&
                                (RequiresAgreement(message, HeaderId::kProxyRequire) ||
@@ -74,7 +74,7 @@ void RemoveUnsupported(const Config& config, Editor& editor) {
       HeaderId::kProxyRequire, [&config](const ValueReader<Token>& option) {
         return NamesSecurityAgreement(option) || !IsSupported(config, option.text());
       });
-  // Another vendor's P-CSCF may have left it there.
+  // Another vendor's P-CSCF may have left `sec-agree` in Require.
   RemoveSecurityAgreement(editor, HeaderId::kRequire);
 }
 

@@ -8,18 +8,19 @@
 
 namespace bluelight {
 
-// The 420 for a request that needs what we lack. An emergency request gets none, but for a REGISTER
-// that needs a security agreement: the 420 tells its handset to go on without one. The reply's
-// header line goes to `scratch`.
+// The 420 for a request that needs an extension that we lack. The only emergency request to get one
+// is a REGISTER that needs a security agreement: the 420 tells its handset to go on without. The
+// reply's header line goes to `scratch`.
 [[nodiscard]] std::optional<Reply> CheckExtensions(const Config& config, const Request& request,
                                                    Writer scratch);
 
-// Whether its Proxy-Require names anything that we lack.
+// Whether Proxy-Require names an extension that we lack.
 [[nodiscard]] bool RequiresUnsupported(const Config& config, const Message& request);
-// So that no server after us has cause to answer an emergency request with 420.
+// Removes the option tags that we lack, so that no later server refuses an emergency request with
+// 420.
 void RemoveUnsupported(const Config& config, Editor& editor);
 
-// A security agreement is with the first hop alone. `id` is a header of option tags.
+// Removes `sec-agree` and `mediasec` from the header `id`: they concern only the first hop.
 void RemoveSecurityAgreement(Editor& editor, HeaderId id);
 
 }  // namespace bluelight

@@ -13,11 +13,12 @@ class Forwarder {
  public:
   explicit Forwarder(Context& context) : context_(context) {}
 
-  // Step 4. `dialog` is the call's token, and `call` the keyed hash of its Call-ID. `seal` is for
-  // the entry on the next hop's side. `backwards` is for a request from the callee to the caller.
+  // Step 4. `dialog` is the call's token, and `call` the keyed hash of its Call-ID. `seal` is a URI
+  // parameter (proxy/route_seal.h) for the entry on the next hop's side. `backwards` is for a
+  // request from the callee to the caller.
   void AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,
                       std::string_view seal, bool backwards = false) const;
-  // Steps 3, 8 and 9. `branch` is a branch token.
+  // Steps 3, 8 and 9: Max-Forwards, our Via with the token `branch`, and Content-Length.
   void AddHop(Editor& editor, const Request& request, const RoutingToken& branch);
 
   // Gives `add` the parts of our Via value.

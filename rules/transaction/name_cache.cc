@@ -9,7 +9,7 @@ constexpr size_t kLearnedNames = kBuiltForFuzzing ? 16 : 2048;
 constexpr Duration kFirstAnswerWait = std::chrono::seconds(1);
 constexpr Duration kRetryAfter = std::chrono::seconds(3);
 constexpr Duration kShortestLife = std::chrono::seconds(1);
-// The life of an SRV record is not among what c-ares reports, so no answer is kept fresh for long.
+// c-ares does not report the TTL of an SRV record, so no answer is trusted for long.
 constexpr Duration kLongestLife = std::chrono::seconds(60);
 constexpr Duration kForgetAfter = std::chrono::hours(24);
 
@@ -78,7 +78,7 @@ const NameAnswer* NameCache::Find(const Destination& destination, Priority prior
 
 void NameCache::Ask(Name& name) {
   if (name.timeout_at == Time::max()) name.timeout_at = context_.now + kFirstAnswerWait;
-  // In case the question or its answer is lost on the way.
+  // Ask again later, in case the query or its answer is lost.
   names_.timers().Schedule(name, context_.now + 4 * kRetryAfter);
   context_.host.Resolve(name.query);
 }

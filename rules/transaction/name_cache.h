@@ -16,7 +16,7 @@ class NameCache {
   // Keeps the names of the present configuration for good, and asks for those that are new.
   void PinConfigured();
 
-  // Starts a look-up if the name is new. Null while its first answer is worth waiting for. The
+  // Starts a lookup if the name is new. Null while its first answer is worth waiting for. The
   // answer has no servers if there is none.
   [[nodiscard]] const NameAnswer* Find(const Destination& destination, Priority priority);
   void OnAnswer(const NameAnswer& answer);
@@ -25,7 +25,8 @@ class NameCache {
   [[nodiscard]] Time NextDeadline() const { return names_.timers().NextDeadline(); }
 
  private:
-  // A name that only a message gave us counts as finished: it may make way for another.
+  // A name that came from a message, and not the configuration, is marked finished, so that it can
+  // be evicted.
   struct Name : Record {
     NameQuery query;
     NameAnswer answer;

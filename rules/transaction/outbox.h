@@ -24,7 +24,7 @@ class Outbox {
                            Blob* keep = nullptr);
   std::optional<Flow> Send(const Flow& flow, Priority priority, const Writer& text,
                            Blob* keep = nullptr);
-  // For a message that could not be delivered on the stream `failed`, if it may use UDP instead.
+  // Sends by UDP a message that could not be delivered on the stream `failed`, if that is allowed.
   std::optional<Flow> FallBack(const Flow& failed, Priority priority, std::string_view message,
                                Blob* keep);
 

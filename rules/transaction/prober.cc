@@ -36,7 +36,7 @@ void Prober::RunTimers() {
   }
 }
 
-// A server that is answering calls needs no probe.
+// A server that has recently responded to a real request needs no probe.
 void Prober::ProbeServersOf(const NextHop& hop) {
   const Config& config = *context_.config;
   Destinations::Flows flows;
@@ -87,7 +87,7 @@ void Prober::OnResponse(const ClientTransaction& client, uint16_t status) {
 }
 
 // One E-CSCF or I-CSCF is as good as another, but PSAPs are not, and some ignore OPTIONS. So a PSAP
-// that has never answered a probe counts as dead only for a while after it has failed a call.
+// that has never responded to a probe counts as dead only for a while after it has failed a call.
 void Prober::OnFailure(const Flow& flow, bool was_probe) {
   const Config& config = *context_.config;
   if (!config.probes.enabled) return;

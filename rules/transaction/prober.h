@@ -17,7 +17,7 @@ class Prober {
 
   // Any response shows that a server lives, except a 503 to a probe.
   void OnResponse(const ClientTransaction& client, uint16_t status);
-  // A request to it has met silence or could not be delivered.
+  // A request to that server has timed out or could not be delivered.
   void OnFailure(const Flow& flow, bool was_probe);
 
   // Begins again with the next hops of the present configuration.

@@ -7,12 +7,12 @@ namespace {
 
 bool TakesConnections(const Flow& flow) { return flow.reconnect_port != Flow::kNoReconnect; }
 
-// 0 if none is known.
+// 0 if no UDP port is known.
 uint16_t DatagramPortOf(const Flow& flow) {
   return flow.reliable() ? flow.datagram_port : flow.remote.port;
 }
 
-// A NAT lets in what answers its handset's datagrams, and seldom a connection.
+// A NAT lets in replies to the handset's datagrams, but seldom a new connection.
 void AllowDatagrams(Flow& stream, uint16_t port) {
   if (stream.transport != Transport::kTcp) return;
   stream.datagram_port = port;
@@ -31,7 +31,8 @@ Flow AtNewPort(Flow datagrams, const Flow& newer) {
 
 Flow FlowToSender(const Request& request, std::string_view contact) {
   Flow flow = request.reply_to;
-  // The NAT's own port 5060 is a neighbour's, if anybody's. A name tells nothing of a NAT.
+  // Do not reconnect through a NAT: its port 5060 may belong to another handset. A host name in Via
+  // is no evidence of a NAT.
   if (flow.reliable() && flow.behind_nat && IpAddress::Parse(request.via.host))
     flow.reconnect_port = Flow::kNoReconnect;
   AimAtContact(flow, contact);
@@ -80,8 +81,8 @@ void Follow(Flow& known, const Flow& seen) {
   if (datagram_port != 0 && known.datagram_port == 0) AllowDatagrams(known, datagram_port);
 }
 
-// A connection that we would have to open is one to Via's port, and not to Contact's (RFC
-// 3261 18.2.2).
+// A new connection for a response must go to Via's port, and not to Contact's (RFC 3261 18.2.2). So
+// `newer` is used only if we need not open one.
 Flow ResponseFlow(const Flow& known, const Flow& newer) {
   if (LosesTls(known, newer)) return known;
   if (newer.remote.address != known.remote.address) return newer;

@@ -1,6 +1,7 @@
-// How a handset is reached, by responses and requests alike (TS 24.229 5.2.2.1, 5.2.6.3; RFC 3261
-// 18; RFC 5626): over its live connection, else at its last UDP source if it is behind a NAT, else
-// at its Contact. It is never sent anything at an address that it has not itself sent from.
+// How a handset is reached, by responses and requests alike (TS 24.229 5.2.2.1, 5.2.6.3;
+// RFC 3261 18; RFC 5626): over its live connection, else at its last UDP source if it is behind a
+// NAT, else at its Contact. It is never sent anything at an address that it has not itself sent
+// from.
 
 #ifndef BLUELIGHT_RULES_TRANSACTION_REACH_H_
 #define BLUELIGHT_RULES_TRANSACTION_REACH_H_
@@ -13,21 +14,24 @@ namespace bluelight {
 
 // The flow to the sender of a request, for requests of ours. `contact` is the URI that it gave.
 [[nodiscard]] Flow FlowToSender(const Request& request, std::string_view contact);
-// Takes the port and the transports of a Contact, as far as that is where the handset is.
+// Sets the flow's port and transports from a Contact, as far as the Contact can be believed. The
+// address never changes.
 void AimAtContact(Flow& flow, std::string_view contact);
-// The handset of `known` has been proved to be at `seen` too.
+// Updates the flow `known`, now that its handset has been proved to be at `seen` too.
 void Follow(Flow& known, const Flow& seen);
-// Where a response goes that was for `known`, if requests to its handset now go to `newer`.
+// Where to send a response that was meant for `known`, if requests to its handset now go to
+// `newer`.
 [[nodiscard]] Flow ResponseFlow(const Flow& known, const Flow& newer);
-// What is left of a flow once its connection is gone.
+// How to reach the peer once its connection is gone: by a new one, by UDP, or not at all.
 [[nodiscard]] std::optional<Flow> WithoutConnection(const Flow& flow);
 // The UDP flow that stands in for a stream, if there is one.
 [[nodiscard]] std::optional<Flow> ByDatagram(const Flow& stream);
 
-// Goes with a flow to a handset, to tell whether its registration knows a better one.
+// When a handset was seen on a flow. It is kept beside that flow, to tell whether the handset's
+// registration has learned a newer one since.
 struct Sighting {
-  uint64_t registration = 0;  // Its key, or 0.
-  uint64_t order = 0;         // From `Context::sightings`.
+  uint64_t registration = 0;  // The registration's key, or 0.
+  uint64_t order = 0;         // A reading of the logical clock `Context::sightings`.
 };
 
 // What the P-CSCF knows of its handsets.
@@ -37,9 +41,10 @@ class Registrations {
 
   virtual ~Registrations() = default;
 
-  // Where that registration is reached, if it has been seen there since or `known` has ended.
+  // The registration's present flow, if it has moved since `last` or the connection `known` has
+  // ended.
   [[nodiscard]] virtual std::optional<Flow> FlowSince(const Flow& known, const Sighting& last) = 0;
-  // Who the sender of a request is to a registration.
+  // Whether the sender of a request is the handset that made a registration.
   [[nodiscard]] virtual Relation Recognise(const Request& request, uint64_t registration) = 0;
 };
 
@@ -50,10 +55,10 @@ class Reach {
 
   [[nodiscard]] Sighting Now(uint64_t registration) { return {registration, ++context_.sightings}; }
 
-  // For a dialog that its handset begins on `seen`: with the UDP source that its registration
-  // knows.
+  // The flow for a dialog that a handset begins on `seen`. A connection also gets the UDP source
+  // that the registration knows, to fall back on.
   [[nodiscard]] Flow ForDialog(const Flow& seen, uint64_t registration) const;
-  // Each gives `known`, unless the handset has moved or reconnected since `last`.
+  // The `For` functions return `known`, unless the handset has moved or reconnected since `last`.
   [[nodiscard]] Flow ForRequest(const Flow& known, const Sighting& last) const {
     return Newer(known, last).value_or(known);
   }
@@ -77,7 +82,7 @@ class Reach {
   Registrations* registrations_ = nullptr;
 };
 
-// What has been kept secret is not to go on in the clear.
+// Whether a move from `known` to `seen` would give up TLS, which we never do.
 [[nodiscard]] inline bool LosesTls(const Flow& known, const Flow& seen) {
   return known.transport == Transport::kTls && seen.transport != Transport::kTls;
 }

@@ -26,7 +26,7 @@ struct Reply {
   std::string_view subject;  // What the cause is about, such as a header's name.
   std::string_view headers;  // Whole lines.
   std::string_view body;
-  std::string_view located_by;  // These two are only reported to the host.
+  std::string_view located_by;  // This and `reason` are only reported to the host.
   std::string_view reason;
 };
 

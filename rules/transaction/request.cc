@@ -84,7 +84,7 @@ void Request::ReadVia(bool from_handset) {
   const uint16_t sent_by_port = via.port != 0 ? via.port : DefaultPort(source.transport);
   if (source.reliable()) {
     reply_to.reconnect_port = sent_by_port;
-    // It may have used TCP for size alone, and take no connections.
+    // A handset may have used TCP only for the request's size, and accept no connections.
     reply_to.udp_or_tcp =
         from_handset && source.transport == Transport::kTcp && !reply_to.behind_nat;
   } else if (via.rport.empty() && !reply_to.behind_nat) {
@@ -139,7 +139,7 @@ uint64_t Request::TransactionKey(const Signer& signer) const {
   if (via.branch.size() > kBranchCookie.size() && via.branch.starts_with(kBranchCookie)) {
     return by_branch;
   }
-  return signer.Hash(by_branch, from_tag, message.start().target);  // As RFC 2543 matched.
+  return signer.Hash(by_branch, from_tag, message.start().target);  // RFC 2543's matching.
 }
 
 std::optional<Reply> Request::CheckSyntax() const {

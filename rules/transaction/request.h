@@ -26,8 +26,8 @@ namespace bluelight {
          (peer.association == 0 || source.association == peer.association);
 }
 
-// Whether a NAT stands between the sender of that Via and `source`. One that has learned its outer
-// address may still have the wrong port, and then asks for `rport`.
+// Whether a NAT stands between the sender of that Via and `source`. A sender that has learned its
+// public address may still have the wrong port, and then asks for `rport`.
 [[nodiscard]] bool IsBehindNat(const Via& via, const Endpoint& source, bool over_stream);
 
 struct Request {
@@ -38,7 +38,7 @@ struct Request {
   // Step 1 of RFC 3261 16.3. An emergency request is refused only for what a transaction cannot do
   // without.
   [[nodiscard]] std::optional<Reply> CheckSyntax() const;
-  // Steps 2 to 5. Header lines for the reply go to `scratch`.
+  // Steps 2 to 5 of RFC 3261 16.3. Header lines for the reply go to `scratch`.
   [[nodiscard]] std::optional<Reply> CheckForwardable(const Config& config, Writer scratch) const;
 
   // The top Via with `received` and `rport` filled in (RFC 3261 18.2.1; RFC 3581 4).
@@ -46,7 +46,7 @@ struct Request {
   // All its Via lines, as a response must have them.
   void WriteVias(Writer& out) const;
 
-  // As `ComesFrom`, but looking through a dispatcher.
+  // Like `ComesFrom`, but for a request through a dispatcher it compares the real sender.
   [[nodiscard]] bool IsFrom(const Flow& peer) const {
     if (peer.origin != 0) return source.origin == peer.origin;
     return ComesFrom({.remote = sender(), .association = source.association}, peer);
@@ -79,16 +79,17 @@ struct Request {
   std::string_view from_tag;
   std::string_view to_tag;
   std::optional<uint32_t> max_forwards;
-  // Of the transaction (RFC 3261 17.2.3). ACK and CANCEL have that of their INVITE.
+  // The transaction's key (RFC 3261 17.2.3). ACK and CANCEL have the key of their INVITE.
   uint64_t key = 0;
-  // When it is read again for another attempt: the registration that its sender was found to have,
-  // or 0 for none. The handset may have moved since.
+  // Set when a stored request is read again: the key of the registration that its sender was found
+  // to have, or 0 for none. It is not looked up anew, since the handset may have moved.
   std::optional<uint64_t> registration;
-  uint64_t sighted = 0;  // With it: when the request last came, by `Context::sightings`.
-  mutable std::optional<Flow> contact_flow;  // To a handset's Contact, once that has been read.
+  // Set with `registration`: when the request last arrived, by `Context::sightings`.
+  uint64_t sighted = 0;
+  mutable std::optional<Flow> contact_flow;  // Caches the flow to a handset's Contact.
 
-  ParseError fatal;      // Refuses any request.
-  ParseError tolerable;  // Refuses an ordinary one.
+  ParseError fatal;      // An error for which any request is refused.
+  ParseError tolerable;  // An error for which only an ordinary request is refused.
 
  private:
   [[nodiscard]] bool IsStraightFromHandset(const Config& config) const;

@@ -25,11 +25,12 @@ struct DialogRoute {
 
 // The routes back to whoever sent the request that began a dialog: its Record-Route, in order.
 std::string_view WriteRoutesToSender(Writer& out, const Message& request);
-// Those with its Contact.
+// The route set and remote target that lead back to the sender of such a request.
 [[nodiscard]] inline DialogRoute RouteToSender(Writer& out, const Message& request) {
   return {ContactUri(request), WriteRoutesToSender(out, request)};
 }
-// The routes on to whoever answered it: the entries above ours, whose token names `call`, reversed.
+// The route set from us to the callee: the Record-Route entries above ours, reversed. Ours is the
+// one whose token names `call`.
 void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 
 // The route set of the caller itself: all of a response's Record-Route, reversed (12.1.2).
@@ -37,7 +38,7 @@ void WriteRoutesToCallee(Writer& out, const Message& response, uint64_t call);
 // What is left of a request's own Route and Request-URI once we have taken ours off (16.4).
 [[nodiscard]] DialogRoute RouteBeyondUs(Writer& out, const Message& request, uint64_t call);
 
-// The URI parameters of our own entry in such a request.
+// The URI parameters of our own Route entry, which a strict router moves to the Request-URI.
 [[nodiscard]] std::string_view OwnRouteParameters(const Message& request, uint64_t call);
 // All well-formed values of Route or Record-Route but ours, in order.
 void WriteRoutesOfOthers(Writer& out, const Message& message, HeaderId id, uint64_t call);
@@ -68,7 +69,7 @@ struct RouteEntry {
   std::string_view text;
   Uri uri;
 };
-// No more proxies can stand in a row.
+// Max-Forwards starts at 70, so no route set is longer.
 using RouteList = boost::container::static_vector<RouteEntry, 70>;
 
 // The entries that `WriteRoutesToCallee` writes, as they stand in the response. Returns the URI

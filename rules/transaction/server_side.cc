@@ -22,8 +22,9 @@ ServerTransaction* ServerSide::Open(const Request& request, bool from_handset) {
   return &transaction;
 }
 
-// A 100 can be made again from the request, and the callee itself repeats a 2xx to an INVITE. Over
-// a stream too it is needed, if the request is repeated on a new connection.
+// Where to keep a response for retransmission, or null. A 100 can be made again from the request,
+// and the callee itself repeats a 2xx to an INVITE. The others are kept even on a stream, since the
+// request may come again on a new connection.
 Blob* ServerSide::WhereToKeep(ServerTransaction& transaction, uint16_t status) {
   const bool is_2xx_to_invite = transaction.method == Method::kInvite && status / 100 == 2;
   const bool needed = status != 100 && !is_2xx_to_invite &&
@@ -64,7 +65,7 @@ void ServerSide::Advance(ServerTransaction& transaction, uint16_t status) {
   if (transaction.initial && transaction.priority == Priority::kEmergency &&
       context_.host.WatchesCalls())
     context_.host.OnOutcome(transaction.key, status);
-  // Each 2xx from a handset is checked against the request.
+  // Keep an INVITE to a handset: each 2xx gets its Via and Record-Route from the request.
   if (!transaction.to_handset || transaction.method != Method::kInvite || status >= 300) {
     table_.bytes.Release(transaction.request);
   }
@@ -132,7 +133,7 @@ void ServerSide::OnRepeat(ServerTransaction& transaction, const Request& request
       transaction.state == ServerTransaction::State::kAccepted)
     return;
   // RFC 4320 4.1 would have a non-INVITE wait longer for its 100. By then a P-CSCF would have given
-  // up on us while we were still trying PSAPs, and a dispatcher would have tried a sibling.
+  // up on us while we were still trying PSAPs, and a dispatcher would have tried another node.
   const bool reassure = transaction.method == Method::kInvite || request.triage.behind ||
                         (request.is_emergency() && !transaction.from_handset);
   if (!transaction.response.empty()) {
@@ -150,8 +151,8 @@ bool ServerSide::OnAck(ServerTransaction& transaction) {
   }
   transaction.state = ServerTransaction::State::kConfirmed;
   table_.bytes.Release(transaction.response);
-  // Timer I, drawn out to H's end when there were several attempts: a late answer to one of the
-  // earlier ones must find the transaction, and be hung up.
+  // Timer I, drawn out to the end of timer H when there were several attempts: a late 2xx to an
+  // earlier one must find the transaction, and be hung up.
   const bool sole_attempt = transaction.attempts == 0 || transaction.attempt == 0;
   const Duration timer_i = transaction.reply_to.reliable() ? Duration() : TimersOf(transaction).t4;
   Linger(transaction, sole_attempt ? timer_i : transaction.give_up - context_.now);

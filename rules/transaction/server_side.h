@@ -15,7 +15,7 @@ class ServerSide {
   ServerSide(Context& context, TransactionTable& table, Outbox& outbox, Reach& reach)
       : context_(context), table_(table), outbox_(outbox), reach_(reach) {}
 
-  // Call `MakeRoom` first. Null if that has found none for ordinary work.
+  // Call `MakeRoom` first. Null if there is still no room, which never happens to an emergency.
   [[nodiscard]] ServerTransaction* Open(const Request& request, bool from_handset);
 
   // Sends a response of our own. Without a transaction it is sent once and forgotten.
@@ -24,12 +24,13 @@ class ServerSide {
   // too large.
   [[nodiscard]] bool Relay(ServerTransaction& transaction, Editor& response, uint16_t status);
 
-  // A repeat or a CANCEL shows where the sender now waits for the response. False if that is no
-  // news.
+  // A retransmission or a CANCEL shows where the sender now waits for the response. Returns whether
+  // responses go to a new flow from here on.
   bool Follow(ServerTransaction& transaction, const Request& request);
-  // Its handset has been at `flow` in the same call, perhaps since.
+  // Redirects responses to `flow`, if the call saw the handset there later than the transaction
+  // did.
   void Follow(ServerTransaction& transaction, const Flow& flow, const Sighting& sighting);
-  // Where its responses go now.
+  // Where the transaction's responses go now.
   [[nodiscard]] const Flow& ReplyFlow(ServerTransaction& transaction);
 
   void OnRepeat(ServerTransaction& transaction, const Request& request);

@@ -36,8 +36,9 @@ void TransactionTable::Destroy(ClientTransaction& client) {
   clients.Destroy(client);
 }
 
-// An emergency too takes what is finished before it takes the reserve. Otherwise a burst of them
-// would leave a debt, and ordinary requests would be refused until they had paid it.
+// Even an emergency evicts finished records before it uses the reserve. Otherwise a burst of
+// emergencies would drain the reserve, and ordinary requests would be refused until it had
+// refilled.
 void TransactionTable::Evict(Priority priority, size_t new_transactions) {
   const auto evicts_for = [&](Priority claim) {
     return !HasRoom(claim, new_transactions) && EvictOne(claim, new_transactions);
@@ -48,7 +49,7 @@ void TransactionTable::Evict(Priority priority, size_t new_transactions) {
   }
 }
 
-// An emergency transaction that is displaced is not lost: its responses pass by their token.
+// An evicted emergency transaction does not lose its call: its responses pass by their token.
 bool TransactionTable::EvictOne(Priority priority, size_t new_transactions) {
   const bool lacks_bytes = bytes.available(priority) < kBytesPerMessage;
   const bool lacks_transactions = servers.available(priority) < new_transactions;

@@ -32,7 +32,7 @@ struct ServerTransaction : Record {
 
   State state = State::kProceeding;
   Method method = Method::kOther;
-  uint8_t attempt = kNoAttempt;  // The one whose responses go upstream.
+  uint8_t attempt = kNoAttempt;  // The attempt whose responses go upstream.
   uint8_t attempts = 0;
   uint8_t sibling_turn = 0;
   bool initial = false;
@@ -40,21 +40,21 @@ struct ServerTransaction : Record {
   bool from_handset = false;
   bool to_handset = false;
   bool fetching = false;
-  bool response_is_framed = true;  // The one that is kept has Content-Length.
-  bool is_excess = false;          // Until it is finished.
+  bool response_is_framed = true;  // The kept `response` has Content-Length.
+  bool is_excess = false;          // Came through `Lane::kExcess`, and is not yet finished.
   Stage stage = Stage::kDelivery;
   uint8_t lookup_count = 0;
   SessionOffer session;
   uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
-  uint32_t generation = 0;      // Of the configuration that `first_fetch` belongs to.
+  uint32_t generation = 0;      // The `Context::generation` in which `first_fetch` was set.
   Flow source;
   Flow reply_to;
-  Sighting handset;  // Of `reply_to`, if it is from a handset.
+  Sighting handset;  // When a handset was seen at `reply_to`.
   Blob request;      // As received, while a response may need it.
   Blob response;     // The last one sent, while it may be needed again.
   Stored<RoleData> role_data;
   Blob lookup_results;
-  uint64_t awaited_lookup = 0;  // Its key.
+  uint64_t awaited_lookup = 0;  // The key of the lookup in progress.
   TriedTargets tried;
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
@@ -89,10 +89,10 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   bool orphan = false;  // No server transaction waits for it: we made it, or abandoned it.
   bool cancel_wanted = false;
   bool cancel_sent = false;
-  bool stream_ended = false;      // Its next timer deals with that.
-  bool resent = false;            // On a new connection.
+  bool stream_ended = false;      // Its connection has ended. `OnTimer` deals with that.
+  bool resent = false;            // It has been sent again on a new connection.
   bool has_progressed = false;    // An INVITE has had more than 100 Trying since it was last sent.
-  bool reconnects_later = false;  // At `retransmit_at`.
+  bool reconnects_later = false;  // It will reconnect at `retransmit_at`.
   Flow flow;
   Sighting handset;
   Blob message;              // The request as sent. Once completed, its ACK.
@@ -101,13 +101,13 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   Time timeout_at = Time::max();
   Duration timeout{};
   Duration timeout_after_trying{};
-  Time written{};  // To a stream.
+  Time written{};  // When it was last written to a stream.
   Time give_up = Time::max();
   Duration interval{};
 };
 
-// Stands for the rest of an event, once room has been made for it. While one lives, transactions
-// may be held by pointer, so a debug build asserts that nobody evicts again.
+// A guard that `MakeRoom` returns, to be held for the rest of the event. While it lives,
+// transactions may be held by pointer, so a debug build asserts that nobody evicts again.
 class [[nodiscard]] Room {
  public:
   explicit Room(bool& is_open) : is_open_(is_open) {
@@ -138,7 +138,7 @@ class TransactionTable {
            bytes.available(priority) >= kBytesPerMessage;
   }
 
-  // Of the server transaction of that key, if there is one.
+  // The priority of the server transaction with that key, if there is one.
   [[nodiscard]] std::optional<Priority> PriorityOf(uint64_t key) const {
     const ServerTransaction* transaction = servers.Find(key);
     return transaction != nullptr ? std::optional(transaction->priority) : std::nullopt;

@@ -10,7 +10,7 @@ namespace {
 
 using TriedKeys = std::array<uint64_t, TriedTargets::kMaxCount>;
 
-// Returns how many there are.
+// Returns how many keys there are.
 size_t LoadKeys(const ByteStore& store, const Blob& blob, TriedKeys& keys) {
   store.CopyTo(blob, reinterpret_cast<char*>(keys.data()));
   return blob.size / sizeof keys[0];
@@ -18,7 +18,7 @@ size_t LoadKeys(const ByteStore& store, const Blob& blob, TriedKeys& keys) {
 
 }  // namespace
 
-// A connection that is gone and the port at which its peer takes another are one server.
+// A peer's own connection and a new one to its `reconnect_port` count as one server.
 uint64_t TriedTargets::KeyOf(Stage stage, std::string_view uri, std::string_view route,
                              const Flow& server) {
   const bool reconnects = server.reconnect_port != 0 && server.reconnect_port != Flow::kNoReconnect;

@@ -20,13 +20,13 @@ struct TriedTargets {
 
   [[nodiscard]] bool Has(const ByteStore& store, uint64_t key) const;
   void Add(ByteStore& store, uint64_t key, Priority priority);
-  // So that it is tried once more.
+  // Lets the last server be tried once more.
   void ForgetLast() {
     last = 0;
     --in_stage;
   }
 
-  uint64_t last = 0;  // Most requests have no other.
+  uint64_t last = 0;  // Kept inline, since most requests try only one server.
   Blob earlier;
   uint8_t count = 0;
   uint8_t in_stage = 0;
