@@ -39,7 +39,7 @@ void Admission::CountTolerated(const Request& request) {
 }
 
 void Admission::DecideInitial(const Request& request, Plan& plan, Disposition& disposition) {
-  // A call to a handset that is registered here has no other way.
+  // A draining node still takes calls to its registered handsets, which have no other Path.
   if (context_.draining && !request.is_emergency() && !request.triage.has_path) {
     disposition.reply = kDraining;
     return;

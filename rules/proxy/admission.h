@@ -1,5 +1,5 @@
 // Decides what is to become of a new request (RFC 3261 16.3 to 16.5). It opens no record and sends
-// nothing, so room can be made between the decision and the deed.
+// nothing, so the caller can make room before it acts on the decision.
 
 #ifndef BLUELIGHT_RULES_PROXY_ADMISSION_H_
 #define BLUELIGHT_RULES_PROXY_ADMISSION_H_
@@ -12,10 +12,10 @@ inline constexpr Reply kDraining = {503, Counter::kRefusedDraining, "the node is
 
 struct Disposition {
   enum class Action : uint8_t {
-    kRespond,          // With `reply`.
-    kAbsorb,           // It repeats an INVITE whose call has been answered.
-    kForwardInDialog,  // By `match`.
-    kForwardInitial,   // By the plan, as the call of `call_key`.
+    kRespond,          // Send `reply`.
+    kAbsorb,           // A retransmitted INVITE whose call has been answered.
+    kForwardInDialog,  // Forward in the dialog `match`.
+    kForwardInitial,   // Forward by the plan. The call's key is `call_key`.
   };
 
   Action action = Action::kRespond;

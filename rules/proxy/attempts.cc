@@ -9,7 +9,7 @@
 namespace bluelight {
 namespace {
 
-// With a tag that it does not know, the PSAP could answer 481 (RFC 3261 12.2.2).
+// Given a To tag that it does not know, the PSAP could respond with 481 (RFC 3261 12.2.2).
 void RemoveToTag(Editor& editor) {
   const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
   if (tag) editor.Remove(tag->text);
@@ -39,7 +39,7 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
   return failure;
 }
 
-// False while its name is being looked up.
+// False while the target's name is being looked up.
 bool Attempts::FindServers(const Request& request, const Target& target,
                            Destinations::Flows& flows) {
   if (!target.flow)
@@ -63,7 +63,7 @@ Duration Attempts::TimeoutFor(const Request& request, const Plan& plan, const Ta
                                                                             other.route, server)) &&
              !layer_.destinations.IsDead(server);
     };
-    // One whose name is still being looked up may be alive.
+    // A target whose name is still being looked up may be alive.
     if (!FindServers(request, other, flows) || std::ranges::any_of(flows, is_live_and_left))
       return target.timeout;
   }
@@ -82,7 +82,8 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
   token.attempt = transaction.attempts;
   guard_.SealVias(request, token);
   if (!request.to_tag.empty() && request.triage.emergency) RemoveToTag(work.editor);
-  // A request that makes no dialog has no use for it, but 5.11.2 step 9 makes no exception.
+  // A request that makes no dialog has no use for Record-Route, but TS 24.229 5.11.2 step 9 makes
+  // no exception.
   if (MakesDialog(request.method) || request.triage.emergency) {
     layer_.forwarder.AddRecordRoute(work.editor, DialogToken(context_, request, token, transaction),
                                     request.triage.call,

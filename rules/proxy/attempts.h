@@ -12,14 +12,14 @@ class Attempts {
   enum class Outcome : uint8_t {
     kSent,
     kAwaitsName,  // A target's name is being looked up.
-    kNoServer,    // All have been tried.
-    kTooLarge,    // For each that was left.
+    kNoServer,    // All servers have been tried.
+    kTooLarge,    // The request is too large for each server that was left.
   };
 
   Attempts(TransactionLayer& layer, CallTable& calls, const Roles& roles, PathGuard& guard)
       : context_(layer.context), layer_(layer), calls_(calls), roles_(roles), guard_(guard) {}
 
-  // To the best server that has not been tried, the dead ones last.
+  // Sends the request to the best server that has not been tried. Dead servers come last.
   [[nodiscard]] Outcome TryNext(Workspace& work, const Request& request, const Plan& plan,
                                 ServerTransaction& transaction);
 
@@ -28,7 +28,7 @@ class Attempts {
                                  Destinations::Flows& flows);
   [[nodiscard]] Duration TimeoutFor(const Request& request, const Plan& plan, const Target& target,
                                     const ServerTransaction& transaction);
-  // False if it is too large.
+  // False if the request is too large.
   [[nodiscard]] bool Send(Workspace& work, const Request& request, const Plan& plan,
                           const Target& target, const Flow& next, ServerTransaction& transaction);
   void Report(Workspace& work, const Request& request, const Plan& plan, const Target& target,

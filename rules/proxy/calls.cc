@@ -39,8 +39,8 @@ bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
   return calls_.available(priority) >= new_calls && bytes_.available(priority) >= kHeadroom;
 }
 
-// A call that loses its record goes on by its token. As with transactions, an emergency takes what
-// is finished before it takes the reserve.
+// A call that loses its record goes on by its token. As with transactions, an emergency evicts
+// finished records before it uses the reserve.
 bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
   if (HasRoom(Priority::kOrdinary, new_calls)) return true;
   Evict(Priority::kOrdinary, new_calls);
@@ -48,7 +48,7 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
   return HasRoom(priority, new_calls);
 }
 
-// Subscriptions stand at the front of their list.
+// `Open` puts ordinary subscriptions at the front of the eviction list, so only that is looked at.
 bool CallTable::MakeRoomFor(const Request& request) {
   LinkedList<Call, ByAge>& ordinary = calls_.OfClass(EvictionClass::kActiveOrdinary);
   for (size_t victims = 0; !MakeRoom(request.priority, 1); ++victims) {
@@ -104,7 +104,7 @@ void CallTable::Open(uint64_t key, const Request& request, const Flow& caller, c
   SetState(call, CallState::kTrying);
 }
 
-// The party that has sent a request that begins a dialog.
+// Stores the identity and route of the party that sent a request that begins a dialog.
 void CallTable::SetSender(const Call& call, Party& party, const Message& request) {
   Writer routes = routes_.NewWriter();
   party.text.Assign(bytes_, {request.Value(HeaderId::kFrom), RouteToSender(routes, request)},
@@ -206,8 +206,8 @@ void CallTable::OnFailure(Call& call, uint16_t status) {
     End(call, status == 487 ? CallState::kCancelled : CallState::kFailed);
 }
 
-// TS 24.229 5.2.8.2; RFC 3261 15.1.1. Most senders do not try again, so the call does not wait
-// long.
+// TS 24.229 5.2.8.2; RFC 3261 15.1.1. Most senders do not repeat a refused BYE, so the record is
+// then kept only briefly.
 void CallTable::OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                               Duration retry_after) {
   const TimerConfig& timers = context_.config->timers;

@@ -1,5 +1,6 @@
-// What we keep of each call (TS 24.229 5.2.6.3.3 step 8, 5.11.2 step 10): who the parties are and
-// the way to each. A later request follows this record, and not the route that it brings.
+// What we keep of each call (TS 24.229 5.2.6.3.3 step 8, 5.11.2 step 10): who the parties are, and
+// the route set and remote target of each. A later request follows this record, and not the route
+// that it brings.
 
 #ifndef BLUELIGHT_RULES_PROXY_CALLS_H_
 #define BLUELIGHT_RULES_PROXY_CALLS_H_
@@ -42,12 +43,13 @@ struct Dialog {
   // What the dialog is in use for (RFC 5057). It ends with the last of them.
   enum Usage : uint8_t { kSession = 1, kSubscription = 2 };
 
-  uint64_t tag = 0;  // The hash of the callee's.
+  uint64_t tag = 0;  // The hash of the callee's tag.
   Party callee;
-  uint64_t other_address = 0;  // The hash of one that it has answered from instead of its own.
+  // The hash of the address that the callee responded from, if that is not the one we sent to.
+  uint64_t other_address = 0;
   State state = State::kUnused;
   uint8_t usages = 0;
-  uint8_t flags = 0;  // The traits of the attempt that it came from.
+  uint8_t flags = 0;  // The `CallTraits` flags of the attempt that made it.
 };
 
 struct ByRegistration;
@@ -58,19 +60,20 @@ struct Call : Record, Linked<ByRegistration> {
   RoleKind role{};
   CallTraits traits;
   CallState state = CallState::kTrying;
-  std::optional<CallState> ending;  // After a BYE that was refused, unless more is heard of it.
+  // Set after a refused BYE: how the call ends unless more is heard of it.
+  std::optional<CallState> ending;
   bool has_role_data = false;
   bool is_session = false;  // It began with an INVITE, and not with a SUBSCRIBE or a REFER.
   bool answered = false;
-  bool awaits_last_notify = false;  // It is a subscription that has ended with its registration.
-  bool lost_a_dialog = false;       // There were more than `kMaxDialogs`.
+  bool awaits_last_notify = false;  // A subscription that has ended with its registration.
+  bool lost_a_dialog = false;       // There were more dialogs than `kMaxDialogs`.
   uint8_t answered_attempt = 0;
-  uint8_t pending = 0;       // Requests that are trying to set it up.
-  uint64_t transaction = 0;  // The one that did.
+  uint8_t pending = 0;       // How many initial requests are trying to set the call up.
+  uint64_t transaction = 0;  // The key of the transaction that set it up.
   uint64_t serial = 0;
-  uint64_t call_id = 0;  // Its keyed hash.
+  uint64_t call_id = 0;  // The keyed hash of the Call-ID.
   Time subscribed_until{};
-  Time session_ends{};  // If it has a session timer.
+  Time session_ends{};  // Zero without a session timer.
   Stored<CallText> text;
   Party caller;
   // At the P-CSCF: where the party that is a handset was last heard, in any of the dialogs.
@@ -87,8 +90,9 @@ class CallTable {
   // `on_change` is told when an emergency call changes its state. The call can still be described.
   CallTable(Context& context, std::function<void(const Call&)> on_change);
 
-  // The caller's address is part of the key, so a stranger cannot take over a call's record. So
-  // is which pass this is: a call between two of our handsets, or with a detour, passes us twice.
+  // The caller's address is part of the key, so a stranger cannot take over a call's record. The
+  // key also tells the two passes of a call apart: one between two of our handsets, or one that
+  // comes back from an EATF, passes us twice.
   [[nodiscard]] uint64_t KeyOf(uint64_t call_id_hash, std::string_view caller_tag,
                                const IpAddress& caller, RoleKind role, CallTraits traits) const {
     const bool second_pass =
@@ -110,15 +114,16 @@ class CallTable {
     return nullptr;
   }
 
-  // Evicts what it must to keep a message's head. No call may be held across this.
+  // Evicts calls until there is room for `new_calls` and for the texts of one message. No pointer
+  // to a call may be held across this.
   bool MakeRoom(Priority priority, size_t new_calls);
 
-  // For the call that a request begins. A session may displace subscriptions.
+  // Makes room for the call that a request begins. An INVITE may evict subscriptions.
   bool MakeRoomFor(const Request& request);
 
   // Call `MakeRoomFor` first.
   void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
-  // A 1xx or 2xx to the initial request, which went out with `branch`.
+  // Notes a 1xx or 2xx to the initial request, which went out with the Via token `branch`.
   void OnProgress(Call& call, const Message& response, const RoutingToken& branch,
                   const IpAddress& source);
   // A NOTIFY has begun a dialog, ahead of any 2xx or from another fork (RFC 6665 4.4.1).
@@ -126,16 +131,16 @@ class CallTable {
   // A target refresh has succeeded, and `message` is what that party sent for it.
   // Returns the new target, or nothing if it is the same.
   std::string_view Refresh(Call& call, Party& party, const Message& message);
-  // Puts off its expiry. `granted` is the time that a subscription has just been given.
+  // Puts off the call's expiry. `granted` is the time that a subscription has just been given.
   void Touch(Call& call, std::optional<Duration> granted = std::nullopt);
   // An initial request has failed.
   void OnFailure(Call& call, uint16_t status);
-  // A BYE has had its final response. One that is refused may be sent again after `retry_after`.
+  // A BYE has had its final response. A refused BYE may be sent again after `retry_after`.
   void OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                      Duration retry_after = {});
   void EndUsage(Call& call, Dialog& dialog, Dialog::Usage usage, bool by_caller);
   void End(Call& call, CallState how);
-  // TS 24.229 5.2.8.1.4. Only a handset that is still there may be told so by a last NOTIFY.
+  // TS 24.229 5.2.8.1.4. A last NOTIFY is let through only if the handset `is_still_there`.
   void EndSubscriptionsOf(uint64_t registration, bool is_still_there);
   // Another device has registered where the handset of that registration was.
   void OnFlowLost(uint64_t registration, const Endpoint& place);
@@ -145,7 +150,8 @@ class CallTable {
   // Each view lasts until the next call of the same function.
   [[nodiscard]] PartyText View(const Party& party);
   [[nodiscard]] RoleData RoleDataOf(const Call& call);
-  // Ends the views of the two above. Without `dialog`, the callee is that of its foremost dialog.
+  // Invalidates the views of `View` and `RoleDataOf`. Without `dialog`, the callee is that of the
+  // first confirmed dialog, or of the first early one if the call is unanswered.
   [[nodiscard]] CallInfo Describe(const Call& call, const Dialog* dialog = nullptr);
 
   void RunTimers(Priority priority, size_t& budget);

@@ -38,7 +38,8 @@ bool DialogMatcher::Match(const Request& request, DialogMatch& match) const {
     match.dialog = calls_.FindDialog(*match.call, from_caller ? request.to_tag : request.from_tag);
   }
   if (request.triage.has_token) {
-    // The dialog is another node's, and our record is of an attempt that lost to it.
+    // The dialog was set up through another engine, and our record is of an attempt that lost to
+    // it.
     if (match.dialog == nullptr && token.epoch != context_.epoch) match.call = nullptr;
     return true;
   }
@@ -59,16 +60,17 @@ bool DialogMatcher::ComesFromItsParty(const Request& request, const DialogMatch&
   const bool is_hop_before = token.upstream.origin != 0 ? request.IsFrom(token.upstream)
                                                         : request.sender() == token.upstream.remote;
   if (request.trusted) return from_caller || !is_hop_before;
-  // The next hop may have answered from another address, or have handed the call to a server that
-  // it named in its answer.
+  // The next hop may have responded from another address, or have handed the call to a server that
+  // it named in its response.
   if (from_caller || match.dialog == nullptr) return false;
   if (match.dialog->other_address == context_.signer.Hash(request.sender().address)) return true;
   return request.IsFrom(layer_.agent.FlowAlong(calls_.View(match.dialog->callee).route,
                                                token.downstream, token.priority));
 }
 
-// Only the handset knows its dialog, so that and its address will do when a NAT has moved it. But a
-// registration says more: that it has a new address, or that the sender is its neighbour.
+// Only the handset knows its dialog, so the right dialog from the right address is enough, even
+// from a new port. A registration overrides that: it can show that the handset has a new address,
+// or that the sender is another device behind the same NAT.
 bool DialogMatcher::ComesFromItsHandset(const Request& request, const Call* call,
                                         bool from_its_address) const {
   if (call == nullptr) return from_its_address;
@@ -76,7 +78,7 @@ bool DialogMatcher::ComesFromItsHandset(const Request& request, const Call* call
   const bool from_its_flow = request.source.remote == known.remote &&
                              request.source.transport == known.transport &&
                              request.source.origin == 0 && request.IsFrom(known);
-  // A Contact may bring the proof that moves its registration to where its call is already.
+  // A request with a Contact goes on to `Recognise`, which may move the registration to this flow.
   if (from_its_flow && request.message.Find(HeaderId::kContact) == nullptr) return true;
   const Registrations::Relation relation =
       layer_.reach.Recognise(request, call->handset.sighting.registration);

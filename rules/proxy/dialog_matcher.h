@@ -22,7 +22,7 @@ struct DialogMatch {
     return call != nullptr ? call->handset.sighting.registration : 0;
   }
 
-  RoutingToken token;  // The call's, with the direction of this request.
+  RoutingToken token;  // The call's token, with the direction of this request.
   Call* call = nullptr;
   Dialog* dialog = nullptr;
 };
@@ -36,7 +36,8 @@ class DialogMatcher {
   [[nodiscard]] bool Match(const Request& request, DialogMatch& match) const;
   [[nodiscard]] bool ComesFromItsParty(const Request& request, const DialogMatch& match);
   [[nodiscard]] bool IsOver(const DialogMatch& match) const;
-  // It is for a handset whose flow another device has taken, and which has not been seen since.
+  // Whether the request is for a handset whose flow another device has taken, and which has not
+  // been seen since.
   [[nodiscard]] bool IsOutOfReach(const DialogMatch& match) const;
 
  private:

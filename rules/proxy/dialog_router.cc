@@ -117,7 +117,7 @@ void DialogRouter::EditForRole(Workspace& work, const Request& request, const Di
   Role& role = roles_[request.role];
   role.EditInDialog(request, call, work.editor);
   if (transaction != nullptr) AskForSessionInterval(context_, role, *transaction, work.editor);
-  // The call will be over by the time that the response needs it.
+  // Keep the role data with the BYE: the call's record has ended when the response needs it.
   if (transaction != nullptr && request.method == Method::kBye)
     transaction->role_data.Assign(layer_.table.bytes, call.role_data, work.scratch,
                                   request.priority);

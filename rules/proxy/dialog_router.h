@@ -24,13 +24,14 @@ class DialogRouter {
         guard_(guard),
         responder_(responder) {}
 
-  // The response to a request that may not go on. Its dialog has been matched.
+  // The response that refuses a request in a matched dialog. Nothing if the request may go on.
   [[nodiscard]] std::optional<Reply> Check(Workspace& work, const Request& request,
                                            DialogMatch& match);
-  // An ACK has no transaction.
+  // `transaction` is null for an ACK.
   void Forward(Workspace& work, const Request& request, const DialogMatch& match,
                ServerTransaction* transaction);
-  // For a request whose next hop has not responded. Returns whether it has been sent again.
+  // Sends a request whose next hop has not responded to a sibling node (siblings.h). Returns
+  // whether it did.
   [[nodiscard]] bool TrySibling(Workspace& work, ServerTransaction& transaction);
 
  private:

@@ -20,8 +20,8 @@ std::optional<Duration> GrantedTime(const Message& message) {
 
 }  // namespace
 
-// It may have had to open a new connection, or its NAT may have moved it. Without either, and
-// without `rport`, a request shows nothing that its Contact has not.
+// The handset may have had to open a new connection, or its NAT may have moved it. Without either,
+// and without `rport`, a request shows nothing that its Contact has not.
 void DialogTracker::FollowHandset(Call& call, const Request& request) {
   auto& [flow, sighting, is_lost] = call.handset;
   const Flow& source = request.reply_to;

@@ -19,15 +19,16 @@ class DialogTracker {
   // Any NOTIFY may begin a dialog of its subscription. Returns whether this one is the last of a
   // subscription that has ended with its registration, which is let through.
   [[nodiscard]] bool NoteNotify(const Request& notify, DialogMatch& match);
-  // For one that is being passed on in a dialog that we have a record of.
+  // Notes a request that is being forwarded in a dialog that we have a record of.
   void NoteRequest(const Request& request, const DialogMatch& match);
-  // Returns the call, unless it is over. Its record may have outlived the transaction's.
+  // Updates the response's call, and returns it unless it is over. The call's record may have
+  // outlived the transaction.
   Call* NoteResponse(Workspace& work, const Response& response);
   // We have ended a request of that call with a final response of our own.
   void NoteOwnResponse(Call& call, const Request& request, const ServerTransaction& transaction,
                        uint16_t status);
 
-  // 0 if it cannot be told.
+  // The key of the response's call, or 0 if that cannot be told.
   [[nodiscard]] uint64_t KeyOfCall(const Response& response) const;
 
  private:

@@ -14,19 +14,20 @@ constexpr Reply kAlive = {
     .status = 200,
     .headers = "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, MESSAGE, OPTIONS, INFO\r\n"};
 
-// RFC 3261 17.1.3 asks only for the branch, and a PSAP may well have several addresses.
+// Whether a response may come from that source. RFC 3261 17.1.3 matches only the Via branch, and a
+// PSAP may well have several addresses.
 bool MayRespond(const Config& config, const Triage& triage, const Flow& source) {
   const RoutingToken& token = triage.token;
   return ComesFrom(source, token.downstream) || triage.is_from_psap ||
          (!token.downstream_is_handset() && config.Trusts(source.remote));
 }
 
-// Fills in its CSeq and method. False if it is of no use.
+// Fills in the response's CSeq and method. False if the response is unusable.
 bool ReadResponse(Response& response) {
   const Message& message = response.message;
   if (message.fatal_error() || !message.ReadFirst(HeaderId::kCSeq, response.cseq)) return false;
   response.method = IdentifyMethod(response.cseq.method);
-  // A failure that cannot go upstream still ends its attempt. Any other is as if it never came.
+  // With no Via below ours, a failure still ends its attempt. A 101 to 299 is dropped.
   return response.EndsHere() || response.status() == 100 || response.status() >= 300 ||
          response.HasViaBelowOurs();
 }
@@ -89,7 +90,7 @@ void Dispatch::OnNewRequest(Workspace& work, Request& request) {
   } else if (next.action == Action::kForwardInitial) {
     ForwardInitial(work, request, plan, next.call_key);
   } else {
-    // Where there is room it is remembered, and repeated until it is acknowledged.
+    // If there is room, the response gets a transaction, which retransmits it as needed.
     responder_.Report(request, *next.reply);
     layer_.server.Respond(request, *next.reply, layer_.server.Open(request, !request.trusted));
   }
@@ -154,7 +155,7 @@ void Dispatch::OnAck(Workspace& work, Request& request) {
   ForwardInDialog(work, request, match);
 }
 
-// RFC 3261 16.10. The 200 needs no state of its own: the INVITE's outlives any repeat.
+// RFC 3261 16.10. The 200 needs no transaction: the INVITE's outlives any retransmitted CANCEL.
 void Dispatch::OnCancel(Workspace& work, const Request& request) {
   // The CANCEL of a PSAP's callback does not show its priority.
   const Room room =
@@ -177,7 +178,7 @@ void Dispatch::FollowSender(ServerTransaction& transaction, const Request& reque
   if (!transaction.from_handset) return;
   if (transaction.method == Method::kRegister && (has_moved || request.source.reliable()) &&
       !LosesTls(transaction.source, request.source)) {
-    // The binding is made where the handset is now, or else may follow it there.
+    // The 200 will bind the handset where it is now. A binding that exists may follow it there.
     transaction.source = request.source;
     transaction.handset = layer_.reach.Now(transaction.handset.registration);
     std::ignore = layer_.reach.Recognise(request, transaction.handset.registration);
@@ -194,7 +195,7 @@ bool Dispatch::IsProbe(const Request& request) const {
          context_.config->IsOwnUri(start.uri, request.role);
 }
 
-// Those who send more than their share may have only so many requests in progress between them.
+// All sources that are over their emergency rate may together hold an eighth of the transactions.
 bool Dispatch::IsFlood(const Request& request) const {
   return request.triage.lane == Lane::kExcess &&
          layer_.table.excess_in_progress >= context_.config->limits.transactions / 8;

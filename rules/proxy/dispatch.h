@@ -36,7 +36,7 @@ class Dispatch {
   void FollowSender(ServerTransaction& transaction, const Request& request);
   [[nodiscard]] bool IsFlood(const Request& request) const;
   [[nodiscard]] bool IsProbe(const Request& request) const;
-  // Tells the host, and keeps no state.
+  // Responds without a transaction, and reports the decision to the host.
   void RespondOnce(const Request& request, const Reply& reply);
   // Opens the server transaction of a request that will be passed on, or refuses the request.
   [[nodiscard]] ServerTransaction* Open(const Request& request, bool from_handset,

@@ -45,7 +45,7 @@ void Failover::Settle(const Request& request, const TargetSearch::Result& result
                       ServerTransaction& transaction) {
   if (!result.has_ended()) return;
   Reply reply = *result.reply;
-  // It has had 100 Trying, so it can no longer be dropped.
+  // The request may have had 100 Trying, so it can no longer be dropped silently.
   if (reply.is_drop()) reply = {403, reply.counter, reply.cause};
   // The role may know a more helpful response than ours.
   if (result.outcome == TargetSearch::Outcome::kNoServer)
@@ -80,7 +80,7 @@ Failover::Attempt::Attempt(const ClientTransaction& client)
 }
 
 // A request inside a dialog may have gone to anybody, so its server is suspected only if a sibling
-// has taken the request over.
+// node has taken the request over.
 std::optional<Suspect> Failover::OnLapse(Workspace& work, const Attempt& attempt, Lapse lapse) {
   ServerTransaction* transaction = layer_.table.servers.Find(attempt.transaction);
   bool counts = (attempt.suspect && attempt.suspect->failed_probe) ||
@@ -115,7 +115,7 @@ std::optional<Suspect> Failover::OnTransportError(Workspace& work, ClientTransac
   }
   context_.counters.Add(Counter::kDroppedUndeliverable);
   const Attempt attempt(client);
-  // One that has been written before may be ringing, and stays to be cancelled.
+  // A request that was sent on an earlier connection may be ringing, so it stays to be cancelled.
   if (!client.resent || client.orphan) layer_.table.Destroy(client);
   return OnLapse(work, attempt, Lapse::kUnreachable);
 }

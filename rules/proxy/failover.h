@@ -1,5 +1,5 @@
-// What follows when an attempt fails, times out or cannot be delivered (RFC 3261 16.8, 16.9; RFC
-// 3263 4.3): the next target, a sibling node, or a final response of our own.
+// What follows when an attempt fails, times out or cannot be delivered (RFC 3261 16.8, 16.9;
+// RFC 3263 4.3): the next target, a sibling node, or a final response of our own.
 
 #ifndef BLUELIGHT_RULES_PROXY_FAILOVER_H_
 #define BLUELIGHT_RULES_PROXY_FAILOVER_H_
@@ -16,7 +16,7 @@ enum class Lapse : uint8_t {
   kUnreachable,
 };
 
-// A server that has not responded at all, for the prober to look into.
+// A server that has not responded at all, and is to be reported to the prober.
 struct Suspect {
   Flow flow;
   bool failed_probe = false;
@@ -38,22 +38,23 @@ class Failover {
   void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
     Settle(request, search_.Begin(work, request, transaction, plan), transaction);
   }
-  // Goes on with one that has been waiting for a name, or for the fetch that has brought `fetched`.
+  // Goes on with a request that has been waiting for a DNS answer, or for the fetch that has
+  // brought `fetched`.
   void Resume(Workspace& work, ServerTransaction& transaction, std::string_view fetched = {});
 
-  // These two are for the current attempt of a transaction that is proceeding. They return whether
-  // the request has been spared the failure, by another attempt or by a response of the role's. If
-  // not, a failed response is still to be passed on, but a lapse has been dealt with.
+  // These two handle a failure of the current attempt of a proceeding transaction. They return true
+  // if another attempt or a response of the role's has taken its place. If not, the caller of
+  // `Recover` must still relay the failure, whereas `OnLapse` has done all that is needed.
   [[nodiscard]] bool Recover(Workspace& work, ServerTransaction& transaction, Failure failure,
                              std::string_view response = {});
   bool OnLapse(Workspace& work, ServerTransaction& transaction, Lapse lapse);
 
   [[nodiscard]] std::optional<Suspect> OnTimer(Workspace& work, ClientTransaction& client);
-  // No stream can carry the request.
+  // The request could not be delivered on a stream.
   [[nodiscard]] std::optional<Suspect> OnTransportError(Workspace& work, ClientTransaction& client);
 
  private:
-  // What is needed of a client transaction after a lapse, when its record may be gone.
+  // A copy of what `OnLapse` needs of a client transaction, whose record may be gone by then.
   struct Attempt {
     explicit Attempt(const ClientTransaction& client);
 
@@ -64,7 +65,7 @@ class Failover {
 
   [[nodiscard]] std::optional<Suspect> OnLapse(Workspace& work, const Attempt& attempt,
                                                Lapse lapse);
-  // Responds, if the search has ended.
+  // Sends the search's final response, if the search has ended.
   void Settle(const Request& request, const TargetSearch::Result& result,
               ServerTransaction& transaction);
   void End(const Request& request, const Reply& reply, ServerTransaction& transaction);

@@ -9,7 +9,7 @@ namespace bluelight {
 
 struct Failure {
   enum class Cause : uint8_t {
-    kResponse,     // A final one other than 2xx.
+    kResponse,     // A final response other than 2xx.
     kTimeout,      // No final response came in time.
     kUnreachable,  // There was a transport error, or no server to send to.
   };
@@ -18,7 +18,7 @@ struct Failure {
   [[nodiscard]] constexpr bool is_unreachable() const { return cause == Cause::kUnreachable; }
 
   Cause cause;
-  uint16_t status = 0;  // Of the response, if there was one.
+  uint16_t status = 0;  // The response's status, if there was one.
 };
 
 }  // namespace bluelight

@@ -18,7 +18,7 @@ namespace bluelight {
 
 class Lookups {
  public:
-  // The keys of those that are made by a SIP request. That of a fetch is a hash of it.
+  // The keys of the lookups at an EATF and at an LRF. The key of a fetch is a hash of its request.
   static constexpr uint64_t kDetour = 1;
   static constexpr uint64_t kRedirection = 2;
 
@@ -50,13 +50,14 @@ class Lookups {
     awaited = key;
     return std::nullopt;
   }
-  // Whether the role has got as far as the newest result, for the first time. What it meets from
-  // there on has not been counted in an earlier run.
+  // Whether this is the role's first run with the newest result, and it has read that result. From
+  // there on it may raise counters: no earlier run has got so far.
   [[nodiscard]] bool is_news() const { return !again && has_last_; }
 
   bool again = false;    // The role has been run with these same results before.
-  uint64_t awaited = 0;  // The key of the one that is to be made next.
-  // Set by the role if that one is a fetch. Its timeout counts from the request's first fetch.
+  uint64_t awaited = 0;  // The key of the lookup that is to be made next.
+  // Set by the role if the awaited lookup is a fetch. Its timeout counts from the request's first
+  // fetch.
   std::optional<FetchRequest> fetch;
 
  private:

@@ -8,7 +8,7 @@
 
 namespace bluelight {
 
-// For our Via. The caller adds the attempt and the traits of the call.
+// The token for our Via. The attempt and the call's traits are still to be filled in.
 [[nodiscard]] inline RoutingToken BranchToken(const Context& context, const Request& request,
                                               const Flow& next) {
   return {.id = request.key,
@@ -26,7 +26,7 @@ namespace bluelight {
   return *request.contact_flow;
 }
 
-// For our Record-Route entry in an initial request that goes out with `branch`.
+// The token for our Record-Route entry, in an initial request whose Via has `branch`.
 [[nodiscard]] inline RoutingToken DialogToken(const Context& context, const Request& request,
                                               const RoutingToken& branch,
                                               const ServerTransaction& transaction) {

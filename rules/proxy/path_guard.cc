@@ -9,7 +9,8 @@ std::string_view PathGuard::SealFor(const Request& request, const RoutingToken& 
   return branch.downstream_is_handset() ? seal_.MakeFor(call, request.message) : "";
 }
 
-// Only in an emergency does a handset's response pass without its transaction.
+// Puts a digest of the Vias into our branch, to check the handset's response by. Only an emergency
+// needs it: no other response of a handset passes without its transaction.
 void PathGuard::SealVias(const Request& request, RoutingToken& branch) const {
   if (branch.downstream_is_handset() && request.is_emergency())
     branch.epoch = DigestOfVias(context_.signer, request.message, 0);
@@ -82,7 +83,7 @@ bool PathGuard::RestorePathBySeal(Workspace& work, const Response& response) {
   const Message& message = response.message;
   const RoutingToken& branch = response.token;
   work.editor.RemoveFirstValue(HeaderId::kVia);
-  if (branch.epoch == 0) return true;  // Of release 0.1.0.
+  if (branch.epoch == 0) return true;  // A token of release 0.1.0.
   if (branch.epoch != DigestOfVias(context_.signer, message, 1)) return false;
   if (!response.BeginsDialog()) return true;
 

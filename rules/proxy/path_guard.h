@@ -16,15 +16,16 @@ class PathGuard {
  public:
   explicit PathGuard(TransactionLayer& layer) : context_(layer.context), layer_(layer) {}
 
-  // The URI parameter for our Record-Route entry, in a request that goes out with `branch`. It is
-  // empty unless that goes to a handset. `call` is the call's key.
+  // The `seal` parameter for our Record-Route entry, in a request whose Via has `branch`. Empty
+  // unless the request goes to a handset. `call` is the call's key.
   [[nodiscard]] std::string_view SealFor(const Request& request, const RoutingToken& branch,
                                          uint64_t call);
   void SealVias(const Request& request, RoutingToken& branch) const;
-  // For a response that begins a dialog, on its way to a handset.
+  // Adds the seal to a response that begins a dialog, on its way to a handset.
   void SealResponse(Editor& response, uint64_t call) { seal_.AddTo(response, call); }
 
-  // Whether a handset's ordinary request, of a call that we have no record of, fails its seal.
+  // Whether a handset has changed the route of an ordinary request: we have no record of its call,
+  // and its Route or Request-URI does not match the seal.
   [[nodiscard]] bool IsSteered(Workspace& work, const Request& request, const DialogMatch& match);
   // As much of the route that a handset's request brings as its seal vouches for.
   [[nodiscard]] DialogRoute SealedRoute(const Request& request, const DialogMatch& match,

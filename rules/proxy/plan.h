@@ -20,17 +20,18 @@ struct Target {
         .uri = hop.uri, .route = hop.route, .destination = hop.destination(), .timeout = timeout};
   }
 
-  std::string_view uri;    // To report it by.
+  std::string_view uri;    // Names the target in reports.
   std::string_view route;  // For the role: the Route value that leads there.
   Destination destination;
-  std::optional<Flow> flow;  // Instead of the destination, for a handset.
-  // How long a server may be silent before the next is tried. Zero leaves it to timers B and F.
+  std::optional<Flow> flow;  // For a handset: used instead of `destination`.
+  // How long to wait for `sign_of_life` before the next server is tried. Zero leaves it to timers B
+  // and F.
   Duration timeout{};
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   Duration timeout_after_trying{};  // For `kTryingThenRinging`.
-  bool last_resort = false;         // With no live server after it, it gets all the time there is.
-  uint8_t flags = 0;                // Added to the plan's traits.
-  std::optional<std::string_view> request_uri;  // For the role: one to replace the received one.
+  bool last_resort = false;         // No timeout applies if no live server is left after it.
+  uint8_t flags = 0;                // `CallTraits` flags, added to the plan's.
+  std::optional<std::string_view> request_uri;  // For the role: a new Request-URI.
   // For the role: the headers that a redirect server has embedded in its Contact, still escaped.
   std::string_view embedded_headers;
 };
@@ -44,7 +45,7 @@ struct Plan {
 
   Lookups lookups;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
-  uint64_t registration = 0;  // The key of the handset's, if it has one.
+  uint64_t registration = 0;  // The key of the handset's registration, or 0.
 
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
   Stage stage = Stage::kDelivery;
@@ -53,12 +54,12 @@ struct Plan {
 
   // What the role has found out for its own edits.
   std::optional<std::string_view> identities;  // A registered caller's, as in P-Associated-URI.
-  std::string_view geolocation;                // The value that has decided the targets, if any.
-  const Message* redirection = nullptr;        // The 3xx that has named them, if any.
+  std::string_view geolocation;          // The Geolocation value that chose the targets, if any.
+  const Message* redirection = nullptr;  // The 3xx that named the targets, if any.
 
   Writer room;  // For the texts that the role makes for this plan.
 
-  // As in `Decision`.
+  // Reported to the host in the `Decision` fields of the same names.
   std::string_view located_by;
   std::optional<std::array<double, 2>> position;
   std::string_view reason;

@@ -36,7 +36,8 @@ void Proxy::Receive(const Message& message, const Triage& triage, const Flow& so
   }
 }
 
-// With Retry-After, the sender would keep its emergency calls away from us too (RFC 3261 21.5.4).
+// The 503 has no Retry-After, or the sender would keep its emergency calls away from us too
+// (RFC 3261 21.5.4).
 void Proxy::Shed(const Message& message, const Triage& triage, const Flow& source) {
   if (message.is_request() && message.Find(HeaderId::kVia) != nullptr) {
     const Request request(context_, message, triage, source);

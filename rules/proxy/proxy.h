@@ -23,7 +23,7 @@ class Proxy {
 
   void Attach(RoleKind kind, Role& role) { roles_.Attach(kind, role); }
 
-  // The events. `Engine` explains them.
+  // The events. The functions of `Engine` that call these describe them.
   void Receive(const Message& message, const Triage& triage, const Flow& source);
   void Shed(const Message& message, const Triage& triage, const Flow& source);
   void OnUndeliverable(const Message& message, const Flow& flow, Priority sent_as);
@@ -39,8 +39,9 @@ class Proxy {
   [[nodiscard]] Prober& prober() { return prober_; }
 
  private:
-  // Makes room, and gives `deal` the client transaction of that key, or null if it is gone. A
-  // server that this finds silent is probed afterwards, as an event of its own.
+  // Makes room, and gives `deal` the client transaction of that key, or null if it is gone. If
+  // `deal` returns a suspect server, the prober is told afterwards, since a probe makes its own
+  // room.
   template <typename Deal>
   void WithClient(uint64_t key, Priority priority, Deal deal);
 
@@ -51,7 +52,7 @@ class Proxy {
   Prober prober_{context_, layer_.table, layer_.destinations, layer_.client, layer_.agent};
   Workspace work_{context_, layer_.table.bytes};
 
-  // Each uses only those above it.
+  // Each of these parts uses only those above it.
   DialogMatcher matcher_{layer_, calls_};
   DialogTracker tracker_{layer_, calls_};
   PathGuard guard_{layer_};

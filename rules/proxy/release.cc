@@ -77,7 +77,8 @@ bool Release::ReleaseCall(Workspace& work, uint64_t key) {
   return true;
 }
 
-// As TS 24.229 5.2.8.1.2: each party gets what the other would have sent, edited as that would be.
+// Following TS 24.229 5.2.8.1.2, each party gets the BYE that the other would have sent, with the
+// role's usual edits.
 void Release::SendBye(Workspace& work, const Call& call, const Dialog& dialog,
                       Direction direction) {
   const CallInfo info = calls_.Describe(call, &dialog);

@@ -19,11 +19,11 @@ class Release {
         tracker_(tracker),
         responder_(responder) {}
 
-  // For a 2xx to an INVITE that is not to reach the caller.
+  // Sends ACK and BYE for a 2xx to an INVITE that must not reach the caller.
   void HangUp(const Response& answer);
 
-  // As `Engine::Release`. Each request that they send is an event of its own, and makes its own
-  // room.
+  // These two implement `Engine::Release`. They may evict transactions for each request that they
+  // send, so the caller must hold none.
   size_t ReleaseCalls(Workspace& work, RoleKind role, std::string_view call_id);
   bool ReleaseCall(Workspace& work, uint64_t key);
 

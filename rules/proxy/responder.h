@@ -23,7 +23,7 @@ class Responder {
     work.WithOriginal(transaction,
                       [&](const Request& request) { Fail(request, reply, transaction); });
   }
-  // The same for one whose attempt may still be going on. A late 2xx to that will be hung up.
+  // Like `Fail`, but first abandons the current attempt. A late 2xx to that will be hung up.
   void Abort(Workspace& work, const Reply& reply, ServerTransaction& transaction);
 
  private:

@@ -15,7 +15,7 @@ struct Response {
   [[nodiscard]] bool BeginsDialog() const {
     return token.direction == Direction::kInitial && MakesDialog(method) && status() < 300;
   }
-  // It is to a request that we made ourselves.
+  // Whether it responds to a request that we made ourselves.
   [[nodiscard]] bool EndsHere() const {
     return method == Method::kCancel || token.direction == Direction::kOwn;
   }

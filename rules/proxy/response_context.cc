@@ -18,7 +18,7 @@ void ResponseContext::OnResponse(Workspace& work, const Response& response) {
   if (token.direction == Direction::kOwn && has_client && status >= 200)
     roles_[response.role].OnOwnResponse(token.id, response.message);
 
-  // Whatever a redirect server says meanwhile, the caller's phone is not yet ringing anywhere.
+  // A redirect server's provisional response is not relayed: no phone is ringing yet.
   const bool is_noise = status == 100 || (status < 200 && transaction != nullptr &&
                                           transaction->stage == Stage::kRedirect);
   if (response.EndsHere() || is_noise) return;
@@ -84,8 +84,8 @@ void ResponseContext::WhenFinished(Workspace& work, const Response& response) {
   }
 }
 
-// As after a restart. A 2xx to an INVITE goes on by its token, and so does any response of an
-// emergency call.
+// The transaction is gone, as after a restart. A 2xx to an INVITE goes on by its token, and so does
+// any response of an emergency call.
 void ResponseContext::WithoutTransaction(Workspace& work, const Response& response,
                                          bool was_abandoned) {
   const RoutingToken& token = response.token;

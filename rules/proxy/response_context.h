@@ -31,7 +31,7 @@ class ResponseContext {
   void OnCancel(Workspace& work, ServerTransaction& transaction, const Message& cancel);
 
  private:
-  // One for each state of the server transaction.
+  // `OnResponse` calls one of these three, by the state of the server transaction.
   void WhileProceeding(Workspace& work, const Response& response);
   void WhenFinished(Workspace& work, const Response& response);
   void WithoutTransaction(Workspace& work, const Response& response, bool was_abandoned);

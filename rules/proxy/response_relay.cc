@@ -45,7 +45,8 @@ void ResponseRelay::Relay(Workspace& work, const Response& response) {
   context_.counters.Add(sent ? Counter::kSentResponse : Counter::kDroppedTooLarge);
 }
 
-// Without its transaction it goes by its token, or to where the call's handset has moved since.
+// Without its transaction a response goes by its token, or to where the call's handset has moved
+// since.
 Flow ResponseRelay::UpstreamFlow(const Response& response, const Call* call) {
   if (response.transaction != nullptr) return layer_.server.ReplyFlow(*response.transaction);
   Flow next = response.token.upstream;

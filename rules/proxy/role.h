@@ -18,14 +18,16 @@ struct Call;
 
 // What a role is told of the call that a response, or a request inside a dialog, belongs to.
 struct CallContext {
-  Direction direction = Direction::kInitial;  // Of the request, also for its response.
+  // The direction of the request, also for its response.
+  Direction direction = Direction::kInitial;
   Priority priority = Priority::kOrdinary;
   CallTraits traits;
-  bool from_handset = false;  // These two are of the message itself.
+  bool from_handset = false;  // This and `to_handset` describe the message itself.
   bool to_handset = false;
   RoleData role_data;   // Empty if the record is gone.
-  uint64_t serial = 0;  // That of the call's plan, or 0 likewise.
-  // What the role writes here replaces the charging vector in its data. Null if there is no record.
+  uint64_t serial = 0;  // The `Plan::serial` of the call, or 0 if the record is gone.
+  // What the role writes here replaces the charging vector in the call's role data. Null if there
+  // is no record.
   Writer* new_charging_vector = nullptr;
 };
 
@@ -33,43 +35,43 @@ class Role {
  public:
   virtual ~Role() = default;
 
-  // Answers a request that is for the role itself as a user agent, in a dialog or not.
+  // Responds to a request that is for the role itself as a user agent, in a dialog or not.
   [[nodiscard]] virtual std::optional<Reply> Serve(const Request& /*request*/) {
     return std::nullopt;
   }
-  // A final response to a request that it sent through `Agent`. It may send nothing from here.
+  // A final response to a request that the role sent through `Agent`. Send nothing from here.
   virtual void OnOwnResponse(uint64_t /*id*/, const Message& /*response*/) {}
-  // One of its emergency calls has changed its state. It may send nothing from here.
+  // One of the role's emergency calls has changed its state. Send nothing from here.
   virtual void OnCallChange(const Call& /*call*/) {}
 
-  // Fills the plan of an initial request, or answers it.
+  // Fills the plan of an initial request, or returns a response to it.
   [[nodiscard]] virtual std::optional<Reply> Admit(const Request& request, Plan& plan) = 0;
 
   // The rest is for a role that passes requests on.
 
-  // Its own edits for one attempt, Route among them.
+  // Makes the role's edits for one attempt, Route among them.
   virtual void EditAttempt(const Request& /*request*/, const Plan& /*plan*/,
                            const Target& /*target*/, const Flow& /*next*/, Editor& /*editor*/) {}
   // Whether a failure calls for the next target.
   [[nodiscard]] virtual bool TriesNextAfter(const Request& /*request*/, Failure /*failure*/) {
     return false;
   }
-  // An answer of its own for when the last attempt has failed.
+  // The role's own response, if it has one, for when the last attempt has failed.
   [[nodiscard]] virtual std::optional<Reply> Conclude(const Request& /*request*/,
                                                       Failure /*failure*/) {
     return std::nullopt;
   }
 
-  // Its response to an emergency request that the proxy cannot take on, for the cause in `refusal`.
+  // The response to an emergency request that the proxy cannot take on, for the cause in `refusal`.
   [[nodiscard]] virtual Reply RefuseEmergency(const Request& /*request*/, const Reply& refusal) {
     return refusal;
   }
 
-  // Told of the 2xx to a REGISTER that it sent on `next`.
+  // Called with the 2xx to a REGISTER that the role forwarded on `next`.
   virtual void OnRegistered(const Request& /*request*/, const Message& /*response*/,
                             const Flow& /*next*/) {}
 
-  // The session timer that it asks for, in seconds (RFC 4028 8). 0 for none.
+  // The session timer that the role asks for, in seconds (RFC 4028 8). 0 for none.
   [[nodiscard]] virtual uint32_t SessionInterval() const { return 0; }
   // Adds the nodes that can stand in for the next hop of a request in an emergency call. `entry` is
   // that hop's Route entry, and `next` the flow that it leads to.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr size_t kSealDigits = 16;
 
-// Only what decides where a URI leads, since a stack may write the rest in a way of its own.
+// Writes only the parts that decide where a URI leads, since a stack may respell the rest.
 void SpellUri(Writer& out, const Uri& uri) {
   const bool may_have_maddr = uri.parameters.size() > std::string_view(";maddr").size();
   const char scheme = static_cast<char>('0' + static_cast<int>(uri.scheme));
@@ -28,7 +28,8 @@ void SpellUri(Writer& out, const Uri& uri) {
   out.Add("\n");
 }
 
-// No token or shared record begins with either word that this is given.
+// Begins the input of a MAC with `word`. No token or shared record begins with "routes " or "target
+// ", so a seal cannot pass for the MAC of either.
 Writer BeginSpelling(Scratch& scratch, std::string_view word, uint64_t call) {
   Writer out = scratch.NewWriter();
   out.Add(Verbatim{word}, Verbatim{{reinterpret_cast<const char*>(&call), sizeof call}});
@@ -95,7 +96,8 @@ RouteSeal::Verdict RouteSeal::Check(std::string_view parameters, uint64_t call,
       signer_.HasMac(SpellTarget(call, route.remote_target), HexNumber(seal.substr(kSealDigits)))};
 }
 
-// The first is the sender's, which we stamp, and answer by our token.
+// Of the sender's own Via only the branch counts: we add `received` and `rport` to that Via, and
+// route the response to it by our token.
 uint32_t DigestOfVias(const Signer& signer, const Message& message, size_t skipped) {
   uint64_t digest = 0;
   size_t index = 0;

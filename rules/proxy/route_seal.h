@@ -1,8 +1,9 @@
 // Keeps a handset from choosing where its messages go when we have no record to check them by
 // (TS 24.229 5.2.6.3.5, 5.2.6.4.4).
 //
-// Our Record-Route entry on its side has a parameter with two MACs: of the route set beyond us, and
-// of the remote target. The handset brings it back in each request of the dialog.
+// Our Record-Route entry on the handset's side has a `seal` parameter with two MACs: of the route
+// set beyond us, and of the remote target. The handset brings it back in each request of the
+// dialog.
 
 #ifndef BLUELIGHT_RULES_PROXY_ROUTE_SEAL_H_
 #define BLUELIGHT_RULES_PROXY_ROUTE_SEAL_H_
@@ -24,10 +25,10 @@ class RouteSeal {
 
   explicit RouteSeal(const Signer& signer) : signer_(signer) {}
 
-  // The URI parameter, with its semicolon, for the way back to the sender of a request that begins
-  // a dialog. It lasts until the next is made. `call` is the call's key.
+  // The seal, with its semicolon, for the route set and remote target that lead back to the sender
+  // of a request that begins a dialog. It lasts until the next is made. `call` is the call's key.
   [[nodiscard]] std::string_view MakeFor(uint64_t call, const Message& request);
-  // Puts it into a response that begins one, for the way on to its sender.
+  // Adds to a response that begins a dialog the seal for the route to that response's sender.
   void AddTo(Editor& response, uint64_t call);
 
   // `parameters` are those of our entry, as the handset has brought it.
@@ -45,7 +46,7 @@ class RouteSeal {
   Scratch spelling_;
 };
 
-// Of what the response to a request is routed by: its Vias after the first `skipped`. Never 0.
+// A keyed hash of the Vias that a response is routed by: all after the first `skipped`. Never 0.
 [[nodiscard]] uint32_t DigestOfVias(const Signer& signer, const Message& message, size_t skipped);
 
 }  // namespace bluelight

@@ -11,7 +11,8 @@ namespace bluelight {
 // Edits an INVITE or an UPDATE, and notes in its transaction what was asked for.
 void AskForSessionInterval(const Context& context, const Role& role, ServerTransaction& transaction,
                            Editor& editor);
-// For a 422. Our own short interval must not cost a call its PSAP, so that one is tried once more.
+// Notes the Min-SE of a 422. Our own short interval must not cost a call its PSAP, so the same
+// server is tried once more.
 void NoteIntervalTooSmall(const Message& response, ServerTransaction& transaction);
 
 }  // namespace bluelight

@@ -13,7 +13,7 @@ class SiblingList {
   SiblingList(const Config& config, Destinations& destinations, const Request& request)
       : config_(config), destinations_(destinations), request_(request) {}
 
-  // Each adds the servers of a destination. Of one that a message names, only trusted ones count.
+  // These two add the servers of a destination. If a message named it, only trusted servers count.
   void AddConfigured(const Destination& destination) { Add(destination, true); }
   void AddNamed(const Destination& destination) { Add(destination, false); }
   void Add(const Flow& server);

@@ -1,6 +1,6 @@
 // An emergency call outlives a node. A sibling, which is a node of the same role with the same key,
 // can pass the call's requests on by their token. So they go there when the next hop is dead or
-// silent (RFC 3263 4.3).
+// times out (RFC 3263 4.3).
 
 #ifndef BLUELIGHT_RULES_PROXY_SIBLINGS_H_
 #define BLUELIGHT_RULES_PROXY_SIBLINGS_H_
@@ -24,9 +24,9 @@ class Siblings {
     return match.token.priority == Priority::kEmergency && context_.config->key &&
            !match.token.downstream_is_handset();
   }
-  // The nodes take turns: the call's own is 0, then each live sibling, and last its own again,
-  // which may only have been slow. Moves `turn` on to the one that it chooses. Nothing if there is
-  // no choice.
+  // Chooses the node for a request. Turn 0 is the dialog's own next hop, then comes each live
+  // sibling, and last the next hop again, which may only have been slow. Moves `turn` on to the
+  // chosen one. Nothing if there is no choice.
   [[nodiscard]] std::optional<Flow> ChooseNode(const Request& request, const DialogMatch& match,
                                                const Hops& hops, uint8_t& turn);
 

@@ -13,7 +13,7 @@ class TargetSearch {
   enum class Outcome : uint8_t {
     kSent,
     kWaiting,  // For a name or a fetch. The transaction's timer is set.
-    // With these the search has ended, and the request is to get `Result::reply`.
+    // With the outcomes below, the search has ended, and the request is to get `Result::reply`.
     kRoleResponds,
     kNoServer,
     kTooLarge,
@@ -35,15 +35,15 @@ class TargetSearch {
         roles_(roles),
         attempts_(layer, calls, roles, guard) {}
 
-  // An empty one, for a role to fill. It ends the views of the last.
+  // An empty plan, for a role to fill. It invalidates the views of the previous plan.
   [[nodiscard]] Plan NewPlan() { return Plan(plan_bytes_.NewWriter()); }
 
-  // With the plan that the role has made when it admitted the request.
+  // Starts with the plan that the role made when it admitted the request.
   [[nodiscard]] Result Begin(Workspace& work, const Request& request,
                              ServerTransaction& transaction, Plan& plan) {
     return Run(work, request, transaction, plan, Step::kFollowPlan);
   }
-  // After a failed attempt, or a wait for a name.
+  // Goes on after a failed attempt, or after a wait for a DNS answer.
   [[nodiscard]] Result Continue(Workspace& work, const Request& request,
                                 ServerTransaction& transaction);
   // The awaited lookup has ended. `result` is empty if it has failed.

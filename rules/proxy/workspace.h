@@ -13,7 +13,7 @@ class Workspace {
  public:
   Workspace(const Context& context, const ByteStore& store) : context_(context), store_(store) {}
 
-  // For a text that is used at once. It writes over the last.
+  // A writer for a text that is used at once. It overwrites the previous text.
   [[nodiscard]] Writer NewWriter() { return scratch.NewWriter(); }
 
   // Reads a transaction's request again, as it was received, and returns what `use` makes of it.
@@ -31,7 +31,7 @@ class Workspace {
     return use(request);
   }
 
-  Editor editor;  // Of the message that is being passed on.
+  Editor editor;  // Edits the message that is being forwarded.
   Scratch scratch;
 
  private:
