@@ -36,20 +36,20 @@ class Ioi {
 
 struct KeptVector {
   std::string_view text;  // A P-Charging-Vector value, with `icid-value` first.
-  bool had_icid = false;  // If not, we have made one.
+  bool had_icid = false;  // If false, the identifier is one that we made.
 };
 // Writes what is to be kept of a request's vector. `serial` makes the identifier, if it has none.
 KeptVector KeepChargingVector(Writer& out, const Message& request, const EngineIdentity& identity,
                               uint64_t serial);
 
-// For a response: the identifier and the orig-ioi of such a vector, and our own term-ioi (4.5.4).
+// Adds to a response the identifier and orig-ioi of the `kept` vector, and our term-ioi (4.5.4).
 void AddTerminatingVector(Editor& editor, std::string_view kept, const Ioi& ours);
 void WriteTerminatingVector(Writer& out, std::string_view kept, const Ioi& ours);
-// The whole line, for a response of our own.
+// Writes the whole P-Charging-Vector line for a response of our own.
 void WriteTerminatingHeader(Writer& out, const Message& request, const Context& context,
                             uint64_t serial, IoiType type = IoiType::kType3);
 
-// For a request: such a vector with our orig-ioi in the place of any IOI that it had.
+// Adds `vector` to a request, with our orig-ioi in the place of any IOI that it had.
 void AddOriginatingVector(Editor& editor, std::string_view vector, const Ioi& ours);
 
 // Writes the parameters of a vector for which `wanted` holds, each with a semicolon in front. Only

@@ -5,7 +5,7 @@
 namespace bluelight {
 namespace {
 
-// A call that is forgotten is not reported at all.
+// In the order of `CallState`. The last is never sent: an evicted call is not reported.
 constexpr auto kStates = std::to_array<std::string_view>(
     {"<state>trying", "<state>early", "<state>confirmed", R"(<state event="rejected">terminated)",
      R"(<state event="cancelled">terminated)", R"(<state event="local-bye">terminated)",

@@ -23,7 +23,8 @@ struct DialogCounts {
   size_t terminated = 0;
 };
 
-// Of the dialogs that have that Call-ID, or name none. Both are 0 if the document cannot be read.
+// Counts the dialogs that have that Call-ID, or name none. Both counts are 0 if the document cannot
+// be read.
 [[nodiscard]] DialogCounts CountDialogs(XmlReader& xml, std::string_view document,
                                         std::string_view call_id);
 

@@ -15,7 +15,7 @@ namespace {
 struct Crossing {
   [[nodiscard]] const Message& message() const { return editor.message(); }
   [[nodiscard]] std::string_view value() const { return message().Value(field); }
-  // The screens of lists take all lines of their name at once.
+  // A rule for a list header handles all lines of that name at once, and so acts only on the first.
   [[nodiscard]] bool is_first() const { return message().Find(field.id) == &field; }
 
   Editor& editor;
@@ -35,7 +35,7 @@ void GoesFromResponses(const Crossing& line) {
 
 // 4.4.12 and 4.4.15.
 void RemoveNetworkParameters(Editor& editor, std::string_view text) {
-  // Most values have none but `tag`, so this looks before it calls.
+  // Most values have no parameter but `tag`, so check the first letters before the full search.
   for (size_t at = text.find(';'); at != std::string_view::npos && at + 1 < text.size();
        at = text.find(';', at + 1)) {
     const char first = ToLower(text[at + 1]);
@@ -49,7 +49,7 @@ void LosesNetworkParameters(const Crossing& line) {
   RemoveNetworkParameters(line.editor, line.value());
 }
 
-// A response only echoes them.
+// A response only echoes these headers, so it keeps the parameters.
 void LosesThemInRequests(const Crossing& line) {
   if (line.message().is_request()) LosesNetworkParameters(line);
 }
@@ -65,7 +65,7 @@ void GoesIfIdentityIsPrivate(const Crossing& line) {
   }
 }
 
-// RFC 7044 10.1.2. An entry may also ask for it by itself, in a header of its URI.
+// RFC 7044 10.1.2. An entry may also ask for privacy by itself, in a header of its URI.
 void GoesIfHistoryIsPrivate(const Crossing& line) {
   if (AsksForPrivacy(line.message(), "history") || AsksForPrivacy(line.message(), "header") ||
       ContainsIgnoreCase(line.value(), "privacy=")) {
@@ -139,7 +139,7 @@ void RemoveAuthParameters(const Crossing& line, std::initializer_list<std::strin
       one_stays = true;
       continue;
     }
-    // It goes with the comma before it, or else with the one after it.
+    // A parameter is removed with the comma before it, or else with the one after it.
     line.editor.Remove(parameter.text);
     if (!one_stays && !parameters.empty()) {
       line.editor.Remove(parameters.substr(0, 1));
@@ -148,7 +148,7 @@ void RemoveAuthParameters(const Crossing& line, std::initializer_list<std::strin
   }
 }
 
-// It says that we vouch for the sender (5.2.2.1).
+// This parameter says that we vouch for the sender (5.2.2.1).
 void LosesIntegrityProtected(const Crossing& line) {
   RemoveAuthParameters(line, {"integrity-protected"});
 }
@@ -272,7 +272,7 @@ void ScreenTowardsHandset(Editor& editor, Priority priority) {
   ScreenAll(editor, &BoundaryRule::to_handset, priority);
 }
 
-// It works on the text, since a URI that is malformed to us may be read by another.
+// Works on the raw text, since a URI that is malformed to us may still be read by another server.
 void RemoveUriParameters(Editor& editor, std::string_view text,
                          std::initializer_list<std::string_view> names) {
   for (size_t at = text.find(';'); at != std::string_view::npos; at = text.find(';', at + 1)) {

@@ -11,7 +11,7 @@ namespace bluelight {
 // The parts that stay are not copied. If one is left, it becomes the whole body.
 void RemoveBodyParts(Editor& editor, bool (*unwanted)(const BodyPart&));
 
-// Also removes the headers that described the old one.
+// Also removes the headers that described the old body.
 void ReplaceBody(Editor& editor, std::string_view content_type, std::string_view body);
 
 // A multipart body of a message's own parts and a location object.

@@ -16,7 +16,7 @@ struct GeolocationValue {
   std::string_view text;  // The whole value, with its parameters.
 };
 
-// More than these are not looked at.
+// Values beyond this capacity are ignored.
 using GeolocationValues = boost::container::static_vector<GeolocationValue, 6>;
 
 // A malformed value is read as far as it goes.

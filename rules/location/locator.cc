@@ -102,7 +102,8 @@ Locator::Outcome Locator::TrySources(const Message& request) {
   return TryPart(*stray, "a body part that Geolocation does not name");
 }
 
-// RFC 6442 4.2 takes any other word for "no". Release 16 takes silence for it too (5.11.2 step 5A).
+// RFC 6442 4.2 takes any word but "yes" for "no". Release 16 also takes an absent header for "no"
+// (5.11.2 step 5A).
 bool Locator::MayUseGeolocation(const Message& request) const {
   const GeolocationRouting policy = context_.config->location.geolocation_routing;
   const std::string_view word = request.Value(HeaderId::kGeolocationRouting);

@@ -18,19 +18,19 @@ struct PsapChoice {
 
   struct Candidate {
     std::string_view uri;
-    const Psap* configured;  // Null for one that only LoST knows.
+    const Psap* configured;  // Null for a PSAP that only LoST knows.
   };
 
   // Best first. The default PSAP is always there, and last unless it matched in its own right.
   boost::container::static_vector<Candidate, kMaxCandidates> candidates;
   std::string_view located_by;
   std::string_view reason;
-  std::string_view geolocation;      // The value that decided, if one did.
-  std::optional<Position> position;  // The one that decided, if one did.
+  std::string_view geolocation;      // The Geolocation value that decided, if one did.
+  std::optional<Position> position;  // The position that decided, if one did.
 
   // The best that is known of the caller's place, whether or not it decided.
   std::string_view document;
-  const Site* site = nullptr;  // It may not be plausible.
+  const Site* site = nullptr;  // Its position may not be `plausible()`.
   bool site_is_cell = false;
 };
 
@@ -59,7 +59,7 @@ class Locator {
   [[nodiscard]] Outcome AskLost(const Place& place);
   [[nodiscard]] Outcome Settle(bool matched, std::string_view how);
 
-  // Nothing if it has yet to be fetched. Empty if it could not be.
+  // The fetched body. Nothing if it has yet to be fetched, and empty if the fetch failed.
   [[nodiscard]] std::optional<std::string_view> Fetch(FetchRequest request);
   void PassOver(std::string_view name, std::string_view why, std::optional<Counter> counter);
   void Conclude();
@@ -72,7 +72,7 @@ class Locator {
   Scratch decoded_;
   Scratch question_{8192};
 
-  // Of the request at hand.
+  // The state of the current call to `Choose`.
   Lookups* lookups_ = nullptr;
   std::string_view service_;
   std::optional<Matcher> matcher_;

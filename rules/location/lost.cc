@@ -40,7 +40,8 @@ void LostReader::OnDocument() {
   is_error_ = false;
 }
 
-// The server's default is no better than ours, and another source may yet give the right PSAP.
+// The server's default mapping counts as a refusal: it is no better than our default, and another
+// source may yet give the right PSAP.
 void LostReader::OnStart(const XmlName& name, XmlAttributes /*attributes*/, size_t depth) {
   if (depth == 0) is_error_ = name.local == "errors";
   const bool refuses = depth == 0 ? !is_error_ && name.local != "findServiceResponse"

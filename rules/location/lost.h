@@ -19,7 +19,7 @@ class LostReader final : private XmlHandler {
  public:
   static constexpr size_t kMaxUris = 7;
 
-  // Returns why it gives no PSAP, or nothing if it gives one.
+  // Returns why the response gives no PSAP. Empty if it gives one.
   [[nodiscard]] std::string_view Read(XmlReader& xml, std::string_view response);
   // The SIP and tel URIs, in the server's order. They last until the next read.
   [[nodiscard]] std::span<const std::string_view> uris() const {

@@ -13,15 +13,15 @@ namespace bluelight {
 // Best first. There is room for the default after them.
 using Matches = boost::container::static_vector<PsapId, 7>;
 
-// Each look-up replaces the matches, and returns whether the place itself matched. PSAPs that
-// answer everywhere are among the matches, but do not count for that.
+// Each `Match` replaces the matches, and returns whether the place itself matched. PSAPs that serve
+// everywhere are among the matches, but do not count for that.
 class Matcher {
  public:
   Matcher(const Config& config, ServiceId service)
       : config_(config), table_(config.routing), service_(service) {}
 
   bool Match(const Place& place);
-  // `matched` becomes the most specific entry that it falls under.
+  // `matched` becomes the most specific entry that the cell falls under.
   bool Match(const Cell& cell, Cell& matched);
   bool Match(PlaceKey line);
   void MatchNowhere();
@@ -29,7 +29,7 @@ class Matcher {
   [[nodiscard]] const Matches& matches() const { return matches_; }
   // Where the last cell or line is. Null or not plausible if the table does not say.
   [[nodiscard]] const Site* site() const { return site_; }
-  // Whether that site is what the table routes it by.
+  // Whether the PSAP was chosen by that site's position, and not listed with the cell or line.
   [[nodiscard]] bool site_decides() const { return site_decides_; }
 
  private:

@@ -77,8 +77,8 @@ void PidfReader::OnDocument() {
   saw_bad_shape_ = false;
 }
 
-// Only a child of location-info is a place. A shape further in may be relative to another (RFC
-// 7035).
+// Only a child of location-info is a place. A shape further in may be relative to another
+// (RFC 7035).
 void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) {
   if (shape_) {
     shape_->OnStart(name, attributes);

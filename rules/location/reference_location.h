@@ -1,5 +1,5 @@
-// Where a subscriber's fixed line is, for an E-CSCF that stands beside the S-CSCF (TS 24.229 5.11.2
-// step 5a).
+// Where a subscriber's fixed line is, for an E-CSCF that stands beside the S-CSCF
+// (TS 24.229 5.11.2 step 5a).
 
 #ifndef BLUELIGHT_RULES_LOCATION_REFERENCE_LOCATION_H_
 #define BLUELIGHT_RULES_LOCATION_REFERENCE_LOCATION_H_
@@ -12,7 +12,8 @@ namespace bluelight {
 // The asserted caller, if it has a reference location. Else null.
 [[nodiscard]] const Subscriber* FindFixedLine(const Config& config, const Message& request);
 
-// Adds it to P-Access-Network-Info, if neither the handset nor the P-CSCF has given a location.
+// Adds the caller's reference location to P-Access-Network-Info, if neither the handset nor the
+// P-CSCF has given a location.
 void AddReferenceLocation(const Context& context, Editor& editor);
 
 }  // namespace bluelight

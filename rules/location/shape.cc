@@ -88,7 +88,7 @@ void Shape::OnEnd(const XmlName& name, std::string_view text) {
   }
 }
 
-// With `dimensions` 0 it is one position, with or without an altitude.
+// With `dimensions` 0 the text is one position, with or without an altitude.
 void Shape::ReadNumbers(std::string_view text, size_t dimensions) {
   std::array<double, 2> pair{};
   size_t count = 0;

@@ -16,7 +16,7 @@ class Shape {
   // Nothing unless the element begins a shape.
   [[nodiscard]] static std::optional<Shape> Begin(const XmlName& name, XmlAttributes attributes);
 
-  // For the elements inside it.
+  // Call these for the elements inside the shape.
   void OnStart(const XmlName& name, XmlAttributes attributes);
   void OnEnd(const XmlName& name, std::string_view text);
 
@@ -48,7 +48,7 @@ class Shape {
 
   std::optional<double> inner_radius_;
   std::optional<double> outer_radius_;
-  std::optional<double> start_angle_;  // These two in radians.
+  std::optional<double> start_angle_;  // This and the next are in radians.
   std::optional<double> opening_angle_;
 };
 
