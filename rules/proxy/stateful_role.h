@@ -1,6 +1,5 @@
-// A role as the engine holds it. Beside deciding on messages, a role may have records of its own,
-// with timers, listings and a share in other nodes' state. One that has none leaves these as they
-// are.
+// A role as the engine holds it. Besides deciding on messages, a role may have records of its own,
+// with timers and listings, and may share them with other nodes. It overrides only what it needs.
 
 #ifndef BLUELIGHT_RULES_PROXY_STATEFUL_ROLE_H_
 #define BLUELIGHT_RULES_PROXY_STATEFUL_ROLE_H_
@@ -24,7 +23,7 @@ class HostBindings {
                                    Page& page) = 0;
 };
 
-// Reference numbers that the host leases. Likewise.
+// Reference numbers that the host leases. `Engine` explains the functions.
 class LeasedNumbers {
  public:
   virtual ~LeasedNumbers() = default;
@@ -34,7 +33,7 @@ class LeasedNumbers {
 
 class StatefulRole : public Role {
  public:
-  // The engine calls it after the proxy's timers of that priority. `budget` is as for those.
+  // The engine calls this after the proxy's timers of that priority. `budget` limits how many run.
   virtual void RunTimers(Priority priority, size_t budget) = 0;
   [[nodiscard]] virtual Time NextDeadline() const = 0;
 

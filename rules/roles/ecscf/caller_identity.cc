@@ -23,7 +23,8 @@ std::optional<uint64_t> ReadDigits(std::string_view urn, std::string_view prefix
   return std::nullopt;
 }
 
-// In a SIP URI the two stand in the user part, since they are parameters of the number (7.2A.12).
+// In a SIP URI, `cpc` and `oli` stand in the user part, since they are parameters of the number
+// (7.2A.12).
 void WriteWithCategory(Writer& out, const Uri& uri, const EcscfConfig* policy) {
   const std::string_view number = TelephoneNumber(uri);
   if (policy == nullptr || number.empty()) {
@@ -42,8 +43,8 @@ void WriteWithCategory(Writer& out, const Uri& uri, const EcscfConfig* policy) {
           Verbatim{policy->oli.empty() ? "" : ";oli="}, policy->oli, rest);
 }
 
-// Some LRFs leave out the brackets, the host, or even the scheme. Returns whether it is an
-// identity.
+// Some LRFs leave out the brackets, the host, or even the scheme. Returns whether `text` was usable
+// as an identity.
 bool AddIdentity(Editor& editor, std::string_view text, const EcscfConfig* category,
                  std::string_view network) {
   std::array<char, 1024> storage;
@@ -79,7 +80,7 @@ bool AddReference(Editor& editor, std::string_view list, const EcscfConfig* cate
   return added != 0;
 }
 
-// A device that names itself by no number still shows that it has no credentials.
+// A device with no IMEI or MEID gets zeros. The prefix still shows that it has no credentials.
 void AddCallbackNumber(const Context& context, const EcscfConfig* category, Editor& editor) {
   std::array<char, 32> storage{};
   Writer number(storage);

@@ -1,5 +1,5 @@
-// The identity that a PSAP is given for the caller (TS 24.229 5.11.2 steps 11 and 12, 5.11.3 step
-// c).
+// The identity that a PSAP is given for the caller (TS 24.229 5.11.2 steps 11 and 12,
+// 5.11.3 step c).
 
 #ifndef BLUELIGHT_RULES_ROLES_ECSCF_CALLER_IDENTITY_H_
 #define BLUELIGHT_RULES_ROLES_ECSCF_CALLER_IDENTITY_H_
@@ -17,7 +17,7 @@ namespace bluelight {
 struct IdentityEdits {
   std::string_view
       reference;  // From the LRF, as a P-Asserted-Identity value with or without brackets.
-  bool callback_number = false;  // Each of these only if policy asks for it too.
+  bool callback_number = false;  // This and `category` apply only if policy asks for them too.
   bool category = false;
 };
 

@@ -8,10 +8,10 @@
 
 namespace bluelight {
 
-// Any request towards the callee.
+// Edits any request towards the callee.
 void ChargeRequest(const Context& context, CallTraits traits, std::string_view stored,
                    bool is_initial, Editor& editor);
-// Any response towards the caller.
+// Edits any response towards the caller.
 void ChargeResponse(const Context& context, std::string_view stored, Editor& editor);
 
 // Writes `stored` with what a later message adds to it: a response's term-ioi, or a request's

@@ -31,7 +31,7 @@ class DialogFeed {
   // Null if all are taken.
   [[nodiscard]] Backlog* Open(Timer& owner);
   static void Close(Backlog& backlog) { backlog = {.round = backlog.round}; }
-  // Starts it afresh with all calls there are. Changes follow until `until`.
+  // Refills the backlog with all present calls. Changes follow until `until`.
   void Gather(Backlog& backlog, Time until);
 
   [[nodiscard]] bool is_watched() const { return context_.now < watched_by_any_until_; }

@@ -52,7 +52,7 @@ class Ecscf final : public StatefulRole {
 
   [[nodiscard]] const EcscfConfig& settings() const { return *context_.config->ecscf; }
 
-  // These two return whether they have finished the plan.
+  // These two return true if they have filled the plan, and false if the next step must.
   [[nodiscard]] bool PlanDetour(const Request& request, Plan& plan) const;
   [[nodiscard]] bool PlanByLrf(const Request& request, Plan& plan);
   void PlanByLocation(const Request& request, Plan& plan);

@@ -17,7 +17,8 @@ void StoreCharging(const CallContext& call, const Message& message) {
     UpdateStoredVector(*call.new_charging_vector, call.role_data.charging_vector, message);
 }
 
-// Without it, a gateway that does not know location objects must refuse the call (step 6b).
+// Without `handling=optional`, a gateway that does not know location objects must refuse the call
+// (step 6b).
 void MakeLocationOptional(Editor& editor) {
   for (BodyReader reader(editor.message()); reader.Next();) {
     const BodyPart& part = reader.part();
@@ -45,7 +46,8 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   const CallTraits traits = {plan.traits.service,
                              static_cast<uint8_t>(plan.traits.flags | target.flags)};
   RemoveOwnRoute(editor);
-  // Another vendor's P-CSCF may have left it so. A PSAP in the PSTN gets its own number instead.
+  // Repair a damaged URN, which another vendor's P-CSCF may have passed on. A PSAP in the PSTN gets
+  // its own number instead.
   const EmergencyMatch& emergency = *request.triage.emergency;
   if (emergency.form == EmergencyMatch::Form::kDamagedUrn &&
       !StartsWithIgnoreCase(target.uri, "tel:"))
@@ -91,8 +93,8 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   }
 }
 
-// Step 1A. An entry with a name in it is the name by which the request found us, and one that is
-// malformed would only mislead the next hop.
+// Step 1A. A top entry with a host name is taken for ours: the request found us by that name. A
+// malformed entry is removed too, since it would only mislead the next hop.
 void Ecscf::RemoveOwnRoute(Editor& editor) const {
   bool on_top = true;
   editor.RemoveValuesIf<Address>(HeaderId::kRoute, [&](const ValueReader<Address>& route) {
@@ -160,15 +162,15 @@ void Ecscf::EditResponse(const CallContext& call, Editor& editor) {
   if (editor.message().start().status < 300) AssertEmergencyNumber(call.traits.service, editor);
 }
 
-// 5.11.1. A caller that first asks in mid-call is hidden in that message. The EATF sees everything,
-// and the caller is hidden when the message comes back from there.
+// 5.11.1. A caller that first asks for privacy in mid-call is hidden in that message. The EATF sees
+// everything, and the caller is hidden when the message comes back from there.
 void Ecscf::EditTowardsCallee(const CallContext& call, Editor& editor) const {
   CallTraits traits = call.traits;
   traits.flags |= PrivacyAskedFor(editor.message(), settings());
   if (!traits.has(CallTraits::kCalleeIsHelper)) HideCaller(traits, editor);
 }
 
-// By this a handset learns that its call is an emergency call (5.11.2; 5.1.6.10).
+// The asserted number tells a handset that its call is an emergency call (5.11.2; 5.1.6.10).
 void Ecscf::AssertEmergencyNumber(ServiceId service, Editor& editor) const {
   const Config& config = *context_.config;
   editor.RemoveAll(HeaderId::kPPreferredIdentity);

@@ -88,7 +88,7 @@ Reply Notifier::Subscribe(const Request& request, const Token& event, Duration l
   }
 
   if (call != nullptr) {
-    // Of a call that has just ended, only its state is left.
+    // A call that has just ended has lost its texts, and only its state is left.
     CallInfo info = calls_.Describe(*call);
     if (info.call_id.empty()) info.call_id = StripQuotes(call_id->value);
     Writer element = element_.NewWriter();

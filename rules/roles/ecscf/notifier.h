@@ -16,7 +16,7 @@ class Notifier {
  public:
   Notifier(Context& context, Agent& agent, CallTable& calls);
 
-  // Nothing unless it is a SUBSCRIBE for us.
+  // Nothing unless the request is a SUBSCRIBE for us.
   [[nodiscard]] std::optional<Reply> Serve(const Request& request);
   void OnResponse(uint64_t id, const Message& response);
   void OnCallChange(const Call& call);
@@ -29,7 +29,7 @@ class Notifier {
  private:
   struct SubscriptionText {
     std::string_view call_id;
-    std::string_view local;  // These two with their tags.
+    std::string_view local;  // This and `remote` include their tags.
     std::string_view remote;
     DialogRoute route;
     std::string_view entity;
@@ -37,14 +37,14 @@ class Notifier {
     std::string_view vector;  // A P-Charging-Vector value.
   };
 
-  // Its key is that of the call that it watches, if it watches one.
+  // A subscription to one call has that call's key.
   struct Subscription : Record {
-    uint64_t call_id = 0;  // The hash of its own.
-    uint64_t tag = 0;      // The one that we gave it.
+    uint64_t call_id = 0;  // The hash of the subscription's own Call-ID.
+    uint64_t tag = 0;      // Our tag in its dialog.
     Flow flow;
     Stored<SubscriptionText> text;
-    Blob element;                            // For one call.
-    DialogFeed::Backlog* backlog = nullptr;  // For all calls.
+    Blob element;  // If it watches one call: that call's `dialog` element.
+    DialogFeed::Backlog* backlog = nullptr;  // If it watches all calls.
     uint32_t sent = 0;
     bool changed = true;
     bool wants_full_state = true;
@@ -63,7 +63,7 @@ class Notifier {
     subscriptions_.timers().Schedule(subscription, context_.now);
   }
   void Advance(Subscription& subscription);
-  // Returns whether it was the last.
+  // Returns whether this NOTIFY has ended the subscription.
   bool SendNotify(Subscription& subscription);
   void Destroy(Subscription& subscription);
 

@@ -12,7 +12,7 @@
 namespace bluelight {
 namespace {
 
-// The last candidate has nobody after it, by whichever BGCF or IBCF it is reached.
+// Marks all targets of the last PSAP as last resorts. It has one for each BGCF or IBCF.
 void MarkLastResort(Plan& plan) {
   for (Target& target : plan.targets) target.last_resort = target.uri == plan.targets.back().uri;
 }
@@ -192,14 +192,14 @@ void Ecscf::KeepRoleData(const Request& request, Plan& plan) const {
     plan.role_data.hidden_from = request.message.Value(HeaderId::kFrom);
 }
 
-// The P-CSCFs: those behind the entry's name, and the one beside us.
+// Lists the P-CSCFs: those behind the Route entry's name, and the one in this process.
 void Ecscf::ListSiblings(Direction direction, const Uri& entry, const Flow& next,
                          SiblingList& siblings) const {
   const Config& config = *context_.config;
   if (direction != Direction::kFromCallee) return;
   if (!config.IsOwnUri(entry, RoleKind::kPcscf)) {
     if (const std::optional<Destination> named = Destination::Of(entry)) siblings.AddNamed(*named);
-    // Until its name has been looked up, it stands for the call's own node.
+    // Until the entry's name has been looked up, take it to mean the call's own next hop.
     if (siblings.flows().empty() && !config.FindListener(next.remote) &&
         !IpAddress::Parse(entry.host))
       siblings.Add(next);
@@ -209,7 +209,8 @@ void Ecscf::ListSiblings(Direction direction, const Uri& entry, const Flow& next
         {.endpoint = config.listeners[config.FirstListener(RoleKind::kPcscf)].endpoint});
 }
 
-// 5.11.3. A redirection could only be followed by the handset, which may not choose a PSAP.
+// 5.11.3. Any failure below 600 leads to the next PSAP, even a 3xx: only the handset could follow
+// that, and it may not choose a PSAP.
 bool Ecscf::TriesNextAfter(const Request& /*request*/, Failure failure) {
   return !failure.has_response() || failure.status < 600;
 }

@@ -9,12 +9,12 @@
 
 namespace bluelight {
 
-// The `CallTraits` flags for what is to be hidden on this message's word.
+// The `CallTraits` flags for what this message asks to have hidden, as far as policy allows.
 [[nodiscard]] uint8_t PrivacyAskedFor(const Message& message, const EcscfConfig& policy);
 
-// For any message from the caller.
+// Hides what `traits` says, in any message from the caller.
 void HideCaller(CallTraits traits, Editor& editor);
-// For any message to the caller, who must see its own From again.
+// Puts the original From back into any message to the caller, who must see its own again.
 void RestoreCaller(std::string_view original_from, Editor& editor);
 
 }  // namespace bluelight

@@ -81,7 +81,8 @@ std::string_view Redirection::Decode(std::string_view embedded, std::string_view
   return {};
 }
 
-// Release 16 embeds it in the Contact, and earlier ones make it a header of the response.
+// Release 16 embeds the reference number in the Contact, and earlier releases make it a header of
+// the response.
 std::string_view Redirection::ReferenceFor(const Message& redirection, std::string_view embedded) {
   decoded_.Clear();
   const std::string_view own = Decode(embedded, "P-Asserted-Identity");

@@ -12,8 +12,7 @@ constexpr std::string_view kExternalBody =
 
 // RFC 822 5, as RFC 4483 5 wants it.
 void WriteDate(Writer& out, std::chrono::sys_seconds time) {
-  using namespace std::chrono;  // NOLINT(google-build-using-namespace): all of it is a calendar
-                                // here.
+  using namespace std::chrono;  // NOLINT(google-build-using-namespace): calendar types.
   constexpr std::string_view kDays = "SunMonTueWedThuFriSat";
   constexpr std::string_view kMonths = "JanFebMarAprMayJunJulAugSepOctNovDec";
   const sys_days day = floor<days>(time);
@@ -113,7 +112,7 @@ void Lrf::EmbedLocation(Writer& out, const Request& request, std::string_view lo
   }
 }
 
-// Step 2. The location goes with as many of them as there is room for.
+// Step 2. The location is embedded in as many Contacts as there is room for.
 void Lrf::WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,
                         std::string_view embedded_location, size_t room) const {
   unsigned tenths = 10;

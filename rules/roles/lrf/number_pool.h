@@ -18,13 +18,13 @@ class NumberPool {
  public:
   explicit NumberPool(Context& context);
 
-  // The one that has been free for longest, but none that is the same as `unwanted`.
+  // Takes the number that has been free for longest, but never one that equals `unwanted`.
   [[nodiscard]] std::optional<uint32_t> Take(const Uri* unwanted);
-  // For a reference that another LRF has made. Nothing if that number is not one of ours.
+  // Marks a number as used by another LRF's reference. Nothing if that number is not one of ours.
   [[nodiscard]] std::optional<uint32_t> Adopt(std::string_view uri, uint64_t likely_index);
   void Free(uint32_t index);
 
-  // As `Engine::LeaseNumbers` and `Engine::GiveBackNumber`.
+  // These two implement `Engine::LeaseNumbers` and `Engine::GiveBackNumber`.
   size_t Lease(std::span<const NumberLease> leases);
   [[nodiscard]] std::optional<uint32_t> GiveBack();
 

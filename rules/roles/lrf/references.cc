@@ -9,7 +9,7 @@ namespace bluelight {
 namespace {
 
 constexpr size_t kBytesPerReference = 3072;
-// No dialog tells when a PSAP is done with a message.
+// A request other than INVITE has no dialog to tell when the PSAP is done with it.
 constexpr Duration kLongestForAMessage = std::chrono::minutes(10);
 
 size_t CapacityFor(const Config& config) {

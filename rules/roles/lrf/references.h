@@ -51,7 +51,7 @@ class References {
     DialogRoute route;
   };
 
-  // One without a number counts as finished: it gives way when room is needed.
+  // A reference without a number is marked finished, so that it can be evicted.
   struct Reference : Record {
     std::optional<uint32_t> number;
     Time expires{};
@@ -71,7 +71,7 @@ class References {
   void Subscribe(Reference& reference);
   void EndAttempt(Reference& reference);
   void Destroy(Reference& reference, Counter cause);
-  // With no lifetime, it has ended.
+  // Shares a reference with other LRFs. A zero lifetime says that it has ended.
   void Publish(const Reference& reference, Duration lifetime);
 
   Context& context_;

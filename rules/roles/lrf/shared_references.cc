@@ -60,7 +60,7 @@ bool References::Restore(RecordReader& record) {
   references_.SetFinished(*reference, !reference->number);
   bytes_.Assign(reference->location, Trim(record.rest()), Priority::kEmergency);
   reference->expires = std::max(reference->expires, context_.now + lifetime);
-  // Its maker renews it at half time. If that has not happened, we ask the E-CSCF ourselves.
+  // The LRF that made it renews it at half its lifetime. Failing that, we ask the E-CSCF ourselves.
   const Duration ahead =
       reference->subscription != 0 ? context_.config->lrf->lifetime / 4 : Duration();
   references_.timers().Schedule(*reference, reference->expires - std::min(ahead, lifetime));

@@ -124,14 +124,15 @@ void Binder::Bind(const Accepted& accepted, const Address& asked, const Address&
   // The handset's other registrations have moved with this one.
   if (instance != 0 && !has_ended) parts_.ownership.Identify(accepted.request, sender);
 
-  // So that the name is known before the handset's first call.
+  // Start the DNS lookup now, so that the name is known before the handset's first call.
   const std::optional<Destination> first =
       text.service_route.empty() ? std::nullopt : FirstHop({.route_set = text.service_route});
   if (first && !first->endpoint)
     static_cast<void>(parts_.destinations.names().Find(*first, Priority::kOrdinary));
 }
 
-// 5.2.2.3 b). One that has only been passing through that flow just loses it.
+// 5.2.2.3 b): ends other users' bindings on the sender's flow. Behind a NAT, a binding that was
+// registered on another connection only loses this flow.
 void Binder::EndOthers(const Accepted& accepted, const BindingFacts& facts,
                        std::string_view identities, uint64_t instance) {
   const Sender& sender = accepted.sender;
@@ -178,7 +179,8 @@ bool Binder::IsContact(const Binding& binding, uint64_t name, const Uri& contact
           Parse(table_.TextOf(binding).contact, known) && SameUri(known, contact));
 }
 
-// The same contact under another Path, and the oldest of a handset that has too many.
+// Ends the bindings that the new one replaces: the same contact under another Path, and the one
+// nearest to expiry if the handset has too many.
 void Binder::EndPredecessors(const Accepted& accepted, Priority priority, const BindingFacts& facts,
                              const Uri& contact) {
   const Binding* refreshed = table_.Find(*accepted.request.registration, priority, facts);
@@ -207,7 +209,7 @@ void Binder::Unbind(const Accepted& accepted, const Address* asked) {
   BindingTable::List of_contact;
   BindingTable::List earlier = Earlier(accepted);
   if (asked != nullptr) {
-    // It may be removing what it had at its last address.
+    // The handset may be removing a contact that it registered from its previous address.
     const IpAddress there = IpAddress::Parse(asked->uri.host).value_or(IpAddress());
     for (Binding* binding : table_.WithKey(KeyOfRegistration(
              context_.signer, accepted.request, accepted.address_of_record, *asked, there)))

@@ -12,7 +12,7 @@ class Binder {
   explicit Binder(PcscfParts& parts)
       : parts_(parts), context_(parts.context), table_(parts.bindings) {}
 
-  // `path` is the URI that the request went on with.
+  // `path` is the URI that we put in the REGISTER's Path.
   void Apply(const Request& request, const Message& response, std::string_view path);
 
  private:
@@ -27,7 +27,7 @@ class Binder {
   };
 
   void Bind(const Accepted& accepted, const Address& asked, const Address& granted);
-  // Without `asked`, all of its ordinary contacts.
+  // Ends the binding of the contact `asked`, or with null all the sender's ordinary bindings.
   void Unbind(const Accepted& accepted, const Address* asked);
   [[nodiscard]] BindingText TextFor(const Accepted& accepted, const Address& granted);
   [[nodiscard]] BindingFacts FactsFor(const Accepted& accepted, const Address& asked,

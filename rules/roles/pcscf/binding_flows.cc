@@ -6,7 +6,7 @@
 namespace bluelight {
 namespace {
 
-// A dispatcher or a host delivers to it, and knows better.
+// Whether a dispatcher or the embedding host delivers to the handset. We never change such a flow.
 bool HasFixedFlow(const Binding& binding) {
   return binding.is_supplied || binding.flow.origin != 0 || binding.flow.association != 0;
 }
@@ -92,7 +92,7 @@ void BindingFlows::OnStreamEnded(const Flow& stream) {
   for (Binding* binding : holders) {
     const uint64_t sighted = binding->sighted;
     Disown(*binding, key);
-    binding->sighted = sighted;  // It is news only to what was on that connection.
+    binding->sighted = sighted;  // Only dialogs and transactions on that connection need to move.
   }
 }
 

@@ -24,20 +24,21 @@ class BindingFlows {
            table_.ClaimOf(binding, Claim::kOtherStream) != 0;
   }
 
-  // The request is known to be from its handset. `is_proof` if only by its instance and identity.
+  // Moves a binding to the flow of a request from its handset. `is_proof` says that the handset was
+  // recognised by its instance and identity, and not by where it sends from.
   void Follow(Binding& binding, const Request& request, const Sender& sender, bool is_proof);
-  // That flow has turned out to be another's, or is over.
+  // Takes a flow from a binding, because it has ended or turned out to be another handset's.
   void Disown(Binding& binding, uint64_t flow);
   void OnStreamEnded(const Flow& stream);
-  // Whether a connection with that key has ended since that sighting. A later one may have its
-  // port.
+  // Whether a connection with the key `flow` has ended after `since`, a reading of
+  // `Context::sightings`. An earlier end may be that of another connection from the same port.
   [[nodiscard]] bool HasEnded(uint64_t flow, uint64_t since) const {
     const Ended& ended = ended_[flow % ended_.size()];
     return ended.flow == flow && ended.order > since;
   }
 
   [[nodiscard]] Streams StreamsOf(const Binding& binding) const;
-  // Has the host keep each for as long as a binding needs it.
+  // Tells the host to keep each connection for as long as a binding needs it.
   void Keep(const Streams& streams);
 
  private:

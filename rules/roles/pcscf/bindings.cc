@@ -24,7 +24,7 @@ BindingTable::BindingTable(Context& context, std::function<void(Binding&)> on_ex
       on_expiry_(std::move(on_expiry)),
       bindings_(Share(context, 1, 0)),
       claims_(bindings_.size() * kClaimCount),
-      // Hardly a binding makes all its claims, so the index stays about half empty.
+      // Hardly any binding has a claim of every kind, so the index stays about half empty.
       claimed_(claims_.data(), bindings_.size() * (kClaimCount - 1)),
       bytes_(Share(context, kBytesPerBinding, kHeadroom), kChunkSize) {}
 

@@ -14,13 +14,14 @@
 
 namespace bluelight {
 
-// The keys by which a request finds a binding. 0 stands for none.
+// A claim is a lookup key by which a request finds a binding. A binding has at most one of each
+// kind below. 0 stands for none.
 enum class Claim : uint8_t {
   kDatagrams,    // The last UDP source. Also a security association, or the flow that a host gave.
   kStream,       // The connection that it was registered on, while that lasts.
-  kOtherStream,  // Another that the handset has been proved to be on.
+  kOtherStream,  // Another connection that the handset has been proved to be on.
   kSentBy,       // The source's address with the sent-by of Via.
-  kInstance,     // That address with `+sip.instance`.
+  kInstance,     // The source's address with `+sip.instance`.
 };
 inline constexpr size_t kClaimCount = 5;
 
@@ -36,14 +37,15 @@ struct BindingFacts {
   uint64_t address_of_record = 0;  // These four are hashes.
   uint64_t contact = 0;
   uint64_t private_identity = 0;  // 0 if the REGISTER named none.
-  uint32_t private_host = 0;      // Of sent-by, if that is not the source's address.
-  uint32_t made = 0;              // In seconds since 1970, if it is shared.
+  uint32_t private_host = 0;      // Of sent-by's host, if that is not the source's address.
+  uint32_t made = 0;  // When it was last changed, in seconds since 1970, if it is shared.
   Flow flow;
-  bool by_sent_by = false;      // No NAT stands between, so the source port does not matter.
-  bool is_outbound = false;     // RFC 5626.
-  bool is_supplied = false;     // By an embedding host, which also knows where the handset is.
+  bool by_sent_by = false;   // No NAT stands between, so the source port does not matter.
+  bool is_outbound = false;  // RFC 5626.
+  bool is_supplied = false;  // Given by an embedding host, which also knows where the handset is.
   bool is_vouched_for = false;  // A refresh is marked as coming over its IP association.
-  bool shares_path = false;  // It is from a record of version 1, whose Path names only its sent-by.
+  // From a shared record of version 1, whose Path names only the sent-by.
+  bool shares_path = false;
 };
 
 // What a binding keeps as text.
@@ -59,7 +61,7 @@ struct BindingText {
 };
 
 // One contact of one address of record. Its key is in its Path, which the contacts of one REGISTER
-// share. It is an emergency registration if its priority is.
+// share. With emergency priority it is an emergency registration.
 struct Binding : Record, BindingFacts {
   Flow other_stream;
   uint64_t sighted = 0;  // When it last moved, by `Context::sightings`.
@@ -87,7 +89,8 @@ class BindingTable {
   [[nodiscard]] bool empty() const { return bindings_.in_use() == 0; }
   [[nodiscard]] List WithKey(uint64_t key) const;
   [[nodiscard]] Binding* Find(uint64_t key, Priority priority, const BindingFacts& like) const;
-  // Adds those that claim `key`, and for which `wanted(binding, claim)` holds.
+  // Adds to `list` the bindings that have `key` as a claim, and for which `wanted(binding, claim)`
+  // holds.
   template <typename Predicate>
   void Collect(uint64_t key, List& list, Predicate wanted) {
     std::ignore = claimed_.FindIf(key, [&](const Claimed& claimed) {
@@ -103,7 +106,7 @@ class BindingTable {
     Collect(key, list, [](const Binding& /*binding*/, Claim claim) { return IsFlow(claim); });
     return list;
   }
-  // Unless it is there already, or the list is full.
+  // Does nothing if the binding is in the list already, or the list is full.
   static void Add(List& list, Binding* binding) {
     if (list.size() < List::capacity() && std::ranges::count(list, binding) == 0)
       list.push_back(binding);
@@ -115,15 +118,15 @@ class BindingTable {
   void SetClaim(const Binding& binding, Claim claim, uint64_t key);
 
   [[nodiscard]] bool HasRoom(Priority priority) const;
-  // Makes it, or refreshes the one that `Find` gives. Null if there is no room.
+  // Makes a binding, or refreshes the one that `Find` gives. Null if there is no room.
   Binding* Put(uint64_t key, Priority priority, const BindingFacts& facts, const Claims& claims,
                const BindingText& text, Duration lifetime);
   void Remove(Binding& binding);
 
   // The views last until the next call.
   [[nodiscard]] BindingText TextOf(const Binding& binding);
-  // Whether they are of one private identity, or else have a public one in common. It ends such
-  // views.
+  // Whether two bindings have the same private identity or, if either has none, a public one in
+  // common. It invalidates the views of `TextOf`.
   [[nodiscard]] bool AreOfOnePerson(const Binding& binding, const BindingFacts& other,
                                     std::string_view identities);
   [[nodiscard]] bool AreOfOnePerson(const Binding& binding, const Binding& other);

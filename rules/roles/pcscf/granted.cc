@@ -41,7 +41,7 @@ uint64_t KeyOfRegistration(const Signer& signer, const Request& request, uint64_
          1U;
 }
 
-// With all of them, since we cannot know which one the registrar has checked.
+// Every user name is hashed, since we cannot know which one the registrar has checked.
 uint64_t PrivateIdentityOf(const Signer& signer, const Message& request) {
   uint64_t hash = 0;
   for (const Field* field = request.Find(HeaderId::kAuthorization); field != nullptr;

@@ -9,7 +9,7 @@
 
 namespace bluelight {
 
-// The flow from a dispatcher is every handset's, so behind one there is no outbound.
+// All handsets behind a dispatcher share its flow to us, so they cannot use RFC 5626 outbound.
 [[nodiscard]] bool AsksForOutbound(const Request& request, const Address& contact);
 // A hash that is the same for the refreshes of one contact, or of one flow with outbound.
 [[nodiscard]] uint64_t NameOfContact(const Signer& signer, const Request& request,
@@ -17,10 +17,10 @@ namespace bluelight {
 // A hash of the user names in Authorization. 0 if there is none.
 [[nodiscard]] uint64_t PrivateIdentityOf(const Signer& signer, const Message& request);
 
-// The Contact of the 200 that answers the one that was asked for.
+// The Contact in the 200 that corresponds to `asked`.
 [[nodiscard]] std::optional<Address> FindGranted(const Address& asked, const Message& response);
 
-// What its Path token names it by.
+// The key that names a registration in its Path token.
 [[nodiscard]] uint64_t KeyOfRegistration(const Signer& signer, const Request& request,
                                          uint64_t address_of_record, const Address& contact,
                                          const IpAddress& source);

@@ -1,4 +1,4 @@
-// Any other initial request from a handset (TS 24.229 5.2.6.3).
+// An initial request from a handset, other than a REGISTER or an emergency (TS 24.229 5.2.6.3).
 
 #ifndef BLUELIGHT_RULES_ROLES_PCSCF_ORIGINATING_H_
 #define BLUELIGHT_RULES_ROLES_PCSCF_ORIGINATING_H_

@@ -36,16 +36,16 @@ Ownership::List Ownership::AtPlaceOf(const Sender& sender) {
 
   const auto by_sent_by = [&](const Binding& binding, Claim claim) {
     if (claim != Claim::kSentBy || !binding.by_sent_by) return false;
-    // Version 1 has not kept the port of a handset behind a dispatcher.
+    // A shared record of version 1 lacks the port of a handset behind a dispatcher.
     if (sender.behind_nat) return binding.shares_path && binding.flow.origin != 0;
-    // One that has sent from the port that it names has no cause to name it from another.
+    // If the handset has sent from its sent-by port, a datagram from another port is not its own.
     const uint64_t datagrams = table_.ClaimOf(binding, Claim::kDatagrams);
     return sender.over_stream || datagrams == sender.flow ||
            datagrams != sender.KeyOfSentByPort(context_.signer);
   };
   if (!sender.behind_nat || sender.source.origin != 0)
     table_.Collect(sender.sent_by, list, by_sent_by);
-  // Not the other way round: what was granted over TLS is not to be had without it.
+  // A request over TLS may use a binding made without TLS, but never the other way round.
   if (list.empty() && !sender.behind_nat && sender.source.transport == Transport::kTls &&
       sender.source.origin == 0)
     table_.Collect(sender.KeyOfPlainSentBy(context_.signer), list, by_sent_by);
@@ -71,14 +71,16 @@ Ownership::List Ownership::ProvedBy(const Request& request, const Sender& sender
   return list;
 }
 
-// It may have been given the binding's port by a NAT, or write the same sent-by behind it.
+// A NAT may have given the binding's port to another device, or two devices behind it may write the
+// same sent-by.
 bool Ownership::IsAnotherDevice(const Request& request, uint64_t instance, const Binding& binding) {
   const uint64_t registered = table_.ClaimOf(binding, Claim::kInstance);
   return instance != 0 && registered != 0 && instance != registered &&
          !ShowsIdentityOf(request.message, binding);
 }
 
-// With another sent-by too there is no doubt, and a callback is not to ring it.
+// Takes the sender's flow from the bindings of other devices. If sent-by differs as well as the
+// instance, the port has surely changed hands, and a callback must not go there.
 void Ownership::YieldPort(const Request& request, const Sender& sender, uint64_t instance) {
   for (Binding* binding : table_.OnFlow(sender.flow)) {
     if (table_.ClaimOf(*binding, Claim::kSentBy) != sender.sent_by &&
@@ -87,8 +89,9 @@ void Ownership::YieldPort(const Request& request, const Sender& sender, uint64_t
   }
 }
 
-// A handset may have several flows at once, each with a registration of its own. Those move that
-// have the sender's sent-by or have lost their connection. If that is none, it has a new sent-by.
+// Moves to the sender's flow the bindings that it has proved to be its own. A handset may have
+// several flows, each with its own registration, so only those move that have the sender's sent-by
+// or have lost their connection. If the flow is new and none has its sent-by, all move.
 void Ownership::FollowProof(const Request& request, const Sender& sender, const List& proved,
                             List& owned) {
   const auto has_sent_by = [&](const Binding* binding) {
@@ -116,7 +119,7 @@ Ownership::List Ownership::Identify(const Request& request, const Sender& sender
   const List proved = instance != 0 ? ProvedBy(request, sender, instance) : List();
   List owned;
   for (Binding* binding : AtPlaceOf(sender)) {
-    // The NAT has given its port to the handset that has just proved itself.
+    // The NAT has given this binding's port to the handset that has just proved itself.
     if (!proved.empty() && std::ranges::count(proved, binding) == 0 &&
         !table_.AreOfOnePerson(*binding, *proved.front())) {
       flows_.Disown(*binding, sender.flow);

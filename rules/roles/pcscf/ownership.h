@@ -21,11 +21,11 @@ class Ownership final : public Registrations {
 
   // The bindings that the sender of a request may use.
   [[nodiscard]] List OfSender(const Request& request);
-  // The same, whatever was found for that request before.
+  // Like `OfSender`, but always looks afresh. Bindings may move to the sender's flow.
   List Identify(const Request& request, const Sender& sender);
-  // Those that are the sender's by where it sends from, whatever it says.
+  // The bindings that match the sender's flow or sent-by, whatever identity it gives.
   [[nodiscard]] List AtPlaceOf(const Sender& sender);
-  // The one that a request from the core is for, by its Path token. Null if there is none.
+  // The binding that a request from the core is for, by its Path token. Null if there is none.
   [[nodiscard]] const Binding* OfPath(const Request& request);
 
   std::optional<Flow> FlowSince(const Flow& known, const Sighting& last) override;

@@ -15,7 +15,7 @@ Procedure& Pcscf::ProcedureFor(const Request& request) {
   return originating_;
 }
 
-// Not by the entry's name, which the handset may have changed.
+// Lists the configured E-CSCFs, and ignores the Route entry, which the handset may have changed.
 void Pcscf::ListSiblings(Direction direction, const Uri& /*entry*/, const Flow& /*next*/,
                          SiblingList& siblings) const {
   if (direction != Direction::kFromCaller) return;

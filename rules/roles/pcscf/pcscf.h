@@ -41,7 +41,7 @@ class Pcscf final : public StatefulRole, public HostBindings {
   void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
   void EditResponse(const CallContext& call, Editor& editor) override;
 
-  // Bindings of either priority can wait for the ordinary turn.
+  // Expiry is not urgent, so bindings of both priorities expire with the ordinary timers.
   void RunTimers(Priority priority, size_t budget) override {
     if (priority == Priority::kOrdinary) parts_.bindings.RunTimers(budget);
   }

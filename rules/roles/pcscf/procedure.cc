@@ -35,7 +35,8 @@ const Binding* PcscfParts::ChooseBinding(const Request& request, const BindingTa
         owned.size() > 1 &&
         IdentitySet(bindings.TextOf(*binding).identities).HoldsPreferred(request.message);
     const int score = (preferred ? 2 : 0) + (binding->priority == request.priority ? 1 : 0);
-    // Of two that will do, one may be left over from before the handset was restarted.
+    // Of equal bindings, take the later to expire: the other may date from before a handset's
+    // restart.
     if (best == nullptr || std::pair(score, binding->due) > std::pair(best_score, best->due)) {
       best = binding;
       best_score = score;

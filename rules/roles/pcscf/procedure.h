@@ -24,9 +24,9 @@ struct PcscfParts {
 
   [[nodiscard]] const PcscfConfig& settings() const { return *context.config->pcscf; }
 
-  // With our type 1 orig-ioi if `with_ioi`.
+  // Adds a new P-Charging-Vector, with our type 1 orig-ioi if `with_ioi`.
   void AddChargingVector(Editor& editor, const Flow& source, uint64_t serial, bool with_ioi) const;
-  // If the operator uses it (5.2.10.1; RFC 7135).
+  // Adds the esnet Resource-Priority, if the operator uses it (5.2.10.1; RFC 7135).
   void AddEmergencyPriority(Editor& editor) const;
   void AddIcscfs(Plan& plan) const;
   // The 380. `identity` is the URI that it asserts, if that is not our plain one.
@@ -39,7 +39,8 @@ struct PcscfParts {
   // suits it, as far as there is a choice. Null if it has none that may be used.
   [[nodiscard]] const Binding* ChooseBinding(const Request& request,
                                              const BindingTable::List& owned);
-  // With its subscriptions, and the need for its connections. Other nodes are not told.
+  // Removes a binding, ends its subscriptions, and lets its connections go idle. Other nodes are
+  // not told.
   void Remove(Binding& binding, Ending ending);
 
   Context& context;
@@ -59,7 +60,7 @@ struct PcscfParts {
          failure.status == 503;
 }
 
-// The first four functions of `Role`, for one kind of request.
+// The functions of `Role` that handle an initial request, for one kind of request.
 class Procedure {
  public:
   explicit Procedure(PcscfParts& shared) : parts(shared), context(shared.context) {}

@@ -26,8 +26,8 @@ std::optional<Reply> RegistrationProcedure::Admit(const Request& request, Plan& 
   return std::nullopt;
 }
 
-// Step 1: another for each registration, and the same at each refresh, from whichever port. A
-// handset that names its instance is known at a new address too.
+// Step 1: the key differs for each registration, and is the same at each refresh, from whichever
+// port. A handset that names its instance is known at a new address too.
 uint64_t RegistrationProcedure::KeyOf(const Request& request, const Sender& sender) {
   const Signer& signer = context.signer;
   Address address;
@@ -44,7 +44,7 @@ uint64_t RegistrationProcedure::KeyOf(const Request& request, const Sender& send
   return KeyOfRegistration(signer, request, identity, address, sender.origin.address);
 }
 
-// Its token leads requests from the core to this handset's worker.
+// The Path's token leads requests from the core to this handset's worker.
 std::string_view RegistrationProcedure::PathUri(const Request& request, uint64_t key,
                                                 const Flow& next) {
   Address contact;
@@ -85,7 +85,8 @@ void RegistrationProcedure::EditAttempt(const Request& request, const Plan& plan
                target.uri);
 }
 
-// A registrar may spare such a request its challenge, so nothing that the sender only says counts.
+// A registrar may skip the challenge for a request with an IP association. So only where the
+// request comes from counts as proof, and nothing that the sender merely says.
 bool RegistrationProcedure::HasIpAssociation(const Request& request) {
   const BindingTable::List here = parts.ownership.AtPlaceOf(Sender(context, request));
   Address to;

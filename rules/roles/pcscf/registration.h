@@ -18,7 +18,7 @@ class RegistrationProcedure final : public Procedure {
 
   void OnRegistered(const Request& request, const Message& response, const Flow& next);
 
-  // As `Engine::Register` and `Engine::Unregister`.
+  // These two implement `Engine::Register` and `Engine::Unregister`.
   [[nodiscard]] std::string_view Supply(const RegistrationInfo& given);
   size_t Withdraw(const Flow& flow);
 

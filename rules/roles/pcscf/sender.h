@@ -1,4 +1,5 @@
-// Where a request at the P-CSCF comes from, as the keys that bindings claim.
+// Where a request at the P-CSCF comes from, as the keys that bindings are found by (`Claim` in
+// bindings.h).
 
 #ifndef BLUELIGHT_RULES_ROLES_PCSCF_SENDER_H_
 #define BLUELIGHT_RULES_ROLES_PCSCF_SENDER_H_
@@ -8,19 +9,19 @@
 namespace bluelight {
 
 struct Sender {
-  // It looks through a dispatcher.
+  // For a request through a dispatcher (a load balancer), this describes the handset behind it.
   Sender(const Context& context, const Request& request);
 
-  // With the `+sip.instance` of a Contact. 0 if that has none.
+  // The key of the sender's address with a Contact's `+sip.instance`. 0 if that has none.
   [[nodiscard]] uint64_t KeyOfInstance(const Signer& signer, const Address& contact) const;
-  // As `sent_by`, had it not come over TLS.
+  // What `sent_by` would be if the request had not come over TLS.
   [[nodiscard]] uint64_t KeyOfPlainSentBy(const Signer& signer) const;
-  // As `flow`, had it come by UDP from the port in sent-by.
+  // What `flow` would be if the request had come by UDP from the port in sent-by.
   [[nodiscard]] uint64_t KeyOfSentByPort(const Signer& signer) const;
 
   Flow source;      // The hop before us.
   Endpoint origin;  // The handset itself.
-  Via via;          // Its own.
+  Via via;          // The handset's own Via.
   bool over_stream;
   bool behind_nat;
   uint64_t flow = 0;

@@ -12,7 +12,7 @@ namespace {
 constexpr std::array kSharedClaims = {Claim::kDatagrams, Claim::kStream, Claim::kSentBy,
                                       Claim::kInstance};
 
-// From the lowest bit up.
+// The flags of a record, from the lowest bit up.
 template <typename Facts>
 auto FlagsOf(Facts& facts) {
   return std::array{&facts.by_sent_by,  &facts.is_outbound,     &facts.is_vouched_for,
@@ -48,7 +48,7 @@ void SharedBindings::Publish(const Binding& binding, const BindingText& text, Du
     flags |= std::exchange(bit, 2 * bit) * (*flag ? 1 : 0);
   record.Add(flags, binding.flow.datagram_port, binding.private_identity, binding.private_host);
   for (const Claim claim : kSharedClaims) record.Add(table_.ClaimOf(binding, claim));
-  // One that has come from version 1 replaces the record that it came from.
+  // A binding restored from a record of version 1 keeps that record's name, and so replaces it.
   record.Share(binding.shares_path ? binding.key : NameOf(binding.key, binding.priority, binding),
                binding.priority);
 }
@@ -59,7 +59,8 @@ void SharedBindings::PublishAll(Page& page) {
   });
 }
 
-// Version 1 names only an owner: the flow with outbound, and else the address with the sent-by.
+// Fills in what a record of version 1 lacks. That names only an owner: the flow with outbound, and
+// else the address with the sent-by.
 void SharedBindings::Upgrade(uint64_t owner, const BindingText& text, BindingFacts& facts,
                              Claims& claims) const {
   const Signer& signer = context_.signer;

@@ -17,7 +17,8 @@ class SharedBindings {
   SharedBindings(Context& context, BindingTable& table, std::function<void(Binding&)> on_end)
       : context_(context), table_(table), on_end_(std::move(on_end)) {}
 
-  // Notes that it has been made, moved or ended just now.
+  // Stamps a binding that has just been made, moved or ended, so that nodes can tell which is
+  // newer.
   void Date(BindingFacts& binding) const {
     if (context_.sharing) binding.made = static_cast<uint32_t>(CalendarSeconds(context_));
   }

@@ -17,7 +17,7 @@ class TerminatingProcedure final : public Procedure {
   [[nodiscard]] bool TriesNextAfter(Failure failure) const override;
   std::optional<Reply> Conclude(const Request& request, Failure failure) override;
 
-  // For any response of the handset's.
+  // Edits any response from the handset.
   void EditResponse(const CallContext& call, Editor& editor) const;
 };
 

@@ -55,7 +55,7 @@ std::optional<Reply> Authenticator::Check(const Request& request, const Subscrib
   return std::nullopt;
 }
 
-// With our instance in it, no nonce outlives a restart, as no record does.
+// The MAC covers the engine's instance, so a restart voids all nonces, whose records it loses.
 uint64_t Authenticator::MacOf(const Subscriber& subscriber, uint64_t serial,
                               uint64_t issued) const {
   return context_.signer.Hash(context_.identity.instance, serial, issued,

@@ -19,7 +19,7 @@ class Authenticator {
  public:
   explicit Authenticator(Context& context);
 
-  // Nothing if the request proves to be that subscriber's.
+  // A challenge or a refusal. Nothing if the request proves to be that subscriber's.
   [[nodiscard]] std::optional<Reply> Check(const Request& request, const Subscriber& subscriber);
 
   void RunTimers(size_t budget);

@@ -19,14 +19,14 @@ struct ContactText {
   std::string_view path;
 };
 
-// Its key names the subscriber. It is an emergency registration if its priority is.
+// Its key names the subscriber. With emergency priority it is an emergency registration.
 struct Contact : Record {
   uint64_t name = 0;      // These three are hashes. Two contacts of one name are the same.
   uint64_t instance = 0;  // 0 if it has none.
   uint64_t call_id = 0;
   uint32_t cseq = 0;
-  uint64_t serial = 0;  // Of its latest registration.
-  Flow flow;            // Whence that came.
+  uint64_t serial = 0;  // Rises with each registration, so the highest is the newest.
+  Flow flow;            // Where that REGISTER came from.
   Stored<ContactText> text;
 };
 
@@ -41,7 +41,7 @@ class ContactTable {
   [[nodiscard]] uint64_t KeyOf(const Subscriber& subscriber) const {
     return context_.signer.HashText(subscriber.user);
   }
-  // The newest first.
+  // A subscriber's contacts, the newest first.
   [[nodiscard]] List Of(uint64_t subscriber) const;
   // Replaces the contact of that name, or a subscriber's oldest if it has too many. False if there
   // is no room.

@@ -14,7 +14,7 @@ constexpr Duration kContactTimeout = std::chrono::seconds(8);
 constexpr Duration kEcscfTimeout = std::chrono::seconds(2);
 constexpr Reply kNotTrusted = {403, Counter::kRefusedStranger, "the source is not trusted"};
 
-// From 0 to 1000.
+// A Contact's q-value in thousandths.
 unsigned PreferenceOf(std::string_view parameters) {
   const std::string_view q = ValueOf(parameters, "q");
   if (!q.starts_with('0')) return 1000;
