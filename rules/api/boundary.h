@@ -1,4 +1,4 @@
-// What crosses the C interface: its values as ours and back, and no exception.
+// Converts values between the C interface and the engine, and keeps exceptions from crossing.
 
 #ifndef BLUELIGHT_RULES_API_BOUNDARY_H_
 #define BLUELIGHT_RULES_API_BOUNDARY_H_

@@ -25,7 +25,7 @@ std::optional<std::string> ReadFromDisk(const std::string& path, std::string& er
 
 }  // namespace
 
-// With C linkage they are the same functions as outside the namespace.
+// C linkage makes these the functions that the header declares outside the namespace.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 

@@ -11,7 +11,8 @@ namespace {
 
 constexpr size_t kTimersAtOnce = 256;
 
-// It keeps what one role sends to another until the engine is free to take it.
+// An engine outside a pipeline. It queues what one role sends to another until the engine is free
+// to take it.
 class OwnEngine final : public bluelight_engine, private CallbackHost {
  public:
   OwnEngine(const bluelight_config& first, const bluelight_host& host)
@@ -91,7 +92,7 @@ bool IsAddressList(std::string_view list) {
 
 }  // namespace
 
-// With C linkage they are the same functions as outside the namespace.
+// C linkage makes these the functions that the header declares outside the namespace.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 

@@ -15,7 +15,7 @@
 // NOLINTBEGIN(readability-identifier-naming): the C interface's names.
 struct bluelight_config {
   std::shared_ptr<const bluelight::NodeConfig> config;
-  bluelight::SecretKey key;  // The configured one, or a random one for all that is made from it.
+  bluelight::SecretKey key;  // The configured key, or a random one that all its engines share.
   bluelight::Signer signer{key, config->signing_keys};
 };
 
@@ -27,7 +27,7 @@ struct bluelight_message {
   bool has_new_body = false;
 };
 
-// An engine of its own, or a worker's in a pipeline.
+// A standalone engine, or the engine of a worker in a pipeline.
 struct bluelight_engine {
   explicit bluelight_engine(std::shared_ptr<const bluelight::NodeConfig> first)
       : config(std::move(first)) {}

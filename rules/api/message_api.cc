@@ -38,7 +38,7 @@ StartLine StartOf(const bluelight_message* message) {
 
 }  // namespace
 
-// With C linkage they are the same functions as outside the namespace.
+// C linkage makes these the functions that the header declares outside the namespace.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 

@@ -136,7 +136,7 @@ void Engine::Restore(std::string_view record, Time now) {
   const std::optional<RoleKind> owner =
       is_sealed ? RoleSet::OwnerOf(reader.heading()) : std::nullopt;
   StatefulRole* role = owner ? parts.roles.Find(*owner) : nullptr;
-  if (owner && role == nullptr) return;  // It is for nodes that have that role.
+  if (owner && role == nullptr) return;  // The record is for nodes that have that role.
   const bool usable = role != nullptr && role->Restore(reader);
   parts.context.counters.Add(usable ? Counter::kRecordRestored : Counter::kDroppedForeignRecord);
 }

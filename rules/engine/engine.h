@@ -28,7 +28,7 @@ struct Triage;
 
 class Engine {
  public:
-  // `host` and `counters` must outlive the engine. All its memory is taken here.
+  // `host` and `counters` must outlive the engine. All its tables are allocated here.
   Engine(std::shared_ptr<const Config> config, const EngineIdentity& identity, Host& host,
          Counters& counters);
   Engine(const Engine&) = delete;
@@ -36,19 +36,20 @@ class Engine {
   ~Engine();
 
   // Takes one datagram, or one message cut from a stream. Nothing of `bytes` is used afterwards.
-  // Bad input is answered or counted, and is no error to the caller.
+  // Bad input gets a response or is counted, and is no error to the caller.
   void Receive(std::string_view bytes, const Flow& flow, Time now);
-  // The same, for a host that has already scanned and triaged the message.
+  // For a host that has already scanned and triaged the message, this saves doing so again.
   void Receive(const Message& message, const Triage& triage, const Flow& flow, Time now);
 
-  // For a new ordinary message that there is no time for. A request gets 503, and nothing is kept.
+  // Sheds a new ordinary message under overload. A request gets 503, and nothing is kept.
   void Shed(const Message& message, const Triage& triage, const Flow& flow, Time now);
 
   // Gives back a message that could not be delivered over its stream, with the flow it was sent on.
   // A response does not show its priority, so without `sent_as` it is taken for an urgent one.
   void OnUndeliverable(std::string_view bytes, const Flow& flow, Time now,
                        Priority sent_as = Priority::kEmergency);
-  // Requests that wait for a response on it are sent again or fail over, at the next `RunTimers`.
+  // Requests that wait for a response on that connection are sent again or fail over, at the next
+  // `RunTimers`.
   void OnStreamEnded(const EndedStream& stream, Time now);
   void OnResolved(const NameAnswer& answer, Time now);
   // `body` is empty if the fetch failed.
@@ -58,11 +59,11 @@ class Engine {
   // Ends the calls of that Call-ID at that role: both parties get a BYE, or a call that is not yet
   // answered is cancelled. Returns how many there were.
   size_t Release(RoleKind role, std::string_view call_id, Time now);
-  // The same for one call, by its `CallInfo::key`. That takes no search.
+  // Ends one call, found by its `CallInfo::key` without a search.
   bool Release(uint64_t key, Time now);
 
-  // Runs emergency timers that are due, and then ordinary ones: of each at most about `budget`,
-  // though always a few of the first.
+  // Runs the emergency timers that are due, and then the ordinary ones: at most about `budget` of
+  // each. A few emergency timers run however small the budget is.
   void RunTimers(Time now, size_t budget = SIZE_MAX);
   // When to call `RunTimers` next: `Time::max()` if nothing waits. Any other call may change it.
   [[nodiscard]] Time NextDeadline() const;
@@ -71,8 +72,8 @@ class Engine {
   // planned afresh if it needs another attempt, and goes to no server twice.
   void Reconfigure(std::shared_ptr<const Config> config, Time now);
 
-  // While it drains, new ordinary work from handsets and probes get 503. Emergencies are served as
-  // ever.
+  // While the engine drains, probes and new ordinary work from handsets get 503. Emergencies are
+  // still served.
   void SetDraining(bool draining);
 
   // Makes or replaces the one binding of that kind for a flow, or for its security association.
@@ -82,9 +83,9 @@ class Engine {
   // Returns how many bindings it has ended.
   size_t Unregister(const Flow& flow, Time now);
 
-  // Takes the bytes of a `SharedRecord`. Those that it cannot use are counted.
+  // Takes the bytes of a `SharedRecord`. A record that cannot be used is counted as dropped.
   void Restore(std::string_view record, Time now);
-  // Shares what it has of one role's again. Returns the next page.
+  // Gives one page of a role's records to `Host::Share` again. Returns the next page.
   Page ShareAll(RoleKind role, Page page, Time now);
   // Returns how many numbers the LRF could now hand out.
   size_t LeaseNumbers(std::span<const NumberLease> leases, Time now);
@@ -99,9 +100,10 @@ class Engine {
                       Page page = {});
   void ForEachPool(const std::function<void(const PoolUsage&)>& visit) const;
 
-  // How many transactions, branches and call records are in use, finished ones included.
+  // How many server transactions, client transactions and call records are in use, finished ones
+  // included.
   [[nodiscard]] size_t records_in_use() const;
-  // What all of its tables hold in writing.
+  // How many bytes of messages and other text the engine's tables hold.
   [[nodiscard]] size_t bytes_in_use() const;
 
  private:

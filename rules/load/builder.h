@@ -62,7 +62,7 @@ class RoutingBuilder {
   RoutingTable& table_;
   absl::flat_hash_map<std::string, Named> names_;  // In lower case.
   std::vector<Origin> psap_origins_;
-  std::vector<std::string> psap_errors_;  // Why it cannot be reached directly.
+  std::vector<std::string> psap_errors_;  // Why each PSAP cannot be reached directly, or empty.
   std::vector<Origin> row_origins_;
   std::vector<Origin> boundary_origins_;
   std::optional<Origin> first_by_position_;

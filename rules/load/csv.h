@@ -19,7 +19,8 @@ inline constexpr std::string_view kLostToExponent =
 inline constexpr std::string_view kKeepAsText = "; format the column as text and enter it again";
 
 [[nodiscard]] bool IsDigits(std::string_view text);
-// Such as 1.23E+07. A plain 12E4 is a good hexadecimal number.
+// Whether a spreadsheet has turned a number into a form such as 1.23E+07. A plain 12E4 is a good
+// hexadecimal number.
 [[nodiscard]] bool IsExponent(std::string_view text);
 
 class CsvTable {
@@ -33,7 +34,7 @@ class CsvTable {
 
   // Names are in lower case, with underscores for spaces and hyphens.
   [[nodiscard]] size_t Column(Names names);
-  // Reports the header, and ends the table.
+  // Reports an error in the header row, and reads no more rows.
   void Refuse(const std::string& cause);
 
   // Passes over rows that are empty, and reports those that cannot be read.
@@ -62,7 +63,7 @@ class CsvTable {
   size_t rows_ = 0;
   std::vector<std::string> header_;
   std::vector<std::string_view> fields_;
-  std::deque<std::string> unquoted_;  // Of this row.
+  std::deque<std::string> unquoted_;  // The quoted fields of this row, decoded.
 };
 
 }  // namespace bluelight

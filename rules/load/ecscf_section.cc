@@ -8,7 +8,8 @@
 namespace bluelight {
 namespace {
 
-// Each PSAP is tried through each of them, and a plan has room for sixteen.
+// The most BGCFs or IBCFs. Each PSAP is tried through each of them, and a plan has room for sixteen
+// targets.
 constexpr size_t kMaxBorders = 2;
 
 std::optional<std::string> AsPrefix(const std::string& text) {

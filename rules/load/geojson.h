@@ -12,7 +12,7 @@
 namespace bluelight {
 
 struct Feature {
-  // The first of those properties that it has. Names are in lower case.
+  // The value of the first of those properties that the feature has. Names are in lower case.
   [[nodiscard]] std::string_view Property(std::initializer_list<std::string_view> names) const;
 
   Origin origin;

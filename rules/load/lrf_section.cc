@@ -33,8 +33,8 @@ std::string DigitsOf(std::string_view number) {
   return digits;
 }
 
-// 5.12.2 step 4. The E-CSCF may be another process, so North America's form is always kept clear
-// of.
+// Whether a reference number could be taken for a non-dialable callback number (5.12.2 step 4). The
+// E-CSCF may be another process, so North America's form is always avoided.
 bool LooksNonDialable(const std::string& digits, const Config& config) {
   const auto begins = [&digits](const std::string& prefix) {
     return digits.starts_with(prefix) && digits.size() == prefix.size() + kDeviceDigits;

@@ -62,7 +62,7 @@ void ReadPsap(const Setting& setting, RoutingBuilder& builder) {
   if (given) builder.Name(*given, *psap, services, name->origin());
   const std::string known_as = given.value_or(text.value_or(""));
 
-  // One with a name gets its places from the files.
+  // A PSAP with a name gets its places from the routing files.
   bool has_place = name.has_value();
   for (const auto& [key, read] : {std::pair("cells", &ReadCell),
                                   {"lines", ReadLine},

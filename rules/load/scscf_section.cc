@@ -62,7 +62,7 @@ class SubscriberRows {
     return {};
   }
 
-  // One may stand in both columns, and is then barred.
+  // An identity may stand in both columns, and is then barred.
   void ReadIdentities(Subscriber& subscriber) {
     const std::vector<std::string> listed = WordsOf(Field(identities_));
     const std::vector<std::string> barred = WordsOf(Field(barred_));
@@ -76,7 +76,7 @@ class SubscriberRows {
     }
   }
 
-  // Returns whether it may be used.
+  // Returns whether the identity is valid and not barred.
   bool AddIdentity(const std::string& text, bool barred) {
     Uri uri;
     if (!Parse(text, uri) || !uri.headers.empty() || IdentityKey(uri).text().empty()) {

@@ -19,7 +19,7 @@ namespace bluelight {
 
 // Where an entry stands, in the configuration or in a file that it names.
 struct Origin {
-  uint32_t file = 0;  // Into `Load::files`.
+  uint32_t file = 0;  // An index into `Load::files`.
   uint32_t line = 0;  // 0 if the whole file is meant.
 };
 
@@ -67,7 +67,7 @@ class Setting {
   [[nodiscard]] std::optional<Duration> Interval() const;
   // The contents of the file that it names.
   [[nodiscard]] std::optional<NamedFile> File() const;
-  // The same as UTF-8, however it was saved.
+  // Like `File`, but converted to UTF-8, however it was saved.
   [[nodiscard]] std::optional<NamedFile> TextFile() const;
   // The items of an array. Any other value is a list of one.
   [[nodiscard]] std::vector<Setting> Items() const;

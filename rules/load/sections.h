@@ -19,7 +19,7 @@ void ReadOperations(Section& root, NodeConfig& config);
 [[nodiscard]] EcscfConfig ReadEcscf(Section& section, const Config& config);
 [[nodiscard]] LrfConfig ReadLrf(Section& section, const Config& config);
 [[nodiscard]] ScscfConfig ReadScscf(Section& section, const Config& config);
-// After the routing data. Warns of reference locations that it does not list.
+// Warns of reference locations that the routing data does not list. Call it after `ReadRouting`.
 void CheckReferenceLocations(Load& load, const Config& config);
 
 struct HostPort {

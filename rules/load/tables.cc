@@ -32,7 +32,7 @@ class Rows {
     return false;
   }
 
-  // Always false.
+  // Reports an error in this row. Always returns false.
   bool Refuse(std::string_view what, std::string_view text, std::string_view cause,
               std::string_view advice = {}) {
     load_.Error(table.origin(), std::string(what) + " \"" + std::string(text.substr(0, 120)) +
@@ -90,7 +90,8 @@ class CellColumns {
       if (part.hexadecimal != CsvTable::kAbsent && part.decimal != CsvTable::kAbsent)
         rows.table.Refuse("give " + std::string(part.name) + " in one base only");
     }
-    // These say nothing of their base. Passing over them would widen every row to a whole network.
+    // Column names such as "lac" do not say whether they are decimal. Ignoring such a column would
+    // widen every row to a whole network, so it is refused.
     const bool lacks_area =
         area_.hexadecimal == CsvTable::kAbsent && area_.decimal == CsvTable::kAbsent;
     const bool lacks_cell =
@@ -173,7 +174,7 @@ class CellColumns {
   std::string pattern_;
 };
 
-// For the countries whose postcodes are all digits and can begin with 0. 0 for any other.
+// The length of a country's postcodes, if they are all digits and can begin with 0. Else 0.
 size_t PostcodeLength(std::string_view country) {
   const auto among = [country](std::string_view list) {
     return country.size() == 2 && ContainsIgnoreCase(list, country);

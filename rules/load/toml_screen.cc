@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t kMaxKeyParts = 16;
 
-// Of the string or comment that `text` begins with.
+// The length of the string or comment that `text` begins with.
 size_t LengthOfOpaque(std::string_view text) {
   if (text[0] == '#') return std::min(text.find('\n'), text.size());
   const bool is_long = text.starts_with(R"(""")") || text.starts_with("'''");
