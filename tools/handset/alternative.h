@@ -10,7 +10,8 @@
 
 namespace bluelight {
 
-// If it asks for an emergency registration: the URN to call under that. `registration` may be null.
+// If the 380 asks for an emergency registration: the URN to call once that is made. `registration`
+// may be null.
 [[nodiscard]] std::optional<std::string> ServiceToRegisterFor(
     const Message& response, const Profile& profile, const HandsetRegistration* registration);
 

@@ -32,7 +32,7 @@ template <typename... Parts>
 // Empty if the access is not known.
 [[nodiscard]] std::string AccessLine(const Profile& profile);
 
-// It names the discard port: the handset has no media.
+// An SDP body that names the discard port, since the handset has no media.
 [[nodiscard]] std::string SessionDescription(const UserAgent& agent);
 // An offer, if it is not empty, and all the location that the handset has (RFC 6442 4).
 // `parameters` are added to each Geolocation value.

@@ -1,4 +1,5 @@
-// The test handset's answers to 401 and 407, for one request and its repeats (RFC 8760 2.4).
+// The test handset's credentials after a 401 or 407, for one request and its repeats
+// (RFC 8760 2.4).
 
 #ifndef BLUELIGHT_TOOLS_HANDSET_DIGEST_CLIENT_H_
 #define BLUELIGHT_TOOLS_HANDSET_DIGEST_CLIENT_H_
@@ -15,7 +16,7 @@ class DigestClient {
   DigestClient(UserAgent& agent, const Profile& profile) : agent_(agent), profile_(profile) {}
 
   // Whether the request is worth sending again: the response is a challenge that the handset can
-  // answer, and is either the first of its kind or says that only the nonce was stale.
+  // meet, and is either the first of its kind or says that only the nonce was stale.
   [[nodiscard]] bool Accept(const UserAgent::Event& response);
   // A header line for each challenge so far.
   [[nodiscard]] std::string Lines(Method method, std::string_view target);

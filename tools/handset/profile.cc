@@ -80,8 +80,8 @@ bool SetNumber(Profile& profile, const std::string& number) {
   return true;
 }
 
-// Every handset knows 112 and 911, and with no subscription six more (TS 22.101 10.1.1). It is also
-// told by the options that its number is one.
+// Every handset knows 112 and 911, and with no subscription six more (TS 22.101 10.1.1). With
+// `undetected`, the dialled number counts too.
 bool IsEmergencyNumber(const Profile& profile, std::string_view uri) {
   EmergencyIdentifiers known;
   for (const char* number : {"112", "911"}) known.AddNumber(number, kSos, true);

@@ -25,8 +25,8 @@ struct Profile {
   std::string location_uri;
 
   std::string number;
-  std::string dialled;  // Its URI as an ordinary call.
-  std::string service;  // Its URN, if it is an emergency number.
+  std::string dialled;  // The number's URI, when it is dialled as an ordinary call.
+  std::string service;  // The number's URN, if it is an emergency number.
   bool undetected = false;
   Duration timeout{};
   Duration hold{};
@@ -36,7 +36,7 @@ struct Profile {
 [[nodiscard]] std::optional<Position> ParsePosition(const std::string& text);
 // The P-Access-Network-Info value for "MCC-MNC-area[-cell]", or for a cell as it is sent.
 [[nodiscard]] std::optional<std::string> AccessOfCell(const std::string& text);
-// As 00000000-000000-0, from 14 or 15 digits with any hyphens (RFC 7254 4.2.3).
+// Formats an IMEI as 00000000-000000-0, from 14 or 15 digits with any hyphens (RFC 7254 4.2.3).
 [[nodiscard]] std::optional<std::string> ParseImei(const std::string& text);
 // These two return false if the text is not usable. Set the user first.
 [[nodiscard]] bool SetUser(Profile& profile, const std::string& user);

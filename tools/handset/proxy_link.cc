@@ -35,7 +35,7 @@ bool WaitFor(const Descriptor& socket, Channel::Status wish, Time deadline) {
   return poll(&watched, 1, MillisecondsUntil(deadline)) > 0;
 }
 
-// None if it fails at once.
+// Returns an empty descriptor if the connection fails at once.
 Descriptor BeginConnection(const Endpoint& from, const Endpoint& to) {
   SocketAddress own(from);
   Descriptor socket = Descriptor::Require(
@@ -95,7 +95,8 @@ void ProxyLink::Send(Transport transport, std::string_view bytes, Duration conne
     arrivals_.push_back({ArrivalKind::kUndeliverable, transport, std::string(bytes), cause});
 }
 
-// From the port that Via and Contact name, if that is free, so that a proxy finds the connection.
+// Connects from the port that Via and Contact name, if that is free, so that a proxy finds the
+// connection.
 std::string ProxyLink::Connect(Transport transport, Time deadline) {
   Descriptor socket = BeginConnection(local_, proxy_);
   if (socket.get() < 0) socket = BeginConnection({local_.address, 0}, proxy_);

@@ -14,9 +14,9 @@ class HandsetRegistration {
   HandsetRegistration(UserAgent& agent, const Profile& profile, bool emergency)
       : agent_(agent), profile_(profile), emergency_(emergency) {}
 
-  // Returns why it has failed, or nothing.
+  // Registers. Returns why that has failed, or an empty string.
   [[nodiscard]] std::string Begin();
-  // An emergency registration is left to expire (5.1.6.6).
+  // De-registers, but leaves an emergency registration to expire (5.1.6.6).
   void End();
 
   [[nodiscard]] bool is_emergency() const { return emergency_; }
@@ -24,10 +24,10 @@ class HandsetRegistration {
     return OwnUri(agent_, profile_) + (emergency_ ? ";sos" : "");
   }
 
-  // From the 200.
-  std::string identity;  // The default one.
+  // Learned from the 200.
+  std::string identity;  // The default public identity.
   std::string service_route;
-  std::string path;  // The URI of its last entry, which is the P-CSCF's.
+  std::string path;  // The URI of the last Path entry, which is the P-CSCF's.
   std::string public_gruu;
 
  private:

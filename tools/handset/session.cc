@@ -12,7 +12,7 @@
 namespace bluelight {
 namespace {
 
-// For a CANCEL, an UPDATE or a BYE. That is five transmissions.
+// How long a CANCEL, an UPDATE or a BYE may take: enough for five transmissions.
 constexpr Duration kHangUpTimeout = std::chrono::seconds(8);
 constexpr std::string_view kAllowLine =
     "Allow: INVITE, ACK, CANCEL, BYE, UPDATE, PRACK, OPTIONS\r\n";
@@ -57,7 +57,7 @@ void Session::Invite() {
   std::string route = ProxyRoute(agent_);
   if (registration_ != nullptr && !registration_->service_route.empty())
     route += ", " + registration_->service_route;
-  // With no registration it is known by its equipment (5.1.6.8.2 step 5).
+  // An unregistered handset is known by its IMEI (5.1.6.8.2 step 5).
   const std::string preferred = registration_ != nullptr
                                     ? registration_->identity
                                     : "sip:" + profile_.imei + "@" + profile_.domain;
@@ -147,7 +147,7 @@ void Session::OnEvent(const UserAgent::Event& event) {
     OnFailure(event);
   } else if (event.id == update_ && status / 100 != 1) {
     update_ = 0;
-    // One that an early dialog would not take is tried again once the call is answered.
+    // An UPDATE that an early dialog refused is tried again once the call is answered.
     if (status / 100 != 2 && !update_was_final_) updated_ = nullptr;
     if (answered_ == nullptr || bye_ != 0) return;
     deadline_ = hang_up_at_;

@@ -15,8 +15,8 @@ namespace bluelight {
 struct CallOutcome {
   bool answered = false;
   uint16_t status = 0;  // Of the final response, if there was one.
-  std::string result;   // Why it was not answered, or may not be over.
-  std::string contact;  // These two are URIs of who answered.
+  std::string result;   // Why the call was not answered, or may not be over.
+  std::string contact;  // This and `identity` are URIs of the party that answered.
   std::string identity;
   Duration setup{};
   bool other_side_hung_up = false;
@@ -40,7 +40,7 @@ class Session {
     bool confirmed = false;
   };
 
-  // One of ours in a dialog, until it has its final response.
+  // A request of ours in a dialog, until it has its final response.
   struct Pending {
     const Dialog* dialog;
     Method method;
@@ -78,7 +78,7 @@ class Session {
   uint32_t cseq_ = 0;
   uint32_t invite_cseq_ = 0;
   DigestClient digest_{agent_, profile_};
-  std::string credentials_;  // Of the INVITE, and so of its ACK (RFC 3261 13.2.2.4).
+  std::string credentials_;  // The INVITE's credentials, which its ACK repeats (RFC 3261 13.2.2.4).
   std::map<uint64_t, Pending> pending_;
   std::map<std::string, Dialog, std::less<>> dialogs_;  // By the other side's tag.
   Dialog* answered_ = nullptr;

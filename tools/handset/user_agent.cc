@@ -53,7 +53,7 @@ std::string UserAgent::transport_parameter() const {
 uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
   context_.now = MonotonicNow();
   RoutingToken token = layer_.agent.TokenFor(flow_, context_.signer.Hash(++serial_), 0);
-  token.direction = Direction::kInitial;  // So that its silence is reported.
+  token.direction = Direction::kInitial;  // So that a timeout is reported.
   request.via_parameters = flow_.reliable() ? ";rport;alias" : ";rport";
   Writer text = layer_.agent.Write(request, token);
   const Room room = layer_.table.MakeRoom(token.priority, 0);
@@ -177,7 +177,7 @@ std::optional<UserAgent::Event> UserAgent::OnMessage(const ProxyLink::Arrival& a
   return Event{EventKind::kResponse, token.id, owned};
 }
 
-// Returns whether it is a new one.
+// Returns whether the request is new, and no ACK or retransmission.
 bool UserAgent::OnRequest(const Message& message, Transport transport, const Server& serve) {
   const Triage triage = {.lane = Lane::kEmergency,
                          .call = context_.signer.HashText(message.Value(HeaderId::kCallId))};
@@ -188,7 +188,7 @@ bool UserAgent::OnRequest(const Message& message, Transport transport, const Ser
   } else if (known != nullptr && known->state != ServerTransaction::State::kAccepted) {
     layer_.server.OnRepeat(*known, request);
   } else {
-    // The repeat of an INVITE that we have accepted is answered again, in place of a timer.
+    // A retransmitted INVITE that we have accepted gets its 2xx again, in place of a timer.
     const Reply reply =
         request.CheckSyntax().value_or(serve && !request.fatal ? serve(request) : Reply{481});
     layer_.server.Respond(request, reply,

@@ -26,11 +26,11 @@ struct OwnedMessage {
 
 // One message of the exchange.
 struct Passed {
-  Duration time;  // Since the first.
+  Duration time;  // Since the first message.
   bool is_sent;
   Transport transport;
   std::string bytes;
-  std::string_view clause;  // Under which we made it, if it has one of its own.
+  std::string_view clause;  // The clause of TS 24.229 that we made it by, if any.
 };
 
 class UserAgent final : private Host {
@@ -46,7 +46,7 @@ class UserAgent final : private Host {
     [[nodiscard]] std::string Describe() const;
 
     Kind kind;
-    uint64_t id = 0;  // Of our request.
+    uint64_t id = 0;  // The id of our request.
     std::shared_ptr<const OwnedMessage> owned;
     std::string cause;
   };
@@ -59,13 +59,13 @@ class UserAgent final : private Host {
   // Returns the id that its responses will have. An ACK is sent once.
   uint64_t Send(OwnRequest request, std::string_view clause = {});
   void Cancel(uint64_t invite);
-  // Meanwhile `serve` answers requests. Without it they get 481.
+  // Waits for the next event. Meanwhile `serve` responds to requests. Without it they get 481.
   [[nodiscard]] Event Next(Time deadline, const Server& serve = {});
 
   // Sixteen random hexadecimal digits.
   [[nodiscard]] std::string NewName();
   [[nodiscard]] const ProxyLink& link() const { return link_; }
-  // What makes a URI name the transport that has been chosen, if one has.
+  // The URI parameter for the transport that has been chosen, if one has.
   [[nodiscard]] std::string transport_parameter() const;
 
  private:
