@@ -21,6 +21,8 @@ compile+=(-stdlib=libstdc++ -std=c++20 -I. -Irules/include -D_GLIBCXX_ASSERTIONS
   -Wno-unknown-warning-option -Wno-enum-constexpr-conversion -Wno-missing-field-initializers)
 # As in Debian's build of it: toml++ asserts on some bad input before it reports it.
 compile+=('-DTOML_ASSERT(condition)=static_cast<void>(0)')
+compile+=(-fsized-deallocation)
+[[ ${CXXFLAGS:-} != *fuzzer* ]] || compile+=(-fsanitize-coverage-ignorelist=fuzz/unguided.txt)
 
 # Highway includes these again for each instruction set. The others are compiled by the folder.
 alone=(parser/scan.cc rules/core/prefilter.cc dataplane/net/checksum.cc)
@@ -50,12 +52,14 @@ read -ra libraries <<<"$(pkg-config --libs-only-l absl_strings absl_str_format a
 libraries=('-Wl,-Bstatic,--start-group' "${libraries[@]}" -lpcap '-Wl,--end-group,-Bdynamic'
   '-Wl,--wrap=dbus_create,--defsym=__wrap_dbus_create=0'
   '-Wl,--wrap=dbus_findalldevs,--defsym=__wrap_dbus_findalldevs=0')
+# For large_blocks.cc.
+libraries+=('-Wl,--wrap=_Znwm,--wrap=_ZdlPvm,--wrap=_ZnwmSt11align_val_t,--wrap=_ZdlPvSt11align_val_t')
 
 declare -A dictionaries=([api]="sip" [body]="xml" [capture]="sip" [config]="config" [engine]="sip xml"
   [frames]="" [message]="sip" [stream]="sip" [uri]="sip")
 for target in "${!dictionaries[@]}"; do
   program=$OUT/${target}_fuzzer
-  "${compile[@]}" "$work/entry.o" "$work/${target}_fuzzer.o" "$work/bluelight.a" "${engine[@]}" \
+  "${compile[@]}" "$work/entry.o" "$work/large_blocks.o" "$work/${target}_fuzzer.o" "$work/bluelight.a" "${engine[@]}" \
     "${libraries[@]}" -o "$program"
   for name in steps ${dictionaries[$target]}; do cat "fuzz/dictionaries/$name.dict"; done >"$program.dict"
   printf '[libfuzzer]\nmax_len = 32768\n' >"$program.options"

@@ -9,6 +9,7 @@ static_library(
   'engine_fuzzer.cc',
   'entry.cc',
   'frames_fuzzer.cc',
+  'large_blocks.cc',
   'message_fuzzer.cc',
   'stream_fuzzer.cc',
   'uri_fuzzer.cc',
