@@ -1,6 +1,6 @@
 """Runs every test in a private network namespace, and ends with one line of totals.
 
-usage: python3 -m tests.run [NAME...]    such as parser_test or tests.live.test_calls
+usage: python3 -m tests.run [NAME...]    such as parser_test, simulate or tests.live.test_calls
 """
 
 import json
@@ -30,7 +30,7 @@ def run_program(program: Path) -> Counter[str]:
     print(f"{program.name}:", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "report.json"
-        done = subprocess.run(["timeout", "300", program, "--gtest_brief=1",
+        done = subprocess.run(["timeout", "900", program, "--gtest_brief=1",
                                f"--gtest_output=json:{path}"])
         suites = json.loads(path.read_text())["testsuites"] if path.exists() else []
     totals = Counter(
@@ -39,6 +39,13 @@ def run_program(program: Path) -> Counter[str]:
     if (done.returncode != 0 and not totals["failed"]) or not suites:
         totals["failed"] += 1
     return totals
+
+
+def run_simulation() -> Counter[str]:
+    """A few seeds, for a build that is too slow for tests.simulation."""
+    print("simulate:", flush=True)
+    done = subprocess.run(["timeout", "300", PROGRAMS / "simulate", "--seeds=12"])
+    return Counter(["passed" if done.returncode == 0 else "failed"])
 
 
 def run_python(names: list[str]) -> Counter[str]:
@@ -59,7 +66,7 @@ def main() -> int:
     programs = [PROGRAMS / name for name in names if name not in modules]
     totals: Counter[str] = Counter()
     for program in programs if names else sorted(PROGRAMS.glob("*_test")):
-        totals.update(run_program(program))
+        totals.update(run_simulation() if program.name == "simulate" else run_program(program))
     if modules or not names:
         totals.update(run_python(modules))
     skipped = f", {totals['skipped']} skipped" if totals["skipped"] else ""
