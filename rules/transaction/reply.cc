@@ -30,7 +30,7 @@ constexpr auto kStatuses = std::to_array<Status>({
     {423, "Interval Too Brief"},
     {430, "Flow Failed"},
     {480, "Temporarily Unavailable"},
-    {481, "Call/ServerTransaction Does Not Exist"},
+    {481, "Call/Transaction Does Not Exist"},
     {483, "Too Many Hops"},
     {487, "Request Terminated"},
     {488, "Not Acceptable Here"},

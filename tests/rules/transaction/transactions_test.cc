@@ -176,7 +176,9 @@ TEST_F(Transactions, OnlyTheCallerCanCancel) {
   fallback.Reply(fallback.Expect("INVITE"), 180);
   Peer& stranger = NewPeer("198.51.100.66");
   stranger.Cancel(kPcscf, sent);
-  EXPECT_THAT(stranger.Drain(), ElementsAre("481"));
+  EXPECT_THAT(stranger.Expect(481).raw,
+              StartsWith("SIP/2.0 481 Call/Transaction Does Not Exist\r\n"));
+  EXPECT_THAT(stranger.Drain(), IsEmpty());
   EXPECT_THAT(fallback.Drain(), IsEmpty());
 }
 
