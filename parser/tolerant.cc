@@ -34,11 +34,16 @@ void TakeUserAndHost(std::string_view& rest, Uri& uri) {
 
 }  // namespace
 
-AddressParts SplitAddress(std::string_view value, ClosingBracket closing) {
-  const size_t begin = value.starts_with('<') ? 1 : value.find('<') + 1;
-  const size_t end = closing == ClosingBracket::kFirst ? value.find('>', begin) : value.rfind('>');
-  if (end == std::string_view::npos) return {Trim(value.substr(begin)), value};
-  return {Trim(value.substr(begin, std::max(begin, end) - begin)), value.substr(end + 1), true};
+AddressParts SplitAddress(std::string_view value, Brackets brackets) {
+  constexpr size_t kNone = std::string_view::npos;
+  const size_t open = brackets == Brackets::kInnermost ? value.rfind('<')
+                      : value.starts_with('<')         ? 0
+                                                       : value.find('<');
+  if (open == kNone && brackets != Brackets::kFirst) return {Trim(value)};
+  const std::string_view rest = value.substr(open + 1);
+  const size_t close = brackets == Brackets::kOutermost ? rest.rfind('>') : rest.find('>');
+  if (close == kNone) return {Trim(rest)};
+  return {Trim(rest.substr(0, close)), rest.substr(close + 1)};
 }
 
 Uri SplitUri(std::string_view text) {
@@ -58,8 +63,9 @@ Uri SplitUri(std::string_view text) {
   return uri;
 }
 
+// A parameter inside the brackets is the URI's. Without them all are the header's (RFC 3261 20.10).
 std::optional<Parameter> FindTag(std::string_view value) {
-  return FindParameter(SplitAddress(value, ClosingBracket::kLast).parameters, "tag");
+  return FindParameter(value.substr(value.rfind('>') + 1), "tag");
 }
 
 std::string_view TagOf(std::string_view value) {

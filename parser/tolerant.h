@@ -1,6 +1,6 @@
 // Takes addresses and URIs apart by their delimiters alone, and refuses nothing. It is for a value
 // that the grammar has refused but that an emergency call must get by with, and for one that has
-// been checked before. Of a well-formed value it gives the same parts as the grammar.
+// been checked before.
 //
 //   std::string_view tag = TagOf("Bob <sip:bob@a b>;tag=7");  // "7"
 //   Uri next_hop = SplitUri(SplitAddress(stored_route).uri);
@@ -15,22 +15,25 @@
 
 namespace bluelight {
 
-// Which `>` closes the URI, where there are several.
-enum class ClosingBracket : uint8_t {
-  kFirst,  // Later ones belong to parameters, or to further values of a list.
-  kLast,   // Earlier ones are in the display name, or in unescaped headers of the URI.
+// Which brackets enclose the URI, where there are several. With a single pair, all agree.
+enum class Brackets : uint8_t {
+  kFirst,      // Later ones belong to parameters, or to further values of a list.
+  kOutermost,  // The URI may embed headers that have brackets unescaped.
+  kInnermost,  // The display name may have some, or they are doubled.
 };
 
 struct AddressParts {
-  std::string_view uri;         // Between the brackets, or to the value's edge if one is missing.
-  std::string_view parameters;  // After the closing bracket. Without one, the whole value.
-  bool is_closed = false;
+  // Without a closing bracket it runs to the end. Without an opening one it is the whole value,
+  // though `kFirst` still ends it at a closing one.
+  std::string_view uri;
+  std::string_view parameters;  // After the closing bracket. Empty if there is none.
 };
 
 [[nodiscard]] AddressParts SplitAddress(std::string_view value,
-                                        ClosingBracket closing = ClosingBracket::kFirst);
+                                        Brackets brackets = Brackets::kFirst);
 
-// Any scheme but sip and sips is read as tel is, and given as `Scheme::kOther`.
+// Of a well-formed SIP or SIPS URI it gives the same parts as the grammar. Any other scheme is read
+// as tel is, and given as `Scheme::kOther`.
 [[nodiscard]] Uri SplitUri(std::string_view text);
 
 // The tag parameter of a From or To value.

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "parser/header_names.h"
+#include "parser/tolerant.h"
 #include "rules/sip/privacy.h"
 #include "rules/transaction/extensions.h"
 
@@ -99,13 +100,13 @@ void LosesLocationSource(const Crossing& line) {
   Editor& editor = line.editor;
   editor.RemoveValuesIf<Address>(line.field.id, [&editor](const ValueReader<Address>& value) {
     const std::string_view text = value.text();
-    const size_t bracket = text.find('>');
     std::string_view parameters =
-        value.well_formed() ? value.value().parameters : text.substr(bracket + 1);
+        value.well_formed() ? value.value().parameters : SplitAddress(text).parameters;
+    const std::string_view before = text.substr(0, text.size() - parameters.size());
     for (Parameter parameter; TakeParameter(parameters, parameter);) {
       if (UnescapedEqualsIgnoreCase(parameter.name, "loc-src")) editor.Remove(parameter.text);
     }
-    return !value.well_formed() && ContainsIgnoreCase(text.substr(0, bracket), "loc-src");
+    return !value.well_formed() && ContainsIgnoreCase(before, "loc-src");
   });
 }
 

@@ -117,7 +117,7 @@ std::string_view Request::ReadTag(HeaderId id) {
   Address address;
   if (Parse(message.CursorOver(message.Value(id)), address)) return address.tag;
   Note(tolerable, ErrorReason::kBadValue, id);
-  return TagOf(message, id);
+  return TagOf(message.Value(id));
 }
 
 void Request::ReadMaxForwards() {

@@ -126,7 +126,7 @@ std::optional<Destination> FirstHop(const DialogRoute& route) {
 
 Addressing::Addressing(const DialogRoute& route)
     : request_uri(route.remote_target), routes(route.route_set) {
-  if (routes.empty() || (routes.starts_with('<') && SplitAddress(routes).uri.ends_with(";lr")))
+  if (routes.empty() || (routes.starts_with("<sip:") && SplitAddress(routes).uri.ends_with(";lr")))
     return;
   Address first;
   Cursor cursor(route.route_set);

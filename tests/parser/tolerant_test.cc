@@ -43,14 +43,22 @@ TEST(TolerantReader, TakesAMissingBracketToStandAtTheEdge) {
   EXPECT_EQ(SplitAddress("cid:a b>;x").parameters, ";x");
   EXPECT_EQ(SplitAddress("Name < cid:a").uri, "cid:a");
   EXPECT_EQ(SplitAddress("").uri, "");
-  EXPECT_EQ(SplitAddress("><", ClosingBracket::kLast).uri, "");
 }
 
-TEST(TolerantReader, ClosesTheUriAtTheBracketThatIsAskedFor) {
+TEST(TolerantReader, TakesTheBracketsThatAreAskedFor) {
   constexpr std::string_view kValue = "<sip:a?P-Asserted-Identity=<tel:1>>;q=1";
   EXPECT_EQ(SplitAddress(kValue).uri, "sip:a?P-Asserted-Identity=<tel:1");
-  EXPECT_EQ(SplitAddress(kValue, ClosingBracket::kLast).uri, "sip:a?P-Asserted-Identity=<tel:1>");
-  EXPECT_EQ(SplitAddress(kValue, ClosingBracket::kLast).parameters, ";q=1");
+  EXPECT_EQ(SplitAddress(kValue, Brackets::kInnermost).uri, "tel:1");
+  EXPECT_EQ(SplitAddress(kValue, Brackets::kOutermost).uri, "sip:a?P-Asserted-Identity=<tel:1>");
+  EXPECT_EQ(SplitAddress(kValue, Brackets::kOutermost).parameters, ";q=1");
+}
+
+TEST(TolerantReader, ABracketClosesNothingThatHasNotBeenOpened) {
+  for (const Brackets brackets : {Brackets::kOutermost, Brackets::kInnermost}) {
+    EXPECT_EQ(SplitAddress(R"("a>b" <sip:c)", brackets).uri, "sip:c");
+    EXPECT_EQ(SplitAddress("sip:c?X=a>&Y=b", brackets).uri, "sip:c?X=a>&Y=b");
+    EXPECT_EQ(SplitAddress("sip:c?X=a>&Y=b", brackets).parameters, "");
+  }
 }
 
 // RFC 3261 20.20.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "parser/tolerant.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {
@@ -49,10 +50,7 @@ bool AddIdentity(Editor& editor, std::string_view text, const EcscfConfig* categ
                  std::string_view network) {
   std::array<char, 1024> storage;
   Writer out(storage);
-  const size_t bracket = text.rfind('<');
-  if (bracket != std::string_view::npos)
-    text = text.substr(bracket + 1, text.find('>', bracket) - bracket - 1);
-  text = Trim(text);
+  text = SplitAddress(text, Brackets::kInnermost).uri;
   const std::string_view bare = text.substr(StartsWithIgnoreCase(text, "sip:") ? 4 : 0);
   const std::string_view number = bare.substr(0, bare.find(';'));
   if (!number.empty() && number.find_first_not_of("+0123456789-") == std::string_view::npos) {

@@ -20,9 +20,9 @@ RedirectContact ReadContact(const ValueReader<Address>& reader) {
   std::string_view parameters = reader.value().parameters;
   size_t question = uri.size() - reader.value().uri.headers.size();
   if (!reader.well_formed()) {
-    const AddressParts parts = SplitAddress(reader.text(), ClosingBracket::kLast);
+    const AddressParts parts = SplitAddress(reader.text(), Brackets::kOutermost);
     uri = parts.uri;
-    parameters = parts.is_closed ? parts.parameters : "";
+    parameters = parts.parameters;
     question = std::min(uri.find('?'), uri.size());
   }
   const std::optional<Parameter> q = FindParameter(parameters, "q");

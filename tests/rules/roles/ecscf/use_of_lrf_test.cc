@@ -139,6 +139,13 @@ TEST_F(UseOfLrf, AReferenceIsTakenHoweverLooselyItIsWritten) {
   EXPECT_EQ(Embedding("P-Asserted-Identity=nonsense")["P-Asserted-Identity"], "<tel:+15555550142>");
 }
 
+TEST_F(UseOfLrf, AStrayBracketInAContactCostsNeitherThePsapNorTheReference) {
+  Redirect({R"(Contact: "a>b" <sip:south@203.0.113.22)"});
+  south.Expect("INVITE");
+  Redirect({"Contact: sip:south@203.0.113.22?X=a>&P-Asserted-Identity=%3Ctel:+12025550100%3E"});
+  EXPECT_EQ(south.Expect("INVITE")["P-Asserted-Identity"], "<tel:+12025550100>");
+}
+
 TEST_F(UseOfLrf, AnEmbeddedHeaderCannotAddALineOrAHeaderOfItsOwn) {
   const std::string line = "%0D%0AEvil:%201";
   for (const std::string& embedded : Lines{
