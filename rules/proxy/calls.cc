@@ -41,7 +41,7 @@ bool CallTable::HasRoom(Priority priority, size_t new_calls) const {
 
 // A call that loses its record goes on by its token. As with transactions, an emergency evicts
 // finished records before it uses the reserve.
-bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
+bool CallTable::EvictFor(Priority priority, size_t new_calls) {
   if (HasRoom(Priority::kOrdinary, new_calls)) return true;
   Evict(Priority::kOrdinary, new_calls);
   if (priority == Priority::kEmergency) Evict(priority, new_calls);
@@ -49,16 +49,16 @@ bool CallTable::MakeRoom(Priority priority, size_t new_calls) {
 }
 
 // `Open` puts ordinary subscriptions at the front of the eviction list, so only that is looked at.
-bool CallTable::MakeRoomFor(const Request& request) {
+EvictionGuard CallTable::MakeRoomFor(const Request& request) {
   LinkedList<Call, ByAge>& ordinary = calls_.OfClass(EvictionClass::kActiveOrdinary);
-  for (size_t victims = 0; !MakeRoom(request.priority, 1); ++victims) {
+  for (size_t victims = 0; !EvictFor(request.priority, 1); ++victims) {
     if (request.method != Method::kInvite || victims == kMaxOrdinaryVictims || ordinary.empty() ||
         ordinary.front().is_session)
-      return false;
+      break;
     context_.counters.Add(Counter::kEvictedSubscription);
     Destroy(ordinary.front(), CallState::kForgotten);
   }
-  return true;
+  return KeepAll();
 }
 
 void CallTable::Evict(Priority priority, size_t new_calls) {

@@ -11,6 +11,7 @@
 
 #include "rules/base/buckets.h"
 #include "rules/base/byte_store.h"
+#include "rules/base/eviction_guard.h"
 #include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/base/scratch.h"
@@ -114,12 +115,17 @@ class CallTable {
     return nullptr;
   }
 
-  // Evicts calls until there is room for `new_calls` and for the texts of one message. No pointer
-  // to a call may be held across this.
-  bool MakeRoom(Priority priority, size_t new_calls);
-
-  // Makes room for the call that a request begins. An INVITE may evict subscriptions.
-  bool MakeRoomFor(const Request& request);
+  // Evicts calls until there is room for the texts of one message.
+  EvictionGuard MakeRoom(Priority priority) {
+    std::ignore = EvictFor(priority, 0);
+    return KeepAll();
+  }
+  // The same, and for the call that a request begins. An INVITE may evict subscriptions. Ordinary
+  // work may still find no room, as `HasRoom` then tells.
+  EvictionGuard MakeRoomFor(const Request& request);
+  // For an event that needs no room.
+  EvictionGuard KeepAll() { return EvictionGuard(is_guarded_); }
+  [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
 
   // Call `MakeRoomFor` first.
   void Open(uint64_t key, const Request& request, const Flow& caller, const Plan& plan);
@@ -164,7 +170,8 @@ class CallTable {
   [[nodiscard]] size_t bytes_in_use() const { return bytes_.in_use(); }
 
  private:
-  [[nodiscard]] bool HasRoom(Priority priority, size_t new_calls) const;
+  // Returns whether there is room.
+  [[nodiscard]] bool EvictFor(Priority priority, size_t new_calls);
   void Evict(Priority priority, size_t new_calls);
   [[nodiscard]] Dialog& ClaimDialog(Call& call, std::string_view tag) const;
   [[nodiscard]] static Dialog& SpareDialog(Call& call);
@@ -179,6 +186,7 @@ class CallTable {
   Buckets<Call, ByRegistration> by_registration_;
   ByteStore bytes_;
   bool forgot_emergency_ = false;
+  bool is_guarded_ = false;
   Scratch party_bytes_;
   Scratch callee_bytes_;
   Scratch call_bytes_;

@@ -86,28 +86,26 @@ uint64_t DialogTracker::KeyOfCall(const Response& response) const {
                       token.upstream.remote.address, response.role, token.traits);
 }
 
-Call* DialogTracker::NoteResponse(Workspace& work, const Response& response) {
-  Call* call = calls_.Find(KeyOfCall(response));
-  if (call == nullptr || call->finished || call->priority != response.token.priority)
-    return nullptr;
-  if (response.token.downstream_is_handset()) FollowHandset(*call, response);
+bool DialogTracker::NoteResponse(Workspace& work, Call& call, const Response& response) {
+  if (call.finished || call.priority != response.token.priority) return false;
+  if (response.token.downstream_is_handset()) FollowHandset(call, response);
   if (response.token.direction != Direction::kInitial) {
-    NoteResponseInDialog(work, *call, response);
+    NoteResponseInDialog(work, call, response);
   } else if (response.status() >= 300) {
     if (MakesDialog(response.method) && response.transaction != nullptr)
-      calls_.OnFailure(*call, response.status());
+      calls_.OnFailure(call, response.status());
   } else if (MakesDialog(response.method)) {
-    if (!call->answered) {
-      call->transaction = response.token.id;
-      call->answered_attempt = response.token.attempt;
+    if (!call.answered) {
+      call.transaction = response.token.id;
+      call.answered_attempt = response.token.attempt;
     }
-    calls_.OnProgress(*call, response.message, response.token, response.source.remote.address);
+    calls_.OnProgress(call, response.message, response.token, response.source.remote.address);
   }
-  if (call->finished) return nullptr;
+  if (call.finished) return false;
   if (response.method == Method::kSubscribe && response.is_2xx()) {
-    calls_.Touch(*call, GrantedTime(response.message));
+    calls_.Touch(call, GrantedTime(response.message));
   }
-  return call;
+  return true;
 }
 
 void DialogTracker::NoteResponseInDialog(Workspace& work, Call& call, const Response& response) {

@@ -21,9 +21,9 @@ class DialogTracker {
   [[nodiscard]] bool NoteNotify(const Request& notify, DialogMatch& match);
   // Notes a request that is being forwarded in a dialog that we have a record of.
   void NoteRequest(const Request& request, const DialogMatch& match);
-  // Updates the response's call, and returns it unless it is over. The call's record may have
-  // outlived the transaction.
-  Call* NoteResponse(Workspace& work, const Response& response);
+  // For a response that is being passed on. False if the call is over, or is another one that has
+  // the same key.
+  [[nodiscard]] bool NoteResponse(Workspace& work, Call& call, const Response& response);
   // We have ended a request of that call with a final response of our own.
   void NoteOwnResponse(Call& call, const Request& request, const ServerTransaction& transaction,
                        uint16_t status);

@@ -78,12 +78,13 @@ void Dispatch::OnNewRequest(Workspace& work, Request& request) {
   if (next.action == Action::kForwardInDialog) request.priority = next.match.token.priority;
 
   // Only a request that has been admitted may displace a call.
-  if (next.action == Action::kForwardInitial && MakesDialog(request.method) &&
-      !calls_.MakeRoomFor(request)) {
+  const bool begins_call = next.action == Action::kForwardInitial && MakesDialog(request.method);
+  const EvictionGuard call_guard = begins_call ? calls_.MakeRoomFor(request) : calls_.KeepAll();
+  if (begins_call && !calls_.HasRoom(request.priority, 1)) {
     next.action = Action::kRespond;
     next.reply = kTooManyCalls;
   }
-  const Room room = layer_.table.MakeRoom(request.priority, 1);
+  const EvictionGuard guard = layer_.table.MakeRoom(request.priority, 1);
 
   if (next.action == Action::kForwardInDialog) {
     ForwardInDialog(work, request, next.match);
@@ -158,7 +159,7 @@ void Dispatch::OnAck(Workspace& work, Request& request) {
 // RFC 3261 16.10. The 200 needs no transaction: the INVITE's outlives any retransmitted CANCEL.
 void Dispatch::OnCancel(Workspace& work, const Request& request) {
   // The CANCEL of a PSAP's callback does not show its priority.
-  const Room room =
+  const EvictionGuard guard =
       layer_.table.MakeRoom(layer_.table.PriorityOf(request.key).value_or(request.priority), 0);
   ServerTransaction* transaction = layer_.table.servers.Find(request.key);
   if (transaction == nullptr) {
@@ -219,10 +220,7 @@ void Dispatch::OnResponse(Workspace& work, const Message& message, const Triage&
     return;
   }
 
-  const bool may_reach_call =
-      response.status() != 100 && response.method != Method::kRegister && !response.EndsHere();
-  if (may_reach_call) calls_.MakeRoom(token.priority, 0);
-  const Room room = layer_.table.MakeRoom(token.priority, 0);
+  const EvictionGuard guard = layer_.table.MakeRoom(token.priority, 0);
 
   if (!response.EndsHere()) response.transaction = layer_.table.servers.Find(token.id);
   if (response.transaction != nullptr && response.transaction->method != response.method) {

@@ -53,7 +53,7 @@ template <typename Deal>
 void Proxy::WithClient(uint64_t key, Priority priority, Deal deal) {
   std::optional<Suspect> suspect;
   {
-    const Room room = layer_.table.MakeRoom(priority, 0);
+    const EvictionGuard guard = layer_.table.MakeRoom(priority, 0);
     suspect = deal(layer_.table.clients.Find(key));
   }
   if (suspect) prober_.OnFailure(suspect->flow, suspect->failed_probe);
@@ -91,7 +91,7 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority s
 void Proxy::OnFetched(uint64_t id, std::string_view body) {
   const std::optional<Priority> priority = layer_.table.PriorityOf(id);
   if (!priority) return;
-  const Room room = layer_.table.MakeRoom(*priority, 0);
+  const EvictionGuard guard = layer_.table.MakeRoom(*priority, 0);
   ServerTransaction* waiting = layer_.table.servers.Find(id);
   if (waiting == nullptr || !waiting->fetching || waiting->finished) return;
   failover_.Resume(work_, *waiting,
@@ -116,7 +116,7 @@ void Proxy::RunTimers(Priority priority, size_t budget) {
       continue;
     }
     const uint64_t key = due->key;
-    const Room room = table.MakeRoom(priority, 0);
+    const EvictionGuard guard = table.MakeRoom(priority, 0);
     if (ServerTransaction* waiting = table.servers.Find(key)) failover_.Resume(work_, *waiting);
   }
   calls_.RunTimers(priority, budget);

@@ -113,13 +113,13 @@ void Release::SendBye(Workspace& work, const Call& call, const Dialog& dialog,
   const Triage triage;
   work.editor.Reset(bye_);
   roles_[call.role].EditInDialog(Request(context_, bye_, triage, flow), call_context, work.editor);
-  const Room room = layer_.table.MakeRoom(token.priority, 0);
+  const EvictionGuard guard = layer_.table.MakeRoom(token.priority, 0);
   layer_.client.Start(token, Method::kBye, work.editor);
 }
 
 // Gives up an INVITE that is still being tried. 487 is the one failure that nobody tries again.
 void Release::Withdraw(Workspace& work, uint64_t transaction_key) {
-  const Room room = layer_.table.MakeRoom(Priority::kEmergency, 0);
+  const EvictionGuard guard = layer_.table.MakeRoom(Priority::kEmergency, 0);
   ServerTransaction* transaction = layer_.table.servers.Find(transaction_key);
   if (transaction != nullptr && transaction->state == ServerTransaction::State::kProceeding)
     responder_.Abort(work, {487, {}, "released by the operator"}, *transaction);

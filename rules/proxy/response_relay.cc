@@ -13,12 +13,15 @@ void ResponseRelay::Relay(Workspace& work, const Response& response) {
       responder_.Fail(work, {transaction->cancelled ? uint16_t{487} : uint16_t{500}}, *transaction);
     return;
   }
+  // Not before now: a response that is not passed on stores nothing in its call.
+  const uint64_t call_key = tracker_.KeyOfCall(response);
+  const EvictionGuard guard = call_key != 0 ? calls_.MakeRoom(token.priority) : calls_.KeepAll();
+  Call* call = calls_.Find(call_key);
+
   editor.Reset(response.message);
-  if (const Call* known = transaction != nullptr && transaction->from_handset
-                              ? calls_.Find(transaction->call)
-                              : nullptr)
-    layer_.server.Follow(*transaction, known->handset.flow, known->handset.sighting);
-  Call* call = tracker_.NoteResponse(work, response);
+  if (call != nullptr && transaction != nullptr && transaction->from_handset)
+    layer_.server.Follow(*transaction, call->handset.flow, call->handset.sighting);
+  if (call != nullptr && !tracker_.NoteResponse(work, *call, response)) call = nullptr;
   if (transaction != nullptr && response.method == Method::kRegister && response.is_2xx()) {
     work.WithOriginal(*transaction, [&](const Request& request) {
       roles_[response.role].OnRegistered(request, response.message, token.downstream);
@@ -29,8 +32,7 @@ void ResponseRelay::Relay(Workspace& work, const Response& response) {
   } else if (!guard_.RestorePath(work, response)) {
     return;
   }
-  if (token.upstream_is_handset() && response.BeginsDialog())
-    guard_.SealResponse(editor, tracker_.KeyOfCall(response));
+  if (token.upstream_is_handset() && response.BeginsDialog()) guard_.SealResponse(editor, call_key);
   const Flow next = UpstreamFlow(response, call);
   MakeUnambiguous(editor, next);
   // 16.7 step 6: passed on, a 503 would say that we ourselves are unavailable.

@@ -7,7 +7,7 @@ namespace bluelight {
 void Agent::Send(const OwnRequest& request, const Flow& flow, uint64_t id) {
   const RoutingToken token = TokenFor(flow, id, request.cseq);
   Writer text = Write(request, token);
-  const Room room = table_.MakeRoom(token.priority, 0);
+  const EvictionGuard guard = table_.MakeRoom(token.priority, 0);
   if (!client_.Start(token, request.method, text)) context_.counters.Add(Counter::kDroppedTooLarge);
 }
 

@@ -67,7 +67,7 @@ void Prober::Probe(const Flow& flow, std::string_view uri) {
                              call_id.text(),
                              1},
                             token);
-  const Room room = table_.MakeRoom(token.priority, 0);
+  const EvictionGuard guard = table_.MakeRoom(token.priority, 0);
   context_.counters.Add(Counter::kSentProbe);
   client_.Start(token, Method::kOptions, out,
                 {.timeout = context_.config->probes.timeout, .is_probe = true});

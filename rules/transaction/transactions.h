@@ -5,9 +5,8 @@
 #ifndef BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 #define BLUELIGHT_RULES_TRANSACTION_TRANSACTIONS_H_
 
-#include <cassert>
-
 #include "rules/base/byte_store.h"
+#include "rules/base/eviction_guard.h"
 #include "rules/base/packed_text.h"
 #include "rules/base/record_table.h"
 #include "rules/core/context.h"
@@ -106,31 +105,15 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   Duration interval{};
 };
 
-// A guard that `MakeRoom` returns, to be held for the rest of the event. While it lives,
-// transactions may be held by pointer, so a debug build asserts that nobody evicts again.
-class [[nodiscard]] Room {
- public:
-  explicit Room(bool& is_open) : is_open_(is_open) {
-    assert(!is_open_ && "records are evicted only once in an event");
-    is_open_ = true;
-  }
-  Room(const Room&) = delete;
-  Room& operator=(const Room&) = delete;
-  ~Room() { is_open_ = false; }
-
- private:
-  bool& is_open_;
-};
-
 class TransactionTable {
  public:
   explicit TransactionTable(Context& context);
 
   // Evicts what it must so that one event can be dealt with. For an emergency that always succeeds.
   // It is the only place where transactions are evicted: call it before any is held.
-  Room MakeRoom(Priority priority, size_t new_transactions) {
+  EvictionGuard MakeRoom(Priority priority, size_t new_transactions) {
     if (!HasRoom(Priority::kOrdinary, new_transactions)) Evict(priority, new_transactions);
-    return Room(has_open_room_);
+    return EvictionGuard(is_guarded_);
   }
   [[nodiscard]] bool HasRoom(Priority priority, size_t new_transactions) const {
     return servers.available(priority) >= new_transactions &&
@@ -171,7 +154,7 @@ class TransactionTable {
   bool EvictOne(Priority priority, size_t new_transactions);
 
   Counters& counters_;
-  bool has_open_room_ = false;
+  bool is_guarded_ = false;
 };
 
 }  // namespace bluelight

@@ -56,7 +56,7 @@ uint64_t UserAgent::Send(OwnRequest request, std::string_view clause) {
   token.direction = Direction::kInitial;  // So that a timeout is reported.
   request.via_parameters = flow_.reliable() ? ";rport;alias" : ";rport";
   Writer text = layer_.agent.Write(request, token);
-  const Room room = layer_.table.MakeRoom(token.priority, 0);
+  const EvictionGuard guard = layer_.table.MakeRoom(token.priority, 0);
   clause_ = clause;
   const bool sent = request.method == Method::kAck
                         ? layer_.outbox.Send(flow_, token.priority, text).has_value()
@@ -102,7 +102,7 @@ UserAgent::Event UserAgent::Next(Time deadline, const Server& serve) {
     context_.now = MonotonicNow();
     if (arrival.kind == Kind::kInterrupt) return {EventKind::kInterrupt};
     if (arrival.kind == Kind::kNothing) continue;
-    const Room room = layer_.table.MakeRoom(Priority::kEmergency, 1);
+    const EvictionGuard guard = layer_.table.MakeRoom(Priority::kEmergency, 1);
     if (std::optional<Event> event =
             arrival.kind == Kind::kMessage ? OnMessage(arrival, serve) : OnUndeliverable(arrival))
       return *event;

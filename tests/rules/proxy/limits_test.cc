@@ -45,6 +45,23 @@ TEST_F(FullTables, FinishedEmergencyCallsLeaveRoomForOrdinaryWork) {
   EXPECT_THAT(core.Drain(), ElementsAre("REGISTER"));
 }
 
+// RFC 3261 16.7 step 4. Each count of large calls leaves the store short at another moment.
+TEST_F(FullTables, AResponseThatIsNotPassedOnEvictsNoCall) {
+  const std::string long_from = "From: \"" + std::string(60000, 'x') + "\" <sip:a@b>;tag=9";
+  for (int large_calls = 1; large_calls < 16; ++large_calls) {
+    Start({.limits = "transactions = 2560\ncalls = 16"});
+    DrainAll();
+    core.Request(kEcscf, {.headers = {kNorthCell}});
+    const Sip invite = north.Expect("INVITE");
+    for (int i = 0; i < large_calls; ++i)
+      core.Request(kEcscf, {.headers = {kSouthCell, long_from}});
+    const uint64_t evicted = Count(Counter::kEvictedCall);
+    north.Reply(invite, 503);
+    EXPECT_EQ(Count(Counter::kEvictedCall), evicted) << large_calls;
+  }
+  EXPECT_GT(Count(Counter::kEvictedCall), 0);
+}
+
 // RFC 6026 7.1.
 TEST_F(FullTables, AnAnswerThatWasLostStillReachesItsCallerAndMakesNoSecondCall) {
   Peer& moved = NewPeer("198.51.100.10:40002");

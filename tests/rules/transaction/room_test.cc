@@ -21,7 +21,7 @@ class MakingRoom : public testing::Test, Host {
 TEST_F(MakingRoom, EachEventEvictsForItself) {
   const size_t capacity = table->servers.size();
   for (uint64_t key = 1; key <= capacity + 3; ++key) {
-    const Room room = table->MakeRoom(Priority::kEmergency, 1);
+    const EvictionGuard guard = table->MakeRoom(Priority::kEmergency, 1);
     ASSERT_NE(table->servers.Create(key << 1U, Priority::kEmergency), nullptr);
   }
   EXPECT_EQ(counters[Counter::kEvictedTransaction], 3);
@@ -31,8 +31,9 @@ TEST_F(MakingRoom, EachEventEvictsForItself) {
 using MakingRoomDeathTest = MakingRoom;
 
 TEST_F(MakingRoomDeathTest, ASecondTimeInOneEventIsCaughtEvenWhileNothingIsShort) {
-  const Room room = table->MakeRoom(Priority::kEmergency, 1);
-  EXPECT_DEATH(const Room again = table->MakeRoom(Priority::kOrdinary, 0), "only once in an event");
+  const EvictionGuard guard = table->MakeRoom(Priority::kEmergency, 1);
+  EXPECT_DEATH(const EvictionGuard again = table->MakeRoom(Priority::kOrdinary, 0),
+               "while records may be held");
 }
 #endif
 
