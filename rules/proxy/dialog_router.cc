@@ -74,7 +74,7 @@ Hops DialogRouter::Route(Workspace& work, const Request& request, const DialogMa
   } else {
     context_.counters.Add(Counter::kToleratedForgottenCall);
   }
-  Writer scratch = route_bytes_.NewWriter();
+  Writer scratch = work.routes.NewWriter();
   if (route.remote_target.empty() || to_handset) {
     const DialogRoute brought = token.upstream_is_handset()
                                     ? guard_.SealedRoute(request, match, next, scratch)
@@ -103,7 +103,7 @@ Hops DialogRouter::Route(Workspace& work, const Request& request, const DialogMa
 
 void DialogRouter::EditForRole(Workspace& work, const Request& request, const DialogMatch& match,
                                ServerTransaction* transaction) {
-  Writer new_vector = vector_bytes_.NewWriter();
+  Writer new_vector = work.role_texts.NewWriter();
   CallContext call = {.direction = match.token.direction,
                       .priority = request.priority,
                       .traits = match.token.traits,

@@ -52,8 +52,6 @@ class DialogRouter {
   PathGuard& guard_;
   Responder& responder_;
   Siblings siblings_{layer_, roles_};
-  Scratch route_bytes_;
-  Scratch vector_bytes_;
 };
 
 }  // namespace bluelight

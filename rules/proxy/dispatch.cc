@@ -64,7 +64,7 @@ void Dispatch::OnRequest(Workspace& work, Request& request) {
 
 void Dispatch::OnNewRequest(Workspace& work, Request& request) {
   using Action = Disposition::Action;
-  Plan plan = failover_.NewPlan();
+  Plan plan(work.role_texts.NewWriter());
   Disposition next = admission_.Decide(work, request, plan);
   if (next.action == Action::kAbsorb) {
     context_.counters.Add(Counter::kReceivedRetransmission);

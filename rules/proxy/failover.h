@@ -33,7 +33,6 @@ class Failover {
         router_(router),
         search_(layer, calls, roles, guard) {}
 
-  [[nodiscard]] Plan NewPlan() { return search_.NewPlan(); }
   // Makes the first attempt of an initial request that its role has admitted with that plan.
   void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
     Settle(request, search_.Begin(work, request, transaction, plan), transaction);

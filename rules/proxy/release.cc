@@ -8,9 +8,9 @@ namespace bluelight {
 
 // The caller has had its final response from elsewhere, and would not hang this call up. So we
 // act as the caller would (RFC 3261 13.2.2.4): an ACK for each copy of the 2xx, and one BYE.
-void Release::HangUp(const Response& answer) {
+void Release::HangUp(Workspace& work, const Response& answer) {
   const Message& message = answer.message;
-  Writer routes = route_bytes_.NewWriter();
+  Writer routes = work.routes.NewWriter();
   WriteRoutesToCallee(routes, message, tracker_.KeyOfCall(answer));
   OwnRequest request = {Method::kAck,
                         {ContactUri(message), routes.text()},
@@ -97,7 +97,7 @@ void Release::SendBye(Workspace& work, const Call& call, const Dialog& dialog,
                               .traits = {call.traits.service, dialog.flags}};
   call_context.to_handset = call_context.traits.has(to_callee ? CallTraits::kCalleeIsHandset
                                                               : CallTraits::kCallerIsHandset);
-  Writer scratch = route_bytes_.NewWriter();
+  Writer scratch = work.routes.NewWriter();
   const Flow known = call_context.to_handset
                          ? layer_.reach.ForRequest(call.handset.flow, call.handset.sighting)
                          : (to_callee ? dialog.callee : call.caller).flow;

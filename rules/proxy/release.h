@@ -20,7 +20,7 @@ class Release {
         responder_(responder) {}
 
   // Sends ACK and BYE for a 2xx to an INVITE that must not reach the caller.
-  void HangUp(const Response& answer);
+  void HangUp(Workspace& work, const Response& answer);
 
   // These two implement `Engine::Release`. They may evict transactions for each request that they
   // send, so the caller must hold none.
@@ -40,7 +40,6 @@ class Release {
   DialogTracker& tracker_;
   Responder& responder_;
   Message bye_;
-  Scratch route_bytes_;
 };
 
 }  // namespace bluelight

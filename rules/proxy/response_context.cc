@@ -24,7 +24,7 @@ void ResponseContext::OnResponse(Workspace& work, const Response& response) {
   if (response.EndsHere() || is_noise) return;
   if (response.is_2xx() && token.traits.has(CallTraits::kCalleeRedirects)) {
     // A redirect server is no PSAP, so the request has not arrived.
-    if (response.is_answer()) release_.HangUp(response);
+    if (response.is_answer()) release_.HangUp(work, response);
     if (transaction != nullptr && transaction->Awaits(token.attempt))
       failover_.OnLapse(work, *transaction, Lapse::kUnreachable);
     return;
@@ -107,7 +107,7 @@ void ResponseContext::RelayOrHangUp(Workspace& work, const Response& answer, boo
   if (is_wanted || answer.token.direction != Direction::kInitial) {
     relay_.Relay(work, answer);
   } else {
-    release_.HangUp(answer);
+    release_.HangUp(work, answer);
   }
 }
 

@@ -73,7 +73,7 @@ void ResponseRelay::EditForRole(Workspace& work, const Response& response, Call*
     call_context.serial = call->serial;
     call_context.new_charging_vector = &new_vector;
   } else if (transaction != nullptr) {
-    call_context.role_data = transaction->role_data.View(layer_.table.bytes, role_bytes_);
+    call_context.role_data = transaction->role_data.View(layer_.table.bytes, work.role_texts);
     call_context.serial = transaction->serial;
   }
   roles_[response.role].EditResponse(call_context, work.editor);

@@ -34,7 +34,6 @@ class ResponseRelay {
   DialogTracker& tracker_;
   PathGuard& guard_;
   Responder& responder_;
-  Scratch role_bytes_;
 };
 
 }  // namespace bluelight

@@ -14,7 +14,7 @@ constexpr Reply kNoNextHop = {500, Counter::kRefusedNoNextHop, "no next hop can 
 
 TargetSearch::Result TargetSearch::Continue(Workspace& work, const Request& request,
                                             ServerTransaction& transaction) {
-  Plan plan = NewPlan();
+  Plan plan(work.role_texts.NewWriter());
   return Run(work, request, transaction, plan, Step::kPlanAgain);
 }
 
@@ -22,7 +22,7 @@ TargetSearch::Result TargetSearch::ContinueWith(Workspace& work, const Request& 
                                                 ServerTransaction& transaction,
                                                 std::string_view result) {
   KeepResult(work, result, transaction);
-  Plan plan = NewPlan();
+  Plan plan(work.role_texts.NewWriter());
   return Run(work, request, transaction, plan, Step::kPlanWithNewResult);
 }
 
@@ -55,7 +55,7 @@ TargetSearch::Result TargetSearch::Run(Workspace& work, const Request& request,
       }
     }
     KeepResult(work, {}, transaction);
-    plan = NewPlan();
+    plan = Plan(work.role_texts.NewWriter());
   }
 }
 

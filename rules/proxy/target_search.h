@@ -35,9 +35,6 @@ class TargetSearch {
         roles_(roles),
         attempts_(layer, calls, roles, guard) {}
 
-  // An empty plan, for a role to fill. It invalidates the views of the previous plan.
-  [[nodiscard]] Plan NewPlan() { return Plan(plan_bytes_.NewWriter()); }
-
   // Starts with the plan that the role made when it admitted the request.
   [[nodiscard]] Result Begin(Workspace& work, const Request& request,
                              ServerTransaction& transaction, Plan& plan) {
@@ -68,7 +65,6 @@ class TargetSearch {
   CallTable& calls_;
   const Roles& roles_;
   Attempts attempts_;
-  Scratch plan_bytes_;
   Scratch result_bytes_;
 };
 

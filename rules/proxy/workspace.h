@@ -33,6 +33,8 @@ class Workspace {
 
   Editor editor;  // Edits the message that is being forwarded.
   Scratch scratch;
+  Scratch routes;      // Behind the route of a request inside a dialog.
+  Scratch role_texts;  // Behind a plan, or the data that a role is shown or writes.
 
  private:
   const Context& context_;
