@@ -46,7 +46,7 @@ class RecordReader {
   explicit RecordReader(std::string_view record);
 
   // Checks the MAC. Nothing else in the record may be believed before that.
-  [[nodiscard]] bool IsSealedBy(const Signer& signer) const {
+  [[nodiscard]] bool HasValidMac(const Signer& signer) const {
     return mac_ && signer.HasMac(sealed_, *mac_);
   }
   [[nodiscard]] const RecordHeading& heading() const { return heading_; }

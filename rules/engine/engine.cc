@@ -131,10 +131,10 @@ void Engine::Restore(std::string_view record, Time now) {
   Parts& parts = *parts_;
   parts.context.now = now;
   RecordReader reader(record);
-  const bool is_sealed = reader.IsSealedBy(parts.context.signer);
-  if (is_sealed && reader.heading().writer == parts.context.identity.instance[0]) return;
+  const bool is_authentic = reader.HasValidMac(parts.context.signer);
+  if (is_authentic && reader.heading().writer == parts.context.identity.instance[0]) return;
   const std::optional<RoleKind> owner =
-      is_sealed ? RoleSet::OwnerOf(reader.heading()) : std::nullopt;
+      is_authentic ? RoleSet::OwnerOf(reader.heading()) : std::nullopt;
   StatefulRole* role = owner ? parts.roles.Find(*owner) : nullptr;
   if (owner && role == nullptr) return;  // The record is for nodes that have that role.
   const bool usable = role != nullptr && role->Restore(reader);

@@ -1,5 +1,5 @@
-// Decides what is to become of a new request (RFC 3261 16.3 to 16.5). It opens no record and sends
-// nothing, so the caller can make room before it acts on the decision.
+// Decides what is to become of a new request (RFC 3261 16.3 to 16.5). It opens no transaction or
+// call and sends nothing, so the caller can make room before it acts on the decision.
 
 #ifndef BLUELIGHT_RULES_PROXY_ADMISSION_H_
 #define BLUELIGHT_RULES_PROXY_ADMISSION_H_

@@ -208,7 +208,7 @@ void CallTable::OnFailure(Call& call, uint16_t status) {
 
 // TS 24.229 5.2.8.2; RFC 3261 15.1.1. Most senders do not repeat a refused BYE, so the record is
 // then kept only briefly.
-void CallTable::OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
+void CallTable::OnByeResponse(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                               Duration retry_after) {
   const TimerConfig& timers = context_.config->timers;
   if (status < 300 || status == 408 || status == 481) {

@@ -142,7 +142,7 @@ class CallTable {
   // An initial request has failed.
   void OnFailure(Call& call, uint16_t status);
   // A BYE has had its final response. A refused BYE may be sent again after `retry_after`.
-  void OnByeAnswered(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
+  void OnByeResponse(Call& call, Dialog& dialog, bool by_caller, uint16_t status,
                      Duration retry_after = {});
   void EndUsage(Call& call, Dialog& dialog, Dialog::Usage usage, bool by_caller);
   void End(Call& call, CallState how);

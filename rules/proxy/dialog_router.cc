@@ -12,9 +12,8 @@ void ReplaceGruu(Writer& scratch, Method method, DialogRoute& route, const Flow&
   if (!Parse(route.remote_target, target)) return;
   if (!RefreshesTarget(method) || flow.origin != 0 || !FindParameter(target.parameters, "gr"))
     return;
-  const size_t start = scratch.size();
-  scratch.Add("sip:", flow.remote.Text().view(), TransportParameter(flow.transport));
-  route.remote_target = scratch.text().substr(start);
+  route.remote_target =
+      scratch.AddPiece("sip:", flow.remote.Text().view(), TransportParameter(flow.transport));
 }
 
 }  // namespace

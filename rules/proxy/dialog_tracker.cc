@@ -124,7 +124,7 @@ void DialogTracker::NoteResponseInDialog(Workspace& work, Call& call, const Resp
     Seconds retry_after;
     if (!response.message.ReadFirst(HeaderId::kRetryAfter, retry_after)) retry_after = {};
     if (status >= 200)
-      calls_.OnByeAnswered(call, *dialog, from_callee, status,
+      calls_.OnByeResponse(call, *dialog, from_callee, status,
                            std::chrono::seconds(retry_after.value));
     return;
   }
@@ -153,7 +153,7 @@ void DialogTracker::NoteOwnResponse(Call& call, const Request& request,
   } else if (request.method == Method::kBye) {
     for (const std::string_view tag : {request.to_tag, request.from_tag}) {
       if (Dialog* dialog = calls_.FindDialog(call, tag))
-        calls_.OnByeAnswered(call, *dialog, tag == request.to_tag, status);
+        calls_.OnByeResponse(call, *dialog, tag == request.to_tag, status);
     }
   }
 }

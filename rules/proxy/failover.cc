@@ -9,10 +9,10 @@ void Failover::Resume(Workspace& work, ServerTransaction& transaction, std::stri
   const bool was_fetching = std::exchange(transaction.fetching, false);
   if (transaction.attempt != ServerTransaction::kNoAttempt) return;
   work.WithOriginal(transaction, [&](const Request& request) {
-    Settle(request,
-           was_fetching ? search_.ContinueWith(work, request, transaction, fetched)
-                        : search_.Continue(work, request, transaction),
-           transaction);
+    RespondIfEnded(request,
+                   was_fetching ? search_.ContinueWith(work, request, transaction, fetched)
+                                : search_.Continue(work, request, transaction),
+                   transaction);
   });
 }
 
@@ -27,10 +27,11 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
         transaction.stage == Stage::kDetour || role.TriesNextAfter(request, failure);
     if (transaction.stage == Stage::kRedirect) {
       // Whatever a redirect server says is for us, and not for the caller.
-      Settle(request,
-             failure.status / 100 == 3 ? search_.ContinueWith(work, request, transaction, response)
-                                       : search_.Continue(work, request, transaction),
-             transaction);
+      RespondIfEnded(request,
+                     failure.status / 100 == 3
+                         ? search_.ContinueWith(work, request, transaction, response)
+                         : search_.Continue(work, request, transaction),
+                     transaction);
     } else if (!goes_on || search_.Continue(work, request, transaction).has_ended()) {
       const std::optional<Reply> reply = role.Conclude(request, failure);
       if (!reply) return false;
@@ -41,8 +42,8 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
   });
 }
 
-void Failover::Settle(const Request& request, const TargetSearch::Result& result,
-                      ServerTransaction& transaction) {
+void Failover::RespondIfEnded(const Request& request, const TargetSearch::Result& result,
+                              ServerTransaction& transaction) {
   if (!result.has_ended()) return;
   Reply reply = *result.reply;
   // The request may have had 100 Trying, so it can no longer be dropped silently.
@@ -59,9 +60,9 @@ void Failover::End(const Request& request, const Reply& reply, ServerTransaction
   responder_.Fail(request, reply, transaction);
 }
 
-bool Failover::OnLapse(Workspace& work, ServerTransaction& transaction, Lapse lapse) {
-  const bool unreachable = lapse == Lapse::kUnreachable;
-  const bool is_final = lapse != Lapse::kOverdue || transaction.cancelled;
+bool Failover::OnNoResponse(Workspace& work, ServerTransaction& transaction, NoResponse cause) {
+  const bool unreachable = cause == NoResponse::kUnreachable;
+  const bool is_final = cause != NoResponse::kOverdue || transaction.cancelled;
   const bool recovered = Recover(
       work, transaction, {unreachable ? Failure::Cause::kUnreachable : Failure::Cause::kTimeout});
   if ((recovered || is_final) && !unreachable) context_.counters.Add(Counter::kTimeout);
@@ -76,31 +77,32 @@ bool Failover::OnLapse(Workspace& work, ServerTransaction& transaction, Lapse la
 Failover::Attempt::Attempt(const ClientTransaction& client)
     : transaction(client.transaction), number(client.attempt) {
   if (client.state == ClientTransaction::State::kCalling && !client.to_handset)
-    suspect = {client.flow, client.is_probe};
+    silent = {client.flow, client.is_probe};
 }
 
 // A request inside a dialog may have gone to anybody, so its server is suspected only if a sibling
 // node has taken the request over.
-std::optional<Suspect> Failover::OnLapse(Workspace& work, const Attempt& attempt, Lapse lapse) {
+std::optional<SilentServer> Failover::FollowUp(Workspace& work, const Attempt& attempt,
+                                               NoResponse cause) {
   ServerTransaction* transaction = layer_.table.servers.Find(attempt.transaction);
-  bool counts = (attempt.suspect && attempt.suspect->failed_probe) ||
+  bool counts = (attempt.silent && attempt.silent->failed_probe) ||
                 (transaction != nullptr && transaction->initial);
   if (transaction != nullptr && transaction->Awaits(attempt.number))
-    counts |= OnLapse(work, *transaction, lapse);
-  return counts ? attempt.suspect : std::nullopt;
+    counts |= OnNoResponse(work, *transaction, cause);
+  return counts ? attempt.silent : std::nullopt;
 }
 
-std::optional<Suspect> Failover::OnTimer(Workspace& work, ClientTransaction& client) {
+std::optional<SilentServer> Failover::OnTimer(Workspace& work, ClientTransaction& client) {
   const Attempt attempt(client);
   switch (layer_.client.OnTimer(client)) {
     case ClientSide::Verdict::kNothing:
       break;
     case ClientSide::Verdict::kTargetTimeout:
-      return OnLapse(work, attempt, Lapse::kOverdue);
+      return FollowUp(work, attempt, NoResponse::kOverdue);
     case ClientSide::Verdict::kTimedOut:
-      return OnLapse(work, attempt, Lapse::kTimedOut);
+      return FollowUp(work, attempt, NoResponse::kTimedOut);
     case ClientSide::Verdict::kUndelivered:
-      return OnLapse(work, attempt, Lapse::kUnreachable);
+      return FollowUp(work, attempt, NoResponse::kUnreachable);
     case ClientSide::Verdict::kStreamEnded:
       return OnTransportError(work, client);
   }
@@ -108,7 +110,7 @@ std::optional<Suspect> Failover::OnTimer(Workspace& work, ClientTransaction& cli
 }
 
 // RFC 3261 17.1.4, 18.1.1 and 18.4.
-std::optional<Suspect> Failover::OnTransportError(Workspace& work, ClientTransaction& client) {
+std::optional<SilentServer> Failover::OnTransportError(Workspace& work, ClientTransaction& client) {
   if (layer_.client.FallBack(client)) {
     context_.counters.Add(Counter::kSentOverUdpInstead);
     return std::nullopt;
@@ -117,7 +119,7 @@ std::optional<Suspect> Failover::OnTransportError(Workspace& work, ClientTransac
   const Attempt attempt(client);
   // A request that was sent on an earlier connection may be ringing, so it stays to be cancelled.
   if (!client.resent || client.orphan) layer_.table.Destroy(client);
-  return OnLapse(work, attempt, Lapse::kUnreachable);
+  return FollowUp(work, attempt, NoResponse::kUnreachable);
 }
 
 }  // namespace bluelight

@@ -10,14 +10,14 @@
 namespace bluelight {
 
 // How an attempt has gone without a final response.
-enum class Lapse : uint8_t {
+enum class NoResponse : uint8_t {
   kOverdue,  // The target's own timeout has passed. The attempt goes on if there is no other.
   kTimedOut,
   kUnreachable,
 };
 
 // A server that has not responded at all, and is to be reported to the prober.
-struct Suspect {
+struct SilentServer {
   Flow flow;
   bool failed_probe = false;
 };
@@ -35,7 +35,7 @@ class Failover {
 
   // Makes the first attempt of an initial request that its role has admitted with that plan.
   void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
-    Settle(request, search_.Begin(work, request, transaction, plan), transaction);
+    RespondIfEnded(request, search_.Begin(work, request, transaction, plan), transaction);
   }
   // Goes on with a request that has been waiting for a DNS answer, or for the fetch that has
   // brought `fetched`.
@@ -43,30 +43,31 @@ class Failover {
 
   // These two handle a failure of the current attempt of a proceeding transaction. They return true
   // if another attempt or a response of the role's has taken its place. If not, the caller of
-  // `Recover` must still relay the failure, whereas `OnLapse` has done all that is needed.
+  // `Recover` must still relay the failure, whereas `OnNoResponse` has done all that is needed.
   [[nodiscard]] bool Recover(Workspace& work, ServerTransaction& transaction, Failure failure,
                              std::string_view response = {});
-  bool OnLapse(Workspace& work, ServerTransaction& transaction, Lapse lapse);
+  bool OnNoResponse(Workspace& work, ServerTransaction& transaction, NoResponse cause);
 
-  [[nodiscard]] std::optional<Suspect> OnTimer(Workspace& work, ClientTransaction& client);
+  [[nodiscard]] std::optional<SilentServer> OnTimer(Workspace& work, ClientTransaction& client);
   // The request could not be delivered on a stream.
-  [[nodiscard]] std::optional<Suspect> OnTransportError(Workspace& work, ClientTransaction& client);
+  [[nodiscard]] std::optional<SilentServer> OnTransportError(Workspace& work,
+                                                             ClientTransaction& client);
 
  private:
-  // A copy of what `OnLapse` needs of a client transaction, whose record may be gone by then.
+  // A copy of what `OnNoResponse` needs of a client transaction, whose record may be gone by then.
   struct Attempt {
     explicit Attempt(const ClientTransaction& client);
 
     uint64_t transaction;
     uint8_t number;
-    std::optional<Suspect> suspect;
+    std::optional<SilentServer> silent;
   };
 
-  [[nodiscard]] std::optional<Suspect> OnLapse(Workspace& work, const Attempt& attempt,
-                                               Lapse lapse);
+  [[nodiscard]] std::optional<SilentServer> FollowUp(Workspace& work, const Attempt& attempt,
+                                                     NoResponse cause);
   // Sends the search's final response, if the search has ended.
-  void Settle(const Request& request, const TargetSearch::Result& result,
-              ServerTransaction& transaction);
+  void RespondIfEnded(const Request& request, const TargetSearch::Result& result,
+                      ServerTransaction& transaction);
   void End(const Request& request, const Reply& reply, ServerTransaction& transaction);
 
   Context& context_;

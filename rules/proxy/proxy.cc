@@ -51,12 +51,12 @@ void Proxy::Shed(const Message& message, const Triage& triage, const Flow& sourc
 
 template <typename Deal>
 void Proxy::WithClient(uint64_t key, Priority priority, Deal deal) {
-  std::optional<Suspect> suspect;
+  std::optional<SilentServer> silent;
   {
     const EvictionGuard guard = layer_.table.MakeRoom(priority, 0);
-    suspect = deal(layer_.table.clients.Find(key));
+    silent = deal(layer_.table.clients.Find(key));
   }
-  if (suspect) prober_.OnFailure(suspect->flow, suspect->failed_probe);
+  if (silent) prober_.OnFailure(silent->flow, silent->failed_probe);
 }
 
 // `message` is one of ours, as we sent it.
@@ -78,7 +78,7 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority s
   }
   const uint64_t key =
       ClientTransaction::KeyOf(token.id, token.attempt, ClientTransaction::KindOf(method));
-  WithClient(key, token.priority, [this](ClientTransaction* client) -> std::optional<Suspect> {
+  WithClient(key, token.priority, [this](ClientTransaction* client) -> std::optional<SilentServer> {
     if (client != nullptr && client->flow.reliable() &&
         client->state == ClientTransaction::State::kCalling &&
         (!client->orphan || client->kind != ClientKind::kInvite))

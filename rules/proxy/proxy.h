@@ -40,7 +40,7 @@ class Proxy {
 
  private:
   // Makes room, and gives `deal` the client transaction of that key, or null if it is gone. If
-  // `deal` returns a suspect server, the prober is told afterwards, since a probe makes its own
+  // `deal` returns a silent server, the prober is told afterwards, since a probe makes its own
   // room.
   template <typename Deal>
   void WithClient(uint64_t key, Priority priority, Deal deal);

@@ -42,9 +42,7 @@ void Release::HangUp(Workspace& work, const Response& answer) {
 Flow Release::AimAtParty(DialogRoute& route, const Flow& known, bool is_handset, Writer& scratch) {
   if (!route.remote_target.empty())
     return is_handset ? known : layer_.agent.FlowAlong(route, known, Priority::kEmergency);
-  const size_t start = scratch.size();
-  scratch.Add("sip:", known.remote.Text().view());
-  route.remote_target = scratch.text().substr(start);
+  route.remote_target = scratch.AddPiece("sip:", known.remote.Text().view());
   return known;
 }
 

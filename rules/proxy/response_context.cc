@@ -26,7 +26,7 @@ void ResponseContext::OnResponse(Workspace& work, const Response& response) {
     // A redirect server is no PSAP, so the request has not arrived.
     if (response.is_answer()) release_.HangUp(work, response);
     if (transaction != nullptr && transaction->Awaits(token.attempt))
-      failover_.OnLapse(work, *transaction, Lapse::kUnreachable);
+      failover_.OnNoResponse(work, *transaction, NoResponse::kUnreachable);
     return;
   }
   if (is_repeat && !response.is_answer()) {
@@ -65,7 +65,8 @@ void ResponseContext::WhileProceeding(Workspace& work, const Response& response)
   if (response.status() >= 300) {
     if (response.status() == 422) NoteIntervalTooSmall(response.message, transaction);
     if (transaction.cancelled && transaction.stage == Stage::kRedirect) {
-      failover_.OnLapse(work, transaction, Lapse::kTimedOut);  // The caller gets 487, not the 3xx.
+      failover_.OnNoResponse(work, transaction,
+                             NoResponse::kTimedOut);  // The caller gets 487, not the 3xx.
       return;
     }
     if (failover_.Recover(work, transaction, {Failure::Cause::kResponse, response.status()},
@@ -118,7 +119,8 @@ void ResponseContext::OnCancel(Workspace& work, ServerTransaction& transaction,
   if (ClientTransaction* client = layer_.client.Current(transaction)) {
     layer_.client.Cancel(*client, &cancel);
   } else {
-    failover_.OnLapse(work, transaction, Lapse::kTimedOut);  // It was waiting for a lookup.
+    failover_.OnNoResponse(work, transaction,
+                           NoResponse::kTimedOut);  // It was waiting for a lookup.
   }
 }
 

@@ -114,7 +114,7 @@ void ClientSide::OnStreamEnded(const EndedStream& stream) {
 
 // Until when to put off reconnecting. A callee that rings may respond on a connection of its own
 // (RFC 3261 18.2.2), so we wait for that if we cannot open one, or have only just done so.
-Time ClientSide::GraceOf(const ClientTransaction& client) const {
+Time ClientSide::ReconnectNotBefore(const ClientTransaction& client) const {
   if (!client.has_progressed) return {};
   const SideTimers& timers = TimersOf(client);
   const Flow flow = reach_.ForRepeat(client.flow, client.handset);
@@ -134,7 +134,7 @@ ClientSide::Verdict ClientSide::Reconnect(ClientTransaction& client) {
     Reschedule(client);
     return client.orphan ? Verdict::kNothing : Verdict::kUndelivered;
   }
-  if (const Time later = GraceOf(client); later > now) {
+  if (const Time later = ReconnectNotBefore(client); later > now) {
     client.has_progressed = false;
     client.reconnects_later = true;
     client.retransmit_at = later;
@@ -215,7 +215,7 @@ void ClientSide::OnProvisional(ClientTransaction& client, uint16_t status) {
 
 void ClientSide::Acknowledge(ClientTransaction& client, const Message& failure) {
   Writer ack = scratch_.NewWriter();
-  if (WriteCompanion(ack, client, Method::kAck, &failure)) {
+  if (WriteAckOrCancel(ack, client, Method::kAck, &failure)) {
     client.flow = reach_.ForRepeat(client.flow, client.handset);
     outbox_.Send(client.flow, client.priority, ack, &client.message);
   }
@@ -241,7 +241,7 @@ void ClientSide::Cancel(ClientTransaction& client, const Message* cause) {
   client.give_up = context_.now + 64 * TimersOf(client).t1;
   Reschedule(client);
   Writer cancel = scratch_.NewWriter();
-  if (!WriteCompanion(cancel, client, Method::kCancel, cause)) return;
+  if (!WriteAckOrCancel(cancel, client, Method::kCancel, cause)) return;
   RoutingToken token;
   token.id = client.transaction;
   token.attempt = client.attempt;
@@ -302,8 +302,8 @@ ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
 
 // Writes the ACK or CANCEL of an INVITE (RFC 3261 9.1 and 17.1.1.3). `other` gives an ACK its To,
 // and a CANCEL its Reason (RFC 3326 2).
-bool ClientSide::WriteCompanion(Writer& out, const ClientTransaction& invite, Method method,
-                                const Message* other) {
+bool ClientSide::WriteAckOrCancel(Writer& out, const ClientTransaction& invite, Method method,
+                                  const Message* other) {
   const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());
   CSeq cseq;
 

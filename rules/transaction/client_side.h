@@ -76,13 +76,13 @@ class ClientSide {
   void Arm(ClientTransaction& client, const Flow& flow, const Expectation& expectation);
   void MoveTo(ClientTransaction& client, const Flow& flow);
   void Reschedule(ClientTransaction& client);
-  [[nodiscard]] Time GraceOf(const ClientTransaction& client) const;
+  [[nodiscard]] Time ReconnectNotBefore(const ClientTransaction& client) const;
   [[nodiscard]] Verdict Reconnect(ClientTransaction& client);
   void Resend(ClientTransaction& client);
   void OnProvisional(ClientTransaction& client, uint16_t status);
   void Acknowledge(ClientTransaction& client, const Message& failure);
-  [[nodiscard]] bool WriteCompanion(Writer& out, const ClientTransaction& invite, Method method,
-                                    const Message* other);
+  [[nodiscard]] bool WriteAckOrCancel(Writer& out, const ClientTransaction& invite, Method method,
+                                      const Message* other);
 
   Context& context_;
   TransactionTable& table_;

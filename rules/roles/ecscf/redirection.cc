@@ -127,9 +127,7 @@ bool Redirection::TakeBody(std::string_view embedded, std::string_view cid, uint
   std::string_view lines = Trim(body);
   if (MediaType parsed; lines.starts_with("--") &&
                         !(Parse(type, parsed) && FindParameter(parsed.parameters, "boundary"))) {
-    const size_t start = decoded_.size();
-    decoded_.Add("multipart/mixed;boundary=", Quoted{Trim(TakeLine(lines).substr(2))});
-    type = decoded_.text().substr(start);
+    type = decoded_.AddPiece("multipart/mixed;boundary=", Quoted{Trim(TakeLine(lines).substr(2))});
   }
   std::string_view pidf;
   bool named = false;

@@ -57,9 +57,7 @@ BindingText Binder::TextFor(const Accepted& accepted, const Address& granted) {
       .term_ioi = ValueOf(response.Value(HeaderId::kPChargingVector), "term-ioi")};
   // A registrar that knows no implicit sets has vouched for the address of record.
   if (text.identities.empty()) {
-    const size_t start = lists.size();
-    lists.Add("<", accepted.identity.text, ">");
-    text.identities = lists.text().substr(start);
+    text.identities = lists.AddPiece("<", accepted.identity.text, ">");
   }
   return text;
 }
