@@ -11,6 +11,7 @@
 #include <array>
 #include <bit>
 #include <span>
+#include <utility>
 
 #include "parser/writer.h"
 #include "rules/base/byte_store.h"
@@ -18,9 +19,20 @@
 
 namespace bluelight {
 
+template <typename Fields>
+inline constexpr size_t kFieldCount = sizeof(Fields) / sizeof(std::string_view);
+
+template <typename Fields, size_t... kIndices>
+consteval bool HasOnlyTexts(std::index_sequence<kIndices...> /*indices*/) {
+  return requires(std::array<std::string_view, sizeof...(kIndices)> texts) {
+    Fields{texts[kIndices]...};
+  };
+}
+
 // `Fields` has only `std::string_view` members, or such structs.
 template <typename Fields>
-using FieldArray = std::array<std::string_view, sizeof(Fields) / sizeof(std::string_view)>;
+  requires(HasOnlyTexts<Fields>(std::make_index_sequence<kFieldCount<Fields>>()))
+using FieldArray = std::array<std::string_view, kFieldCount<Fields>>;
 
 // Writes the fields with an LF between them. A CR or LF inside a field becomes a space. Empty
 // fields at the end take no room.
