@@ -16,7 +16,7 @@ auto PartsOf(const Uri& uri) {
 
 // RFC 3261 19.1.1.
 TEST(TolerantReader, SplitsAnyWellFormedSipUriAsTheGrammarDoes) {
-  Variator random(1);
+  Variator random;
   GuardedText guarded;
   size_t compared = 0;
   for (const char* usual : {"sip:a;b?c:secret@[2001:db8::1]:5070;lr;maddr=[::1]?h=v:1&i=",
