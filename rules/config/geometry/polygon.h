@@ -12,8 +12,8 @@ namespace bluelight {
 struct Vertex {
   bool operator==(const Vertex&) const = default;
 
-  double x;  // Longitude.
-  double y;
+  double x = 0;  // Longitude.
+  double y = 0;
 };
 
 using Ring = std::vector<Vertex>;
