@@ -42,8 +42,12 @@ done
 
 object() { echo "$work/$(basename "$1" .cc).o"; }
 for source in "${units[@]}" fuzz/*.cc; do
-  printf '%s\0-o\0%s\0' "$source" "$(object "$source")"
-done | xargs -0 -n 3 -P "$(nproc)" "${compile[@]}" -c
+  # Traced comparisons help to find the numbers of a binary format. For text they only cost time.
+  flag=-c
+  [[ ${CXXFLAGS:-} != *fuzzer* || ${source##*/} =~ ^(dataplane|frames|capture) ]] ||
+    flag=-fno-sanitize-coverage=trace-cmp
+  printf '%s\0%s\0-o\0%s\0' "$flag" "$source" "$(object "$source")"
+done | xargs -0 -n 4 -P "$(nproc)" "${compile[@]}" -c
 rm -f "$work/bluelight.a"
 for source in "${units[@]}" fuzz/cpu_targets.cc; do object "$source"; done | xargs -d '\n' ar rcsT "$work/bluelight.a"
 
