@@ -5,6 +5,7 @@
 #include <string>
 
 #include "bluelight/bluelight.h"
+#include "fuzz/config_cache.h"
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
 #include "rules/api/handles.h"
@@ -66,10 +67,12 @@ void CheckEditing(bluelight_message* message, std::string_view bytes, bool from_
 
 class Embedder {
  public:
+  explicit Embedder(std::string_view script) : configs_(script) {}
+
   void Play(ScriptStep& step) {
     const std::string_view verb = step.verb();
     if (verb == "file") files_[std::string(step.Word())] = step.bytes();
-    if (verb == "start" || verb == "reload") Load();
+    if (verb == "start" || verb == "reload") StartOrReload();
     if (!engine_) return;
     bluelight_engine* engine = engine_.get();
     if (verb == "receive" || verb == "register") PlayFromPeer(step);
@@ -101,23 +104,28 @@ class Embedder {
   }
   static Embedder& Self(void* user) { return *static_cast<Embedder*>(user); }
 
-  void Load() {
+  static void Complain(void* /*user*/, bool /*is_error*/, const char* text) {
+    Require(*text != 0, "a complaint says something");
+  }
+
+  std::shared_ptr<const bluelight_config> Load() {
     const bluelight_reader read = [](void* user, const char* path, bluelight_text* bytes) {
       const auto found = Self(user).files_.find(path);
       if (found != Self(user).files_.end()) *bytes = TextOf(found->second);
       return found != Self(user).files_.end();
     };
-    const bluelight_complainer complain = [](void* /*user*/, bool /*is_error*/, const char* text) {
-      Require(*text != 0, "a complaint says something");
-    };
     bluelight_config* loaded = nullptr;
-    if (++loads_ > 3 ||
-        bluelight_config_load("node.toml", read, complain, this, &loaded) != BLUELIGHT_OK)
-      return;
-    Owned<bluelight_config> config(loaded, bluelight_config_free);
-    Shrink(*config->config);
-    if (engine_ &&
-        bluelight_engine_reconfigure(engine_.get(), loaded, complain, this, now_) != BLUELIGHT_OK)
+    if (bluelight_config_load("node.toml", read, Complain, this, &loaded) != BLUELIGHT_OK)
+      return nullptr;
+    Shrink(*loaded->config);
+    return {loaded, bluelight_config_free};
+  }
+
+  void StartOrReload() {
+    std::shared_ptr<const bluelight_config> config =
+        ++loads_ <= 3 ? configs_.Get(files_, [this] { return Load(); }) : nullptr;
+    if (!config || (engine_ && bluelight_engine_reconfigure(engine_.get(), config.get(), Complain,
+                                                            this, now_) != BLUELIGHT_OK))
       return;
     config_ = std::move(config);
     if (engine_) return;
@@ -136,7 +144,7 @@ class Embedder {
           Require(decision->role <= BLUELIGHT_SCSCF, "a decision has its role");
         }};
     bluelight_engine* engine = nullptr;
-    Expect(bluelight_engine_new(loaded, &host, &engine));
+    Expect(bluelight_engine_new(config_.get(), &host, &engine));
     engine_.reset(engine);
   }
 
@@ -181,9 +189,10 @@ class Embedder {
     Expect(bluelight_engine_receive(engine_.get(), TextOf(bytes.text()), &flow, now_));
   }
 
+  ConfigCache<bluelight_config> configs_;
   ScriptFiles files_;
   size_t loads_ = 0;
-  Owned<bluelight_config> config_{nullptr, bluelight_config_free};
+  std::shared_ptr<const bluelight_config> config_;
   Owned<bluelight_engine> engine_{nullptr, bluelight_engine_free};
   Owned<bluelight_message> message_{bluelight_message_new(), bluelight_message_free};
   bluelight_time now_ = 1;
@@ -196,7 +205,7 @@ class Embedder {
 }  // namespace
 
 void Fuzz(std::string_view input) {
-  Embedder embedder;
+  Embedder embedder(input);
   for (ScriptStep step : StepsOf(input)) embedder.Play(step);
 }
 

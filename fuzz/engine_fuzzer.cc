@@ -13,6 +13,7 @@
 #include <memory>
 #include <string>
 
+#include "fuzz/config_cache.h"
 #include "fuzz/property.h"
 #include "fuzz/scripted_node.h"
 #include "parser/tolerant.h"
@@ -46,6 +47,8 @@ std::string Completed(const std::string& head, std::string_view more) {
 
 class Player final : public Host {
  public:
+  explicit Player(std::string_view script) : configs_(script) {}
+
   void Play(ScriptStep& step) {
     const std::string_view verb = step.verb();
     if (verb == "file") files_[std::string(step.Word())] = step.bytes();
@@ -77,9 +80,11 @@ class Player final : public Host {
 
  private:
   [[nodiscard]] std::shared_ptr<const NodeConfig> Load() const {
-    const std::shared_ptr<const NodeConfig> loaded = LoadScripted(files_).config;
-    if (loaded) Shrink(*loaded);
-    return loaded && (!loaded->lrf || loaded->lrf->references.size() < 1000) ? loaded : nullptr;
+    return configs_.Get(files_, [this] {
+      const std::shared_ptr<const NodeConfig> loaded = LoadScripted(files_).config;
+      if (loaded) Shrink(*loaded);
+      return loaded && (!loaded->lrf || loaded->lrf->references.size() < 1000) ? loaded : nullptr;
+    });
   }
 
   // A second start is a restart, and finds what was shared.
@@ -300,6 +305,7 @@ class Player final : public Host {
   void Share(const SharedRecord& record) override { records_.emplace_back(record.bytes); }
 
   static constexpr Time kStart = std::chrono::hours(1000);
+  ConfigCache<NodeConfig> configs_;
   ScriptFiles files_;
   std::shared_ptr<const NodeConfig> config_;
   Counters counters_;
@@ -325,7 +331,7 @@ class Player final : public Host {
 }  // namespace
 
 void Fuzz(std::string_view input) {
-  Player player;
+  Player player(input);
   for (ScriptStep step : StepsOf(input)) player.Play(step);
   player.Finish();
 }
