@@ -63,8 +63,9 @@ declare -A dictionaries=([api]="sip" [body]="xml" [capture]="sip" [config]="conf
   [frames]="" [message]="sip" [stream]="sip" [uri]="sip")
 for target in "${!dictionaries[@]}"; do
   program=$OUT/${target}_fuzzer
-  "${compile[@]}" "$work/entry.o" "$work/large_blocks.o" "$work/${target}_fuzzer.o" "$work/bluelight.a" "${engine[@]}" \
-    "${libraries[@]}" -o "$program"
+  objects=("$work"/{entry,large_blocks,"${target}_fuzzer"}.o)
+  [[ $target != api && $target != engine ]] || objects+=("$work/step_mutator.o")
+  "${compile[@]}" "${objects[@]}" "$work/bluelight.a" "${engine[@]}" "${libraries[@]}" -o "$program"
   for name in steps ${dictionaries[$target]}; do cat "fuzz/dictionaries/$name.dict"; done >"$program.dict"
   printf '[libfuzzer]\nmax_len = 32768\n' >"$program.options"
   rm -rf "${work:?}/seeds" "${program}_seed_corpus.zip"

@@ -11,6 +11,7 @@ static_library(
   'frames_fuzzer.cc',
   'large_blocks.cc',
   'message_fuzzer.cc',
+  'step_mutator.cc',
   'stream_fuzzer.cc',
   'uri_fuzzer.cc',
   dependencies: [rules, highway],
