@@ -35,10 +35,13 @@ BUGS = [
      "  return sender.behind_nat ? sender.sent_by | 1U\n"
      "                           : KeyOfRegistration(signer, request, identity,"),
     ("A flow that another has registered on keeps its owner", "asserted as another",
-     "rules/roles/pcscf/binder.cc", "  EndOthers(accepted, facts, text.identities, instance);\n", ""),
-    ("A handset is not known from another port", "lost its identity", "rules/roles/pcscf/ownership.cc",
+     "rules/roles/pcscf/binder.cc", "  EndOthers(accepted, facts, text.identities, instance);\n",
+     ""),
+    ("A handset is not known from another port", "lost its identity",
+     "rules/roles/pcscf/ownership.cc",
      "instance != 0 ? ProvedBy(request, sender, instance) : List()", "List()"),
-    ("A registered neighbour gets into a dialog", "another's dialog", "rules/roles/pcscf/ownership.cc",
+    ("A registered neighbour gets into a dialog", "another's dialog",
+     "rules/roles/pcscf/ownership.cc",
      ": Relation::kSomebodyElse", ": Relation::kUnknown"),
 
     # How a handset is reached.
@@ -51,7 +54,8 @@ BUGS = [
      "rules/proxy/dialog_router.cc", "if (to_handset && match.call != nullptr) {",
      "if (false) {"),
     ("A callback needs the connection of its registration", "callback did not ring",
-     "rules/roles/pcscf/binding_flows.cc", "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
+     "rules/roles/pcscf/binding_flows.cc",
+     "flow.reliable() ? WithoutConnection(flow) : std::nullopt",
      "std::nullopt"),
 
     # A stream that fails.
@@ -70,7 +74,8 @@ BUGS = [
     ("A handset dials an emergency registration", "rang an emergency registration",
      "rules/roles/scscf/scscf.cc", "!IsFromSubscriber(request.message);", "true;",
      "rules/roles/pcscf/originating.cc", '{"sos"}', "{}"),
-    ("A response at another role's port is not screened", "from the handset", "rules/core/triage.cc",
+    ("A response at another role's port is not screened", "from the handset",
+     "rules/core/triage.cc",
      "is_signed && FitsRole(triage.token, config.RoleAt(source))", "is_signed"),
     ("A handset steers an emergency call that has no record", "chose a destination: Route",
      "rules/proxy/path_guard.cc", "  if (!seal.routes_hold) route.route_set = {};\n", ""),
