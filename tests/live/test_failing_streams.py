@@ -151,7 +151,7 @@ class TowardsAHandset(StreamTest):
             self.call_over(stream)
 
 
-class Worth(StreamTest):
+class EvictionOrder(StreamTest):
     def start(self, more):
         super().start(more + "\nprobes.enabled = false",
                       pcscf=', icscf = "sip:127.0.0.20;transport=udp"')
