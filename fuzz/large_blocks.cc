@@ -15,6 +15,7 @@
 
 namespace bluelight {
 
+// NOLINTBEGIN(misc-use-internal-linkage): the linker joins them by these names.
 void* RealNew(size_t size) asm("__real__Znwm");
 void RealDelete(void* memory, size_t size) asm("__real__ZdlPvm");
 void* RealAlignedNew(size_t size, size_t alignment) asm("__real__ZnwmSt11align_val_t");
@@ -24,6 +25,7 @@ void* New(size_t size) asm("__wrap__Znwm");
 void Delete(void* memory, size_t size) asm("__wrap__ZdlPvm");
 void* AlignedNew(size_t size, size_t alignment) asm("__wrap__ZnwmSt11align_val_t");
 void AlignedDelete(void* memory, size_t alignment) asm("__wrap__ZdlPvSt11align_val_t");
+// NOLINTEND(misc-use-internal-linkage)
 
 namespace {
 
