@@ -29,7 +29,7 @@ class CallJudge {
            {{NodeForgot(end_ + kTransaction), "records were lost"},
             {PsapDied(end_ + kTransaction), "a PSAP died"}});
     JudgeAttempts();
-    for (const PsapDialog& leg : call_.legs) JudgeDialog(leg);
+    for (const PsapDialog& at_psap : call_.psap_dialogs) JudgeDialog(at_psap);
   }
 
  private:
@@ -47,16 +47,17 @@ class CallJudge {
            AnyCscf([&](const Actor& node) { return node.Forgot(call_.dialled, until); });
   }
   [[nodiscard]] bool PsapDied(Time until) const {
-    return std::ranges::any_of(call_.legs, [until](const PsapDialog& leg) {
-      return leg.psap->Forgot(leg.arrived, until);
+    return std::ranges::any_of(call_.psap_dialogs, [until](const PsapDialog& at_psap) {
+      return at_psap.psap->Forgot(at_psap.arrived, until);
     });
   }
   [[nodiscard]] bool Impaired(const Actor& actor) const {
     return actor.WasImpaired(call_.dialled - kGrudge, end_) || actor.Forgot(call_.dialled, end_);
   }
   [[nodiscard]] bool Unavailable(const Actor& psap) const {
-    return Impaired(psap) || std::ranges::any_of(call_.legs, [&psap](const PsapDialog& leg) {
-             return leg.psap == &psap && leg.refused;
+    return Impaired(psap) ||
+           std::ranges::any_of(call_.psap_dialogs, [&psap](const PsapDialog& at_psap) {
+             return at_psap.psap == &psap && at_psap.refused;
            });
   }
   // No server stood between this call and the PSAP of its cell.
@@ -152,13 +153,13 @@ class CallJudge {
                         (Unavailable(scenario_.fallback) && !MustReachNorth());
     // A PSAP that rings may take its time. So may the network, for a few timeouts.
     const bool waited_for_psap =
-        call_.abandoned &&
-        (*call_.abandoned < call_.dialled + 10s ||
-         std::ranges::any_of(
-             call_.legs,
-             [this](const PsapDialog& leg) {
-               return !leg.refused && leg.stopped_ringing.value_or(Time::max()) > *call_.abandoned;
-             }));
+        call_.abandoned && (*call_.abandoned < call_.dialled + 10s ||
+                            std::ranges::any_of(
+                                call_.psap_dialogs,
+                                [this](const PsapDialog& at_psap) {
+                                  return !at_psap.refused && at_psap.stopped_ringing.value_or(
+                                                                 Time::max()) > *call_.abandoned;
+                                }));
     const Excuse twice = TwoFailedStreams(call_.dialled, end_);
     std::string outcome;
     if (call_.status == 200) {
@@ -186,27 +187,27 @@ class CallJudge {
     ++judgement_.totals["calls " + outcome];
   }
 
-  void JudgeDialog(const PsapDialog& leg) {
-    const Time limit = std::max(leg.arrived, call_.abandoned.value_or(end_)) + kLongestRinging +
+  void JudgeDialog(const PsapDialog& at_psap) {
+    const Time limit = std::max(at_psap.arrived, call_.abandoned.value_or(end_)) + kLongestRinging +
                        (NodeForgot(end_) ? 1min : 0min);
-    if (leg.psap->Forgot(leg.arrived, Time::max()) && !leg.ended) return;
-    if (leg.stopped_ringing.value_or(Time::max()) > limit) {
+    if (at_psap.psap->Forgot(at_psap.arrived, Time::max()) && !at_psap.ended) return;
+    if (at_psap.stopped_ringing.value_or(Time::max()) > limit) {
       Demand(false, "a PSAP was left ringing",
-             {{NodeForgot(limit), "records were lost"}, TwoFailedStreams(leg.arrived, limit)});
+             {{NodeForgot(limit), "records were lost"}, TwoFailedStreams(at_psap.arrived, limit)});
     }
-    if (!leg.answered) return;
+    if (!at_psap.answered) return;
     const bool was_established =
-        call_.status == 200 && call_.answers.size() == 1 && call_.answers.contains(leg.tag);
+        call_.status == 200 && call_.answers.size() == 1 && call_.answers.contains(at_psap.tag);
     if (!was_established) {
-      const Time until = *leg.answered + kTransaction;
-      Demand(leg.ended.has_value(), "a PSAP was left in a call that nobody is in",
+      const Time until = *at_psap.answered + kTransaction;
+      Demand(at_psap.ended.has_value(), "a PSAP was left in a call that nobody is in",
              {{NodeForgot(until), "records were lost"},
-              TwoFailedStreams(*leg.answered, until),
+              TwoFailedStreams(*at_psap.answered, until),
               TakenForAnother()});
-    } else if (leg.hung_up && !call_.ended &&
-               call_.hung_up.value_or(Time::max()) > *leg.hung_up + kTransaction) {
-      JudgeLostPsapBye(*leg.hung_up, *leg.hung_up + kTransaction);
-    } else if (call_.hung_up && !leg.ended) {
+    } else if (at_psap.hung_up && !call_.ended &&
+               call_.hung_up.value_or(Time::max()) > *at_psap.hung_up + kTransaction) {
+      JudgeLostPsapBye(*at_psap.hung_up, *at_psap.hung_up + kTransaction);
+    } else if (call_.hung_up && !at_psap.ended) {
       JudgeLostCallerBye(*call_.hung_up, *call_.hung_up + kTransaction);
     }
   }

@@ -12,15 +12,17 @@ namespace {
 void JudgeNumbers(const Scenario& scenario, Judgement& judgement) {
   std::multimap<std::string, const SimulatedCall*> users;
   for (const SimulatedCall& call : scenario.ledger) {
-    const auto leg = std::ranges::find_if(
-        call.legs, [&call](const PsapDialog& each) { return call.answers.contains(each.tag); });
-    if (leg != call.legs.end() && !leg->reference.empty() && call.status == 200 &&
+    const auto at_psap = std::ranges::find_if(call.psap_dialogs, [&call](const PsapDialog& each) {
+      return call.answers.contains(each.tag);
+    });
+    if (at_psap != call.psap_dialogs.end() && !at_psap->reference.empty() && call.status == 200 &&
         call.answers.size() == 1)
-      users.emplace(leg->reference, &call);
+      users.emplace(at_psap->reference, &call);
   }
   const auto end_of = [](const SimulatedCall& call) {
     Time end = call.hung_up.value_or(Time::max());
-    for (const PsapDialog& leg : call.legs) end = std::min(end, leg.hung_up.value_or(end));
+    for (const PsapDialog& at_psap : call.psap_dialogs)
+      end = std::min(end, at_psap.hung_up.value_or(end));
     return end;
   };
   for (const auto& [number, call] : users) {

@@ -102,7 +102,7 @@ struct SimulatedCall {
   std::vector<Proof> refreshes;   // The INVITE, and each UPDATE after a move.
   std::optional<Time> hung_up;    // When the caller sent BYE.
   std::optional<Time> ended;
-  std::deque<PsapDialog> legs;
+  std::deque<PsapDialog> psap_dialogs;
   std::map<std::string, Attempt> attempts;  // By branch.
 };
 

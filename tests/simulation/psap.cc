@@ -44,7 +44,7 @@ void SimulatedPsap::Receive(const Packet& packet) {
     // An answer may cross it.
     if (transaction != nullptr) Respond(*transaction, world.Chance(10) ? 200 : 487);
   } else if (message.starts_with("ACK")) {
-    if (dialog != nullptr) dialog->leg->acknowledged = true;
+    if (dialog != nullptr) dialog->at_psap->acknowledged = true;
   } else if (!message.starts_with("BYE")) {
     reply(200);
   } else if (dialog == nullptr) {
@@ -57,7 +57,7 @@ void SimulatedPsap::Receive(const Packet& packet) {
 // Now and then it refuses a caller's first BYE (RFC 3261 21.5.1).
 void SimulatedPsap::OnBye(const Packet& bye, Incoming& incoming) {
   const std::string cseq = ValueIn(bye.bytes, "CSeq");
-  if (incoming.refused_bye.empty() && !incoming.leg->ended && Has(bye.bytes, kPeerBranch) &&
+  if (incoming.refused_bye.empty() && !incoming.at_psap->ended && Has(bye.bytes, kPeerBranch) &&
       world.Chance(3))
     incoming.refused_bye = cseq;
   if (cseq == incoming.refused_bye) {
@@ -65,27 +65,27 @@ void SimulatedPsap::OnBye(const Packet& bye, Incoming& incoming) {
     return;
   }
   Reply(bye, ResponseTo(bye.bytes, 200, "", HiddenHeader(world, true)));
-  if (!incoming.leg->ended) incoming.leg->ended = world.now();
+  if (!incoming.at_psap->ended) incoming.at_psap->ended = world.now();
 }
 
 void SimulatedPsap::OnInvite(const Packet& invite) {
   NoteArrival(ledger_, invite.bytes);
   SimulatedCall& call = ledger_.at(std::stoul(ValueIn(invite.bytes, "Call-ID")));
-  PsapDialog& leg = call.legs.emplace_back(
+  PsapDialog& at_psap = call.psap_dialogs.emplace_back(
       PsapDialog{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
                  Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now()});
-  Incoming& incoming = all_.emplace_back(Incoming{&leg, invite});
-  by_branch_[BranchOf(invite.bytes)] = by_tag_[leg.tag] = &incoming;
+  Incoming& incoming = all_.emplace_back(Incoming{&at_psap, invite});
+  by_branch_[BranchOf(invite.bytes)] = by_tag_[at_psap.tag] = &incoming;
   const auto respond_within = [&](Duration longest, int status) {
     Later(world.UpTo(longest), [this, &incoming, status] { Respond(incoming, status); });
   };
 
   const uint64_t mood = world.Below(100);
   if (mood < (is_default_ ? 1 : 6)) {
-    leg.refused = true;
+    at_psap.refused = true;
     respond_within(1s, std::array{480, 486, 500, 503}[world.Below(4)]);
   } else if (mood < 12 && !is_default_) {  // It answers late, about when it is given up.
-    leg.refused = true;
+    at_psap.refused = true;
     Respond(incoming, 100);
     if (world.Chance(70)) respond_within(6s, 200);
   } else {
@@ -97,15 +97,15 @@ void SimulatedPsap::OnInvite(const Packet& invite) {
 // RFC 3261 13.3.1.1: once a minute.
 void SimulatedPsap::Ring(Incoming& incoming, int times) {
   Respond(incoming, 180);
-  if (times > 1 && !incoming.leg->stopped_ringing)
+  if (times > 1 && !incoming.at_psap->stopped_ringing)
     Later(60s, [this, &incoming, times] { Ring(incoming, times - 1); });
 }
 
 void SimulatedPsap::Respond(Incoming& incoming, int status) {
-  PsapDialog& leg = *incoming.leg;
-  if (leg.stopped_ringing) return;
+  PsapDialog& at_psap = *incoming.at_psap;
+  if (at_psap.stopped_ringing) return;
   incoming.last_response =
-      ResponseTo(incoming.invite.bytes, status, status > 100 ? leg.tag : "",
+      ResponseTo(incoming.invite.bytes, status, status > 100 ? at_psap.tag : "",
                  absl::StrCat("Contact: <sip:", address_.ToString(), uri_parameters_, ">\r\n",
                               HiddenHeader(world, true)));
   const Packet response = {address_, incoming.invite.from, incoming.last_response,
@@ -114,18 +114,18 @@ void SimulatedPsap::Respond(Incoming& incoming, int status) {
     Send(response);
     return;
   }
-  leg.stopped_ringing = world.now();
-  Repeat(response, [&leg] { return !leg.acknowledged; });
+  at_psap.stopped_ringing = world.now();
+  Repeat(response, [&at_psap] { return !at_psap.acknowledged; });
   if (status != 200) return;
-  leg.answered = world.now();
+  at_psap.answered = world.now();
   if (world.Chance(30)) Later(5s + world.UpTo(40s), [this, &incoming] { HangUp(incoming); });
 }
 
 void SimulatedPsap::HangUp(Incoming& incoming) {
-  PsapDialog& leg = *incoming.leg;
-  if (leg.ended || !leg.acknowledged) return;
-  leg.hung_up = leg.ended = world.now();
-  Dialog dialog(incoming.invite.bytes, leg.tag);
+  PsapDialog& at_psap = *incoming.at_psap;
+  if (at_psap.ended || !at_psap.acknowledged) return;
+  at_psap.hung_up = at_psap.ended = world.now();
+  Dialog dialog(incoming.invite.bytes, at_psap.tag);
   const std::string first_hop = Between(dialog.routes, "@", ">");
   const bool by_tcp = Has(first_hop, "transport=tcp");
   const std::string via = (by_tcp ? "SIP/2.0/TCP " : "SIP/2.0/UDP ") + address_.ToString();

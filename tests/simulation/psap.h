@@ -20,7 +20,7 @@ class SimulatedPsap final : public SimulatedAgent {
 
  private:
   struct Incoming {
-    PsapDialog* leg;
+    PsapDialog* at_psap;
     Packet invite;
     std::string last_response;
     std::string refused_bye;  // Its CSeq.
