@@ -9,7 +9,7 @@ from tests.support.command import BLUELIGHT, CommandTest
 
 PROGRAM = BLUELIGHT.parents[1] / "bench" / "instruction_count"
 # For each message, with GCC 12 and AVX2: some 5% above the count. Lower one when it falls.
-BUDGETS = {"CountedCalls": 19500, "CountedShedding": 1550}
+BUDGETS = {"CountedCalls": 19500, "CountedShedding": 1490}
 
 
 @unittest.skipUnless("avx2" in Path("/proc/cpuinfo").read_text(), "the budgets are for AVX2")
