@@ -46,6 +46,10 @@ AddressParts SplitAddress(std::string_view value, Brackets brackets) {
   return {Trim(rest.substr(0, close)), rest.substr(close + 1)};
 }
 
+std::string_view PossibleParameters(std::string_view value) {
+  return value.substr(value.find('>') + 1);
+}
+
 Uri SplitUri(std::string_view text) {
   Uri uri = {.text = text};
   std::string_view rest = text;

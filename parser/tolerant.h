@@ -32,6 +32,10 @@ struct AddressParts {
 [[nodiscard]] AddressParts SplitAddress(std::string_view value,
                                         Brackets brackets = Brackets::kFirst);
 
+// All that any reader could take for the parameters of a malformed address: what follows its first
+// closing bracket, or else the whole value.
+[[nodiscard]] std::string_view PossibleParameters(std::string_view value);
+
 // Of a well-formed SIP or SIPS URI it gives the same parts as the grammar. Any other scheme is read
 // as tel is, and given as `Scheme::kOther`.
 [[nodiscard]] Uri SplitUri(std::string_view text);

@@ -101,8 +101,10 @@ void LosesLocationSource(const Crossing& line) {
   editor.RemoveValuesIf<Address>(line.field.id, [&editor](const ValueReader<Address>& value) {
     const std::string_view text = value.text();
     std::string_view parameters =
-        value.well_formed() ? value.value().parameters : SplitAddress(text).parameters;
-    const std::string_view before = text.substr(0, text.size() - parameters.size());
+        value.well_formed() ? value.value().parameters : PossibleParameters(text);
+    // What stands before the parameters cannot be edited, as it may be the URI.
+    const std::string_view before =
+        parameters.size() < text.size() ? text.substr(0, text.size() - parameters.size()) : text;
     for (Parameter parameter; TakeParameter(parameters, parameter);) {
       if (UnescapedEqualsIgnoreCase(parameter.name, "loc-src")) editor.Remove(parameter.text);
     }

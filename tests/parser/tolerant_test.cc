@@ -61,6 +61,12 @@ TEST(TolerantReader, ABracketClosesNothingThatHasNotBeenOpened) {
   }
 }
 
+TEST(TolerantReader, WhereItIsInDoubtAllMayBeParameters) {
+  EXPECT_EQ(PossibleParameters("<cid:a;x>;y"), ";y");
+  EXPECT_EQ(PossibleParameters("<cid:a;x>"), "");
+  EXPECT_EQ(PossibleParameters("<cid:a;x"), "<cid:a;x");
+}
+
 // RFC 3261 20.20.
 TEST(TolerantReader, FindsTheTagOfAMalformedAddressAndNotOneInsideIt) {
   EXPECT_EQ(TagOf(R"("a>b <sip:c d;tag=inner> ; TAG=7;x)"), "7");

@@ -133,8 +133,7 @@ void Ecscf::RouteToPsap(const Target& target, Editor& editor) const {
 void Ecscf::MarkLocation(std::string_view used, bool to_pstn, Editor& editor) const {
   if (to_pstn && settings().optional_location_to_pstn) MakeLocationOptional(editor);
   if (used.empty() || !context_.config->location.marks_used) return;
-  const std::string_view parameters = SplitAddress(used).parameters;
-  if (FindParameter(parameters.empty() ? used : parameters, "used-for-routing")) return;
+  if (FindParameter(PossibleParameters(used), "used-for-routing")) return;
   editor.InsertAfter(used, ";used-for-routing");
   context_.Step("5.11.2 step 5", "the Geolocation value gets used-for-routing");
 }

@@ -137,5 +137,18 @@ TEST_F(TrustBoundary, CpcOliAndIotlCrossInNeitherDirection) {
   EXPECT_THAT(in.raw, Not(HasSubstr("iotl")));
 }
 
+// RFC 8787 4.
+TEST_F(TrustBoundary, NoMalformedLocationKeepsItsSourceHoweverThatIsSpelt) {
+  for (const auto& [sent, passed] :
+       std::map<std::string, std::string>{{"<cid:a;%6coc-src=op.example", "<cid:a"},
+                                          {"cid:a b;loc%2Dsrc=op.example", "cid:a b"},
+                                          {"x>;%6coc-src=op.example;y=<cid:a>", "x>;y=<cid:a>"},
+                                          {"x>;loc-src=op.example;y=<cid:a>", "x>;y=<cid:a>"},
+                                          {"<cid:a b;loc-src=op.example>", ""}}) {
+    handset.Request(kPcscf, {.headers = {"Geolocation: " + sent}});
+    EXPECT_EQ(ecscf.Expect("INVITE")["Geolocation"], passed) << sent;
+  }
+}
+
 }  // namespace
 }  // namespace bluelight
