@@ -13,14 +13,14 @@ void ResponseRelay::Relay(Workspace& work, const Response& response) {
       responder_.Fail(work, {transaction->cancelled ? uint16_t{487} : uint16_t{500}}, *transaction);
     return;
   }
+  if (transaction != nullptr && transaction->from_handset) FollowCall(*transaction);
+
   // Not before now: a response that is not passed on stores nothing in its call.
   const uint64_t call_key = tracker_.KeyOfCall(response);
   const EvictionGuard guard = call_key != 0 ? calls_.MakeRoom(token.priority) : calls_.KeepAll();
   Call* call = calls_.Find(call_key);
 
   editor.Reset(response.message);
-  if (call != nullptr && transaction != nullptr && transaction->from_handset)
-    layer_.server.Follow(*transaction, call->handset.flow, call->handset.sighting);
   if (call != nullptr && !tracker_.NoteResponse(work, *call, response)) call = nullptr;
   if (transaction != nullptr && response.method == Method::kRegister && response.is_2xx()) {
     work.WithOriginal(*transaction, [&](const Request& request) {
@@ -45,6 +45,12 @@ void ResponseRelay::Relay(Workspace& work, const Response& response) {
                         ? layer_.server.Relay(*transaction, editor, response.status())
                         : layer_.outbox.Send(next, token.priority, editor).has_value();
   context_.counters.Add(sent ? Counter::kSentResponse : Counter::kDroppedTooLarge);
+}
+
+// The call may know of a newer flow to the handset. It is asked first, as making room may evict it.
+void ResponseRelay::FollowCall(ServerTransaction& transaction) {
+  if (const Call* call = calls_.Find(transaction.call))
+    layer_.server.Follow(transaction, call->handset.flow, call->handset.sighting);
 }
 
 // Without its transaction a response goes by its token, or to where the call's handset has moved

@@ -23,6 +23,7 @@ class ResponseRelay {
   void Relay(Workspace& work, const Response& response);
 
  private:
+  void FollowCall(ServerTransaction& transaction);
   // In these two, `call` is null if it is over or we have no record of it.
   [[nodiscard]] Flow UpstreamFlow(const Response& response, const Call* call);
   void EditForRole(Workspace& work, const Response& response, Call* call);
