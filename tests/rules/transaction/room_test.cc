@@ -19,7 +19,7 @@ class MakingRoom : public testing::Test, Host {
 };
 
 TEST_F(MakingRoom, EachEventEvictsForItself) {
-  const size_t capacity = table->servers.size();
+  const size_t capacity = table->servers.Usage("").capacity;
   for (uint64_t key = 1; key <= capacity + 3; ++key) {
     const EvictionGuard guard = table->MakeRoom(Priority::kEmergency, 1);
     ASSERT_NE(table->servers.Create(key << 1U, Priority::kEmergency), nullptr);
