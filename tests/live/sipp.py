@@ -122,9 +122,12 @@ def start_handset(test, message, address, port, node, calls, *options, rate=100)
 
 
 def expect_success(test, *processes):
+    """A call that fails at one end may have its cause at the other, so it shows all errors."""
     for process in processes:
-        status, errors = process.wait(120), test.folder / f"{process.name}.errors"
-        detail = process.log()[-1500:] + (errors.read_text()[:3000] if errors.exists() else "")
+        status = process.wait(120)
+        errors = [f"{file.name}: {file.read_text()[:3000]}"
+                  for file in test.folder.glob("*.errors")]
+        detail = "\n".join([process.log()[-1500:], *errors])
         test.assertEqual(status, 0, detail)
         with (test.folder / f"{process.name}.csv").open() as file:
             totals = list(csv.DictReader(file, delimiter=";"))[-1]
