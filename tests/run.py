@@ -10,11 +10,14 @@ import sys
 import tempfile
 import unittest
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.support.command import BLUELIGHT, ROOT
 
 PROGRAMS = BLUELIGHT.parents[1] / "tests"
+# These use no socket and no clock, so they can run on all cores.
+SHARDED = ("released_test", "rules_test")
 
 
 def enter_namespace() -> None:
@@ -26,12 +29,12 @@ def enter_namespace() -> None:
                           sys.executable, "-B", "-m", "tests.run", *sys.argv[1:]])
 
 
-def run_program(program: Path) -> Counter[str]:
-    print(f"{program.name}:", flush=True)
+def run_shard(program: Path, shard: int, shards: int) -> Counter[str]:
+    sharding = {"GTEST_SHARD_INDEX": str(shard), "GTEST_TOTAL_SHARDS": str(shards)}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "report.json"
         done = subprocess.run(["timeout", "900", program, "--gtest_brief=1",
-                               f"--gtest_output=json:{path}"])
+                               f"--gtest_output=json:{path}"], env=os.environ | sharding)
         suites = json.loads(path.read_text())["testsuites"] if path.exists() else []
     totals = Counter(
         "failed" if "failures" in test else "skipped" if test["result"] == "SKIPPED" else "passed"
@@ -39,6 +42,14 @@ def run_program(program: Path) -> Counter[str]:
     if (done.returncode != 0 and not totals["failed"]) or not suites:
         totals["failed"] += 1
     return totals
+
+
+def run_program(program: Path) -> Counter[str]:
+    print(f"{program.name}:", flush=True)
+    shards = min(len(os.sched_getaffinity(0)), 8) if program.name in SHARDED else 1
+    with ThreadPoolExecutor(shards) as pool:
+        totals = pool.map(lambda shard: run_shard(program, shard, shards), range(shards))
+        return sum(totals, Counter())
 
 
 def run_simulation() -> Counter[str]:
