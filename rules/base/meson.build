@@ -1,10 +1,12 @@
 rules_sources += {
   'base': files(
     'byte_store.cc',
+    'charset.cc',
     'counters.cc',
     'endpoint.cc',
     'keyed_hash.cc',
     'timer_wheel.cc',
     'xml.cc',
+    'xml_names.cc',
   ),
 }

@@ -2,6 +2,7 @@
 
 #include <expat.h>
 
+#include <algorithm>
 #include <cstring>
 #include <span>
 #include <utility>
@@ -11,8 +12,6 @@
 
 namespace bluelight {
 namespace {
-
-constexpr char kSeparator = '\n';  // Between a namespace and a local name.
 
 // Expat's allocation functions take no context, so they find their memory here during a read.
 thread_local std::span<std::max_align_t> free_memory;
@@ -35,14 +34,39 @@ void* Reallocate(void* old, size_t size) {
   return std::memcpy(block, old, std::min(size, old_size));
 }
 
-XmlName Split(std::string_view name) {
-  const size_t at = name.rfind(kSeparator);
-  if (at == std::string_view::npos) return {{}, name};
-  return {name.substr(0, at), name.substr(at + 1)};
+// The encoding that the XML declaration names. Empty if there is none.
+std::string_view DeclaredEncoding(std::string_view document) {
+  if (!document.starts_with("<?xml")) return {};
+  std::string_view rest = document.substr(0, document.substr(0, 256).find('>'));
+  const size_t name = rest.find("encoding");
+  const size_t quote = name != std::string_view::npos ? rest.find_first_of("\"'", name) : name;
+  if (quote == std::string_view::npos) return {};
+  return rest.substr(quote + 1, rest.find(rest[quote], quote + 1) - quote - 1);
 }
 
+// Empty if the document has no byte order mark.
+std::string_view MarkedEncoding(std::string_view document) {
+  using std::string_view_literals::operator""sv;
+  if (document.starts_with("\xEF\xBB\xBF")) return "UTF-8";
+  if (document.starts_with("\xFF\xFE\0\0"sv) || document.starts_with("\0\0\xFE\xFF"sv))
+    return "UTF-32";
+  return document.starts_with("\xFF\xFE") || document.starts_with("\xFE\xFF") ? "UTF-16" : "";
+}
+
+// Expat's name for an encoding that it has itself, or null.
+const char* BuiltInEncoding(std::string_view label) {
+  for (const char* name : {"UTF-8", "UTF-16", "ISO-8859-1", "US-ASCII"}) {
+    if (EqualsIgnoreCase(label, name)) return name;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
 // One reading of a document, in one encoding.
-struct Pass {
+struct XmlReader::Pass {
+  Pass(XmlHandler& own_handler, Writer room) : handler(own_handler), text(room) {}
+
   static Pass& Of(void* self) { return *static_cast<Pass*>(self); }
 
   void Stop(std::string_view why) {
@@ -55,27 +79,26 @@ struct Pass {
     Pass& pass = Of(self);
     if (pass.depth == XmlReader::kMaxDepth) pass.Stop("it is nested too deeply");
     if (++pass.elements > XmlReader::kMaxElements) pass.Stop("it has too many elements");
+    for (const char** pair = attributes; *pair != nullptr && !pass.stopped; pair += 2) {
+      if (XmlScope::IsDeclaration(pair[0]) && !pass.scope.Declare(pair[0], pair[1], pass.depth))
+        pass.Stop("it has too many namespaces, or one is too long");
+    }
     if (pass.stopped) return;
     pass.text.Clear();
-    pass.handler.OnStart(Split(name), XmlAttributes(attributes), pass.depth++);
+    pass.handler.OnStart(pass.scope.OfElement(name), {attributes, pass.scope}, pass.depth++);
   }
   static void OnEnd(void* self, const char* name) {
     Pass& pass = Of(self);
     if (pass.text.overflowed()) pass.Stop("an element has too much text");
     if (pass.stopped) return;
-    pass.handler.OnEnd(Split(name), pass.text.text(), --pass.depth);
+    pass.handler.OnEnd(pass.scope.OfElement(name), pass.text.text(), --pass.depth);
+    pass.scope.Leave(pass.depth);
     pass.text.Clear();
     if (pass.depth == 0) pass.Stop({});
   }
   static void OnText(void* self, const char* text, int size) {
     Of(self).text.Add(Verbatim{{text, static_cast<size_t>(size)}});
   }
-  // Expat copies a namespace into every name that is in it.
-  static void OnNamespace(void* self, const char* /*prefix*/, const char* name) {
-    if (name != nullptr && std::strlen(name) > XmlReader::kMaxNamespace)
-      Of(self).Stop("a namespace is too long");
-  }
-
   static void OnDoctype(void* self, const char* /*name*/, const char* /*system*/,
                         const char* /*id*/, int has_subset) {
     if (has_subset != 0) Of(self).Stop("it has a DTD");
@@ -84,33 +107,30 @@ struct Pass {
   // False if another encoding might do better.
   bool Run(std::string_view document, const char* encoding) {
     const XML_Memory_Handling_Suite memory = {Allocate, Reallocate, [](void* /*block*/) {}};
-    parser = XML_ParserCreate_MM(encoding, &memory, &kSeparator);
+    parser = XML_ParserCreate_MM(encoding, &memory, nullptr);
     // Otherwise Expat asks the kernel for one. Addresses are random, and a peer cannot learn them.
     XML_SetHashSalt(parser, reinterpret_cast<uintptr_t>(parser));
     XML_SetUserData(parser, this);
     XML_SetElementHandler(parser, OnStart, OnEnd);
     XML_SetCharacterDataHandler(parser, OnText);
-    XML_SetStartNamespaceDeclHandler(parser, OnNamespace);
     XML_SetStartDoctypeDeclHandler(parser, OnDoctype);
     handler.OnDocument();
     XML_Parse(parser, document.data(), static_cast<int>(document.size()), XML_TRUE);
     const XML_Error error = XML_GetErrorCode(parser);
     if (!stopped)
       problem = XML_ErrorString(error == XML_ERROR_NONE ? XML_ERROR_NO_ELEMENTS : error);
-    return stopped || (error != XML_ERROR_UNKNOWN_ENCODING &&
-                       error != XML_ERROR_INCORRECT_ENCODING && error != XML_ERROR_INVALID_TOKEN);
+    return stopped;
   }
 
   XmlHandler& handler;
   Writer text;
+  XmlScope scope;
   XML_Parser parser = nullptr;
   size_t depth = 0;
   size_t elements = 0;
   bool stopped = false;
   std::string_view problem;
 };
-
-}  // namespace
 
 std::string_view XmlAttributes::operator[](std::string_view name) const {
   for (const char** pair = pairs_; *pair != nullptr; pair += 2) {
@@ -120,23 +140,36 @@ std::string_view XmlAttributes::operator[](std::string_view name) const {
 }
 
 bool XmlAttributes::Take(XmlName& name, std::string_view& value) {
+  while (*pairs_ != nullptr && XmlScope::IsDeclaration(*pairs_)) pairs_ += 2;
   if (*pairs_ == nullptr) return false;
-  name = Split(pairs_[0]);
+  name = scope_->OfAttribute(pairs_[0]);
   value = pairs_[1];
   pairs_ += 2;
   return true;
 }
 
-// An encoding that is misnamed, or that Expat lacks, is tried as UTF-8 and then as Latin-1. That
-// gets all of ASCII right, and so every name and number.
-std::string_view XmlReader::Read(std::string_view document, XmlHandler& handler) {
+// RFC 7303 3.2 ranks the labels. If all are wrong or unknown, UTF-8 and then Latin-1 get all of
+// ASCII right, and so every name and number.
+std::string_view XmlReader::Read(std::string_view document, XmlHandler& handler,
+                                 std::string_view charset) {
   while (!document.empty() && IsSpace(document.front())) document.remove_prefix(1);
+  const auto labels = std::to_array<std::string_view>(
+      {MarkedEncoding(document), charset, DeclaredEncoding(document), "UTF-8", "ISO-8859-1"});
   std::string_view first_error;
-  for (const char* encoding : {static_cast<const char*>(nullptr), "UTF-8", "ISO-8859-1"}) {
+  for (const auto* label = labels.begin(); label != labels.end(); ++label) {
+    const auto is_same = [label](std::string_view other) {
+      return EqualsIgnoreCase(*label, other);
+    };
+    if (label->empty() || std::any_of(labels.begin(), label, is_same)) continue;
+    const char* built_in = BuiltInEncoding(*label);
+    const std::optional<std::string_view> text =
+        built_in != nullptr ? document
+                            : transcoder_.ToUtf8(document, *label, {utf8_.data(), utf8_.size()});
+    if (!text) continue;
     free_memory = {reinterpret_cast<std::max_align_t*>(memory_.data()),
                    memory_.size() / sizeof(std::max_align_t)};
-    Pass pass = {handler, text_.NewWriter()};
-    if (pass.Run(document, encoding)) return pass.problem;
+    Pass pass(handler, text_.NewWriter());
+    if (pass.Run(*text, built_in != nullptr ? built_in : "UTF-8")) return pass.problem;
     if (first_error.empty()) first_error = pass.problem;
   }
   return first_error;

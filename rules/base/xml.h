@@ -1,33 +1,30 @@
-// Reads XML with Expat, in memory of its own. So it never calls the allocator, and no document can
-// take more than that memory.
+// Reads XML with Expat, in memory of its own. So no document can take more than that memory, and
+// only a rare character set calls the allocator (charset.h).
 
 #ifndef BLUELIGHT_RULES_BASE_XML_H_
 #define BLUELIGHT_RULES_BASE_XML_H_
 
 #include <cstddef>
 #include <string_view>
-#include <vector>
 
+#include "rules/base/charset.h"
 #include "rules/base/scratch.h"
+#include "rules/base/xml_names.h"
 
 namespace bluelight {
 
-struct XmlName {
-  std::string_view space;  // The namespace. Empty if there is none.
-  std::string_view local;
-};
-
 class XmlAttributes {
  public:
-  explicit XmlAttributes(const char** pairs) : pairs_(pairs) {}
+  XmlAttributes(const char** pairs, const XmlScope& scope) : pairs_(pairs), scope_(&scope) {}
 
   // The value of one that is in no namespace. Empty if it is absent.
   [[nodiscard]] std::string_view operator[](std::string_view name) const;
-  // Takes off the first. False if none is left.
+  // Takes off the first that declares no namespace. False if none is left.
   [[nodiscard]] bool Take(XmlName& name, std::string_view& value);
 
  private:
   const char** pairs_;
+  const XmlScope* scope_;
 };
 
 // All text is UTF-8, and lasts until the callback returns. The root has depth 0.
@@ -45,17 +42,21 @@ class XmlHandler {
 class XmlReader {
  public:
   static constexpr size_t kMaxDepth = 64;
-  static constexpr size_t kMaxElements = 4096;
-  static constexpr size_t kMaxNamespace = 256;
-  static constexpr size_t kMaxText = 65536;
+  static constexpr size_t kMaxElements = 16384;
 
   // Returns why the document cannot be read, or nothing if it can. What follows the root element is
-  // ignored. A document that defines entities or any other DTD content is refused.
-  [[nodiscard]] std::string_view Read(std::string_view document, XmlHandler& handler);
+  // ignored. A document that defines entities or any other DTD content is refused. `charset` is the
+  // parameter of its media type, if it has one.
+  [[nodiscard]] std::string_view Read(std::string_view document, XmlHandler& handler,
+                                      std::string_view charset = {});
 
  private:
+  struct Pass;
+
   Scratch memory_{size_t{2} << 20U};
-  Scratch text_{kMaxText};
+  Scratch text_;
+  Scratch utf8_;
+  Transcoder transcoder_;
 };
 
 }  // namespace bluelight

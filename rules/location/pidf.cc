@@ -7,8 +7,6 @@
 namespace bluelight {
 namespace {
 
-constexpr std::string_view kPidf = "urn:ietf:params:xml:ns:pidf";
-constexpr std::string_view kGeopriv = "urn:ietf:params:xml:ns:pidf:geopriv10";
 constexpr auto kHolders = std::to_array<std::string_view>({"device", "tuple", "person"});
 
 class PresenceCopier final : public XmlHandler {
@@ -32,7 +30,7 @@ class PresenceCopier final : public XmlHandler {
     XmlName key;
     std::string_view value;
     for (unsigned index = 0; attributes.Take(key, value); ++index) {
-      if (key.space == "http://www.w3.org/XML/1998/namespace") {
+      if (key.space == kXmlNamespace) {
         out_.Add(" xml:");
       } else if (!key.space.empty()) {
         out_.Add(" xmlns:a", index, "=\"", XmlText{key.space}, "\" a", index, ":");
@@ -61,8 +59,9 @@ class PresenceCopier final : public XmlHandler {
 
 }  // namespace
 
-std::string_view PidfReader::Read(XmlReader& xml, std::string_view document) {
-  const std::string_view error = xml.Read(document, *this);
+std::string_view PidfReader::Read(XmlReader& xml, std::string_view document,
+                                  std::string_view charset) {
+  const std::string_view error = xml.Read(document, *this, charset);
   if (!error.empty()) places_.clear();
   if (!error.empty() || !places_.empty()) return error;
   return saw_bad_shape_ ? "its shape gives no position on WGS 84" : "it holds no location";
@@ -85,7 +84,7 @@ void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t d
   } else if (!item_depth_) {
     const auto* holder = std::ranges::find(kHolders, name.local);
     if (holder != kHolders.end()) holder_ = holder - kHolders.begin();
-    if (name.local == "location-info" && name.space == kGeopriv) item_depth_ = depth + 1;
+    if (name.local == "location-info" && name.space == kGeoprivNamespace) item_depth_ = depth + 1;
   } else if (depth == item_depth_) {
     if (name.local == "location") ++*item_depth_;  // RFC 4119 wraps a shape in it.
     if (name.local == "civicAddress") address_.emplace();
@@ -99,7 +98,7 @@ void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth)
     item_depth_ = name.local == "location" ? std::optional(depth) : std::nullopt;
   } else if (depth > *item_depth_) {
     if (shape_) shape_->OnEnd(name, text);
-    if (address_ && name.space.starts_with(kGeopriv) && !Trim(text).empty())
+    if (address_ && name.space.starts_with(kGeoprivNamespace) && !Trim(text).empty())
       address_->Add(name.local, Trim(text));
   } else if (shape_) {
     const std::optional<Position> point = shape_->Point();
@@ -130,7 +129,7 @@ bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out) {
 void WritePidf(Writer& out, const Site& site, std::string_view method, std::string_view domain) {
   const std::string_view shape = site.radius > 0 ? "gs:Circle" : "gml:Point";
   out.Add(
-      "<presence xmlns=\"", kPidf, "\" xmlns:gp=\"", kGeopriv,
+      "<presence xmlns=\"", kPidfNamespace, "\" xmlns:gp=\"", kGeoprivNamespace,
       R"(" xmlns:gml="http://www.opengis.net/gml" xmlns:gs="http://www.opengis.net/pidflo/1.0")",
       R"( entity="pres:anonymous@)", XmlText{domain},
       R"("><tuple id="site"><status><gp:geopriv><gp:location-info><)", shape,

@@ -24,7 +24,8 @@ class PidfReader final : private XmlHandler {
   using Places = boost::container::static_vector<Found, kMaxPlaces>;
 
   // Returns why the document gives no place. Empty if it gives one.
-  [[nodiscard]] std::string_view Read(XmlReader& xml, std::string_view document);
+  [[nodiscard]] std::string_view Read(XmlReader& xml, std::string_view document,
+                                      std::string_view charset = {});
   // Best first: of a device, a tuple, a person (RFC 5491 3); for each, shapes before addresses.
   [[nodiscard]] const Places& places() const { return places_; }
 

@@ -133,6 +133,51 @@ TEST_F(Pidf, AnyPrefixAndEncodingWillDo) {
   }
 }
 
+// XML 1.0 4.3.3; RFC 7303 3.2.
+TEST_F(Pidf, ADeclaredEncodingIsDecodedAndNotGuessed) {
+  const auto in = [](const std::string& encoding, const std::string& city) {
+    return "<?xml version='1.0' encoding = '" + encoding + "'?>" +
+           Presence(Holding(Civic("<A3>" + city + "</A3>")));
+  };
+  EXPECT_EQ(Read(in("ISO-8859-2",
+                    "\xA3\xF3"
+                    "d\xBC")),
+            "Łódź");
+  EXPECT_EQ(Read(in("Windows-1250",
+                    "\xA3\xF3"
+                    "d\x9F")),
+            "Łódź");
+  EXPECT_EQ(Read(in("KOI8-U", "\xEB\xC9\xA7\xD7")), "Київ");
+  EXPECT_EQ(Read(in("Shift_JIS", "\x93\x8C\x8B\x9E")), "東京");
+  EXPECT_EQ(Read(in("GB18030", "\xB1\xB1\xBE\xA9")), "北京");
+  EXPECT_EQ(Read("\xEF\xBB\xBF" + in("ISO-8859-2", "Łódź")), "Łódź");
+  EXPECT_EQ(Read(in("no-such", "Graz")), "Graz");
+  std::string utf32("\xFF\xFE\0\0", 4);
+  for (const char c : in("UTF-32", "Graz")) utf32 += {c, '\0', '\0', '\0'};
+  EXPECT_EQ(Read(utf32), "Graz");
+
+  ASSERT_EQ(reader.Read(xml,
+                        in("ISO-8859-1",
+                           "\xA3\xF3"
+                           "d\xBC"),
+                        "latin2"),
+            "");
+  EXPECT_EQ(std::get<CivicAddress>(reader.places()[0].place.where)["A3"], "Łódź");
+}
+
+TEST_F(Pidf, StraySpaceInANamespaceOrAnUndeclaredPrefixLosesNoPlace) {
+  EXPECT_EQ(
+      Read("<presence xmlns:g=' urn:ietf:params:xml:ns:pidf:\r\n geopriv10 '><g:location-info>"
+           "<civicAddress xmlns=' urn:ietf:params:xml:ns:pidf:geopriv10:civicLoc'><A3>Graz"
+           "</A3></civicAddress></g:location-info></presence>"),
+      "Graz");
+  EXPECT_EQ(Read("<presence xsi:type='a'><odd:note/>" + Holding(PointAt("1 2"), "dm:device") +
+                 "</presence>"),
+            "1.000000 2.000000");
+  EXPECT_EQ(Read("<presence xmlns:gml='urn:other'>" + Holding(PointAt("1 2")) + "</presence>"),
+            "it holds no location");
+}
+
 TEST_F(Pidf, WhatIsNoPlaceOnTheEarthIsRefused) {
   for (const std::string position :
        {"nan 1", "1e999 1", "91 1", "1 181", "0 0", "1", "1 2 3 4", "1,5 2,5", "0x10 2", ""}) {
@@ -164,7 +209,8 @@ TEST_F(Pidf, NoDtdIsProcessedAndNoDocumentCanTakeMuch) {
   }
   EXPECT_EQ(Read(deep), "it is nested too deeply");
   EXPECT_EQ(Read(wide + "/>"), "out of memory");
-  EXPECT_EQ(Read("<a xmlns='" + std::string(257, 'x') + "'/>"), "a namespace is too long");
+  EXPECT_EQ(Read("<a xmlns='" + std::string(257, 'x') + "'/>"),
+            "it has too many namespaces, or one is too long");
   std::string many;
   for (size_t i = 0; i < XmlReader::kMaxElements; ++i) many += "<b/>";
   EXPECT_EQ(Read("<a>" + many + "</a>"), "it has too many elements");
