@@ -3,6 +3,7 @@ rules_sources += {
     'byte_store.cc',
     'charset.cc',
     'counters.cc',
+    'date_time.cc',
     'endpoint.cc',
     'keyed_hash.cc',
     'timer_wheel.cc',

@@ -8,5 +8,6 @@ rules_sources += {
     'pidf.cc',
     'reference_location.cc',
     'shape.cc',
+    'uncertainty.cc',
   ),
 }

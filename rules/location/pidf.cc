@@ -3,11 +3,19 @@
 #include <algorithm>
 
 #include "parser/text.h"
+#include "rules/base/date_time.h"
+#include "rules/base/numbers.h"
 
 namespace bluelight {
 namespace {
 
 constexpr auto kHolders = std::to_array<std::string_view>({"device", "tuple", "person"});
+
+Uncertainty::Distribution DistributionNamed(std::string_view pdf) {
+  if (pdf == "normal") return Uncertainty::Distribution::kNormal;
+  return pdf == "rectangular" ? Uncertainty::Distribution::kRectangular
+                              : Uncertainty::Distribution::kUnknown;
+}
 
 class PresenceCopier final : public XmlHandler {
  public:
@@ -70,6 +78,8 @@ std::string_view PidfReader::Read(XmlReader& xml, std::string_view document,
 void PidfReader::OnDocument() {
   places_.clear();
   holder_ = 1;
+  holder_depth_ = 0;
+  time_.reset();
   item_depth_.reset();
   shape_.reset();
   address_.reset();
@@ -83,9 +93,18 @@ void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t d
     shape_->OnStart(name, attributes);
   } else if (!item_depth_) {
     const auto* holder = std::ranges::find(kHolders, name.local);
-    if (holder != kHolders.end()) holder_ = holder - kHolders.begin();
-    if (name.local == "location-info" && name.space == kGeoprivNamespace) item_depth_ = depth + 1;
+    if (holder != kHolders.end()) {
+      holder_ = holder - kHolders.begin();
+      holder_depth_ = depth;
+      ++holders_;
+      time_.reset();
+    } else if (name.local == "location-info" && name.space == kGeoprivNamespace) {
+      item_depth_ = depth + 1;
+      ++infos_;
+      stated_ = {};
+    }
   } else if (depth == item_depth_) {
+    if (name.local == "confidence") stated_.distribution = DistributionNamed(attributes["pdf"]);
     if (name.local == "location") ++*item_depth_;  // RFC 4119 wraps a shape in it.
     if (name.local == "civicAddress") address_.emplace();
     shape_ = Shape::Begin(name, attributes);
@@ -93,32 +112,53 @@ void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t d
 }
 
 void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth) {
-  if (!item_depth_) return;
-  if (depth < *item_depth_) {
+  if (!item_depth_) {
+    if (depth != holder_depth_ + 1 || name.local != "timestamp") return;
+    time_ = ParseDateTime(text);
+    for (Found& found : places_) {
+      if (found.holder_number == holders_) found.time = time_;
+    }
+  } else if (depth < *item_depth_) {
     item_depth_ = name.local == "location" ? std::optional(depth) : std::nullopt;
+    if (!item_depth_) OnInfoEnd();
   } else if (depth > *item_depth_) {
     if (shape_) shape_->OnEnd(name, text);
     if (address_ && name.space.starts_with(kGeoprivNamespace) && !Trim(text).empty())
       address_->Add(name.local, Trim(text));
   } else if (shape_) {
     const std::optional<Position> point = shape_->Point();
-    if (point) Keep({shape_->form(), *point});
+    if (point)
+      Keep({shape_->form(), *point},
+           {.radius = shape_->Reach(*point),
+            .dimensions = static_cast<uint8_t>(shape_->is_solid() ? 3 : 2)});
     saw_bad_shape_ |= !point;
     shape_.reset();
   } else if (address_) {
     if (!address_->lines().empty()) Keep({"civicAddress", *address_});
     address_.reset();
+  } else if (const double percent = ParseReal(text).value_or(0);
+             name.local == "confidence" && percent > 0 && percent <= 100) {
+    stated_.confidence = percent / 100;
   }
 }
 
-void PidfReader::Keep(const Place& place) {
+// The confidence may stand before or after the shape that it is for (RFC 7459 4).
+void PidfReader::OnInfoEnd() {
+  for (Found& found : places_) {
+    if (found.info_number != infos_) continue;
+    found.uncertainty.confidence = stated_.confidence;
+    found.uncertainty.distribution = stated_.distribution;
+  }
+}
+
+void PidfReader::Keep(const Place& place, const Uncertainty& uncertainty) {
   const auto rank = static_cast<unsigned>((2 * holder_) + place.where.index());
   if (places_.size() == kMaxPlaces) {
     if (places_.back().rank <= rank) return;
     places_.pop_back();
   }
   places_.insert(std::ranges::upper_bound(places_, rank, {}, &Found::rank),
-                 {place, kHolders[holder_], rank});
+                 {place, kHolders[holder_], rank, uncertainty, time_, holders_, infos_});
 }
 
 bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out) {

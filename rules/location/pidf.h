@@ -4,8 +4,10 @@
 #define BLUELIGHT_RULES_LOCATION_PIDF_H_
 
 #include <boost/container/static_vector.hpp>
+#include <chrono>
 
 #include "rules/location/shape.h"
+#include "rules/location/uncertainty.h"
 
 namespace bluelight {
 
@@ -20,6 +22,10 @@ class PidfReader final : private XmlHandler {
     Place place;
     std::string_view holder;  // "device", "tuple" or "person".
     unsigned rank;
+    Uncertainty uncertainty;                       // Of a position.
+    std::optional<std::chrono::sys_seconds> time;  // The holder's timestamp.
+    size_t holder_number;                          // This and the next count in document order.
+    size_t info_number;
   };
   using Places = boost::container::static_vector<Found, kMaxPlaces>;
 
@@ -33,10 +39,16 @@ class PidfReader final : private XmlHandler {
   void OnDocument() override;
   void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override;
   void OnEnd(const XmlName& name, std::string_view text, size_t depth) override;
-  void Keep(const Place& place);
+  void Keep(const Place& place, const Uncertainty& uncertainty = {});
+  void OnInfoEnd();
 
   Places places_;
   size_t holder_ = 0;
+  size_t holder_depth_ = 0;
+  size_t holders_ = 0;
+  size_t infos_ = 0;
+  std::optional<std::chrono::sys_seconds> time_;
+  Uncertainty stated_;                // What the current location-info says of confidence.
   std::optional<size_t> item_depth_;  // Inside location-info, the depth at which a place begins.
   std::optional<Shape> shape_;
   std::optional<CivicAddress> address_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <span>
 #include <utility>
 
 #include "rules/base/numbers.h"
@@ -40,6 +41,24 @@ std::optional<double> ParseAngle(std::string_view word, std::string_view hemisph
 
 double Wrapped(double longitude) { return std::remainder(longitude, 360); }
 
+// In metres, by the haversine formula.
+double Distance(Position a, Position b) {
+  const auto haversine = [](double degrees) {
+    return std::pow(std::sin(degrees * kRadiansPerDegree / 2), 2);
+  };
+  const double shrink =
+      std::cos(a.latitude * kRadiansPerDegree) * std::cos(b.latitude * kRadiansPerDegree);
+  const double sum =
+      haversine(a.latitude - b.latitude) + (shrink * haversine(a.longitude - b.longitude));
+  return 2 * kEarthRadius * std::asin(std::sqrt(std::clamp(sum, 0.0, 1.0)));
+}
+
+// RFC 5491 allows only metres. EPSG has codes for feet and kilometres too.
+double MetresPer(std::string_view unit) {
+  if (unit.ends_with("9002")) return 0.3048;
+  return unit.ends_with("9036") ? 1000 : 1;
+}
+
 }  // namespace
 
 // RFC 4119 has GML 3.0 and "epsg:4326". North America's NAD 83 is within two metres of WGS 84.
@@ -60,6 +79,7 @@ std::optional<Shape> Shape::Begin(const XmlName& name, XmlAttributes attributes)
 void Shape::OnStart(const XmlName& name, XmlAttributes attributes) {
   in_hole_ |= name.local == "interior";
   in_radians_ = attributes["uom"].ends_with("9101");
+  unit_ = MetresPer(attributes["uom"]);
   if (const std::string_view given = attributes["srsDimension"]; !given.empty())
     dimensions_ = given == "3" ? 3 : 2;
 }
@@ -69,6 +89,10 @@ void Shape::OnEnd(const XmlName& name, std::string_view text) {
     const std::optional<double> value = ParseReal(text);
     return value && !in_radians_ ? *value * kRadiansPerDegree : value;
   };
+  const auto length = [&]() -> std::optional<double> {
+    const std::optional<double> value = ParseReal(text);
+    return value ? *value * unit_ : value;
+  };
   if (in_hole_) {
     in_hole_ = name.local != "interior";
   } else if (name.local == "pos") {
@@ -77,10 +101,13 @@ void Shape::OnEnd(const XmlName& name, std::string_view text) {
     ReadNumbers(text, dimensions_);
   } else if (name.local == "coordinates") {
     ReadOldCoordinates(text);
+  } else if (name.local == "radius" || name.local == "semiMajorAxis" ||
+             name.local == "semiMinorAxis") {
+    radius_ = std::max(radius_, length().value_or(0));
   } else if (name.local == "innerRadius") {
-    inner_radius_ = ParseReal(text);
+    inner_radius_ = length();
   } else if (name.local == "outerRadius") {
-    outer_radius_ = ParseReal(text);
+    outer_radius_ = length();
   } else if (name.local == "startAngle") {
     start_angle_ = angle();
   } else if (name.local == "openingAngle") {
@@ -124,6 +151,20 @@ void Shape::AddVertex(Position vertex) {
   moment_ = {moment_.latitude + (cross * (last.latitude + next.latitude)),
              moment_.longitude + (cross * (last.longitude + next.longitude))};
   sum_ = {sum_.latitude + next.latitude, sum_.longitude + next.longitude};
+  if (vertices_ > 1) NoteOutermost(next);
+}
+
+void Shape::NoteOutermost(Position offset) {
+  // North and east, for each point of the compass. Their lengths do not matter.
+  constexpr auto kHalfOfCompass =
+      std::to_array<Position>({{1, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 1}, {-1, 2}, {-1, 1}, {-2, 1}});
+  const double shrink = std::cos(first_.latitude * kRadiansPerDegree);
+  for (size_t at = 0; at < outermost_.size(); ++at) {
+    const Position way = kHalfOfCompass[at / 2];
+    const double gain = (way.latitude * (offset.latitude - outermost_[at].latitude)) +
+                        (way.longitude * shrink * (offset.longitude - outermost_[at].longitude));
+    if (at % 2 == 0 ? gain > 0 : gain < 0) outermost_[at] = offset;
+  }
 }
 
 Position Shape::Centroid() const {
@@ -160,6 +201,22 @@ std::optional<Position> Shape::Point() const {
                                         : has_ring         ? Centroid()
                                                            : first_;
   return point && point->plausible() ? point : std::nullopt;
+}
+
+double Shape::Reach(Position point) const {
+  double reach = radius_;
+  if (form_ == "ArcBand" && inner_radius_ && outer_radius_ && opening_angle_) {
+    if (*opening_angle_ > std::numbers::pi) return *outer_radius_;
+    // To an outer corner, by the law of cosines.
+    const double middle = (*inner_radius_ + *outer_radius_) / 2;
+    return std::hypot((*outer_radius_ * std::cos(*opening_angle_ / 2)) - middle,
+                      *outer_radius_ * std::sin(*opening_angle_ / 2));
+  }
+  for (const Position offset : std::span(outermost_).first(vertices_ > 1 ? outermost_.size() : 0)) {
+    reach = std::max(reach, Distance(point, {first_.latitude + offset.latitude,
+                                             first_.longitude + offset.longitude}));
+  }
+  return reach;
 }
 
 }  // namespace bluelight

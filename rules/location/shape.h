@@ -1,9 +1,10 @@
-// Reduces a shape of RFC 5491 5.2 to the one point by which a call is routed, as its elements go
-// by.
+// Reduces a shape of RFC 5491 5.2 to the one point by which a call is routed and a radius around
+// that, as its elements go by.
 
 #ifndef BLUELIGHT_RULES_LOCATION_SHAPE_H_
 #define BLUELIGHT_RULES_LOCATION_SHAPE_H_
 
+#include <array>
 #include <optional>
 
 #include "rules/base/xml.h"
@@ -22,12 +23,18 @@ class Shape {
 
   // Nothing if it is incomplete, is not on the Earth, or is in coordinates that we do not know.
   [[nodiscard]] std::optional<Position> Point() const;
+  // How far the shape reaches from that point, in metres.
+  [[nodiscard]] double Reach(Position point) const;
   [[nodiscard]] std::string_view form() const { return form_; }
+  [[nodiscard]] bool is_solid() const {
+    return form_ == "Sphere" || form_ == "Ellipsoid" || form_ == "Prism";
+  }
 
  private:
   void ReadNumbers(std::string_view text, size_t dimensions);
   void ReadOldCoordinates(std::string_view text);
   void AddVertex(Position vertex);
+  void NoteOutermost(Position offset);
   [[nodiscard]] Position Centroid() const;
   [[nodiscard]] std::optional<Position> MiddleOfBand() const;
 
@@ -36,6 +43,7 @@ class Shape {
   bool longitude_first_ = false;
   bool in_hole_ = false;
   bool in_radians_ = false;
+  double unit_ = 1;  // Of the current element, in metres.
   size_t dimensions_ = 2;
 
   // Sums over the vertices so far, in degrees north and east of the first.
@@ -45,7 +53,11 @@ class Shape {
   Position sum_;
   Position moment_;
   double twice_area_ = 0;
+  // The outermost vertex towards each of several points of the compass. A ring can have any number
+  // of vertices, and its reach is taken from these.
+  std::array<Position, 16> outermost_{};
 
+  double radius_ = 0;  // Or the longer axis.
   std::optional<double> inner_radius_;
   std::optional<double> outer_radius_;
   std::optional<double> start_angle_;  // This and the next are in radians.

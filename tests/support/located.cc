@@ -27,6 +27,12 @@ std::string PointAt(const std::string& position) {
          "</gml:pos></gml:Point>";
 }
 
+std::string CircleAt(const std::string& position, const std::string& radius) {
+  return "<gs:Circle srsName='urn:ogc:def:crs:EPSG::4326'><gml:pos>" + position +
+         "</gml:pos><gs:radius uom='urn:ogc:def:uom:EPSG::9001'>" + radius +
+         "</gs:radius></gs:Circle>";
+}
+
 std::string Civic(const std::string& elements) {
   return "<civicAddress xmlns='urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr'>" + elements +
          "</civicAddress>";

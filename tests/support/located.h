@@ -16,6 +16,7 @@ inline const std::string kSouthSquare = "[[16,48],[17,48],[17,49],[16,49],[16,48
 [[nodiscard]] std::string Holding(const std::string& place, const std::string& holder = "tuple");
 [[nodiscard]] std::string Presence(const std::string& holders);
 [[nodiscard]] std::string PointAt(const std::string& position);
+[[nodiscard]] std::string CircleAt(const std::string& position, const std::string& radius);
 [[nodiscard]] std::string Civic(const std::string& elements);
 [[nodiscard]] inline std::string PidfAt(const std::string& position) {
   return Presence(Holding(PointAt(position)));

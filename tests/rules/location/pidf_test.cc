@@ -4,6 +4,7 @@
 
 #include <gmock/gmock.h>
 
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
@@ -71,6 +72,57 @@ TEST_F(Pidf, EachShapeIsRoutedByOnePoint) {
   EXPECT_EQ(ReadShape(Band("350", "20")), "1.000000 10.000000");
   EXPECT_EQ(ReadShape(Band("3.0415926536", "0.2", "9101")), "-1.000000 10.000000");
   EXPECT_EQ(ReadShape(Band("0", "360")), "0.000000 10.000000");
+}
+
+// RFC 7459 5.2.
+TEST_F(Pidf, EachShapeHasARadiusAroundThatPoint) {
+  const auto radius = [this](const std::string& shape) {
+    ReadShape(shape);
+    return reader.places().at(0).uncertainty.radius;
+  };
+  EXPECT_EQ(radius(PointAt("1 2")), 0);
+  EXPECT_EQ(radius(CircleAt("1 2", "850.5")), 850.5);
+  EXPECT_EQ(radius("<gs:Sphere><gml:pos>1 2 3</gml:pos><gs:radius "
+                   "uom='urn:ogc:def:uom:EPSG::9036'>2</gs:radius></gs:Sphere>"),
+            2000);
+  EXPECT_EQ(radius("<gs:Ellipsoid><gml:pos>1 2 3</gml:pos><gs:semiMajorAxis>70</gs:semiMajorAxis>"
+                   "<gs:semiMinorAxis>9</gs:semiMinorAxis><gs:verticalAxis>500</gs:verticalAxis>"
+                   "</gs:Ellipsoid>"),
+            70);
+  // A square of a degree's side, whose corners are 111,195 / √2 m from its middle.
+  EXPECT_NEAR(radius(Ring("<gml:posList>0 10 0 11 1 11 1 10 0 10</gml:posList>")), 78626, 10);
+  EXPECT_NEAR(radius(Band("0", "0")), 10000, 1);
+  EXPECT_NEAR(radius(Band("0", "180")), std::hypot(111195.08, 121195.08), 1);
+  EXPECT_NEAR(radius(Band("0", "360")), 121195, 1);
+}
+
+// RFC 7459 5.4.
+TEST_F(Pidf, ARadiusIsScaledToAnotherConfidence) {
+  const auto at = [this](double wanted, const std::string& stated) {
+    ReadShape(CircleAt("1 2", "100") + stated);
+    return reader.places().at(0).uncertainty.RadiusAt(wanted);
+  };
+  EXPECT_EQ(at(0.95, ""), 100);
+  EXPECT_EQ(at(0.9, ""), 100);
+  EXPECT_EQ(at(0.95, "<con:confidence>unknown</con:confidence>"), 100);
+  // In two dimensions, 68%, 90% and 95% are 1.355, 1.949 and 2.236 standard deviations.
+  EXPECT_NEAR(at(0.9, "<con:confidence pdf='normal'>95</con:confidence>"), 87.1, 0.1);
+  EXPECT_NEAR(at(0.9, "<con:confidence pdf='normal'>68</con:confidence>"), 143.8, 0.1);
+  EXPECT_NEAR(at(0.9, "<con:confidence>68</con:confidence>"), 143.8, 0.1);
+  EXPECT_NEAR(at(0.25, "<con:confidence pdf='rectangular'>100</con:confidence>"), 50, 0.1);
+}
+
+TEST_F(Pidf, APlaceHasTheTimestampOfItsOwnHolder) {
+  const auto dated = [](const std::string& holder, const std::string& time) {
+    std::string text = Holding(PointAt("1 2"), holder);
+    return text.insert(text.rfind("</"), "<timestamp>" + time + "</timestamp>");
+  };
+  Read(Presence(dated("dm:person", "1970-02-30T00:00:00Z") +
+                dated("tuple", " 1970-01-01T01:00:07.25+01:00 ") +
+                dated("dm:device", "1970-01-02T00:00:00")));
+  EXPECT_EQ(reader.places().at(0).time, std::chrono::sys_seconds(std::chrono::hours(24)));
+  EXPECT_EQ(reader.places().at(1).time, std::chrono::sys_seconds(std::chrono::seconds(7)));
+  EXPECT_EQ(reader.places().at(2).time, std::nullopt);
 }
 
 TEST_F(Pidf, TheOlderCoordinatesAreRead) {
