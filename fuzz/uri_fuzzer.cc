@@ -71,12 +71,15 @@ void CheckPlaces(std::string_view text) {
             text);
   if (const std::optional<Subnet> subnet = Subnet::Parse(text))
     Require(subnet->Contains(subnet->base), "a subnet holds its base", text);
-  for (const std::optional<Cell>& cell :
+  for (std::optional<Cell> cell :
        {Cell::Parse(text),
         Cell::Decode("3GPP-NR-FDD", {.name = "utran-cell-id-3gpp", .value = text})}) {
     std::array<char, 64> storage{};
     Writer written(storage);
-    if (cell) cell->WriteTo(written);
+    if (cell) {
+      cell->WriteTo(written);
+      cell->kind = AreaKind::kEither;  // It is not written.
+    }
     Require(Cell::Parse(written.text()) == cell, "a cell reads as it is written", text);
   }
   static_cast<void>(PlaceKey::OfLine("gstn-location", text)->For(kSos));

@@ -58,6 +58,15 @@ std::optional<Cell> Assemble(std::string_view mcc, std::string_view mnc, std::st
               static_cast<uint16_t>(*network + (mnc.size() == 3 ? kThreeDigits : 0))};
 }
 
+AreaKind KindOf(std::string_view access_type, const Layout& layout) {
+  const auto names = [access_type](std::string_view part) {
+    return ContainsIgnoreCase(access_type, part);
+  };
+  if (layout.cell < 7) return AreaKind::kLocation;
+  if (layout.area != 4 || names("E-UTRAN") || names("-NR")) return AreaKind::kTracking;
+  return names("3GPP-UTRAN") || names("HSPA") ? AreaKind::kLocation : AreaKind::kEither;
+}
+
 void WriteDigits(Writer& out, uint64_t value, unsigned base, size_t at_least) {
   std::array<char, 20> digits{};
   size_t count = 0;
@@ -96,9 +105,11 @@ std::optional<Cell> Cell::Decode(std::string_view access_type, const Parameter& 
       continue;
     }
     const size_t area_at = text.size() - tail;
-    return Assemble(text.substr(0, 3), text.substr(3, area_at - 3),
-                    text.substr(area_at, layout.area),
-                    text.substr(area_at + layout.area, layout.cell));
+    std::optional<Cell> cell =
+        Assemble(text.substr(0, 3), text.substr(3, area_at - 3), text.substr(area_at, layout.area),
+                 text.substr(area_at + layout.area, layout.cell));
+    if (cell) cell->kind = KindOf(access_type, layout);
+    return cell;
   }
   return std::nullopt;
 }
@@ -115,9 +126,9 @@ void Cell::WriteTo(Writer& out) const {
   WriteDigits(out, mcc, 10, 3);
   out.Add("-");
   WriteDigits(out, mnc % kThreeDigits, 10, mnc >= kThreeDigits ? 3 : 2);
-  if (area == kAnyArea) return;
+  if (breadth() == 2) return;
   out.Add("-");
-  WriteDigits(out, area, 16, 4);
+  if (area != kAnyArea) WriteDigits(out, area, 16, 4);
   if (cell == kAnyCell) return;
   out.Add("-");
   WriteDigits(out, cell, 16, 4);

@@ -12,6 +12,9 @@
 
 namespace bluelight {
 
+// GSM and UMTS have location areas, and LTE and NR tracking areas. One code can mean one of each.
+enum class AreaKind : uint8_t { kEither, kLocation, kTracking };
+
 // One cell, all cells of a location or tracking area, or all cells of a network.
 struct Cell {
   static constexpr uint32_t kAnyArea = UINT32_MAX;
@@ -24,6 +27,8 @@ struct Cell {
                                                   const Parameter& parameter);
   [[nodiscard]] static bool IsCellParameter(std::string_view name);
 
+  // A handset that is relayed through another names its cell without the area.
+  [[nodiscard]] bool lacks_area() const { return cell != kAnyCell && area == kAnyArea; }
   // 0 for a cell, 1 for an area, 2 for a network.
   [[nodiscard]] size_t breadth() const { return cell != kAnyCell ? 0 : area != kAnyArea ? 1 : 2; }
   // Drops the most specific part. False if only the network is left.
@@ -36,6 +41,7 @@ struct Cell {
   uint32_t area = kAnyArea;
   uint16_t mcc = 0;
   uint16_t mnc = 0;  // 1000 more for three digits: 01 and 001 are different networks.
+  AreaKind kind = AreaKind::kEither;
 };
 
 }  // namespace bluelight

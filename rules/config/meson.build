@@ -1,6 +1,7 @@
 rules_sources += {
   'config': files(
     'cell.cc',
+    'cell_areas.cc',
     'config.cc',
     'place_keys.cc',
     'subscribers.cc',

@@ -14,6 +14,7 @@
 #include "parser/text.h"
 #include "rules/base/slab.h"
 #include "rules/config/cell.h"
+#include "rules/config/cell_areas.h"
 #include "rules/config/geometry/boundaries.h"
 #include "rules/sip/emergency_identifiers.h"
 #include "rules/sip/identities.h"
@@ -33,7 +34,8 @@ struct Psap {
 struct CellKey {
   CellKey(const Cell& cell, ServiceId service)
       : low((cell.cell << 8U) | service),
-        high((uint64_t{cell.area} << 32U) | (uint64_t{cell.mcc} << 16U) | cell.mnc) {}
+        high((uint64_t{cell.area} << 32U) | (static_cast<uint64_t>(cell.kind) << 28U) |
+             (uint64_t{cell.mcc} << 16U) | cell.mnc) {}
   bool operator==(const CellKey&) const = default;
 
   template <typename H>
@@ -87,6 +89,8 @@ struct RoutingTable {
   absl::flat_hash_map<CellKey, Listing, absl::Hash<CellKey>, std::equal_to<>,
                       SlabAllocator<std::pair<const CellKey, Listing>>>
       cells;
+  CellAreas cell_areas;
+  std::bitset<3> cell_kinds;                        // Which values of `AreaKind` occur.
   std::bitset<3> cell_forms;                        // Which values of `Cell::breadth` occur.
   absl::flat_hash_map<std::string, Listing> lines;  // This and `civic` are keyed by `PlaceKey`.
   absl::flat_hash_map<std::string, Listing> civic;

@@ -133,6 +133,8 @@ void RoutingBuilder::AddCell(const Cell& cell, const Assignment& assignment) {
     return InQuotes(text.text());
   };
   table_.cell_forms.set(cell.breadth());
+  table_.cell_kinds.set(static_cast<size_t>(cell.kind));
+  table_.cell_areas.Add(cell);
   List(
       table_.cells, [&cell](ServiceId service) { return CellKey(cell, service); }, describe,
       assignment);
@@ -253,6 +255,7 @@ void RoutingBuilder::Finish() {
         *first_by_position_,
         "it names no PSAP, and there is no boundary or LoST server to find one by its position");
   }
+  table_.cell_areas.Build();
   table_.boundary_index.Build();
   if (load_.scrutiny == Scrutiny::kThorough) CheckBoundaries();
 }

@@ -92,10 +92,8 @@ class CellColumns {
     }
     // Column names such as "lac" do not say whether they are decimal. Ignoring such a column would
     // widen every row to a whole network, so it is refused.
-    const bool lacks_area =
-        area_.hexadecimal == CsvTable::kAbsent && area_.decimal == CsvTable::kAbsent;
-    const bool lacks_cell =
-        cell_.hexadecimal == CsvTable::kAbsent && cell_.decimal == CsvTable::kAbsent;
+    const bool lacks_area = !area_.is_given() && !lac_.is_given() && !tac_.is_given();
+    const bool lacks_cell = !cell_.is_given();
     const auto has = [&rows](std::string_view name) {
       return rows.table.Column({name}) != CsvTable::kAbsent;
     };
@@ -106,19 +104,21 @@ class CellColumns {
          has("cell"))) {
       rows.table.Refuse(
           "say the base in the column's name: area_hex or area_decimal, and cell_hex or "
-          "cell_decimal");
+          "cell_decimal; lac and tac take the same endings");
     }
   }
 
   [[nodiscard]] std::optional<Cell> Read() {
     pattern_.clear();
+    const Part& area = ChooseArea();
     if (mcc_ == CsvTable::kAbsent) {
       pattern_ = rows_.table[cell_.hexadecimal];
-    } else if (!ReadNetwork() || !Append(area_) || !Append(cell_)) {
+    } else if (!ReadNetwork() || !Append(area) || !Append(cell_)) {
       return std::nullopt;
     }
     while (pattern_.ends_with('-') && mcc_ != CsvTable::kAbsent) pattern_.pop_back();
-    const std::optional<Cell> cell = Cell::Parse(pattern_);
+    std::optional<Cell> cell = Cell::Parse(pattern_);
+    if (cell) cell->kind = KindOfRadio().value_or(area.kind);
     if (!cell)
       rows_.Refuse(
           "the cell", pattern_,
@@ -128,10 +128,43 @@ class CellColumns {
 
  private:
   struct Part {
+    [[nodiscard]] bool is_given() const {
+      return hexadecimal != CsvTable::kAbsent || decimal != CsvTable::kAbsent;
+    }
+
     std::string_view name;
     size_t hexadecimal;
     size_t decimal;
+    AreaKind kind = AreaKind::kEither;
   };
+
+  [[nodiscard]] Part AreaPart(const std::string& name, AreaKind kind) {
+    return {"the area", rows_.table.Column({name + "_hex"}),
+            rows_.table.Column({name + "_decimal"}), kind};
+  }
+
+  // A row may fill both `lac` and `tac`, if its radio says which counts.
+  [[nodiscard]] const Part& ChooseArea() const {
+    const auto is_filled = [this](const Part& part) {
+      return !rows_.table[part.hexadecimal].empty() || !rows_.table[part.decimal].empty();
+    };
+    if (is_filled(area_) || (!is_filled(lac_) && !is_filled(tac_))) return area_;
+    const bool takes_lac = !is_filled(tac_) || KindOfRadio() == AreaKind::kLocation;
+    return is_filled(lac_) && takes_lac ? lac_ : tac_;
+  }
+
+  // Nothing if the row names no radio that we know.
+  [[nodiscard]] std::optional<AreaKind> KindOfRadio() const {
+    const auto is_among = [text = rows_.table[radio_]](CsvTable::Names names) {
+      return std::ranges::any_of(
+          names, [text](std::string_view name) { return EqualsIgnoreCase(name, text); });
+    };
+    if (rows_.table[radio_].empty()) return std::nullopt;
+    if (is_among({"GSM", "GERAN", "2G", "UMTS", "UTRAN", "WCDMA", "3G"}))
+      return AreaKind::kLocation;
+    if (is_among({"LTE", "E-UTRAN", "EUTRAN", "4G", "NR", "5G"})) return AreaKind::kTracking;
+    return std::nullopt;
+  }
 
   // An MCC has three digits, so its zeros can be put back. An MNC has two or three, and 01 is
   // another network than 001. The United States (310 to 316) use only three.
@@ -168,7 +201,10 @@ class CellColumns {
   Rows& rows_;
   size_t mcc_ = rows_.table.Column({"mcc"});
   size_t mnc_ = rows_.table.Column({"mnc"});
-  Part area_ = {"the area", rows_.table.Column({"area_hex"}), rows_.table.Column({"area_decimal"})};
+  size_t radio_ = std::min(rows_.table.Column({"radio"}), rows_.table.Column({"rat"}));
+  Part area_ = AreaPart("area", AreaKind::kEither);
+  Part lac_ = AreaPart("lac", AreaKind::kLocation);
+  Part tac_ = AreaPart("tac", AreaKind::kTracking);
   Part cell_ = {"the cell", rows_.table.Column({mcc_ == CsvTable::kAbsent ? "cell" : "cell_hex"}),
                 rows_.table.Column({"cell_decimal"})};
   std::string pattern_;

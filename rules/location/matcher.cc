@@ -38,16 +38,25 @@ bool Matcher::Match(const Place& place) {
   return ForServiceAndParents([this](ServiceId service) { return AddBoundaries(service); });
 }
 
+// An entry that says which kind of area it has comes before one that does not.
 bool Matcher::Match(const Cell& cell, Cell& matched) {
+  Cell whole = cell;
+  if (cell.lacks_area()) whole.area = table_.cell_areas.Find(cell).value_or(Cell::kAnyArea);
   bool any = false;
   return ForServiceAndParents([&](ServiceId service) {
-    Cell wider = cell;
+    Cell wider = whole;
     do {
       if (!table_.cell_forms[wider.breadth()]) continue;
-      const auto found = table_.cells.find(CellKey(wider, service));
-      if (found != table_.cells.end() && AddListing(found->second, service) &&
-          !std::exchange(any, true))
-        matched = wider;
+      for (const AreaKind kind : {AreaKind::kTracking, AreaKind::kLocation, AreaKind::kEither}) {
+        const bool fits =
+            kind == cell.kind || kind == AreaKind::kEither || cell.kind == AreaKind::kEither;
+        if (!fits || !table_.cell_kinds[static_cast<size_t>(kind)]) continue;
+        wider.kind = kind;
+        const auto found = table_.cells.find(CellKey(wider, service));
+        if (found != table_.cells.end() && AddListing(found->second, service) &&
+            !std::exchange(any, true))
+          matched = wider;
+      }
     } while (wider.Widen());
     return any;
   });

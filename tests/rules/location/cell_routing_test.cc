@@ -42,7 +42,7 @@ TEST_F(CellRouting, ReadsTheCellOfEveryRadioWithEitherLengthOfMnc) {
     }
   }
   EXPECT_EQ(First("3GPP-UTRAN;utran-sai-3gpp=001010A1B3C4D"), "area");
-  EXPECT_EQ(First("3GPP-E-UTRAN-ProSe-UNR;utran-cell-id-3gpp=001010003C4D"), "network");
+  EXPECT_EQ(First("3GPP-E-UTRAN-ProSe-UNR;utran-cell-id-3gpp=001010003C4D"), "cell");
 }
 
 TEST_F(CellRouting, TheMostSpecificMatchComesFirstAndTheDefaultLast) {

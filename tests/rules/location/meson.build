@@ -1,6 +1,7 @@
 rules_tests += {
   'location': files(
     'boundaries_test.cc',
+    'cell_areas_test.cc',
     'cell_routing_test.cc',
     'pidf_test.cc',
     'sources_test.cc',
