@@ -48,6 +48,9 @@ constexpr auto kCounters = std::to_array<CounterInfo>({
      "Emergency calls that went on without the EATF"},
     {Counter::kToleratedUnusablePsap, "tolerated_unusable_psap",
      "PSAPs named by an LRF or by LoST that we cannot reach"},
+    {Counter::kToleratedRefusedAddition, "tolerated_refused_addition",
+     "Locations and headers of ours that were left out because a PSAP refused them, or for their "
+     "size"},
     {Counter::kToleratedNoReference, "tolerated_no_reference",
      "Emergency requests that got no reference number because none was free"},
     {Counter::kToleratedForgottenCall, "tolerated_forgotten_call",

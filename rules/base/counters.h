@@ -39,6 +39,7 @@ enum class Counter : uint8_t {
   kToleratedLrfFailure,
   kToleratedEatfFailure,
   kToleratedUnusablePsap,
+  kToleratedRefusedAddition,
   kToleratedNoReference,
   kToleratedForgottenCall,
   kToleratedNameFailure,

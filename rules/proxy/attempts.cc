@@ -1,6 +1,7 @@
 #include "rules/proxy/attempts.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "parser/tolerant.h"
 #include "rules/proxy/own_tokens.h"
@@ -31,12 +32,35 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
             (!even_dead && layer_.destinations.IsDead(server)))
           continue;
         transaction.tried.Add(layer_.table.bytes, key, request.priority);
-        if (Send(work, request, plan, target, server, transaction)) return Outcome::kSent;
+        do {
+          if (Send(work, request, plan, target, server, transaction)) return Outcome::kSent;
+        } while (Withhold(transaction, 513));
         failure = Outcome::kTooLarge;
       }
     }
   }
   return failure;
+}
+
+bool Attempts::Withhold(ServerTransaction& transaction, uint16_t status) {
+  const Additions refused = Additions::RefusedBy(status);
+  const Additions added = std::exchange(transaction.added, {});
+  if (added.Without(refused) == added) {
+    if (status != 422) transaction.allowed = Additions::All();  // A 422 has the same server tried.
+    return false;
+  }
+  transaction.allowed = transaction.allowed.Without(refused);
+  context_.counters.Add(Counter::kToleratedRefusedAddition);
+  return true;
+}
+
+void Attempts::OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure) {
+  if (Withhold(transaction, failure.status)) transaction.tried.ForgetLast();
+  // RFC 7044 10.2; RFC 3261 16.9.
+  const uint16_t status = failure.has_response()     ? failure.status
+                          : failure.is_unreachable() ? 503
+                                                     : 408;
+  transaction.history.NoteFailure(layer_.table.bytes, status, work.scratch, transaction.priority);
 }
 
 // False while the target's name is being looked up.
@@ -75,6 +99,11 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
                     const Flow& next, ServerTransaction& transaction) {
   work.editor.Reset(request.message);
   roles_[request.role].EditAttempt(request, plan, target, next, work.editor);
+  if (plan.has_additions) {
+    transaction.added = roles_[request.role].AddOptional(
+        plan, target, transaction.allowed,
+        layer_.table.bytes.View(transaction.history, work.scratch.data()), work.editor);
+  }
 
   RoutingToken token = BranchToken(context_, request, next);
   token.traits = plan.traits;
@@ -100,6 +129,8 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
                        : nullptr)
     call->handset = {next, layer_.reach.Now(plan.registration)};
 
+  if (plan.keeps_history)
+    transaction.history.NoteTarget(layer_.table.bytes, target.uri, work.scratch, request.priority);
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
   transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);

@@ -22,8 +22,13 @@ class Attempts {
   // Sends the request to the best server that has not been tried. Dead servers come last.
   [[nodiscard]] Outcome TryNext(Workspace& work, const Request& request, const Plan& plan,
                                 ServerTransaction& transaction);
+  // Notes how the current attempt has failed. If its server has refused something that we added, it
+  // will be tried again without that.
+  void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure);
 
  private:
+  // Returns whether a response of that status leaves something to withhold.
+  [[nodiscard]] bool Withhold(ServerTransaction& transaction, uint16_t status);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,
                                  Destinations::Flows& flows);
   [[nodiscard]] Duration TimeoutFor(const Request& request, const Plan& plan, const Target& target,

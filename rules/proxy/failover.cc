@@ -20,6 +20,7 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
                        std::string_view response) {
   if (transaction.cancelled) return false;
   if (!transaction.initial) return !failure.has_response() && router_.TrySibling(work, transaction);
+  search_.OnFailure(work, transaction, failure);
   return work.WithOriginal(transaction, [&](const Request& request) {
     Role& role = roles_[request.role];
     ClientTransaction* failed = layer_.client.Current(transaction);

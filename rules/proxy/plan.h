@@ -51,6 +51,8 @@ struct Plan {
   Stage stage = Stage::kDelivery;
   CallTraits traits;
   RoleData role_data;
+  bool has_additions = false;  // `Role::AddOptional` is to be called.
+  bool keeps_history = false;  // It is to be told of the earlier attempts.
 
   // What the role has found out for its own edits.
   std::optional<std::string_view> identities;  // A registered caller's, as in P-Associated-URI.

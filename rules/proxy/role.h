@@ -52,6 +52,13 @@ class Role {
   // Makes the role's edits for one attempt, Route among them.
   virtual void EditAttempt(const Request& /*request*/, const Plan& /*plan*/,
                            const Target& /*target*/, const Flow& /*next*/, Editor& /*editor*/) {}
+  // Then adds what the request can do without, as far as `allowed` goes, and returns what that was.
+  // A server that refuses it is tried again without. `history` is the text of an `AttemptHistory`.
+  [[nodiscard]] virtual Additions AddOptional(const Plan& /*plan*/, const Target& /*target*/,
+                                              Additions /*allowed*/, std::string_view /*history*/,
+                                              Editor& /*editor*/) {
+    return {};
+  }
   // Whether a failure calls for the next target.
   [[nodiscard]] virtual bool TriesNextAfter(const Request& /*request*/, Failure /*failure*/) {
     return false;

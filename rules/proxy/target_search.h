@@ -47,6 +47,10 @@ class TargetSearch {
   [[nodiscard]] Result ContinueWith(Workspace& work, const Request& request,
                                     ServerTransaction& transaction, std::string_view result);
 
+  void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure) {
+    attempts_.OnFailure(work, transaction, failure);
+  }
+
  private:
   enum class Step : uint8_t { kFollowPlan, kPlanAgain, kPlanWithNewResult };
 

@@ -70,8 +70,7 @@ void ServerSide::Advance(ServerTransaction& transaction, uint16_t status) {
     table_.bytes.Release(transaction.request);
   }
   table_.excess_in_progress -= std::exchange(transaction.is_excess, false) ? 1 : 0;
-  table_.bytes.Release(transaction.lookup_results);
-  table_.bytes.Release(transaction.tried.earlier);
+  table_.ReleaseSearch(transaction);
   table_.servers.SetFinished(transaction, true);
 
   if (transaction.method != Method::kInvite) {

@@ -26,8 +26,7 @@ void TransactionTable::Destroy(ServerTransaction& transaction) {
   bytes.Release(transaction.request);
   bytes.Release(transaction.response);
   bytes.Release(transaction.role_data);
-  bytes.Release(transaction.lookup_results);
-  bytes.Release(transaction.tried.earlier);
+  ReleaseSearch(transaction);
   servers.Destroy(transaction);
 }
 

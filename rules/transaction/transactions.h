@@ -12,6 +12,7 @@
 #include "rules/core/context.h"
 #include "rules/sip/session_timer.h"
 #include "rules/transaction/attempt.h"
+#include "rules/transaction/attempt_history.h"
 #include "rules/transaction/reach.h"
 #include "rules/transaction/role_data.h"
 #include "rules/transaction/tried_targets.h"
@@ -43,6 +44,8 @@ struct ServerTransaction : Record {
   bool is_excess = false;          // Came through `Lane::kExcess`, and is not yet finished.
   Stage stage = Stage::kDelivery;
   uint8_t lookup_count = 0;
+  Additions added;                       // To the current attempt.
+  Additions allowed = Additions::All();  // For the next.
   SessionOffer session;
   uint32_t least_interval = 0;  // The Min-SE of a 422, in seconds.
   uint32_t generation = 0;      // The `Context::generation` in which `first_fetch` was set.
@@ -55,6 +58,7 @@ struct ServerTransaction : Record {
   Blob lookup_results;
   uint64_t awaited_lookup = 0;  // The key of the lookup in progress.
   TriedTargets tried;
+  AttemptHistory history;
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
   std::optional<Time> first_fetch;
@@ -137,6 +141,12 @@ class TransactionTable {
         ClientTransaction::KeyOf(transaction, attempt, ClientTransaction::KindOf(method)));
   }
 
+  // Frees what only the search for a target needs.
+  void ReleaseSearch(ServerTransaction& transaction) {
+    bytes.Release(transaction.lookup_results);
+    bytes.Release(transaction.tried.earlier);
+    if (!transaction.history.empty()) bytes.Release(transaction.history);
+  }
   void Destroy(ServerTransaction& transaction);
   void Destroy(ClientTransaction& client);
 
