@@ -52,7 +52,7 @@ rm -f "$work/bluelight.a"
 for source in "${units[@]}" fuzz/cpu_targets.cc; do object "$source"; done | xargs -d '\n' ar rcsT "$work/bluelight.a"
 
 # Debian's libpcap can capture from D-Bus, which has no static library and which files do not need.
-read -ra libraries <<<"$(pkg-config --libs-only-l absl_strings absl_str_format absl_flat_hash_map expat libmd libsodium)"
+read -ra libraries <<<"$(pkg-config --libs-only-l absl_strings absl_str_format absl_flat_hash_map expat libmd libsodium zlib)"
 libraries=('-Wl,-Bstatic,--start-group' "${libraries[@]}" -lpcap '-Wl,--end-group,-Bdynamic'
   '-Wl,--wrap=dbus_create,--defsym=__wrap_dbus_create=0'
   '-Wl,--wrap=dbus_findalldevs,--defsym=__wrap_dbus_findalldevs=0')

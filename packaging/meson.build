@@ -11,7 +11,7 @@ endif
 # What a static link needs. As flags, they keep other packages' compiler flags out of ours.
 static_flags = run_command(
   'pkg-config', '--libs', '--static', 'absl_strings', 'absl_str_format', 'absl_flat_hash_map', 'expat',
-  'libhwy', 'libmd', 'libsodium', 'tomlplusplus',
+  'libhwy', 'libmd', 'libsodium', 'tomlplusplus', 'zlib',
   check: true,
 ).stdout().split() + ['-lstdc++', '-lm']
 

@@ -30,6 +30,7 @@ rules_private_dependencies = [
   dependency('libsodium'),
   dependency('nlohmann_json'),
   dependency('tomlplusplus'),
+  dependency('zlib'),
 ]
 
 rules_parts = []

@@ -1,6 +1,7 @@
 rules_sources += {
   'location': files(
     'bodies.cc',
+    'body_decoder.cc',
     'geolocation.cc',
     'locator.cc',
     'lost.cc',

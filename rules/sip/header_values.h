@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_RULES_SIP_HEADER_VALUES_H_
 #define BLUELIGHT_RULES_SIP_HEADER_VALUES_H_
 
+#include <algorithm>
 #include <charconv>
 #include <string_view>
 
@@ -53,6 +54,23 @@ std::string_view JoinValues(Writer& out, const Message& message, HeaderId id) {
       out.Add(std::string_view(out.size() != start ? ", " : ""), reader.text());
   }
   return out.text().substr(start);
+}
+
+// Adds a part of a URI with its %XX escapes decoded. CR and LF become spaces.
+inline std::string_view AddUnescaped(Writer& out, std::string_view escaped) {
+  const size_t start = out.size();
+  while (!escaped.empty()) {
+    const char c = TakeUnescaped(escaped);
+    out.Add(std::string_view(&c, 1));
+  }
+  return out.text().substr(start);
+}
+
+// Removes the first item of a list that may be malformed, and returns it.
+inline std::string_view TakeListItem(std::string_view& list) {
+  const std::string_view item = list.substr(0, ListItemLength(list));
+  list.remove_prefix(std::min(item.size() + 1, list.size()));
+  return Trim(item);
 }
 
 // 0 if `digits` is not a number.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "parser/tolerant.h"
+#include "rules/sip/header_values.h"
 #include "rules/sip/identities.h"
 
 namespace bluelight {
@@ -70,11 +71,8 @@ bool AddIdentity(Editor& editor, std::string_view text, const EcscfConfig* categ
 bool AddReference(Editor& editor, std::string_view list, const EcscfConfig* category,
                   std::string_view network) {
   size_t added = 0;
-  while (!list.empty() && added < 2) {
-    const std::string_view item = list.substr(0, ListItemLength(list));
-    list.remove_prefix(std::min(item.size() + 1, list.size()));
-    added += AddIdentity(editor, item, category, network) ? 1 : 0;
-  }
+  while (!list.empty() && added < 2)
+    added += AddIdentity(editor, TakeListItem(list), category, network) ? 1 : 0;
   return added != 0;
 }
 
