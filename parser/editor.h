@@ -60,6 +60,10 @@ class Editor {
   void AppendHeader(HeaderId id, const Parts&... parts) {
     Replace(EndOfHeaders(), Verbatim{HeaderName(id)}, ": ", parts..., "\r\n");
   }
+  // The same for a header that has no id.
+  void AppendHeader(std::string_view name, std::string_view value) {
+    Replace(EndOfHeaders(), name, ": ", value, "\r\n");
+  }
 
   void RemoveAll(HeaderId id) {
     for (const Field* field = message_->Find(id); field != nullptr;

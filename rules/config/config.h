@@ -106,6 +106,8 @@ struct EcscfConfig {
   bool may_hide_identity = false;
   bool may_hide_location = false;
   std::optional<std::string> callback_prefix;
+  bool call_identifiers = false;
+  bool history_info = false;
   bool cpc = false;
   std::string oli;
   uint32_t session_expires = 0;  // In seconds. 0 asks for no session timer.

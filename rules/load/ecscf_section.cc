@@ -54,6 +54,8 @@ EcscfConfig ReadEcscf(Section& section, const Config& config) {
   section.Read("lrf_fallback", ecscf.routes_without_lrf, {{"default", false}, {"routing", true}});
   section.Read("lrf_location", ecscf.takes_lrf_location);
   section.Read("optional_location_to_pstn", ecscf.optional_location_to_pstn);
+  section.Read("call_identifiers", ecscf.call_identifiers);
+  section.Read("history_info", ecscf.history_info);
   ReadPrivacy(section, ecscf);
   ReadIdentity(section, ecscf);
   if (const std::optional<Setting> interval = section.Find("session_expires")) {
