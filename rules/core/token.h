@@ -37,6 +37,7 @@ struct CallTraits {
   };
 
   [[nodiscard]] bool has(Flag flag) const { return (flags & flag) != 0; }
+  [[nodiscard]] bool hides_anything() const { return has(kHidesIdentity) || has(kHidesLocation); }
   [[nodiscard]] bool has_handset() const { return has(kCallerIsHandset) || has(kCalleeIsHandset); }
 
   ServiceId service = kSos;

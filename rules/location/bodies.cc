@@ -1,11 +1,11 @@
 #include "rules/location/bodies.h"
 
 #include <algorithm>
-#include <utility>
+#include <bitset>
 
 #include "parser/check.h"
+#include "rules/base/lines.h"
 #include "rules/location/geolocation.h"
-#include "rules/location/pidf.h"
 #include "rules/sip/header_values.h"
 
 namespace bluelight {
@@ -27,46 +27,123 @@ bool CanStandAlone(const BodyPart& part) {
   });
 }
 
-void Promote(Editor& editor, const BodyPart& part) {
-  const std::string_view body = editor.message().body();
+void DescribeAs(Editor& editor, const BodyPart& part) {
   RemoveDescriptions(editor);
   for (const HeaderId id : kDescriptions) {
     const std::string_view value = PartHeader(part, HeaderName(id));
     if (!value.empty()) editor.AppendHeader(id, value);
     if (value.empty() && id == HeaderId::kContentType) editor.AppendHeader(id, "text/plain");
   }
-  editor.Remove({body.data(), part.content.data()});
-  editor.Remove({part.content.end(), body.end()});
+}
+
+std::string_view BoundaryOf(const Message& message) {
+  return ValueOf(message.Value(HeaderId::kContentType), "boundary");
+}
+
+// The most parts that are judged. Any after them go.
+constexpr size_t kMaxParts = 4096;
+using KeptParts = std::bitset<kMaxParts>;
+
+template <typename Visit>
+void ForEachKept(const BodyDecoder& body, const KeptParts& kept, Visit visit) {
+  size_t number = 0;
+  for (BodyReader reader = body.Parts(); number < kMaxParts && reader.Next(); ++number) {
+    if (kept[number]) visit(reader.part());
+  }
+}
+
+void KeepInPlace(Editor& editor, const BodyDecoder& body, const KeptParts& kept) {
+  const std::string_view boundary = BoundaryOf(editor.message());
+  const char* copied = body.text().data();
+  ForEachKept(body, kept, [&](const BodyPart& part) {
+    editor.Replace({copied, part.headers.data()},
+                   Verbatim{copied == body.text().data() ? "--" : "\r\n--"}, boundary, "\r\n");
+    copied = part.content.end();
+  });
+  editor.Replace({copied, body.text().end()}, "\r\n--", boundary, "--\r\n");
+}
+
+void KeepCopies(Editor& editor, const BodyDecoder& body, const KeptParts& kept, Writer out) {
+  const std::string_view boundary = BoundaryOf(editor.message());
+  ForEachKept(body, kept, [&](const BodyPart& part) {
+    const std::string_view whole(part.headers.data(), part.content.end());
+    if (out.size() + whole.size() + (2 * boundary.size()) + 12 <= kLargestNewBody)
+      out.Add("--", boundary, "\r\n", Verbatim{whole}, "\r\n");
+  });
+  if (out.size() != 0) out.Add("--", boundary, "--\r\n");
+  ReplaceBody(editor, editor.message().Value(HeaderId::kContentType), out.text());
+}
+
+// The sender's multipart up to its closing delimiter, if further parts can simply follow that.
+std::string_view OpenMultipart(const BodyDecoder& own, std::span<const NewPart> parts) {
+  const std::string_view boundary = BoundaryOf(own.message());
+  BodyReader reader = own.Parts();
+  const auto clashes = [boundary](const NewPart& part) {
+    return part.content.find(boundary) != std::string_view::npos &&
+           part.content.find("--") != std::string_view::npos;
+  };
+  if (!own.is_readable() || !reader.Next() || reader.part().depth == 0 ||
+      !StartsWithIgnoreCase(own.message().Value(HeaderId::kContentType), "multipart/mixed") ||
+      std::ranges::any_of(parts, clashes))
+    return {};
+  const std::string_view text = own.text();
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view line = TakeLine(rest);
+    if (line.starts_with("--") && line.substr(2).starts_with(boundary) &&
+        Trim(line.substr(2 + boundary.size())) == "--")
+      return {text.data(), line.data()};
+  }
+  return text;
+}
+
+// The whole body as one part, with the headers that describe it.
+void WriteAsPart(Writer& out, const BodyDecoder& own) {
+  const Message& message = own.message();
+  for (const HeaderId id : kDescriptions) {
+    if (message.Find(id) != nullptr && (id != HeaderId::kContentEncoding || !own.is_readable()))
+      out.Add(HeaderName(id), ": ", message.Value(id), "\r\n");
+  }
+  // A location object needs no Content-ID only while it is the whole body.
+  for (const GeolocationValue& value : ReadGeolocation(message)) {
+    const std::optional<BodyPart> part = FindBodyPart(own.Parts(), value.uri);
+    if (!part || part->depth != 0 || message.Find(HeaderId::kContentId) != nullptr) continue;
+    out.Add("Content-ID: <");
+    AddUnescaped(out, value.uri.substr(4));
+    out.Add(">\r\n");
+    break;
+  }
+  out.Add("\r\n", Verbatim{own.text()}, "\r\n");
 }
 
 }  // namespace
 
 // Parts that were nested come to stand side by side, so that no inner multipart is left empty.
-void RemoveBodyParts(Editor& editor, bool (*unwanted)(const BodyPart&)) {
-  const Message& message = editor.message();
-  size_t kept = 0;
-  size_t removed = 0;
+void RemoveBodyParts(Editor& editor, const BodyDecoder& body,
+                     absl::FunctionRef<bool(const BodyPart&)> unwanted, Writer room) {
+  KeptParts kept;
+  size_t count = 0;
   BodyPart last_kept;
-  for (BodyReader reader(message); reader.Next();) {
-    const bool goes = unwanted(reader.part());
-    ++(goes ? removed : kept);
-    if (!goes) last_kept = reader.part();
+  for (BodyReader reader = body.Parts(); reader.Next(); ++count) {
+    if (count >= kMaxParts || unwanted(reader.part())) continue;
+    kept.set(count);
+    last_kept = reader.part();
   }
-  if (removed == 0) return;
-  if (kept == 0) {
+  if (kept.count() == count) return;
+  const std::string_view old = editor.message().body();
+  const bool is_alone = kept.count() == 1 && CanStandAlone(last_kept);
+  if (kept.none()) {
     ReplaceBody(editor, {}, {});
-  } else if (kept == 1 && CanStandAlone(last_kept)) {
-    Promote(editor, last_kept);
+  } else if (is_alone && !body.was_decoded()) {
+    DescribeAs(editor, last_kept);
+    editor.Remove({old.data(), last_kept.content.data()});
+    editor.Remove({last_kept.content.end(), old.end()});
+  } else if (is_alone && last_kept.content.size() <= kLargestNewBody) {
+    DescribeAs(editor, last_kept);
+    editor.Replace(old, Verbatim{last_kept.content});
+  } else if (body.was_decoded()) {
+    KeepCopies(editor, body, kept, room);
   } else {
-    const std::string_view boundary = ValueOf(message.Value(HeaderId::kContentType), "boundary");
-    const char* copied = message.body().data();
-    for (BodyReader reader(message); reader.Next();) {
-      if (unwanted(reader.part())) continue;
-      editor.Replace({copied, reader.part().headers.data()},
-                     Verbatim{copied == message.body().data() ? "--" : "\r\n--"}, boundary, "\r\n");
-      copied = reader.part().content.end();
-    }
-    editor.Replace({copied, message.body().end()}, "\r\n--", boundary, "--\r\n");
+    KeepInPlace(editor, body, kept);
   }
 }
 
@@ -76,28 +153,26 @@ void ReplaceBody(Editor& editor, std::string_view content_type, std::string_view
   editor.Replace(editor.message().body(), Verbatim{body});
 }
 
-BodyWithLocation::BodyWithLocation(const Message& message, std::string_view pidf, uint64_t unique,
-                                   std::string_view domain, Writer out) {
-  auto take = [&out, taken = size_t{0}]() mutable {
-    return out.text().substr(std::exchange(taken, out.size()));
-  };
-  out.Add("multipart/mixed;boundary=b", Hex{unique});
-  content_type = take();
-  out.Add("cid:", Hex{unique}, "@", domain);
-  cid = take();
-  for (BodyReader reader(message); reader.Next();) {
-    const BodyPart& part = reader.part();
-    out.Add("--b", Hex{unique}, "\r\n", Verbatim{part.headers});
-    for (const HeaderId id : kDescriptions) {
-      if (part.depth == 0 && message.Find(id) != nullptr)
-        out.Add(HeaderName(id), ": ", message.Value(id), "\r\n");
-    }
-    out.Add("\r\n", Verbatim{part.content}, "\r\n");
+JoinedBody::JoinedBody(const BodyDecoder& own, std::span<const NewPart> parts, uint64_t unique,
+                       Writer out) {
+  const std::string_view open = OpenMultipart(own, parts);
+  content_type = open.empty() ? out.AddPiece("multipart/mixed;boundary=b", Hex{unique})
+                              : own.message().Value(HeaderId::kContentType);
+  const std::string_view boundary = ValueOf(content_type, "boundary");
+  const size_t start = out.size();
+  if (!open.empty()) {
+    out.Add(Verbatim{open}, Verbatim{open.ends_with('\n') ? "" : "\r\n"});
+  } else if (!own.text().empty()) {
+    out.Add("--", boundary, "\r\n");
+    WriteAsPart(out, own);
   }
-  out.Add("--b", Hex{unique}, "\r\nContent-Type: ", kPidfType, "\r\nContent-ID: <", cid.substr(4),
-          ">\r\nContent-Disposition: render;handling=optional\r\n\r\n", Verbatim{pidf}, "\r\n--b",
-          Hex{unique}, "--\r\n");
-  if (!out.overflowed()) body = take();
+  for (const NewPart& part : parts) {
+    out.Add("--", boundary, "\r\nContent-Type: ", part.content_type, "\r\nContent-ID: <",
+            part.content_id, ">\r\nContent-Disposition: render;handling=optional\r\n\r\n",
+            Verbatim{part.content}, "\r\n");
+  }
+  out.Add("--", boundary, "--\r\n");
+  if (!out.overflowed()) body = out.text().substr(start);
 }
 
 }  // namespace bluelight

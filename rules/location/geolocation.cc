@@ -18,22 +18,23 @@ GeolocationValues ReadGeolocation(const Message& message) {
 
 bool IsPidf(const BodyPart& part) { return EqualsIgnoreCase(part.type.subtype, "pidf+xml"); }
 
-std::optional<BodyPart> FindBodyPart(const Message& message, std::string_view cid) {
-  const std::string_view wanted = cid.substr(4);
-  for (BodyReader reader(message); reader.Next();) {
-    const BodyPart& part = reader.part();
+std::optional<BodyPart> FindBodyPart(BodyReader parts, std::string_view uri) {
+  const bool is_cid = StartsWithIgnoreCase(uri, "cid:");
+  const std::string_view wanted = uri.substr(is_cid ? 4 : 0);
+  while (parts.Next()) {
+    const BodyPart& part = parts.part();
     const std::string_view id = part.content_id;
-    const bool named = id.empty()
-                           ? part.depth == 0 && IsPidf(part)
-                           : EqualsIgnoreCase(wanted, id) || UnescapedEqualsIgnoreCase(wanted, id);
+    const bool named = id.empty() ? is_cid && part.depth == 0 && IsPidf(part)
+                                  : EqualsIgnoreCase(wanted, id) || EqualsIgnoreCase(uri, id) ||
+                                        UnescapedEqualsIgnoreCase(wanted, id);
     if (named) return part;
   }
   return std::nullopt;
 }
 
-std::optional<BodyPart> FindFirstPidf(const Message& message) {
-  for (BodyReader reader(message); reader.Next();) {
-    if (IsPidf(reader.part())) return reader.part();
+std::optional<BodyPart> FindFirstPidf(BodyReader parts) {
+  while (parts.Next()) {
+    if (IsPidf(parts.part())) return parts.part();
   }
   return std::nullopt;
 }

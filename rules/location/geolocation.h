@@ -10,22 +10,23 @@
 namespace bluelight {
 
 struct GeolocationValue {
-  [[nodiscard]] bool by_value() const { return StartsWithIgnoreCase(uri, "cid:"); }
+  [[nodiscard]] bool is_cid() const { return StartsWithIgnoreCase(uri, "cid:"); }
 
   std::string_view uri;
   std::string_view text;  // The whole value, with its parameters.
 };
 
 // Values beyond this capacity are ignored.
-using GeolocationValues = boost::container::static_vector<GeolocationValue, 6>;
+using GeolocationValues = boost::container::static_vector<GeolocationValue, 12>;
 
 // A malformed value is read as far as it goes.
 [[nodiscard]] GeolocationValues ReadGeolocation(const Message& message);
 
 [[nodiscard]] bool IsPidf(const BodyPart& part);
-// The part that a `cid:` URL names. A body that is one location object needs no Content-ID.
-[[nodiscard]] std::optional<BodyPart> FindBodyPart(const Message& message, std::string_view cid);
-[[nodiscard]] std::optional<BodyPart> FindFirstPidf(const Message& message);
+// The part that a URI names: a `cid:` URL, or any URI that is itself the part's Content-ID. A body
+// that is one location object needs no Content-ID for a `cid:` URL.
+[[nodiscard]] std::optional<BodyPart> FindBodyPart(BodyReader parts, std::string_view uri);
+[[nodiscard]] std::optional<BodyPart> FindFirstPidf(BodyReader parts);
 
 // The value of one of the part's own headers. Empty if it is absent.
 [[nodiscard]] std::string_view PartHeader(const BodyPart& part, std::string_view name);

@@ -68,7 +68,7 @@ Locator::Outcome Locator::TryGeolocation(const Message& request) {
   }
   for (const bool by_value : {true, false}) {
     for (const GeolocationValue& value : values) {
-      if (value.by_value() != by_value) continue;
+      if (value.is_cid() != by_value) continue;
       located_ = by_value ? Counter::kLocatedByValue : Counter::kLocatedByReference;
       const Outcome outcome = by_value ? TryValue(request, value) : TryReference(value);
       if (outcome == Outcome::kMatch) choice_.geolocation = value.text;
@@ -96,7 +96,8 @@ Locator::Outcome Locator::TrySources(const Message& request) {
   }
   // A location object that nothing points to may be somebody else's, so it only beats the default.
   const bool may_look = choice_.document.empty() && MayUseGeolocation(request);
-  const std::optional<BodyPart> stray = may_look ? FindFirstPidf(request) : std::nullopt;
+  const std::optional<BodyPart> stray =
+      may_look ? FindFirstPidf(BodyReader(request)) : std::nullopt;
   if (!stray) return Outcome::kNoMatch;
   located_ = Counter::kLocatedByValue;
   return TryPart(*stray, "a body part that Geolocation does not name");
@@ -112,7 +113,7 @@ bool Locator::MayUseGeolocation(const Message& request) const {
 }
 
 Locator::Outcome Locator::TryValue(const Message& request, const GeolocationValue& value) {
-  if (const std::optional<BodyPart> part = FindBodyPart(request, value.uri))
+  if (const std::optional<BodyPart> part = FindBodyPart(BodyReader(request), value.uri))
     return TryPart(*part, value.uri);
   PassOver(value.uri, "no body part has this Content-ID", Counter::kToleratedBadLocation);
   return Outcome::kNoMatch;

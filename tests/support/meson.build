@@ -1,12 +1,13 @@
 support_library = static_library(
   'test-support',
+  'compressed.cc',
   'configs.cc',
   'lab.cc',
   'located.cc',
   'peer.cc',
   'seeds.cc',
   'sip.cc',
-  dependencies: [rules, gtest],
+  dependencies: [rules, gtest, dependency('zlib')],
   override_options: quick,
 )
 # Other people's messages. They are not part of the project, so they may be absent.

@@ -21,7 +21,7 @@ void LadderTracer::Begin(std::string title, const Message& request, const Endpoi
   received_[static_cast<size_t>(config_.RoleAt(flow))] = request.bytes();
   ladder_.arrows.push_back({0, IndexOfRole(flow.listener), std::string(request.bytes())});
 
-  const std::optional<BodyPart> part = FindFirstPidf(request);
+  const std::optional<BodyPart> part = FindFirstPidf(BodyReader(request));
   if (!part || !pidf_.Read(xml_, part->content).empty()) return;
   for (const PidfReader::Found& found : pidf_.places()) {
     if (const auto* position = std::get_if<Position>(&found.place.where);

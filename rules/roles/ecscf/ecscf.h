@@ -6,8 +6,9 @@
 #include "rules/ims/alternative_service.h"
 #include "rules/location/locator.h"
 #include "rules/proxy/stateful_role.h"
+#include "rules/roles/ecscf/lrf_additions.h"
 #include "rules/roles/ecscf/notifier.h"
-#include "rules/roles/ecscf/redirection.h"
+#include "rules/roles/ecscf/privacy_service.h"
 
 namespace bluelight {
 
@@ -16,7 +17,7 @@ class Ecscf final : public StatefulRole {
   Ecscf(Context& context, Agent& agent, CallTable& calls)
       : context_(context),
         locator_(context),
-        redirection_(context),
+        lrf_additions_(context),
         alternative_service_(context),
         notifier_(context, agent, calls) {}
 
@@ -36,6 +37,8 @@ class Ecscf final : public StatefulRole {
   // editing.cc
   void EditAttempt(const Request& request, const Plan& plan, const Target& target, const Flow& next,
                    Editor& editor) override;
+  [[nodiscard]] Additions AddOptional(const Plan& plan, const Target& target, Additions allowed,
+                                      std::string_view history, Editor& editor) override;
   void EditInDialog(const Request& request, const CallContext& call, Editor& editor) override;
   void EditResponse(const CallContext& call, Editor& editor) override;
 
@@ -65,12 +68,13 @@ class Ecscf final : public StatefulRole {
   void RemoveOwnRoute(Editor& editor) const;
   void RouteToPsap(const Target& target, Editor& editor) const;
   void MarkLocation(std::string_view used, bool to_pstn, Editor& editor) const;
-  void EditTowardsCallee(const CallContext& call, Editor& editor) const;
+  void EditTowardsCallee(const CallContext& call, Editor& editor);
   void AssertEmergencyNumber(ServiceId service, Editor& editor) const;
 
   Context& context_;
   Locator locator_;
-  Redirection redirection_;
+  LrfAdditions lrf_additions_;
+  PrivacyService privacy_;
   AlternativeService alternative_service_;
   Notifier notifier_;
   Message lrf_response_;  // What `Plan::redirection` points to.

@@ -4,9 +4,11 @@
 
 #include "parser/tolerant.h"
 #include "rules/location/reference_location.h"
+#include "rules/roles/ecscf/call_identifiers.h"
 #include "rules/roles/ecscf/caller_identity.h"
 #include "rules/roles/ecscf/charging_rules.h"
 #include "rules/roles/ecscf/ecscf.h"
+#include "rules/roles/ecscf/history_info.h"
 #include "rules/roles/ecscf/privacy_service.h"
 
 namespace bluelight {
@@ -69,28 +71,43 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
   }
 
   RouteToPsap(target, editor);
+  if (plan.redirection != nullptr) lrf_additions_.Reset(*plan.redirection, target.embedded_headers);
   if (!traits.has(CallTraits::kHidesIdentity)) {
     // The reference number is the key to the caller's location.
     const std::string_view reference =
         traits.has(CallTraits::kHidesLocation) || plan.redirection == nullptr
             ? ""
-            : redirection_.ReferenceFor(*plan.redirection, target.embedded_headers);
+            : lrf_additions_.Reference();
     EditAssertedIdentity(context_, {reference, true, true}, editor);
   }
   if (!traits.has(CallTraits::kHidesLocation)) {
     AddReferenceLocation(context_, editor);
-    // The LRF's body would bring back the parts that name the caller.
-    const bool takes = plan.redirection != nullptr && settings().takes_lrf_location &&
-                       !traits.has(CallTraits::kHidesIdentity);
-    if (!takes ||
-        !redirection_.TakeLocation(*plan.redirection, target.embedded_headers, plan.serial, editor))
-      MarkLocation(plan.geolocation, StartsWithIgnoreCase(target.uri, "tel:"), editor);
+    MarkLocation(plan.geolocation, StartsWithIgnoreCase(target.uri, "tel:"), editor);
   }
-  HideCaller(traits, editor);
-  if (traits.has(CallTraits::kHidesIdentity) || traits.has(CallTraits::kHidesLocation)) {
+  privacy_.HideCaller(traits, editor);
+  if (traits.hides_anything()) {
     context_.Step("5.11.1",
                   "the caller asks for privacy, and is hidden from the PSAP as policy allows");
   }
+}
+
+// Under privacy nothing is taken from the LRF: its body and its links would name the caller again.
+Additions Ecscf::AddOptional(const Plan& plan, const Target& target, Additions allowed,
+                             std::string_view history, Editor& editor) {
+  const bool takes = plan.redirection != nullptr && !plan.traits.hides_anything();
+  allowed.location = allowed.location && settings().takes_lrf_location;
+  Additions added = takes ? lrf_additions_.AddTo(editor, allowed, plan.serial) : Additions();
+  if (!allowed.headers) return added;
+  const bool replaces = plan.traits.has(CallTraits::kHidesIdentity);
+  if (settings().call_identifiers &&
+      AddCallIdentifiers(context_, plan.serial, takes ? lrf_additions_.CallInfo() : "", replaces,
+                         editor))
+    added.headers = true;
+  if (settings().history_info) {
+    AddHistoryInfo(context_, history, target.uri, replaces, editor);
+    added.headers = true;
+  }
+  return added;
 }
 
 // Step 1A. A top entry with a host name is taken for ours: the request found us by that name. A
@@ -164,10 +181,10 @@ void Ecscf::EditResponse(const CallContext& call, Editor& editor) {
 
 // 5.11.1. A caller that first asks for privacy in mid-call is hidden in that message. The EATF sees
 // everything, and the caller is hidden when the message comes back from there.
-void Ecscf::EditTowardsCallee(const CallContext& call, Editor& editor) const {
+void Ecscf::EditTowardsCallee(const CallContext& call, Editor& editor) {
   CallTraits traits = call.traits;
   traits.flags |= PrivacyAskedFor(editor.message(), settings());
-  if (!traits.has(CallTraits::kCalleeIsHelper)) HideCaller(traits, editor);
+  if (!traits.has(CallTraits::kCalleeIsHelper)) privacy_.HideCaller(traits, editor);
 }
 
 // The asserted number tells a handset that its call is an emergency call (5.11.2; 5.1.6.10).

@@ -6,6 +6,7 @@ rules_sources += {
     'dialog_feed.cc',
     'editing.cc',
     'history_info.cc',
+    'lrf_additions.cc',
     'notifier.cc',
     'planning.cc',
     'privacy_service.cc',

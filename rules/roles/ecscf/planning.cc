@@ -36,6 +36,11 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
   plan.traits.flags = PrivacyAskedFor(request.message, settings());
   if (IsBackFromEatf(request)) plan.traits.flags |= CallTraits::kBackFromDetour;
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
+  if (plan.stage == Stage::kDelivery) {
+    plan.keeps_history = settings().history_info;
+    plan.has_additions =
+        plan.redirection != nullptr || settings().call_identifiers || settings().history_info;
+  }
   KeepRoleData(request, plan);
   return std::nullopt;
 }

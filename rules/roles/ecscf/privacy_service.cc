@@ -32,12 +32,30 @@ bool TellsIdentity(const BodyPart& part) {
          ContainsIgnoreCase(part.type.subtype, "DeviceInfo");
 }
 
-// A location object may be mislabelled, or lie in a multipart that cannot be taken apart.
-bool TellsLocation(const BodyPart& part) {
+// In UTF-16 and UTF-32 the letters have NULs between them.
+bool HasLocationNamespace(std::string_view content) {
+  constexpr std::string_view kWord = "geopriv10";
+  size_t matched = 0;
+  for (const char c : content) {
+    if (c == '\0') continue;
+    matched = c == kWord[matched] ? matched + 1 : c == kWord[0] ? 1 : 0;
+    if (matched == kWord.size()) return true;
+  }
+  return false;
+}
+
+// A location object may be mislabelled, and may not even declare its namespace.
+bool TellsLocation(const BodyPart& part, std::string_view content) {
   return IsPidf(part) || EqualsIgnoreCase(part.type.subtype, "external-body") ||
          ContainsIgnoreCase(part.type.subtype, "eCall.MSD") ||
-         ContainsIgnoreCase(part.type.subtype, "VEDS") ||
-         part.content.find("pidf:geopriv10") != std::string_view::npos;
+         ContainsIgnoreCase(part.type.subtype, "VEDS") || HasLocationNamespace(content) ||
+         content.find(":location-info") != std::string_view::npos;
+}
+
+// A multipart is a part only if it cannot be taken apart.
+bool IsOpaque(const BodyPart& part, std::string_view content) {
+  return EqualsIgnoreCase(part.type.type, "multipart") ||
+         ContainsIgnoreCase(part.type.subtype, "pkcs7-mime") || content.starts_with("\x1F\x8B");
 }
 
 HeaderId CallersHeader(const Message& message, bool from_caller) {
@@ -94,19 +112,26 @@ uint8_t PrivacyAskedFor(const Message& message, const EcscfConfig& policy) {
 }
 
 // A location object names its owner too (`entity`), but that is no reason to withhold the location.
-void HideCaller(CallTraits traits, Editor& editor) {
+// What cannot be read may tell anything, so it goes too.
+void PrivacyService::Hide(CallTraits traits, Editor& editor) {
   const bool identity = traits.has(CallTraits::kHidesIdentity);
+  const bool location = traits.has(CallTraits::kHidesLocation);
   if (identity) HideIdentity(editor);
-  if (!traits.has(CallTraits::kHidesLocation)) {
-    if (identity) RemoveBodyParts(editor, TellsIdentity);
+  if (location) {
+    for (const HeaderId id : kLocationHeaders) editor.RemoveAll(id);
+    RemoveByName(editor, kOtherLocationHeaders);
+  }
+  body_.Reset(editor.message());
+  if (!body_.is_readable()) {
+    ReplaceBody(editor, {}, {});
     return;
   }
-  for (const HeaderId id : kLocationHeaders) editor.RemoveAll(id);
-  RemoveByName(editor, kOtherLocationHeaders);
-  const auto tells_either = [](const BodyPart& part) {
-    return TellsIdentity(part) || TellsLocation(part);
+  const auto must_go = [&](const BodyPart& part) {
+    const std::optional<std::string_view> content = body_.ContentOf(part);
+    return !content || IsOpaque(part, *content) || (identity && TellsIdentity(part)) ||
+           (location && TellsLocation(part, *content));
   };
-  RemoveBodyParts(editor, identity ? +tells_either : TellsLocation);
+  RemoveBodyParts(editor, body_, must_go, new_body_.NewWriter());
 }
 
 void RestoreCaller(std::string_view original_from, Editor& editor) {

@@ -1,16 +1,15 @@
-// An LRF's 3xx (TS 24.229 5.11.3): the PSAPs that it names, and what it gives for each.
+// An LRF's 3xx (TS 24.229 5.11.3): the PSAPs that it names, and the headers embedded for each.
 //
-// Of the headers embedded in a Contact, only those asked for by name are read. Each is parsed and
-// written afresh, so none can bring a line of its own.
+// Of those headers, only the ones asked for by name are read. Each value is parsed and written
+// afresh, so none can bring a line of its own.
 
 #ifndef BLUELIGHT_RULES_ROLES_ECSCF_REDIRECTION_H_
 #define BLUELIGHT_RULES_ROLES_ECSCF_REDIRECTION_H_
 
 #include <boost/container/static_vector.hpp>
 
-#include "parser/editor.h"
+#include "parser/message.h"
 #include "rules/base/scratch.h"
-#include "rules/core/context.h"
 
 namespace bluelight {
 
@@ -26,30 +25,28 @@ using RedirectContacts = boost::container::static_vector<RedirectContact, kMaxRe
 // By q-value, and then in the LRF's order.
 [[nodiscard]] RedirectContacts ReadRedirectContacts(const Message& redirection);
 
-// Takes what the 3xx gives for one PSAP into the request to it. In each function, `embedded` is
-// that of the PSAP's Contact, and empty for the default PSAP.
-class Redirection {
+// The headers of one Contact (RFC 3261 19.1.5). Their values last until the next `Reset`.
+class EmbeddedHeaders {
  public:
-  explicit Redirection(const Context& context) : context_(context) {}
+  // `escaped` is empty for the default PSAP.
+  void Reset(std::string_view escaped) {
+    escaped_ = escaped;
+    decoded_.Clear();
+  }
 
-  // Step c: the reference number. It lasts until `TakeLocation` is called.
-  [[nodiscard]] std::string_view ReferenceFor(const Message& redirection,
-                                              std::string_view embedded);
-  // Steps d and e. Returns whether it has replaced the body.
-  bool TakeLocation(const Message& redirection, std::string_view embedded, uint64_t serial,
-                    Editor& editor);
+  // The first of that name, with whatever bytes it has.
+  [[nodiscard]] std::string_view First(std::string_view name);
+  // All of that name as one list, each up to any line end in it. `also` adds the 3xx's own.
+  [[nodiscard]] std::string_view List(HeaderId id, const Message* also = nullptr);
 
  private:
-  // The value of that header, unescaped.
-  [[nodiscard]] std::string_view Decode(std::string_view embedded, std::string_view name);
-  [[nodiscard]] bool TakeBody(std::string_view embedded, std::string_view cid, uint64_t serial,
-                              Editor& editor);
-  void AddGeolocation(std::string_view uri, Editor& editor) const;
+  // Removes the headers up to the next of that name, and returns its value.
+  [[nodiscard]] static std::optional<std::string_view> TakeNext(std::string_view& rest,
+                                                                std::string_view name);
 
-  const Context& context_;
+  std::string_view escaped_;
   Scratch decoded_bytes_;
   Writer decoded_ = decoded_bytes_.NewWriter();
-  Scratch body_bytes_{Editor::kMaxNewText * 3 / 4};  // The editor needs the rest for headers.
 };
 
 }  // namespace bluelight

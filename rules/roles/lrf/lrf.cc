@@ -102,11 +102,15 @@ void Lrf::EmbedLocation(Writer& out, const Request& request, std::string_view lo
   if (config.lrf->delivery == LocationDelivery::kReference && !secret.empty()) {
     out.Add("Geolocation=%3C", Escaped{config.lrf->url}, secret, "%3E&Geolocation-Routing=yes");
   } else if (config.lrf->delivery == LocationDelivery::kValue && !location.empty()) {
-    const BodyWithLocation joined(request.message, location,
-                                  context_.signer.Hash(context_.identity.instance, request.key),
-                                  config.network, body_.NewWriter());
+    const uint64_t unique = context_.signer.Hash(context_.identity.instance, request.key);
+    std::array<char, 320> storage{};
+    Writer id(storage);
+    id.Add(Hex{unique}, "@", config.network);
+    const NewPart part = {kPidfType, id.text(), location};
+    own_.Reset(request.message);
+    const JoinedBody joined(own_, {&part, 1}, unique, body_.NewWriter());
     if (joined.body.empty()) return;
-    out.Add("Geolocation=%3C", Escaped{joined.cid},
+    out.Add("Geolocation=%3Ccid%3A", Escaped{id.text()},
             "%3E&Geolocation-Routing=yes&Content-Type=", Escaped{joined.content_type},
             "&body=", Escaped{joined.body});
   }

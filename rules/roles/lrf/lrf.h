@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_RULES_ROLES_LRF_LRF_H_
 #define BLUELIGHT_RULES_ROLES_LRF_LRF_H_
 
+#include "rules/location/body_decoder.h"
 #include "rules/location/locator.h"
 #include "rules/proxy/stateful_role.h"
 #include "rules/roles/lrf/references.h"
@@ -43,6 +44,7 @@ class Lrf final : public StatefulRole, public LeasedNumbers {
   Locator locator_;
   References references_;
   XmlReader xml_;
+  BodyDecoder own_;
   Scratch location_{16384};
   Scratch body_;
   Scratch embedded_;
