@@ -2,6 +2,7 @@ rules_sources += {
   'location': files(
     'bodies.cc',
     'body_decoder.cc',
+    'civic.cc',
     'geolocation.cc',
     'locator.cc',
     'lost.cc',

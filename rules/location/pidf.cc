@@ -5,6 +5,7 @@
 #include "parser/text.h"
 #include "rules/base/date_time.h"
 #include "rules/base/numbers.h"
+#include "rules/location/civic.h"
 
 namespace bluelight {
 namespace {
@@ -123,8 +124,7 @@ void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth)
     if (!item_depth_) OnInfoEnd();
   } else if (depth > *item_depth_) {
     if (shape_) shape_->OnEnd(name, text);
-    if (address_ && name.space.starts_with(kGeoprivNamespace) && !Trim(text).empty())
-      address_->Add(name.local, Trim(text));
+    if (address_ && depth == *item_depth_ + 1) AddCivicElement(*address_, name, text);
   } else if (shape_) {
     const std::optional<Position> point = shape_->Point();
     if (point)
@@ -161,9 +161,9 @@ void PidfReader::Keep(const Place& place, const Uncertainty& uncertainty) {
                  {place, kHolders[holder_], rank, uncertainty, time_, holders_, infos_});
 }
 
-bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out) {
+bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out, std::string_view charset) {
   PresenceCopier copier(out);
-  return xml.Read(document, copier).empty() && copier.done && !out.overflowed();
+  return xml.Read(document, copier, charset).empty() && copier.done && !out.overflowed();
 }
 
 void WritePidf(Writer& out, const Site& site, std::string_view method, std::string_view domain) {

@@ -57,7 +57,8 @@ class PidfReader final : private XmlHandler {
 
 // Writes the `presence` element of a document again, in UTF-8 and standing on its own. It has no
 // XML declaration, so it can be wrapped in another. False if there is none, or no room.
-[[nodiscard]] bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out);
+[[nodiscard]] bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out,
+                            std::string_view charset = {});
 
 // A document of our own. `method` is such as "Cell" (RFC 4119 6.1).
 void WritePidf(Writer& out, const Site& site, std::string_view method, std::string_view domain);

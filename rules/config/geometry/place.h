@@ -32,17 +32,18 @@ struct Site {
   float radius = 0;  // In metres.
 };
 
-// The elements of RFC 5139, each as its name and its text, a line each.
+// The elements of RFC 5139, each as its name and its text, a line each. The name of an extension
+// (RFC 6848) has its namespace and a space in front.
 class CivicAddress {
  public:
-  // What does not fit is left out.
-  void Add(std::string_view element, std::string_view text);
+  // What does not fit is left out, and extensions leave room for the rest.
+  void Add(std::string_view element, std::string_view text, std::string_view space = {});
   // Empty if it is absent.
   [[nodiscard]] std::string_view operator[](std::string_view element) const;
   [[nodiscard]] std::string_view lines() const { return {lines_.data(), size_}; }
 
  private:
-  std::array<char, 768> lines_;
+  std::array<char, 2048> lines_;
   size_t size_ = 0;
 };
 
