@@ -9,6 +9,7 @@ rules_sources += {
     'matcher.cc',
     'pidf.cc',
     'reference_location.cc',
+    'service_boundary.cc',
     'shape.cc',
     'uncertainty.cc',
   ),
