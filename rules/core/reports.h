@@ -30,6 +30,8 @@ struct Decision {
   std::string_view charging;  // A P-Charging-Vector value, for a host that watches calls.
   // Latitude and longitude, if a position chose the PSAP.
   std::optional<std::array<double, 2>> position;
+  // Why better sources of location were not used, such as "vague_position fetch_failure".
+  std::string_view passed_over;
 };
 
 enum class CallState : uint8_t {

@@ -3,6 +3,7 @@ rules_sources += {
     'bodies.cc',
     'body_decoder.cc',
     'civic.cc',
+    'findings.cc',
     'geolocation.cc',
     'locator.cc',
     'lost.cc',

@@ -157,7 +157,8 @@ void Attempts::Report(Workspace& work, const Request& request, const Plan& plan,
        .transaction = request.key,
        .to_psap = TraitsOf(request.role).routes_to_psaps && plan.stage == Stage::kDelivery,
        .charging = vector.empty() ? charging.text() : vector,
-       .position = plan.position});
+       .position = plan.position,
+       .passed_over = plan.passed_over});
 }
 
 }  // namespace bluelight

@@ -63,6 +63,7 @@ struct Plan {
 
   // Reported to the host in the `Decision` fields of the same names.
   std::string_view located_by;
+  std::string_view passed_over;
   std::optional<std::array<double, 2>> position;
   std::string_view reason;
 };

@@ -15,7 +15,8 @@ void Responder::Report(const Request& request, const Reply& reply) const {
                             .located_by = reply.located_by,
                             .status = reply.status,
                             .reason = reason.text(),
-                            .transaction = request.key});
+                            .transaction = request.key,
+                            .passed_over = reply.passed_over});
 }
 
 void Responder::Fail(const Request& request, const Reply& reply, ServerTransaction& transaction) {

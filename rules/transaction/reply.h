@@ -26,8 +26,9 @@ struct Reply {
   std::string_view subject;  // What the cause is about, such as a header's name.
   std::string_view headers;  // Whole lines.
   std::string_view body;
-  std::string_view located_by;  // This and `reason` are only reported to the host.
+  std::string_view located_by;  // This and the rest are only reported to the host.
   std::string_view reason;
+  std::string_view passed_over;
 };
 
 [[nodiscard]] std::string_view ReasonPhrase(uint16_t status);
