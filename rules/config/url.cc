@@ -48,19 +48,36 @@ bool AllowList::Add(std::string_view origin) {
   return true;
 }
 
+bool AllowList::Entry::Covers(std::string_view host) const {
+  const std::string_view listed = server().host;
+  if (!subdomains) return EqualsIgnoreCase(host, listed);
+  const size_t extra = host.size() - listed.size();
+  return host.size() > listed.size() + 1 && host[extra - 1] == '.' &&
+         EqualsIgnoreCase(host.substr(extra), listed);
+}
+
 bool AllowList::Allows(std::string_view url) const {
   const std::optional<HttpUrl> wanted = HttpUrl::Parse(url);
   return wanted && std::ranges::any_of(entries_, [&wanted](const Entry& entry) {
-           const HttpUrl listed = HttpUrl::Parse(entry.origin).value_or(HttpUrl());
-           HttpUrl compared = *wanted;
-           if (entry.subdomains) {
-             const size_t extra = compared.host.size() - listed.host.size();
-             if (compared.host.size() <= listed.host.size() + 1 || compared.host[extra - 1] != '.')
-               return false;
-             compared.host.remove_prefix(extra);
-           }
-           return listed.SameServer(compared);
+           const HttpUrl listed = entry.server();
+           return listed.secure == wanted->secure && listed.port == wanted->port &&
+                  entry.Covers(wanted->host);
          });
+}
+
+std::optional<HttpUrl> AllowList::ServerAt(std::string_view host) const {
+  for (const Entry& entry : entries_) {
+    if (entry.Covers(host)) return HttpUrl{entry.server().secure, host, entry.server().port};
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> AllowList::Origins() const {
+  std::vector<std::string> origins;
+  for (const Entry& entry : entries_) {
+    if (!entry.subdomains) origins.push_back(entry.origin);
+  }
+  return origins;
 }
 
 }  // namespace bluelight

@@ -30,9 +30,16 @@ class AllowList {
   // HTTPS. False if it is none of these.
   [[nodiscard]] bool Add(std::string_view origin);
   [[nodiscard]] bool Allows(std::string_view url) const;
+  // The scheme and port of the first entry that allows that host, and the host itself.
+  [[nodiscard]] std::optional<HttpUrl> ServerAt(std::string_view host) const;
+  // The entries that name one host each.
+  [[nodiscard]] std::vector<std::string> Origins() const;
 
  private:
   struct Entry {
+    [[nodiscard]] HttpUrl server() const { return HttpUrl::Parse(origin).value_or(HttpUrl()); }
+    [[nodiscard]] bool Covers(std::string_view host) const;
+
     std::string origin;
     bool subdomains;  // Matches the host's subdomains, and not the host itself.
   };
