@@ -23,7 +23,7 @@ bool Matcher::ForServiceAndParents(MatchService match) {
        service = config_.emergency.Parent(*service)) {
     matched |= match(*service);
     for (const auto& [served, psap] : table_.everywhere) {
-      if (served == *service) Add(psap);
+      if (served == *service) Add(psap, served);
     }
   }
   return matched;
@@ -31,8 +31,11 @@ bool Matcher::ForServiceAndParents(MatchService match) {
 
 bool Matcher::Match(const Place& place) {
   if (const auto* address = std::get_if<CivicAddress>(&place.where)) {
-    return ForServiceAndParents(
-        [&](ServiceId service) { return AddCivicRules(*address, service); });
+    const bool matched =
+        ForServiceAndParents([&](ServiceId service) { return AddCivicRules(*address, service); });
+    site_ = nullptr;  // An address is where the caller is, and says more than the site of its rule.
+    site_decides_ = false;
+    return matched;
   }
   table_.boundary_index.Find(std::get<Position>(place.where), hits_);
   return ForServiceAndParents([this](ServiceId service) { return AddBoundaries(service); });
@@ -76,7 +79,7 @@ bool Matcher::AddBoundaries(ServiceId service) {
   for (const BoundaryIndex::Hit& hit : hits_) {
     const Boundary& boundary = table_.boundaries[hit.boundary];
     if (std::ranges::find(boundary.services, service) == boundary.services.end()) continue;
-    Add(boundary.psap);
+    Add(boundary.psap, service);
     matched = true;
   }
   return matched;
@@ -125,7 +128,7 @@ bool Matcher::AddListing(const Listing& listing, ServiceId service) {
   const bool is_first = site_ == nullptr && matches_.empty();
   if (site_ == nullptr) site_ = &table_.sites[listing.row];
   if (listing.psap != Listing::kByPosition) {
-    Add(listing.psap);
+    Add(listing.psap, service);
     return true;
   }
   site_decides_ |= is_first;
@@ -139,9 +142,10 @@ bool Matcher::AddListing(const Listing& listing, ServiceId service) {
   return matched;
 }
 
-void Matcher::Add(PsapId psap) {
+void Matcher::Add(PsapId psap, ServiceId service) {
   if (matches_.size() < matches_.capacity() &&
       std::ranges::find(matches_, psap) == matches_.end()) {
+    services_[matches_.size()] = service;
     matches_.push_back(psap);
   }
 }

@@ -27,6 +27,8 @@ class Matcher {
   void MatchNowhere();
 
   [[nodiscard]] const Matches& matches() const { return matches_; }
+  // The service for which that one of the matches is listed.
+  [[nodiscard]] ServiceId ServiceOf(size_t match) const { return services_[match]; }
   // Where the last cell or line is. Null or not plausible if the table does not say.
   [[nodiscard]] const Site* site() const { return site_; }
   // Whether the PSAP was chosen by that site's position, and not listed with the cell or line.
@@ -40,12 +42,13 @@ class Matcher {
   bool AddListed(const absl::flat_hash_map<std::string, Listing>& table, PlaceKey key,
                  ServiceId service);
   bool AddListing(const Listing& listing, ServiceId service);
-  void Add(PsapId psap);
+  void Add(PsapId psap, ServiceId service);
 
   const Config& config_;
   const RoutingTable& table_;
   ServiceId service_;
   Matches matches_;
+  std::array<ServiceId, Matches::static_capacity> services_{};
   BoundaryIndex::Hits hits_;
   const Site* site_ = nullptr;
   bool site_decides_ = false;
