@@ -11,6 +11,7 @@
 #include "rules/location/geolocation.h"
 #include "rules/location/lost.h"
 #include "rules/location/pidf.h"
+#include "rules/location/service_boundary.h"
 
 namespace bluelight {
 namespace {
@@ -19,6 +20,7 @@ struct Readers {
   XmlReader xml;
   PidfReader pidf;
   LostReader lost;
+  ServiceBoundaryReader boundary;
   Scratch scratch;
 };
 
@@ -53,12 +55,16 @@ void CheckDocument(std::string_view document) {
     const std::string copy(out.text());
     Require(readers.xml.Read(copy, silent).empty(), "a copy of a location is XML", copy);
   }
-  if (readers.lost.Read(readers.xml, document).empty()) {
-    for (const std::string_view text : readers.lost.uris()) {
-      Uri uri;
-      Require(Parse(text, uri), "LoST gives URIs", text);
-    }
+  for (std::string_view uris = readers.lost.Read(readers.xml, document).mapping.uris;
+       !uris.empty();) {
+    const std::string_view text = TakeLine(uris);
+    Uri uri;
+    Require(Parse(text, uri), "LoST gives URIs", text);
   }
+  std::array<Position, 64> room;
+  const size_t vertices = readers.boundary.ReadRings(readers.xml, document, room);
+  Require(!IsWithin({91, 0}, std::span(room).first(vertices)), "a boundary is on the earth",
+          document);
   static_cast<void>(CountDialogs(readers.xml, document, "call"));
 }
 

@@ -298,8 +298,7 @@ class Player final : public Host {
   }
   void Resolve(const NameQuery& query) override { names_.push_back(query.key); }
   void Fetch(const FetchRequest& request) override {
-    Require(config_->location.servers.Allows(request.url) || request.url == config_->location.lost,
-            "only listed servers are asked", request.url);
+    Require(config_->location.Lists(request.url), "only listed servers are asked", request.url);
     fetches_.push_back(request.id);
   }
   void Share(const SharedRecord& record) override { records_.emplace_back(record.bytes); }

@@ -73,4 +73,12 @@ void Config::ForEachNextHop(const std::function<void(const NextHop&)>& visit) co
   }
 }
 
+bool LocationConfig::Lists(std::string_view url) const {
+  const std::optional<HttpUrl> wanted = HttpUrl::Parse(url);
+  const auto is_there = [&wanted](const std::string& server) {
+    return wanted->SameServer(HttpUrl::Parse(server).value_or(HttpUrl()));
+  };
+  return wanted && (servers.Allows(url) || std::ranges::any_of(lost, is_there));
+}
+
 }  // namespace bluelight

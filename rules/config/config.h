@@ -136,11 +136,19 @@ struct ScscfConfig {
 enum class GeolocationRouting : uint8_t { kHonour, kRequire, kIgnore };
 
 struct LocationConfig {
+  static constexpr size_t kMaxLostServers = 4;
+
+  // Whether a URL is at a server of `servers` or of `lost`.
+  [[nodiscard]] bool Lists(std::string_view url) const;
+
   GeolocationRouting geolocation_routing = GeolocationRouting::kHonour;
   bool marks_used = true;
   Duration max_cell_age = std::chrono::hours(1);
+  size_t max_uncertainty = 5000;  // In metres, at `confidence` per cent.
+  size_t confidence = 95;
+  std::optional<Duration> max_position_age;
   AllowList servers;
-  std::string lost;
+  std::vector<std::string> lost;
   Duration timeout = std::chrono::milliseconds(800);  // For all that one request fetches.
   size_t max_size = 65536;
   std::string authorities;  // PEM. Empty for those of the system.

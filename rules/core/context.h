@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_RULES_CORE_CONTEXT_H_
 #define BLUELIGHT_RULES_CORE_CONTEXT_H_
 
+#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -10,6 +11,7 @@
 #include "rules/base/counters.h"
 #include "rules/base/time.h"
 #include "rules/config/config.h"
+#include "rules/core/fetch_table.h"
 #include "rules/core/host.h"
 #include "rules/core/identity.h"
 #include "rules/core/token.h"
@@ -46,6 +48,8 @@ struct Context {
   // Identifies this run of this engine. It goes into dialog tokens, so that a later request shows
   // whether the call's record was made here. Never 0.
   uint32_t epoch = static_cast<uint32_t>(1 + (identity.instance[0] % UINT32_MAX));
+  FetchTable fetches{std::clamp<size_t>(config->limits.transactions, 64, 16384),
+                     identity.instance[0]};
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;

@@ -56,6 +56,8 @@ class Host {
   // Whether the host can fetch over HTTP. If so, each `Fetch` ends in an `Engine::OnFetched`.
   [[nodiscard]] virtual bool CanFetch() const { return false; }
   virtual void Fetch(const FetchRequest& /*request*/) {}
+  // Whether it heeds `FetchRequest::lost_name`.
+  [[nodiscard]] virtual bool DiscoversLost() const { return false; }
   // With several workers: passes the bytes to that worker's `Engine::OnPost`, in order.
   virtual void Post(uint8_t /*worker*/, std::string_view /*bytes*/) {}
 

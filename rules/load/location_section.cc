@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "rules/load/sections.h"
 
 namespace bluelight {
@@ -12,6 +14,10 @@ void ReadLocation(Section& root, Config& config) {
                 {"ignore", GeolocationRouting::kIgnore}});
   section.Read("mark_used", location.marks_used);
   section.Read("max_cell_age", location.max_cell_age);
+  section.Read("max_uncertainty", location.max_uncertainty, 1, 40'000'000);
+  section.Read("confidence", location.confidence, 1, 99);
+  if (const std::optional<Setting> age = section.Find("max_position_age"))
+    location.max_position_age = age->Interval();
 
   const std::vector<Setting> servers = section.Items("servers");
   for (const Setting& item : servers) {
@@ -21,13 +27,19 @@ void ReadLocation(Section& root, Config& config) {
     static_cast<void>(
         item.Parsed(add, R"(a server without a path, such as "https://lis.op.example")"));
   }
-  if (const std::optional<Setting> lost = section.Find("lost")) {
+  for (const Setting& item : section.Items("lost")) {
     const auto as_url = [](const std::string& text) {
       return HttpUrl::Parse(text) ? std::optional(text) : std::nullopt;
     };
-    location.lost =
-        lost->Parsed(as_url, R"(an HTTP or HTTPS URL, such as "https://ecrf.op.example/lost")")
-            .value_or("");
+    const std::optional<std::string> url =
+        item.Parsed(as_url, R"(an HTTP or HTTPS URL, such as "https://ecrf.op.example/lost")");
+    if (location.lost.size() == LocationConfig::kMaxLostServers) {
+      item.Error("there may be at most " + std::to_string(LocationConfig::kMaxLostServers));
+    } else if (url && std::ranges::count(location.lost, *url) != 0) {
+      item.Warn("this server is listed twice");
+    } else if (url) {
+      location.lost.push_back(*url);
+    }
   }
   section.Read("timeout", location.timeout);
   section.Read("max_size", location.max_size, 1024, 131072);

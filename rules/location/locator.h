@@ -1,15 +1,12 @@
-// Finds where a caller is, and the PSAPs for that place (TS 24.229 5.11.2 steps 5 and 6, 5.12.2).
+// Finds the PSAPs for where a caller is (TS 24.229 5.11.2 steps 5 and 6, 5.12.2).
 
 #ifndef BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 #define BLUELIGHT_RULES_LOCATION_LOCATOR_H_
 
-#include "rules/base/scratch.h"
-#include "rules/core/context.h"
-#include "rules/location/geolocation.h"
-#include "rules/location/lost.h"
+#include "rules/location/lost_client.h"
 #include "rules/location/matcher.h"
-#include "rules/location/pidf.h"
-#include "rules/proxy/lookups.h"
+#include "rules/location/sources.h"
+#include "rules/transaction/request.h"
 
 namespace bluelight {
 
@@ -25,63 +22,65 @@ struct PsapChoice {
   boost::container::static_vector<Candidate, kMaxCandidates> candidates;
   std::string_view located_by;
   std::string_view reason;
+  std::string_view passed_over;      // As `Findings::Causes` has it.
   std::string_view geolocation;      // The Geolocation value that decided, if one did.
   std::optional<Position> position;  // The position that decided, if one did.
 
-  // The best that is known of the caller's place, whether or not it decided.
-  std::string_view document;
-  const Site* site = nullptr;  // Its position may not be `plausible()`.
+  // Where the caller's cell or line is, whether or not it decided. It may not be `plausible()`.
+  const Site* site = nullptr;
   bool site_is_cell = false;
 };
 
 class Locator {
  public:
-  explicit Locator(Context& context) : context_(context) {}
+  Locator(Context& context, RoleKind role)
+      : context_(context),
+        findings_(context),
+        fetches_(context),
+        sources_(context, xml_, fetches_, findings_),
+        lost_(context, xml_, fetches_, findings_, role) {}
 
-  // Tries each source of location in turn. The first that matches a PSAP decides. The result lasts
-  // until the next call. It is null if `lookups` has been given something to fetch first.
-  [[nodiscard]] const PsapChoice* Choose(const Message& request, std::string_view service,
-                                         Lookups& lookups);
+  // The first source that matches a PSAP decides. The result lasts until the next call. It is null
+  // if `lookups` has been given something to wait for first.
+  [[nodiscard]] const PsapChoice* Choose(const Request& request, Lookups& lookups);
+  // Counts how the last choice came about. Call it once for a request.
+  void Count() const {
+    context_.counters.Add(located_);
+    findings_.Count();
+  }
+  // The location object that made the last choice, or else the best that the caller has given.
+  [[nodiscard]] std::optional<LocationObject> CallersObject() {
+    return !object_.content.empty() ? object_ : sources_.CallersObject();
+  }
+
+  void OnOwnFetch(uint64_t key, std::string_view body) { lost_.OnOwnFetch(key, body); }
 
  private:
-  enum class Outcome : uint8_t { kNoMatch, kMatch, kWait };
-  enum class Reporter : uint8_t { kNetwork, kHandset, kLastCell, kSubscription };
-
-  [[nodiscard]] Outcome TryGeolocation(const Message& request);
-  [[nodiscard]] Outcome TrySources(const Message& request);
-  [[nodiscard]] bool MayUseGeolocation(const Message& request) const;
-  [[nodiscard]] Outcome TryValue(const Message& request, const GeolocationValue& value);
-  [[nodiscard]] Outcome TryReference(const GeolocationValue& value);
-  [[nodiscard]] Outcome TryPart(const BodyPart& part, std::string_view name);
-  [[nodiscard]] Outcome TryDocument(std::string_view document, std::string_view name);
-  [[nodiscard]] Outcome TryAccessNetwork(const Message& request, Reporter reporter);
-  [[nodiscard]] Outcome TryIdentifier(std::string_view access_type, const Parameter& parameter);
-  [[nodiscard]] Outcome AskLost(const Place& place);
-  [[nodiscard]] Outcome Settle(bool matched, std::string_view how);
-
-  // The fetched body. Nothing if it has yet to be fetched, and empty if the fetch failed.
-  [[nodiscard]] std::optional<std::string_view> Fetch(FetchRequest request);
-  void PassOver(std::string_view name, std::string_view why, std::optional<Counter> counter);
-  void Conclude();
+  [[nodiscard]] Sources::Verdict Try(const Source& source);
+  // Looks the source up in our own data, and says in `how` what it has matched.
+  [[nodiscard]] bool Match(const Source& source, Writer& how);
+  void Decide(const Source& source, const Place* place, std::string_view how);
+  void AddMapping(const LostMapping& mapping);
+  void AddMatches();
   void AddCandidate(std::string_view uri, const Psap* configured);
+  void Conclude();
 
   Context& context_;
   XmlReader xml_;
-  PidfReader pidf_;
-  LostReader lost_;
-  Scratch decoded_;
-  Scratch question_{8192};
+  Findings findings_;
+  Fetches fetches_;
+  Sources sources_;
+  LostClient lost_;
 
-  // The state of the current call to `Choose`.
-  Lookups* lookups_ = nullptr;
+  // The state of the last call to `Choose`.
   std::string_view service_;
   std::optional<Matcher> matcher_;
   PsapChoice choice_;
+  LocationObject object_;
+  Place site_;
   Counter located_ = Counter::kLocatedByDefault;
-  size_t fetches_ = 0;
-  boost::container::static_vector<const char*, GeolocationValues::static_capacity + 1> tried_parts_;
+  bool is_decided_ = false;
   std::array<char, 512> reason_storage_{};
-  Writer reason_{reason_storage_};
 };
 
 }  // namespace bluelight

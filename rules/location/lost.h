@@ -1,9 +1,7 @@
-// Asks a LoST server which PSAPs serve a place (RFC 5222).
+// The messages by which a LoST server says which PSAPs serve a place (RFC 5222).
 
 #ifndef BLUELIGHT_RULES_LOCATION_LOST_H_
 #define BLUELIGHT_RULES_LOCATION_LOST_H_
-
-#include <boost/container/static_vector.hpp>
 
 #include "rules/base/xml.h"
 #include "rules/config/geometry/place.h"
@@ -11,32 +9,59 @@
 namespace bluelight {
 
 inline constexpr std::string_view kLostType = "application/lost+xml";
+inline constexpr std::string_view kLostNamespace = "urn:ietf:params:xml:ns:lost1";
 
-// `service` is such as "sos.fire".
+// `service` is such as "sos.fire", in lower case.
 void WriteFindService(Writer& out, const Place& place, std::string_view service);
+void WriteGetServiceBoundary(Writer& out, std::string_view key);
+
+struct LostMapping {
+  static constexpr size_t kMaxUris = 7;
+
+  std::string_view uris;     // The SIP and tel URIs in the server's order, a line each.
+  std::string_view service;  // Such as "sos". It may be another than was asked for.
+};
+
+struct LostResponse {
+  enum class Kind : uint8_t {
+    kMapping,
+    kRedirect,
+    kNoSuchService,  // Here, or anywhere. A more general service may still be known.
+    kRefusal,
+  };
+
+  Kind kind = Kind::kRefusal;
+  std::string_view cause;   // Why there is no mapping.
+  std::string_view target;  // Of a redirect.
+  LostMapping mapping;
+  bool is_substituted = false;
+
+  // What a cache needs. `expires` is empty if there are several mappings.
+  std::string_view expires;
+  bool has_boundary = false;
+  std::string_view boundary_key;
+};
 
 class LostReader final : private XmlHandler {
  public:
-  static constexpr size_t kMaxUris = 7;
-
-  // Returns why the response gives no PSAP. Empty if it gives one.
-  [[nodiscard]] std::string_view Read(XmlReader& xml, std::string_view response);
-  // The SIP and tel URIs, in the server's order. They last until the next read.
-  [[nodiscard]] std::span<const std::string_view> uris() const {
-    return {uris_.data(), uris_.size()};
-  }
+  // The views last until the next read.
+  [[nodiscard]] const LostResponse& Read(XmlReader& xml, std::string_view document);
 
  private:
   void OnDocument() override;
   void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override;
   void OnEnd(const XmlName& name, std::string_view text, size_t depth) override;
+  void Refuse(std::string_view element);
 
-  boost::container::static_vector<std::string_view, kMaxUris> uris_;
+  LostResponse response_;
+  std::string_view root_;
+  bool in_mapping_ = false;
+  size_t mappings_ = 0;
+  size_t uri_count_ = 0;
   std::array<char, 2048> uri_storage_{};
-  Writer uri_text_{uri_storage_};
-  std::array<char, 96> refusal_storage_{};
-  Writer refusal_{refusal_storage_};
-  bool is_error_ = false;
+  Writer uris_{uri_storage_};
+  std::array<char, 2048> text_storage_{};
+  Writer texts_{text_storage_};
 };
 
 }  // namespace bluelight

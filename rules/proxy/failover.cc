@@ -4,14 +4,14 @@
 
 namespace bluelight {
 
-void Failover::Resume(Workspace& work, ServerTransaction& transaction, std::string_view fetched) {
+void Failover::Resume(Workspace& work, ServerTransaction& transaction) {
   transaction.CancelTimer();
-  const bool was_fetching = std::exchange(transaction.fetching, false);
+  const bool has_news = std::exchange(transaction.waits_for_lookup, false);
   if (transaction.attempt != ServerTransaction::kNoAttempt) return;
   work.WithOriginal(transaction, [&](const Request& request) {
     RespondIfEnded(request,
-                   was_fetching ? search_.ContinueWith(work, request, transaction, fetched)
-                                : search_.Continue(work, request, transaction),
+                   has_news ? search_.ContinueWithNews(work, request, transaction)
+                            : search_.Continue(work, request, transaction),
                    transaction);
   });
 }
@@ -28,10 +28,11 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
         transaction.stage == Stage::kDetour || role.TriesNextAfter(request, failure);
     if (transaction.stage == Stage::kRedirect) {
       // Whatever a redirect server says is for us, and not for the caller.
+      const bool redirects = failure.status / 100 == 3;
+      if (redirects) search_.KeepResult(work, transaction.awaited_lookup, response, transaction);
       RespondIfEnded(request,
-                     failure.status / 100 == 3
-                         ? search_.ContinueWith(work, request, transaction, response)
-                         : search_.Continue(work, request, transaction),
+                     redirects ? search_.ContinueWithNews(work, request, transaction)
+                               : search_.Continue(work, request, transaction),
                      transaction);
     } else if (!goes_on || search_.Continue(work, request, transaction).has_ended()) {
       const std::optional<Reply> reply = role.Conclude(request, failure);

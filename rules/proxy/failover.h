@@ -37,9 +37,14 @@ class Failover {
   void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
     RespondIfEnded(request, search_.Begin(work, request, transaction, plan), transaction);
   }
-  // Goes on with a request that has been waiting for a DNS answer, or for the fetch that has
-  // brought `fetched`.
-  void Resume(Workspace& work, ServerTransaction& transaction, std::string_view fetched = {});
+  // Goes on with a request whose wait for a DNS answer or a lookup is over.
+  void Resume(Workspace& work, ServerTransaction& transaction);
+  // One of the fetches of a waiting request has ended.
+  void OnFetched(Workspace& work, ServerTransaction& transaction, uint64_t key,
+                 std::string_view body) {
+    search_.KeepResult(work, key, body, transaction);
+    Resume(work, transaction);
+  }
 
   // These two handle a failure of the current attempt of a proceeding transaction. They return true
   // if another attempt or a response of the role's has taken its place. If not, the caller of

@@ -89,13 +89,20 @@ void Proxy::OnUndeliverable(const Message& message, const Flow& flow, Priority s
 }
 
 void Proxy::OnFetched(uint64_t id, std::string_view body) {
-  const std::optional<Priority> priority = layer_.table.PriorityOf(id);
+  const std::optional<FetchOwner> owner = context_.fetches.Take(id);
+  if (!owner) return;
+  if (body.size() > context_.config->location.max_size) body = {};
+  if (owner->transaction == 0) {
+    roles_[owner->role].OnOwnFetch(owner->key, body);
+    return;
+  }
+  const std::optional<Priority> priority = layer_.table.PriorityOf(owner->transaction);
   if (!priority) return;
   const EvictionGuard guard = layer_.table.MakeRoom(*priority, 0);
-  ServerTransaction* waiting = layer_.table.servers.Find(id);
-  if (waiting == nullptr || !waiting->fetching || waiting->finished) return;
-  failover_.Resume(work_, *waiting,
-                   body.size() <= context_.config->location.max_size ? body : std::string_view());
+  ServerTransaction* waiting = layer_.table.servers.Find(owner->transaction);
+  if (waiting != nullptr && waiting->serial == owner->serial && waiting->waits_for_lookup &&
+      !waiting->finished)
+    failover_.OnFetched(work_, *waiting, owner->key, body);
 }
 
 // The timer of a finished transaction opens no record, so it needs no room.

@@ -41,6 +41,8 @@ class Role {
   }
   // A final response to a request that the role sent through `Agent`. Send nothing from here.
   virtual void OnOwnResponse(uint64_t /*id*/, const Message& /*response*/) {}
+  // The end of a fetch that no request waits for. `body` is empty if it has failed.
+  virtual void OnOwnFetch(uint64_t /*key*/, std::string_view /*body*/) {}
   // One of the role's emergency calls has changed its state. Send nothing from here.
   virtual void OnCallChange(const Call& /*call*/) {}
 

@@ -1,7 +1,5 @@
 #include "rules/proxy/target_search.h"
 
-#include <utility>
-
 #include "rules/proxy/responder.h"
 
 namespace bluelight {
@@ -18,10 +16,8 @@ TargetSearch::Result TargetSearch::Continue(Workspace& work, const Request& requ
   return Run(work, request, transaction, plan, Step::kPlanAgain);
 }
 
-TargetSearch::Result TargetSearch::ContinueWith(Workspace& work, const Request& request,
-                                                ServerTransaction& transaction,
-                                                std::string_view result) {
-  KeepResult(work, result, transaction);
+TargetSearch::Result TargetSearch::ContinueWithNews(Workspace& work, const Request& request,
+                                                    ServerTransaction& transaction) {
   Plan plan(work.role_texts.NewWriter());
   return Run(work, request, transaction, plan, Step::kPlanWithNewResult);
 }
@@ -36,25 +32,25 @@ TargetSearch::Result TargetSearch::Run(Workspace& work, const Request& request,
     }
     transaction.stage = plan.stage;
     transaction.awaited_lookup = plan.lookups.awaited;
-    if (plan.lookups.fetch) {
-      if (StartFetch(*plan.lookups.fetch, transaction)) return {Outcome::kWaiting};
-    } else {
-      const bool is_last_stage = plan.stage == Stage::kDelivery;
-      switch (attempts_.TryNext(work, request, plan, transaction)) {
-        case Attempts::Outcome::kSent:
-          return {Outcome::kSent};
-        case Attempts::Outcome::kAwaitsName:
-          WaitUntil(context_.now + kLookAgainAfter, transaction);
-          return {Outcome::kWaiting};
-        case Attempts::Outcome::kNoServer:
-          if (is_last_stage) return {Outcome::kNoServer, kNoNextHop};
-          break;
-        case Attempts::Outcome::kTooLarge:
-          if (is_last_stage) return {Outcome::kTooLarge, kTooLargeToForward};
-          break;
-      }
+    if (plan.lookups.wait_until) {
+      Await(work, plan.lookups, request.role, transaction);
+      return {Outcome::kWaiting};
     }
-    KeepResult(work, {}, transaction);
+    const bool is_last_stage = plan.stage == Stage::kDelivery;
+    switch (attempts_.TryNext(work, request, plan, transaction)) {
+      case Attempts::Outcome::kSent:
+        return {Outcome::kSent};
+      case Attempts::Outcome::kAwaitsName:
+        WaitUntil(context_.now + kLookAgainAfter, transaction);
+        return {Outcome::kWaiting};
+      case Attempts::Outcome::kNoServer:
+        if (is_last_stage) return {Outcome::kNoServer, kNoNextHop};
+        break;
+      case Attempts::Outcome::kTooLarge:
+        if (is_last_stage) return {Outcome::kTooLarge, kTooLargeToForward};
+        break;
+    }
+    KeepResult(work, transaction.awaited_lookup, {}, transaction);
     plan = Plan(work.role_texts.NewWriter());
   }
 }
@@ -63,11 +59,11 @@ std::optional<Reply> TargetSearch::Replan(Workspace& work, const Request& reques
                                           ServerTransaction& transaction, Plan& plan, Step step) {
   ByteStore& store = layer_.table.bytes;
   // A reload may bring new lookups, and they need their time.
-  if (std::exchange(transaction.generation, context_.generation) != context_.generation)
-    transaction.first_fetch.reset();
+  if (transaction.generation != context_.generation) transaction.first_fetch.reset();
   plan.lookups = {store.View(transaction.lookup_results, result_bytes_.data()),
                   transaction.lookup_count};
   plan.lookups.again = step == Step::kPlanAgain;
+  plan.lookups.first_fetch = transaction.first_fetch;
   plan.serial = transaction.serial;
   if (std::optional<Reply> reply = roles_[request.role].Admit(request, plan)) return reply;
   if (step == Step::kPlanWithNewResult) {
@@ -78,16 +74,33 @@ std::optional<Reply> TargetSearch::Replan(Workspace& work, const Request& reques
   return std::nullopt;
 }
 
-bool TargetSearch::StartFetch(FetchRequest fetch, ServerTransaction& transaction) {
-  if (!transaction.first_fetch) transaction.first_fetch = context_.now;
-  const Time deadline = *transaction.first_fetch + fetch.timeout;
-  if (deadline <= context_.now) return false;
-  fetch.id = transaction.key;
-  fetch.timeout = deadline - context_.now;
-  transaction.fetching = true;
-  WaitUntil(deadline, transaction);
+template <typename Write>
+void TargetSearch::Log(Workspace& work, ServerTransaction& transaction, Write write) {
+  ByteStore& store = layer_.table.bytes;
+  Writer log = work.NewWriter();
+  log.Add(Verbatim{store.View(transaction.lookup_results, result_bytes_.data())});
+  write(log);
+  // A log that is shorter than its count ends all lookups, so reloads cannot go on adding to it.
+  if (transaction.lookup_count == UINT8_MAX) log.Clear();
+  store.Assign(transaction.lookup_results, log.text(), transaction.priority);
+  if (transaction.lookup_count != UINT8_MAX) ++transaction.lookup_count;
+}
+
+void TargetSearch::Await(Workspace& work, const Lookups& lookups, RoleKind role,
+                         ServerTransaction& transaction) {
+  transaction.waits_for_lookup = true;
+  WaitUntil(lookups.wait_until.value_or(context_.now), transaction);
+  if (const std::optional<Time> due = lookups.due)
+    Log(work, transaction, [&](Writer& log) { Lookups::NoteBegun(log, lookups.awaited, *due); });
+  if (lookups.fetch == nullptr) return;
+  if (!transaction.first_fetch) {
+    transaction.first_fetch = context_.now;
+    transaction.generation = context_.generation;
+  }
+  FetchRequest fetch = *lookups.fetch;
+  fetch.id = context_.fetches.Add({transaction.key, transaction.serial, lookups.awaited, role},
+                                  fetch.priority);
   context_.host.Fetch(fetch);
-  return true;
 }
 
 void TargetSearch::WaitUntil(Time deadline, ServerTransaction& transaction) {
@@ -96,15 +109,12 @@ void TargetSearch::WaitUntil(Time deadline, ServerTransaction& transaction) {
 }
 
 // A result that there is no room for counts as a failed lookup.
-void TargetSearch::KeepResult(Workspace& work, std::string_view result,
+void TargetSearch::KeepResult(Workspace& work, uint64_t key, std::string_view result,
                               ServerTransaction& transaction) {
-  ByteStore& store = layer_.table.bytes;
-  Writer results = work.NewWriter();
-  results.Add(Verbatim{store.View(transaction.lookup_results, result_bytes_.data())});
-  const bool fits = results.size() + result.size() < kMaxStreamMessageSize - 1024;
-  Lookups::Append(results, transaction.awaited_lookup, fits ? result : std::string_view());
-  store.Assign(transaction.lookup_results, results.text(), transaction.priority);
-  ++transaction.lookup_count;
+  Log(work, transaction, [&](Writer& log) {
+    const bool fits = log.size() + result.size() < kMaxStreamMessageSize - 2048;
+    Lookups::NoteResult(log, key, fits ? result : std::string_view());
+  });
   transaction.tried.in_stage = 0;
 }
 

@@ -12,7 +12,7 @@ class TargetSearch {
  public:
   enum class Outcome : uint8_t {
     kSent,
-    kWaiting,  // For a name or a fetch. The transaction's timer is set.
+    kWaiting,  // For a name or a lookup. The transaction's timer is set.
     // With the outcomes below, the search has ended, and the request is to get `Result::reply`.
     kRoleResponds,
     kNoServer,
@@ -43,10 +43,12 @@ class TargetSearch {
   // Goes on after a failed attempt, or after a wait for a DNS answer.
   [[nodiscard]] Result Continue(Workspace& work, const Request& request,
                                 ServerTransaction& transaction);
-  // The awaited lookup has ended. `result` is empty if it has failed.
-  [[nodiscard]] Result ContinueWith(Workspace& work, const Request& request,
-                                    ServerTransaction& transaction, std::string_view result);
-
+  // Goes on after a result has been kept, or the role's wait is over.
+  [[nodiscard]] Result ContinueWithNews(Workspace& work, const Request& request,
+                                        ServerTransaction& transaction);
+  // A lookup has ended. `result` is empty if it has failed.
+  void KeepResult(Workspace& work, uint64_t key, std::string_view result,
+                  ServerTransaction& transaction);
   void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure) {
     attempts_.OnFailure(work, transaction, failure);
   }
@@ -59,10 +61,12 @@ class TargetSearch {
   // Returns the role's own response, if it has one instead of a plan.
   [[nodiscard]] std::optional<Reply> Replan(Workspace& work, const Request& request,
                                             ServerTransaction& transaction, Plan& plan, Step step);
-  // False if the request has used up its time for fetches.
-  [[nodiscard]] bool StartFetch(FetchRequest fetch, ServerTransaction& transaction);
+  void Await(Workspace& work, const Lookups& lookups, RoleKind role,
+             ServerTransaction& transaction);
   void WaitUntil(Time deadline, ServerTransaction& transaction);
-  void KeepResult(Workspace& work, std::string_view result, ServerTransaction& transaction);
+  // Calls `write` to add to the transaction's log of lookups.
+  template <typename Write>
+  void Log(Workspace& work, ServerTransaction& transaction, Write write);
 
   Context& context_;
   TransactionLayer& layer_;

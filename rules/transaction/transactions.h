@@ -39,7 +39,7 @@ struct ServerTransaction : Record {
   bool cancelled = false;
   bool from_handset = false;
   bool to_handset = false;
-  bool fetching = false;
+  bool waits_for_lookup = false;
   bool response_is_framed = true;  // The kept `response` has Content-Length.
   bool is_excess = false;          // Came through `Lane::kExcess`, and is not yet finished.
   Stage stage = Stage::kDelivery;

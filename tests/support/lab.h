@@ -79,6 +79,7 @@ class Lab : public testing::Test, private Host {
     std::string body;
   };
   std::deque<Fetched> fetches;
+  std::string passed_over;                       // Of the last decision.
   std::map<std::string, std::string> published;  // The LRF's locations, by their secrets.
   std::map<uint16_t, Time> kept_until;           // Connections, by the peer's port.
   bool has_streams = true;
@@ -94,6 +95,9 @@ class Lab : public testing::Test, private Host {
   [[nodiscard]] bool CanFetch() const override { return true; }
   void Fetch(const FetchRequest& request) override {
     fetches.push_back({request.id, std::string(request.url), std::string(request.body)});
+  }
+  void OnDecision(const Decision& decision) override {
+    if (!decision.located_by.empty()) passed_over = decision.passed_over;
   }
   void OnReference(const ReferenceInfo& reference) override;
   [[nodiscard]] std::chrono::sys_seconds CalendarTime() const override {

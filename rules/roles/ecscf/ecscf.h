@@ -16,7 +16,7 @@ class Ecscf final : public StatefulRole {
  public:
   Ecscf(Context& context, Agent& agent, CallTable& calls)
       : context_(context),
-        locator_(context),
+        locator_(context, RoleKind::kEcscf),
         lrf_additions_(context),
         alternative_service_(context),
         notifier_(context, agent, calls) {}
@@ -25,6 +25,7 @@ class Ecscf final : public StatefulRole {
   void OnOwnResponse(uint64_t id, const Message& response) override {
     notifier_.OnResponse(id, response);
   }
+  void OnOwnFetch(uint64_t key, std::string_view body) override { locator_.OnOwnFetch(key, body); }
   void OnCallChange(const Call& call) override { notifier_.OnCallChange(call); }
 
   // planning.cc

@@ -116,15 +116,16 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
 
 // Steps 5 and 6.
 void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
-  const PsapChoice* choice =
-      locator_.Choose(request.message, request.triage.emergency->service, plan.lookups);
+  const PsapChoice* choice = locator_.Choose(request, plan.lookups);
   if (choice == nullptr) return;
+  if (!plan.lookups.again) locator_.Count();
   for (const PsapChoice::Candidate& candidate : choice->candidates)
     AddPsap(request, candidate.uri, candidate.configured, {}, plan);
   MarkLastResort(plan);
   plan.located_by = choice->located_by;
   if (choice->position) plan.position = {choice->position->latitude, choice->position->longitude};
   plan.reason = choice->reason;
+  plan.passed_over = choice->passed_over;
   plan.geolocation = choice->geolocation;
 }
 
@@ -176,7 +177,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
   }
   if (plan.targets.size() != before) return;
   context_.Step("5.11.2 step 6", uri, " cannot be reached from here");
-  if (plan.lookups.is_news()) context_.counters.Add(Counter::kToleratedUnusablePsap);
+  if (!plan.lookups.again) context_.counters.Add(Counter::kToleratedUnusablePsap);
 }
 
 // Steps 1B and 1C. The whole vector is kept, and with it orig-ioi and the access network's charging

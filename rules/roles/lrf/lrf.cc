@@ -10,6 +10,12 @@ constexpr size_t kLargestUdpResponse = 60000;
 constexpr std::string_view kExternalBody =
     "Content-Type: application/pidf+xml\r\nContent-Disposition: render;handling=optional\r\n\r\n";
 
+// The caller's refusal is never turned into a yes (RFC 6442 4.2).
+std::string_view RoutingFor(const Message& request) {
+  const std::string_view own = request.Value(HeaderId::kGeolocationRouting);
+  return own.empty() || EqualsIgnoreCase(own, "yes") ? "yes" : "no";
+}
+
 // RFC 822 5, as RFC 4483 5 wants it.
 void WriteDate(Writer& out, std::chrono::sys_seconds time) {
   using namespace std::chrono;  // NOLINT(google-build-using-namespace): calendar types.
@@ -43,14 +49,15 @@ std::optional<Reply> Lrf::Serve(const Request& request) {
 std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   const LrfConfig& settings = *context_.config->lrf;
   const std::optional<EmergencyMatch>& emergency = request.triage.emergency;
-  const PsapChoice* choice =
-      locator_.Choose(request.message, emergency ? emergency->service : "sos", plan.lookups);
+  const PsapChoice* choice = locator_.Choose(request, plan.lookups);
   if (choice == nullptr) return std::nullopt;
+  locator_.Count();
 
   // Step 4. Only a call for help may use up a number.
   const bool keeps =
       emergency && (!settings.references.empty() || settings.delivery != LocationDelivery::kNone);
-  const std::string_view location = keeps ? LocationOf(*choice) : std::string_view();
+  const std::optional<LocationObject> own = keeps ? locator_.CallersObject() : std::nullopt;
+  const std::string_view location = keeps ? LocationOf(*choice, own) : std::string_view();
   const ReferenceInfo reference =
       (keeps ? references_.Hold(request, location) : std::nullopt).value_or(ReferenceInfo());
   const std::string_view secret =
@@ -63,7 +70,10 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
 
   WriteTerminatingHeader(headers, request.message, context_, plan.serial);  // Step 3.
   Writer embedded = embedded_.NewWriter();
-  EmbedLocation(embedded, request, location, secret);
+  if (settings.delivery == LocationDelivery::kReference && !secret.empty())
+    EmbedReference(embedded, request, secret);
+  if (settings.delivery == LocationDelivery::kValue && !location.empty())
+    EmbedValue(embedded, request, location, own ? own->uri : "");
   const size_t largest =
       request.reply_to.reliable() ? kMaxStreamMessageSize / 2 : kLargestUdpResponse;
   WriteContacts(headers, *choice, reference.number, embedded.overflowed() ? "" : embedded.text(),
@@ -81,13 +91,16 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
                .headers = headers.text(),
                .body = as_body ? kExternalBody : "",
                .located_by = choice->located_by,
-               .reason = choice->reason};
+               .reason = choice->reason,
+               .passed_over = choice->passed_over};
 }
 
-// The caller's own location object, or else one made from where its cell or line is.
-std::string_view Lrf::LocationOf(const PsapChoice& choice) {
+// The caller's own location object, whether or not it may route (5.11.2 note 4). Without one, an
+// object made from where its cell or line is.
+std::string_view Lrf::LocationOf(const PsapChoice& choice,
+                                 const std::optional<LocationObject>& own) {
   Writer out = location_.NewWriter();
-  if (!choice.document.empty() && CopyPidf(xml_, choice.document, out)) return out.text();
+  if (own && CopyPidf(xml_, own->content, out, own->charset)) return out.text();
   out.Clear();
   if (choice.site != nullptr && choice.site->position.plausible())
     WritePidf(out, *choice.site, choice.site_is_cell ? "Cell" : "Wiremap",
@@ -96,24 +109,30 @@ std::string_view Lrf::LocationOf(const PsapChoice& choice) {
 }
 
 // Step 6.
-void Lrf::EmbedLocation(Writer& out, const Request& request, std::string_view location,
-                        std::string_view secret) {
-  const Config& config = *context_.config;
-  if (config.lrf->delivery == LocationDelivery::kReference && !secret.empty()) {
-    out.Add("Geolocation=%3C", Escaped{config.lrf->url}, secret, "%3E&Geolocation-Routing=yes");
-  } else if (config.lrf->delivery == LocationDelivery::kValue && !location.empty()) {
+void Lrf::EmbedReference(Writer& out, const Request& request, std::string_view secret) const {
+  out.Add("Geolocation=%3C", Escaped{context_.config->lrf->url}, secret,
+          "%3E&Geolocation-Routing=", RoutingFor(request.message));
+}
+
+// Step 6. A location that the body has already is not put in twice.
+void Lrf::EmbedValue(Writer& out, const Request& request, std::string_view location,
+                     std::string_view named_as) {
+  own_.Reset(request.message);
+  std::string_view type = request.message.Value(HeaderId::kContentType);
+  std::string_view body = own_.text();
+  std::array<char, 320> storage{};
+  if (named_as.empty()) {
     const uint64_t unique = context_.signer.Hash(context_.identity.instance, request.key);
-    std::array<char, 320> storage{};
-    Writer id(storage);
-    id.Add(Hex{unique}, "@", config.network);
-    const NewPart part = {kPidfType, id.text(), location};
-    own_.Reset(request.message);
+    named_as = Writer(storage).AddPiece("cid:", Hex{unique}, "@", context_.config->network);
+    const NewPart part = {kPidfType, named_as.substr(4), location};
     const JoinedBody joined(own_, {&part, 1}, unique, body_.NewWriter());
-    if (joined.body.empty()) return;
-    out.Add("Geolocation=%3Ccid%3A", Escaped{id.text()},
-            "%3E&Geolocation-Routing=yes&Content-Type=", Escaped{joined.content_type},
-            "&body=", Escaped{joined.body});
+    type = joined.content_type;
+    body = joined.body;
   }
+  if (body.empty()) return;
+  out.Add("Geolocation=%3C", Escaped{named_as},
+          "%3E&Geolocation-Routing=", RoutingFor(request.message), "&Content-Type=", Escaped{type},
+          "&body=", Escaped{body});
 }
 
 // Step 2. The location is embedded in as many Contacts as there is room for.

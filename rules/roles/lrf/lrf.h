@@ -13,10 +13,11 @@ namespace bluelight {
 class Lrf final : public StatefulRole, public LeasedNumbers {
  public:
   Lrf(Context& context, Agent& agent)
-      : context_(context), locator_(context), references_(context, agent) {}
+      : context_(context), locator_(context, RoleKind::kLrf), references_(context, agent) {}
 
   std::optional<Reply> Serve(const Request& request) override;
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+  void OnOwnFetch(uint64_t key, std::string_view body) override { locator_.OnOwnFetch(key, body); }
 
   void RunTimers(Priority priority, size_t /*budget*/) override {
     if (priority == Priority::kEmergency) references_.RunTimers();
@@ -34,18 +35,21 @@ class Lrf final : public StatefulRole, public LeasedNumbers {
   }
 
  private:
-  [[nodiscard]] std::string_view LocationOf(const PsapChoice& choice);
+  [[nodiscard]] std::string_view LocationOf(const PsapChoice& choice,
+                                            const std::optional<LocationObject>& own);
   void WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,
                      std::string_view embedded_location, size_t room) const;
-  void EmbedLocation(Writer& out, const Request& request, std::string_view location,
-                     std::string_view secret);
+  void EmbedReference(Writer& out, const Request& request, std::string_view secret) const;
+  // `named_as` is the URI by which the request names that location in its own body, or empty.
+  void EmbedValue(Writer& out, const Request& request, std::string_view location,
+                  std::string_view named_as);
 
   Context& context_;
   Locator locator_;
   References references_;
   XmlReader xml_;
   BodyDecoder own_;
-  Scratch location_{16384};
+  Scratch location_{65536};
   Scratch body_;
   Scratch embedded_;
   Scratch headers_;

@@ -1,7 +1,9 @@
 // TS 24.229 5.11.2 steps 5 and 6; RFC 6442, RFC 6753, RFC 5222.
 
 #include <absl/strings/escaping.h>
+#include <absl/strings/str_replace.h>
 
+#include "tests/support/compressed.h"
 #include "tests/support/routing_lab.h"
 
 namespace bluelight {
@@ -9,6 +11,7 @@ namespace {
 
 const std::string kInSquare = PidfAt("48.2 16.4");
 const std::string kLis = "Geolocation: <https://lis.op.example/l/1>";
+const std::string kOtherLis = "Geolocation: <https://a.lis.example/2>";
 
 class LocationSources : public RoutingLab {
  public:
@@ -31,10 +34,6 @@ class LocationSources : public RoutingLab {
   }
   static Draft Access(const std::string& value) {
     return {.headers = {"P-Access-Network-Info: " + value}};
-  }
-  static std::string Mapping(const std::string& inside) {
-    return "<findServiceResponse xmlns='urn:ietf:params:xml:ns:lost1'>" + inside +
-           "</findServiceResponse>";
   }
 };
 
@@ -85,7 +84,7 @@ TEST_F(LocationSources, ALocationThatNothingPointsToOnlyBeatsTheDefault) {
 TEST_F(LocationSources, EachFailureFallsToTheNextSourceAndIsCountedOnce) {
   core.Request(kEcscf, Located(kInSquare.substr(0, 200),
                                {"Geolocation: <cid:loc@ue.example>, <sip:lis@op.example>", kLis,
-                                kLis, kNorthCell}));
+                                kLis, kOtherLis, kNorthCell}));
   Serve("");
   Serve("<html>");
   EXPECT_THAT(Refused(), ElementsAre("cell", "default"));
@@ -129,10 +128,11 @@ TEST_F(LocationSources, OnlyListedServersAreAsked) {
 }
 
 TEST_F(LocationSources, ASlowServerDelaysOnlyThatCallAndOnlyUntilTheDeadline) {
-  core.Request(kEcscf, {.headers = {kLis, kLis, kLis, kNorthCell}});
+  core.Request(kEcscf, {.headers = {kLis, kOtherLis, kNorthCell}});
   EXPECT_THAT(core.Drain(), ElementsAre("100"));
   EXPECT_EQ(FirstFor(Located(kInSquare)), "square");
   Advance(500ms);
+  ASSERT_THAT(fetches, SizeIs(2));
   Serve("");
   Advance(290ms);
   EXPECT_THAT(north.inbox, IsEmpty());
@@ -186,51 +186,102 @@ TEST_F(LocationSources, TheMostSpecificCivicRuleComesFirst) {
   EXPECT_THAT(tried("<A1>BY</A1><PC>80331</PC>"), ElementsAre("default"));
 }
 
-// RFC 5222 8.
-TEST_F(LocationSources, LostIsAskedFirstAndItsUrisAreTriedInOrder) {
-  StartWith("lost = 'https://ecrf.op.example/lost'");
-  Draft draft = Located(Presence(Holding(Civic("<country>AT</country><RD>A &amp; B</RD>"))));
-  draft.uri = "urn:service:sos.fire.forest";
-  core.Request(kEcscf, draft);
-  EXPECT_THAT(fetches.at(0).body,
-              testing::AllOf(HasSubstr("<RD>A &amp; B</RD>"),
-                             HasSubstr("<service>urn:service:sos.fire.forest</service>")));
-  Serve(Mapping(
-      "<mapping><uri>xmpp:a@b</uri><uri>tel:+15555550199</uri><uri>sip:a@203.0.113.21?Evil=1</"
-      "uri><uri>sip:192.0.2.1:5070</uri><uri> sip:b@203.0.113.21 </uri></mapping>"));
-  EXPECT_THAT(Refused(), ElementsAre("a", "b", "default"));
-  EXPECT_EQ(Count(Counter::kToleratedUnusablePsap), 2);
-}
-
-TEST_F(LocationSources, WhenLostFailsTheBoundariesDecide) {
-  StartWith("lost = 'https://ecrf.op.example/lost'");
-  for (const std::string& answer :
-       Lines{"", "junk", "<errors><notFound/></errors>", "<redirect target='x'/>", Mapping(""),
-             Mapping("<mapping><uri>sip:a@203.0.113.21</uri></"
-                     "mapping><warnings><defaultMappingReturned/></warnings>")}) {
-    core.Request(kEcscf, Located(kInSquare));
-    EXPECT_THAT(fetches.at(0).body, HasSubstr("<pos>48.200000 16.400000</pos>"));
-    Serve(answer);
-    EXPECT_THAT(Refused(), ElementsAre("square", "default")) << answer;
-  }
-  EXPECT_EQ(Count(Counter::kToleratedFetchFailure), 6);
-}
-
 TEST_F(LocationSources, APartIsReadOnceHoweverOftenItIsNamed) {
   core.Request(kEcscf,
                Located("<broken", {"Geolocation: <cid:loc@ue.example>, <cid:loc%40ue.example>"}));
   EXPECT_EQ(Count(Counter::kToleratedBadLocation), 1);
 }
 
-TEST_F(LocationSources, AServerThatHangsLeavesTimeForLost) {
-  Start({.routing = "cell_files = 'cells.csv'",
-         .tables = "[location]\nservers = 'lis.op.example'\nlost = 'https://ecrf.op.example/lost'",
-         .files = {{"cells.csv", "cell,lat,lon\n001-01-0A1B,48.2,16.4"}}});
-  core.Request(kEcscf, {.headers = {kLis, kLis, kNorthCell}});
+TEST_F(LocationSources, AReferenceThatIsOverdueStillCountsUntilTheDeadline) {
+  core.Request(kEcscf, {.headers = {kLis, kOtherLis, kNorthCell}});
   Advance(700ms);
-  fetches.pop_front();
-  Serve(Mapping("<mapping><uri>sip:a@203.0.113.21</uri></mapping>"));
-  EXPECT_THAT(Refused(), ElementsAre("a", "default"));
+  Serve(kInSquare);
+  EXPECT_THAT(Refused(), ElementsAre("square", "default"));
+  EXPECT_EQ(last_invite["Geolocation"],
+            "<https://lis.op.example/l/1>;used-for-routing, <https://a.lis.example/2>");
+}
+
+TEST_F(LocationSources, APartIsFoundByAnyUriThatIsItsContentId) {
+  Draft draft = Located(kInSquare, {"Geolocation: <sip:caller@op.example>", kNorthCell});
+  draft.body = absl::StrReplaceAll(draft.body, {{"loc@ue.example", "sip:caller@op.example"}});
+  EXPECT_EQ(FirstFor(draft), "square");
+}
+
+// RFC 3261 20.12; RFC 7303 3.2.
+TEST_F(LocationSources, ACompressedBodyOrPartIsReadAndLeavesAsItCame) {
+  for (const auto& [coding, format] : {std::pair("gzip", 31), {"Deflate", 15}, {"deflate", -15}}) {
+    Draft draft = Located(kInSquare, {kNorthCell, std::string("e: identity, ") + coding});
+    draft.body = Deflated(draft.body, format);
+    EXPECT_EQ(FirstFor(draft), "square") << coding << format;
+    EXPECT_EQ(last_invite.body(), draft.body);
+  }
+  const auto with_part = [this](const std::string& rest) {
+    return FirstFor(
+        {.headers = {"Geolocation: <cid:a>", "Content-Type: multipart/mixed;boundary=part",
+                     kNorthCell},
+         .body = Multipart({"Content-ID: <a>\r\nContent-Type: application/pidf+xml" + rest})});
+  };
+  EXPECT_EQ(with_part("\r\nContent-Encoding: gzip\r\n\r\n" + Deflated(kInSquare)), "square");
+  EXPECT_EQ(
+      with_part(";charset=\"IBM850\"\r\n\r\n" +
+                Presence(Holding(Civic("<country>DE</country><A1>BY</A1><A3>M\x81nchen</A3>")))),
+      "city");
+  EXPECT_EQ(FirstFor(Compressed(Located(kInSquare + std::string(300000, ' '), {kNorthCell}))),
+            "cell");
+  EXPECT_EQ(Count(Counter::kToleratedBadLocation), 1);
+}
+
+TEST_F(LocationSources, APositionVaguerThanFiveKilometresRanksBelowTheCell) {
+  const auto within = [](const std::string& metres) {
+    return Presence(Holding(CircleAt("48.2 16.4", metres)));
+  };
+  EXPECT_EQ(FirstFor(Located(within("5000"), {kNorthCell})), "square");
+  EXPECT_EQ(passed_over, "");
+  const Draft vague = Located(within("900000"), {kNorthCell});
+  EXPECT_EQ(FirstFor(vague), "cell");
+  EXPECT_EQ(last_invite["Geolocation"] + last_invite.body(), "<cid:loc@ue.example>" + vague.body);
+  EXPECT_EQ(passed_over, "vague_position");
+
+  // It still beats a cell that matches nothing, and the subscriber's home.
+  EXPECT_EQ(FirstFor(Located(within("5001"),
+                             {kSouthCell, "P-Access-Network-Info: ADSL;location-info=\"home 7\""})),
+            "square");
+  EXPECT_EQ(passed_over, "unmatched_location");
+  EXPECT_EQ(Count(Counter::kToleratedVaguePosition), 1);
+
+  core.Request(kEcscf, {.headers = {kLis, kNorthCell}});
+  Serve(within("5001"));
+  EXPECT_THAT(Refused(), ElementsAre("cell", "default"));
+  EXPECT_EQ(FirstFor(Located(
+                Presence(Holding(CircleAt("48.2 16.4", "5001") + Civic("<country>DE</country>"))),
+                {kNorthCell})),
+            "country");
+}
+
+// 47 CFR 9.10(s); RFC 7459 5.4.
+TEST_F(LocationSources, TheLimitOfUncertaintyHoldsAtItsConfidence) {
+  StartWith("max_uncertainty = 165\nconfidence = 90");
+  const auto psap = [this](const std::string& metres, const std::string& percent) {
+    return FirstFor(Located(Presence(Holding("<con:confidence pdf='normal'>" + percent +
+                                             "</con:confidence>" + CircleAt("48.2 16.4", metres))),
+                            {kNorthCell}));
+  };
+  EXPECT_EQ(psap("165", "90") + psap("166", "90"), "squarecell");
+  EXPECT_EQ(psap("185", "95") + psap("120", "68"), "squarecell");
+}
+
+TEST_F(LocationSources, AnOldPositionRanksBelowTheCellOnlyIfALimitIsSet) {
+  const auto from = [](const std::string& time) {
+    return Located(absl::StrReplaceAll(
+                       kInSquare, {{"</tuple>", "<timestamp>" + time + "</timestamp></tuple>"}}),
+                   {kNorthCell});
+  };
+  EXPECT_EQ(FirstFor(from("2019-01-01T00:00:00Z")), "square");
+  StartWith("max_position_age = '5m'");
+  EXPECT_EQ(FirstFor(from("2029-12-31T23:55:00Z")), "square");
+  EXPECT_EQ(FirstFor(Located(kInSquare, {kNorthCell})), "square");
+  EXPECT_EQ(FirstFor(from("2030-01-01T00:54:59+01:00")), "cell");
+  EXPECT_EQ(passed_over, "old_location");
 }
 
 }  // namespace
