@@ -3,6 +3,7 @@ rules_tests += {
     'boundaries_test.cc',
     'cell_areas_test.cc',
     'cell_routing_test.cc',
+    'lost_test.cc',
     'pidf_test.cc',
     'sources_test.cc',
   ),
