@@ -25,6 +25,7 @@ struct CallNote {
     std::string_view located_by;
     std::string_view charging;  // The value of P-Charging-Vector.
     std::string_view identity;  // The caller's URI.
+    std::string_view passed_over;
   };
 
   Kind kind = Kind::kDecision;

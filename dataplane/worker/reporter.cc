@@ -42,7 +42,8 @@ void Reporter::OnDecision(const Decision& decision, Time now) {
          .next_hop = decision.next_hop,
          .located_by = decision.located_by,
          .charging = decision.charging,
-         .identity = caller.uri.text},
+         .identity = caller.uri.text,
+         .passed_over = decision.passed_over},
         now);
 }
 

@@ -103,7 +103,7 @@ class Reporter {
   Tallies tallies_;
   bool traced_ = false;
   bool noted_ = false;
-  Scratch note_{8192};
+  Scratch note_{12288};
 };
 
 }  // namespace bluelight

@@ -46,6 +46,7 @@ Json ToJson(const Decision& decision) {
           {"action", ActionOf(decision)},
           {"next_hop", TextOrNull(decision.next_hop)},
           {"located_by", TextOrNull(decision.located_by)},
+          {"passed_over", ListOfWords(decision.passed_over)},
           {"status", decision.status != 0 ? Json(decision.status) : Json()},
           {"reason", decision.reason}};
 }

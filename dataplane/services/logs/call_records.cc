@@ -75,6 +75,7 @@ void CallRecords::Learn(Call& call, const CallNote& note, const Texts& texts, Ti
                                    {texts.method, &call.method},
                                    {texts.service, &call.service},
                                    {texts.located_by, &call.located_by},
+                                   {texts.passed_over, &call.passed_over},
                                    {texts.identity, &call.identity}}) {
     if (!text.empty() && (kept->empty() || (knows_better && text != "lrf"))) *kept = text;
   }
@@ -128,6 +129,7 @@ std::string CallRecords::Line(const Call& call, const CallLogConfig& settings) {
                {"answered", Timestamp(call.answered, offset)},
                {"ended", Timestamp(call.ended, offset)},
                {"located_by", TextOrNull(call.located_by)},
+               {"passed_over", ListOfWords(call.passed_over)},
                {"psaps_tried", psaps},
                {"attempts", attempts},
                {"status", outermost->status != 0 ? Json(outermost->status) : Json()},

@@ -51,6 +51,7 @@ class CallRecords {
     std::string method;
     std::string service;
     std::string located_by;
+    std::string passed_over;
     std::string identity;
     std::string icid;
     std::string orig_ioi;

@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_LOGS_JSON_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_LOGS_JSON_H_
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 #include <string>
 
@@ -18,6 +19,16 @@ using Json = nlohmann::ordered_json;
 // Null for an empty text.
 [[nodiscard]] inline Json TextOrNull(std::string_view text) {
   return text.empty() ? Json() : Json(text);
+}
+
+[[nodiscard]] inline Json ListOfWords(std::string_view text) {
+  Json list = Json::array();
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find(' '));
+    text.remove_prefix(std::min(word.size() + 1, text.size()));
+    list.push_back(word);
+  }
+  return list;
 }
 
 }  // namespace bluelight
