@@ -19,7 +19,9 @@ void Reporter::OnReceived(RoleKind role, const Message& message, const Triage& t
 }
 
 void Reporter::OnDecision(const Decision& decision, Time now) {
-  if (decision.service.empty() || !logs_calls()) return;
+  if (decision.service.empty() || !logs_calls() ||
+      StartsWithIgnoreCase(decision.service, kTestPrefix))
+    return;
   const Message& request = *decision.request;
   Address caller;
   if (!request.ReadFirst(HeaderId::kPAssertedIdentity, caller) ||

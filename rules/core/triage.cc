@@ -119,8 +119,9 @@ void TriageInitial(const Config& config, const Signer& signer, const Message& me
     triage.emergency = config.emergency.Match(message.start().target);
     triage.watches_dialogs = method == Method::kSubscribe && role.notifies_of_dialogs &&
                              !triage.emergency && SubscribesToDialogs(signer, message, steering);
-    urgent = (role.faces_handsets || trusted) && (triage.emergency || triage.watches_dialogs ||
-                                                  (role.is_registrar && IsPsapCallback(message)));
+    urgent = (role.faces_handsets || trusted) &&
+             (triage.calls_for_help() || triage.watches_dialogs ||
+              (role.is_registrar && !triage.emergency && IsPsapCallback(message)));
   }
 
   if (triage.has_path) {

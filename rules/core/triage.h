@@ -26,6 +26,7 @@ struct Triage {
     return lane == Lane::kEmergency || lane == Lane::kExcess ? Priority::kEmergency
                                                              : Priority::kOrdinary;
   }
+  [[nodiscard]] bool calls_for_help() const { return emergency && !emergency->is_test; }
 
   Lane lane = Lane::kNew;
   uint8_t worker = 0;

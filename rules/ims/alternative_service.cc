@@ -6,6 +6,9 @@ namespace bluelight {
 
 Reply AlternativeService::Make(const Request& request, Counter counter, std::string_view reason,
                                const AlternativeOptions& options) {
+  // A 380 would have the handset place a real emergency call.
+  if (request.triage.emergency && request.triage.emergency->is_test)
+    return {counter == Counter::kRefusedByPolicy ? uint16_t{403} : uint16_t{480}, counter, reason};
   const Config& config = *context_.config;
   Writer headers(headers_);
   headers.Add("P-Asserted-Identity: <");

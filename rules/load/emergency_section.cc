@@ -70,6 +70,10 @@ void ReadEmergency(Section& root, Config& config) {
     numbers->Warn("this list replaces the default, and has neither 112 nor 911");
   }
 
+  bool test_calls = false;
+  section.Read("test_calls", test_calls);
+  if (test_calls) config.emergency.AllowTestCalls();
+
   for (const Setting& item : section.Items("refused_methods")) {
     const std::string method = absl::AsciiStrToUpper(item.String().value_or(""));
     if (method == "ACK" || method == "CANCEL" || method == "BYE") {

@@ -69,7 +69,11 @@ void EmergencyIdentifiers::AddNumber(std::string digits, ServiceId service, bool
 
 std::optional<EmergencyMatch> EmergencyIdentifiers::Match(std::string_view request_uri) const {
   if (StartsWithIgnoreCase(request_uri, kServiceUrnPrefix)) {
-    return MatchUrn(request_uri.substr(kServiceUrnPrefix.size()), false);
+    const std::string_view name = request_uri.substr(kServiceUrnPrefix.size());
+    if (!allows_tests_ || !StartsWithIgnoreCase(name, kTestPrefix)) return MatchUrn(name, false);
+    const std::string_view tested = name.substr(kTestPrefix.size());
+    if (!IsEmergencyService(tested)) return std::nullopt;
+    return EmergencyMatch{.service = tested, .is_test = true};
   }
   if (StartsWithIgnoreCase(request_uri, "tel:")) return MatchNumber(request_uri.substr(4));
   const bool secure = StartsWithIgnoreCase(request_uri, "sips:");

@@ -16,6 +16,7 @@ using ServiceId = uint8_t;
 inline constexpr ServiceId kSos = 0;
 
 inline constexpr std::string_view kServiceUrnPrefix = "urn:service:";
+inline constexpr std::string_view kTestPrefix = "test.";
 
 struct EmergencyMatch {
   enum class Form : uint8_t {
@@ -24,8 +25,17 @@ struct EmergencyMatch {
     kNumber,
   };
 
+  // As the Request-URI has it, such as "test.sos.fire".
+  [[nodiscard]] std::string_view full_service() const {
+    const size_t before = is_test ? kTestPrefix.size() : 0;
+    return {service.data() - before, service.size() + before};
+  }
+
   std::string_view service;  // Such as "sos.fire", in the letter case it was sent in.
   Form form = Form::kUrn;
+  // It is `urn:service:test.` and that service (RFC 6881 15): routed like a call for help, but
+  // none.
+  bool is_test = false;
 };
 
 // Whether `service` is `ancestor` or one of its sub-services, in any letter case.
@@ -42,6 +52,7 @@ class EmergencyIdentifiers {
   // `service` is in lower case. Nothing if there are too many.
   [[nodiscard]] std::optional<ServiceId> AddService(std::string_view service);
   void AddNumber(std::string digits, ServiceId service, bool local);
+  void AllowTestCalls() { allows_tests_ = true; }
 
   // Works on the text, so that a call with a broken parameter or host is still recognised.
   [[nodiscard]] std::optional<EmergencyMatch> Match(std::string_view request_uri) const;
@@ -67,6 +78,7 @@ class EmergencyIdentifiers {
 
   std::vector<std::string> services_ = {"sos"};
   std::vector<Number> numbers_;
+  bool allows_tests_ = false;
 };
 
 }  // namespace bluelight

@@ -176,7 +176,8 @@ void Ecscf::EditResponse(const CallContext& call, Editor& editor) {
   StoreCharging(call, editor.message());
   ChargeResponse(context_, call.role_data.charging_vector, editor);
   RestoreCaller(call.role_data.hidden_from, editor);
-  if (editor.message().start().status < 300) AssertEmergencyNumber(call.traits.service, editor);
+  if (editor.message().start().status < 300 && call.priority == Priority::kEmergency)
+    AssertEmergencyNumber(call.traits.service, editor);
 }
 
 // 5.11.1. A caller that first asks for privacy in mid-call is hidden in that message. The EATF sees

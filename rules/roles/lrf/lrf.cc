@@ -48,18 +48,19 @@ std::optional<Reply> Lrf::Serve(const Request& request) {
 // 5.12.2.
 std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   const LrfConfig& settings = *context_.config->lrf;
-  const std::optional<EmergencyMatch>& emergency = request.triage.emergency;
   const PsapChoice* choice = locator_.Choose(request, plan.lookups);
   if (choice == nullptr) return std::nullopt;
   locator_.Count();
 
   // Step 4. Only a call for help may use up a number.
-  const bool keeps =
-      emergency && (!settings.references.empty() || settings.delivery != LocationDelivery::kNone);
+  const bool keeps = request.triage.emergency &&
+                     (!settings.references.empty() || settings.delivery != LocationDelivery::kNone);
   const std::optional<LocationObject> own = keeps ? locator_.CallersObject() : std::nullopt;
   const std::string_view location = keeps ? LocationOf(*choice, own) : std::string_view();
   const ReferenceInfo reference =
-      (keeps ? references_.Hold(request, location) : std::nullopt).value_or(ReferenceInfo());
+      (keeps && request.triage.calls_for_help() ? references_.Hold(request, location)
+                                                : std::nullopt)
+          .value_or(ReferenceInfo());
   const std::string_view secret =
       reference.location.empty() ? std::string_view() : reference.secret;
   Writer headers = headers_.NewWriter();

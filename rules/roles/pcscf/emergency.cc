@@ -8,7 +8,7 @@
 namespace bluelight {
 
 std::optional<Reply> EmergencyProcedure::Admit(const Request& request, Plan& plan) {
-  const std::string_view service = request.triage.emergency->service;
+  const std::string_view service = request.triage.emergency->full_service();
   context.Step("5.2.10.1", request.message.start().target,
                " is an emergency identifier, for service ", service);
   const Binding* binding = FindBinding(request);
@@ -74,7 +74,7 @@ void EmergencyProcedure::EditAttempt(const Request& request, const Plan& plan, c
   } else {
     context.Step("5.2.10.2 step 3", "the caller is not registered, so no identity is asserted");
   }
-  parts.AddEmergencyPriority(editor);
+  if (request.is_emergency()) parts.AddEmergencyPriority(editor);
 }
 
 // A registered handset that dialled a number may not know that this is an emergency call, and so

@@ -7,6 +7,7 @@ rules_tests += {
     'identity_test.cc',
     'next_hop_test.cc',
     'sessions_test.cc',
+    'special_calls_test.cc',
     'use_of_lrf_test.cc',
   ),
 }
