@@ -36,6 +36,9 @@ struct EndedStream {
   Time when{};
 };
 
+// The first byte of what one engine posts to another says who is to get the rest.
+enum class PostTopic : char { kRoles, kProxy };
+
 class Host {
  public:
   virtual ~Host() = default;

@@ -75,7 +75,11 @@ void Engine::OnFetched(uint64_t id, std::string_view body, Time now) {
 
 void Engine::OnPost(std::string_view bytes, Time now) {
   parts_->context.now = now;
-  for (const auto& role : parts_->roles.all()) role->OnPost(bytes);
+  if (bytes.starts_with(static_cast<char>(PostTopic::kProxy))) {
+    parts_->proxy.OnPost(bytes.substr(1));
+  } else if (!bytes.empty()) {
+    for (const auto& role : parts_->roles.all()) role->OnPost(bytes.substr(1));
+  }
 }
 
 size_t Engine::Release(RoleKind role, std::string_view call_id, Time now) {

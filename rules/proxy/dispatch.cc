@@ -115,6 +115,7 @@ void Dispatch::ForwardInitial(Workspace& work, const Request& request, Plan& pla
   transaction->initial = true;
   transaction->to_handset = plan.traits.has(CallTraits::kCalleeIsHandset);
   transaction->serial = plan.serial;
+  transaction->first_pass = plan.first_pass;
   transaction->role_data.Assign(layer_.table.bytes, plan.role_data, work.scratch, request.priority);
   transaction->call = call_key;
   if (MakesDialog(request.method)) {

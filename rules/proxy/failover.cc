@@ -24,8 +24,9 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
   return work.WithOriginal(transaction, [&](const Request& request) {
     Role& role = roles_[request.role];
     ClientTransaction* failed = layer_.client.Current(transaction);
-    const bool goes_on =
-        transaction.stage == Stage::kDetour || role.TriesNextAfter(request, failure);
+    const bool goes_on = transaction.stage == Stage::kDetour
+                             ? !transaction.second_pass_failed || !failure.has_response()
+                             : role.TriesNextAfter(request, failure);
     if (transaction.stage == Stage::kRedirect) {
       // Whatever a redirect server says is for us, and not for the caller.
       const bool redirects = failure.status / 100 == 3;
@@ -36,8 +37,13 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
                      transaction);
     } else if (!goes_on || search_.Continue(work, request, transaction).has_ended()) {
       const std::optional<Reply> reply = role.Conclude(request, failure);
-      if (!reply) return false;
+      if (!reply) {
+        if (failure.has_response()) detours_.NoteFailure(transaction);
+        return false;
+      }
       End(request, *reply, transaction);
+    } else {
+      detours_.NoteProgress(transaction);
     }
     if (failed != nullptr) layer_.client.Abandon(*failed);
     return true;
@@ -46,7 +52,10 @@ bool Failover::Recover(Workspace& work, ServerTransaction& transaction, Failure 
 
 void Failover::RespondIfEnded(const Request& request, const TargetSearch::Result& result,
                               ServerTransaction& transaction) {
-  if (!result.has_ended()) return;
+  if (!result.has_ended()) {
+    detours_.NoteProgress(transaction);
+    return;
+  }
   Reply reply = *result.reply;
   // The request may have had 100 Trying, so it can no longer be dropped silently.
   if (reply.is_drop()) reply = {403, reply.counter, reply.cause};
@@ -58,6 +67,7 @@ void Failover::RespondIfEnded(const Request& request, const TargetSearch::Result
 
 void Failover::End(const Request& request, const Reply& reply, ServerTransaction& transaction) {
   transaction.attempt = ServerTransaction::kNoAttempt;
+  detours_.NoteFailure(transaction);
   responder_.Report(request, reply);
   responder_.Fail(request, reply, transaction);
 }
@@ -68,7 +78,9 @@ bool Failover::OnNoResponse(Workspace& work, ServerTransaction& transaction, NoR
   const bool recovered = Recover(
       work, transaction, {unreachable ? Failure::Cause::kUnreachable : Failure::Cause::kTimeout});
   if ((recovered || is_final) && !unreachable) context_.counters.Add(Counter::kTimeout);
+  if (!recovered && !is_final) detours_.NoteProgress(transaction);
   if (recovered || !is_final) return recovered;
+  detours_.NoteFailure(transaction);
   const Reply reply = transaction.cancelled ? Reply{487}
                       : unreachable         ? Reply{500, {}, "the next hop cannot be reached"}
                                             : Reply{408, {}, "the next hop is silent"};

@@ -4,6 +4,7 @@
 #ifndef BLUELIGHT_RULES_PROXY_FAILOVER_H_
 #define BLUELIGHT_RULES_PROXY_FAILOVER_H_
 
+#include "rules/proxy/detours.h"
 #include "rules/proxy/dialog_router.h"
 #include "rules/proxy/target_search.h"
 
@@ -31,7 +32,8 @@ class Failover {
         roles_(roles),
         responder_(responder),
         router_(router),
-        search_(layer, calls, roles, guard) {}
+        search_(layer, calls, roles, guard),
+        detours_(layer) {}
 
   // Makes the first attempt of an initial request that its role has admitted with that plan.
   void Begin(Workspace& work, const Request& request, ServerTransaction& transaction, Plan& plan) {
@@ -58,6 +60,8 @@ class Failover {
   [[nodiscard]] std::optional<SilentServer> OnTransportError(Workspace& work,
                                                              ClientTransaction& client);
 
+  [[nodiscard]] Detours& detours() { return detours_; }
+
  private:
   // A copy of what `OnNoResponse` needs of a client transaction, whose record may be gone by then.
   struct Attempt {
@@ -81,6 +85,7 @@ class Failover {
   Responder& responder_;
   DialogRouter& router_;
   TargetSearch search_;
+  Detours detours_;
 };
 
 }  // namespace bluelight

@@ -3,6 +3,7 @@ rules_sources += {
     'admission.cc',
     'attempts.cc',
     'calls.cc',
+    'detours.cc',
     'dialog_matcher.cc',
     'dialog_router.cc',
     'dialog_tracker.cc',

@@ -51,6 +51,7 @@ struct Plan {
   Stage stage = Stage::kDelivery;
   CallTraits traits;
   RoleData role_data;
+  FirstPass first_pass;        // Of a request that is back from an EATF.
   bool has_additions = false;  // `Role::AddOptional` is to be called.
   bool keeps_history = false;  // It is to be told of the earlier attempts.
 

@@ -28,6 +28,7 @@ class Proxy {
   void Shed(const Message& message, const Triage& triage, const Flow& source);
   void OnUndeliverable(const Message& message, const Flow& flow, Priority sent_as);
   void OnFetched(uint64_t id, std::string_view body);
+  void OnPost(std::string_view bytes) { failover_.detours().OnPost(bytes); }
   size_t ReleaseCalls(RoleKind role, std::string_view call_id) {
     return release_.ReleaseCalls(work_, role, call_id);
   }

@@ -35,6 +35,12 @@ struct Additions {
   bool headers : 1 = false;
 };
 
+// The server transaction that has sent a request to an EATF.
+struct FirstPass {
+  uint64_t transaction = 0;  // Its key, or 0 if there is none.
+  uint8_t worker = 0;
+};
+
 // What the current targets are for. If all targets of `kDetour` or `kRedirect` fail, that counts as
 // a lookup with an empty result, and the role is asked for new targets.
 enum class Stage : uint8_t {

@@ -199,7 +199,8 @@ void ClientSide::OnProvisional(ClientTransaction& client, uint16_t status) {
   }
   const SignOfLife sign = client.sign_of_life;
   if (sign == SignOfLife::kTryingThenRinging && is_first && !client.orphan)
-    client.timeout_at = context_.now + client.timeout_after_trying;
+    client.timeout_at = std::max(client.prolonged ? client.timeout_at : Time(),
+                                 context_.now + client.timeout_after_trying);
   if (status > 100 ? sign != SignOfLife::kFinalResponse
                    : sign == SignOfLife::kAnyResponse && !client.rang) {
     const TimerConfig& timers = context_.config->timers;
@@ -211,6 +212,14 @@ void ClientSide::OnProvisional(ClientTransaction& client, uint16_t status) {
   }
   Reschedule(client);
   if (client.cancel_wanted) Cancel(client);
+}
+
+void ClientSide::Prolong(ClientTransaction& client, Time until) {
+  if (client.state == State::kCompleted || client.cancel_sent || until == Time::max()) return;
+  client.prolonged = true;
+  client.timeout_at = std::max(client.timeout_at, until + client.timeout);
+  client.give_up = std::max(client.give_up, until + client.timeout);
+  Reschedule(client);
 }
 
 void ClientSide::Acknowledge(ClientTransaction& client, const Message& failure) {

@@ -63,6 +63,8 @@ class ClientSide {
   // False if the response is a repeat. The client transaction may be gone afterwards.
   [[nodiscard]] bool OnResponse(ClientTransaction& client, const Message& response);
   [[nodiscard]] Verdict OnTimer(ClientTransaction& client);
+  // The server cannot ring before `until`, so its timeouts count from then.
+  void Prolong(ClientTransaction& client, Time until);
 
   // Cancels an INVITE now, or as soon as it has had a provisional response. `cause` is the CANCEL
   // that we received, if any.

@@ -40,8 +40,9 @@ struct ServerTransaction : Record {
   bool from_handset = false;
   bool to_handset = false;
   bool waits_for_lookup = false;
-  bool response_is_framed = true;  // The kept `response` has Content-Length.
-  bool is_excess = false;          // Came through `Lane::kExcess`, and is not yet finished.
+  bool second_pass_failed = false;  // The request has come back from its EATF, and found no PSAP.
+  bool response_is_framed = true;   // The kept `response` has Content-Length.
+  bool is_excess = false;           // Came through `Lane::kExcess`, and is not yet finished.
   Stage stage = Stage::kDelivery;
   uint8_t lookup_count = 0;
   Additions added;                       // To the current attempt.
@@ -59,6 +60,7 @@ struct ServerTransaction : Record {
   uint64_t awaited_lookup = 0;  // The key of the lookup in progress.
   TriedTargets tried;
   AttemptHistory history;
+  FirstPass first_pass;
   uint64_t serial = 0;
   uint64_t call = 0;  // The key of its call record, or 0.
   std::optional<Time> first_fetch;
@@ -88,6 +90,7 @@ struct ClientTransaction : Record, Linked<ByPeer> {
   bool to_handset = false;
   SignOfLife sign_of_life = SignOfLife::kAnyResponse;
   bool rang = false;  // It has had a provisional response that counts.
+  bool prolonged = false;
   bool is_probe = false;
   bool orphan = false;  // No server transaction waits for it: we made it, or abandoned it.
   bool cancel_wanted = false;

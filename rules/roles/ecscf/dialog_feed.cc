@@ -42,10 +42,12 @@ void DialogFeed::Publish(std::string_view element) {
 void DialogFeed::Post(size_t worker, Heading heading, std::string_view elements) {
   heading.sender = context_.identity.worker;
   Writer bytes = packet_.NewWriter();
-  bytes.Add(Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}},
+  constexpr auto kTopic = static_cast<char>(PostTopic::kRoles);
+  bytes.Add(Verbatim{{&kTopic, 1}},
+            Verbatim{{reinterpret_cast<const char*>(&heading), sizeof heading}},
             Verbatim{elements});
   if (worker == context_.identity.worker) {
-    OnPost(bytes.text());
+    OnPost(bytes.text().substr(1));
   } else {
     context_.host.Post(static_cast<uint8_t>(worker), bytes.text());
   }

@@ -16,6 +16,7 @@ class Ecscf final : public StatefulRole {
  public:
   Ecscf(Context& context, Agent& agent, CallTable& calls)
       : context_(context),
+        calls_(calls),
         locator_(context, RoleKind::kEcscf),
         lrf_additions_(context),
         alternative_service_(context),
@@ -53,6 +54,7 @@ class Ecscf final : public StatefulRole {
  private:
   // The user part of the URI by which a call comes back from the EATF (5.11.2 note 1).
   static constexpr std::string_view kReturnUser = "from-eatf";
+  static constexpr std::string_view kFirstPassParameter = "pass";
 
   [[nodiscard]] const EcscfConfig& settings() const { return *context_.config->ecscf; }
 
@@ -61,6 +63,7 @@ class Ecscf final : public StatefulRole {
   [[nodiscard]] bool PlanByLrf(const Request& request, Plan& plan);
   void PlanByLocation(const Request& request, Plan& plan);
   [[nodiscard]] bool IsBackFromEatf(const Request& request) const;
+  [[nodiscard]] FirstPass FirstPassOf(const Request& request) const;
   void AddPsap(const Request& request, std::string_view uri, const Psap* configured,
                std::string_view embedded_headers, Plan& plan) const;
   void AddDefault(const Request& request, Plan& plan) const;
@@ -73,6 +76,7 @@ class Ecscf final : public StatefulRole {
   void AssertEmergencyNumber(ServiceId service, Editor& editor) const;
 
   Context& context_;
+  CallTable& calls_;
   Locator locator_;
   LrfAdditions lrf_additions_;
   PrivacyService privacy_;

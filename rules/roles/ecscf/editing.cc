@@ -61,7 +61,8 @@ void Ecscf::EditAttempt(const Request& request, const Plan& plan, const Target& 
     if (to_eatf) {
       editor.AddHeader(HeaderId::kRoute, "<sip:", kReturnUser, "@",
                        context_.config->listeners[next.listener].HostPort(next.transport),
-                       TransportParameter(next.transport), ";lr>");
+                       TransportParameter(next.transport), ";", kFirstPassParameter, "=",
+                       Hex{request.key}, ".", context_.identity.worker, ";lr>");
     }
     context_.Step(to_eatf ? "5.11.2 step 1a" : "5.11.2 step 1D", target.uri,
                   " becomes the top Route");

@@ -34,7 +34,10 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
   }
   plan.traits.service = context_.config->emergency.Nearest(request.triage.emergency->service);
   plan.traits.flags = PrivacyAskedFor(request.message, settings());
-  if (IsBackFromEatf(request)) plan.traits.flags |= CallTraits::kBackFromDetour;
+  if (IsBackFromEatf(request)) {
+    plan.traits.flags |= CallTraits::kBackFromDetour;
+    if (!plan.lookups.again) plan.first_pass = FirstPassOf(request);
+  }
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
   if (plan.stage == Stage::kDelivery) {
     plan.keeps_history = settings().history_info;
@@ -57,6 +60,23 @@ bool Ecscf::IsBackFromEatf(const Request& request) const {
                              [&sender](const NextHop& eatf) { return eatf.endpoint == sender; });
 }
 
+// Our Route entry names it. If the EATF has dropped that, it may have kept the Call-ID.
+FirstPass Ecscf::FirstPassOf(const Request& request) const {
+  for (ValueReader<Address> route(request.message, HeaderId::kRoute); route.Next();) {
+    if (!route.well_formed() || route.value().uri.user != kReturnUser) continue;
+    const std::string_view link = ValueOf(route.value().uri.parameters, kFirstPassParameter);
+    if (const size_t dot = link.find('.'); dot != std::string_view::npos) {
+      return {HexNumber(link.substr(0, dot)),
+              static_cast<uint8_t>(ParseDecimal(link.substr(dot + 1), UINT8_MAX).value_or(0))};
+    }
+  }
+  const Call* first = calls_.FindNewest({EvictionClass::kActiveEmergency}, [&](const Call& call) {
+    return call.call_id == request.triage.call && call.role == request.role &&
+           !call.traits.has(CallTraits::kBackFromDetour);
+  });
+  return {first != nullptr ? first->transaction : 0, context_.identity.worker};
+}
+
 // Step 1. The EATF only lets the call survive a handover, so one that fails is passed over.
 bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
   if (settings().eatf.empty() || request.method != Method::kInvite ||
@@ -71,7 +91,8 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
   for (const NextHop& eatf : settings().eatf) {
     Target& target = plan.targets.emplace_back(Target::At(eatf, settings().eatf_timeout));
     target.sign_of_life = SignOfLife::kTryingThenRinging;
-    // Time for the call to come back, to pass a silent PSAP, and to ring at the next.
+    // Time for the call to come back, to pass a silent PSAP, and to ring at the next. It is given
+    // more once it has come back (proxy/detours.h).
     target.timeout_after_trying = settings().eatf_timeout + 2 * settings().psap_timeout;
     target.flags = CallTraits::kCalleeIsHelper;
   }

@@ -93,12 +93,24 @@ class Eatf : public EcscfLab {
  public:
   void SetUp() override { Start({.ecscf = "eatf = 'sip:192.0.2.31'\ncpc = true"}); }
   const Draft call = {.headers = kChargingHeaders + Lines{kNorthCell, kWithImei, kCallerIdentity}};
+
+  // The EATF sends the call back, with only those of its headers.
+  Sip SendBack(const Lines& kept, bool keeps_route = true) {
+    Sip out = Routed(hop, call);
+    hop.Reply(out, 100);
+    hop.Request(kEcscf,
+                {.headers = out.Copy(kept + Lines{"P-Access-Network-Info"}) +
+                            Lines{keeps_route ? "Route: " + out.All("Route")[1] : "Route:"}});
+    return out;
+  }
 };
 
 // Step 1.
 TEST_F(Eatf, ACallWithAnImeiMakesTheDetourAndThenCarriesOn) {
   const Sip out = Routed(hop, call);
-  EXPECT_EQ(out["Route"], "<sip:192.0.2.31;lr>, <sip:from-eatf@192.0.2.1:5070;lr>");
+  EXPECT_THAT(out.All("Route"),
+              ElementsAre("<sip:192.0.2.31;lr>",
+                          testing::MatchesRegex("<sip:from-eatf@192.0.2.1:5070;pass=[^;]*;lr>")));
   EXPECT_EQ(out["P-Charging-Vector"],
             R"(icid-value=c1;eps-info="a;b";orig-ioi="Type 3op.example")");
   EXPECT_EQ(out["P-Asserted-Identity"], "<tel:+15555550142;cpc=emergency>");
@@ -146,6 +158,40 @@ TEST_F(Eatf, TheCallGoesOnWithoutAnEatfThatFails) {
   north.Expect("INVITE");
   hop.Expect("CANCEL");
   EXPECT_EQ(Count(Counter::kToleratedEatfFailure), 3);
+}
+
+// 5.11.3. An EATF that is a back-to-back user agent gives the call another Call-ID.
+TEST_F(Eatf, TheLastFailureOfThePsapsIsFinalAndNotTheEatfs) {
+  for (const bool keeps_route : {true, false}) {
+    const Sip out = SendBack(keeps_route ? Lines() : Lines{"Call-ID"}, keeps_route);
+    north.Reply(north.Expect("INVITE"), 603);
+    hop.Reply(out, 603);
+    EXPECT_THAT(core.Drain(), ElementsAre("100", "603"));
+    DrainAll();
+  }
+  const Sip out = SendBack({});
+  north.Reply(north.Expect("INVITE"), 486);
+  fallback.Reply(fallback.Expect("INVITE"), 486);
+  hop.Reply(out, 486);
+  EXPECT_THAT(core.Drain() + north.Drain(), ElementsAre("100", "486", "ACK"));
+  EXPECT_EQ(Count(Counter::kToleratedEatfFailure), 0);
+}
+
+TEST_F(Eatf, TheDefaultPsapHasAllOfTimerBBehindIt) {
+  const Sip out = SendBack({});
+  Advance(4010ms);
+  const Sip invite = fallback.Expect("INVITE");
+  fallback.Reply(invite, 100);
+  north.Drain();
+  Advance(31s);
+  fallback.Reply(invite, 200);
+  hop.Reply(out, 200);
+  EXPECT_THAT(core.Drain() + north.Drain(), ElementsAre("100", "200"));
+}
+
+TEST_F(Eatf, OneThatFailsAfterItHasSentTheCallBackIsStillPassedOver) {
+  hop.Reply(SendBack({}), 500);
+  EXPECT_THAT(north.Drain(), ElementsAre("INVITE", "INVITE"));
 }
 
 }  // namespace
