@@ -116,8 +116,12 @@ struct EcscfConfig {
 enum class LocationDelivery : uint8_t { kNone, kReference, kExternalBody, kValue };
 
 struct LrfConfig {
-  std::vector<std::string> references;
+  std::vector<std::string> references;  // Of all pools.
+  std::vector<uint32_t> pool_of;        // For each reference. Pool 0 is that of all PSAPs.
+  uint32_t pool_count = 1;
   Duration lifetime = std::chrono::hours(1);
+  Duration guard_time = std::chrono::minutes(10);
+  std::vector<Subnet> location_clients;  // Who may ask for a location by its number.
   LocationDelivery delivery = LocationDelivery::kNone;
   std::optional<Endpoint> http_listen;
   bool https = false;

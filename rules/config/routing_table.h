@@ -29,6 +29,7 @@ struct Psap {
 
   NextHop hop;  // A PSAP in the PSTN has only `uri`, a tel URI.
   bool via_ibcf = false;
+  uint32_t pool = 0;  // Of its reference numbers.
 };
 
 struct CellKey {

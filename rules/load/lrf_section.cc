@@ -1,83 +1,19 @@
-#include <absl/container/flat_hash_set.h>
-#include <absl/strings/numbers.h>
-#include <absl/strings/str_format.h>
+#include <algorithm>
 
+#include "rules/load/reference_reader.h"
 #include "rules/load/sections.h"
-#include "rules/sip/identities.h"
 
 namespace bluelight {
 namespace {
-
-constexpr size_t kMaxReferences = 100'000;
-constexpr size_t kDeviceDigits = 7;
-
-// "tel:+12025550100..0199" stands for a hundred numbers. Empty if the range is malformed.
-std::vector<std::string> Expand(const std::string& text) {
-  const size_t dots = text.find("..");
-  if (dots == std::string::npos) return {text};
-  const std::string last = text.substr(dots + 2);
-  const size_t stem = dots - std::min(last.size(), dots);
-  const std::optional<uint32_t> from = ParseDecimal(text.substr(stem, dots - stem));
-  const std::optional<uint32_t> to = ParseDecimal(last);
-  std::vector<std::string> numbers;
-  if (!from || !to || *to - *from >= kMaxReferences) return numbers;
-  for (uint64_t number = *from; number <= *to; ++number) {
-    numbers.push_back(absl::StrFormat("%s%0*d", text.substr(0, stem), last.size(), number));
-  }
-  return numbers;
-}
-
-std::string DigitsOf(std::string_view number) {
-  std::string digits;
-  std::ranges::copy_if(number, std::back_inserter(digits), IsDigit);
-  return digits;
-}
-
-// Whether a reference number could be taken for a non-dialable callback number (5.12.2 step 4). The
-// E-CSCF may be another process, so North America's form is always avoided.
-bool LooksNonDialable(const std::string& digits, const Config& config) {
-  const auto begins = [&digits](const std::string& prefix) {
-    return digits.starts_with(prefix) && digits.size() == prefix.size() + kDeviceDigits;
-  };
-  return begins("911") || begins("1911") ||
-         (config.ecscf && config.ecscf->callback_prefix &&
-          begins(DigitsOf(*config.ecscf->callback_prefix)));
-}
-
-void ReadReferences(Section& section, const Config& config, std::vector<std::string>& references) {
-  absl::flat_hash_set<std::string> seen;
-  for (const Setting& item : section.Items("references")) {
-    const std::optional<std::string> text = item.String();
-    if (!text) continue;
-    const std::vector<std::string> range = Expand(*text);
-    std::string error = range.empty() ? R"(is not a range, such as "tel:+12025550100..199")" : "";
-    for (const std::string& reference : range) {
-      Uri uri;
-      if (!Parse(reference, uri) || (!uri.is_sip() && uri.scheme != Scheme::kTel) ||
-          !uri.headers.empty() || reference.size() > 200) {
-        error = R"(is not a tel or SIP URI, such as "tel:+12025550100")";
-        break;
-      }
-      const std::string digits = DigitsOf(TelephoneNumber(uri));
-      if (LooksNonDialable(digits, config))
-        error = "could be taken for a non-dialable callback number";
-      if (!seen.insert(digits.empty() ? reference : digits).second) error = "repeats " + reference;
-      if (references.size() == kMaxReferences)
-        error = absl::StrFormat("makes more than %d", kMaxReferences);
-      if (!error.empty()) break;
-      references.push_back(reference);
-    }
-    if (!error.empty()) item.Error('"' + *text + "\" " + error);
-  }
-}
 
 void ReadLocationServer(Section& section, LrfConfig& lrf) {
   const bool needed = lrf.delivery == LocationDelivery::kReference ||
                       lrf.delivery == LocationDelivery::kExternalBody;
   const std::optional<Setting> listen =
-      needed ? section.Require("http_listen",
-                               R"(where PSAPs fetch locations, such as "192.0.2.1:8443")")
-             : section.Find("http_listen");
+      needed || !lrf.location_clients.empty()
+          ? section.Require("http_listen",
+                            R"(where PSAPs fetch locations, such as "192.0.2.1:8443")")
+          : section.Find("http_listen");
   if (listen) {
     lrf.http_listen =
         listen->Parsed([](const std::string& text) { return Endpoint::Parse(text, 0); },
@@ -108,8 +44,11 @@ void ReadLocationServer(Section& section, LrfConfig& lrf) {
 
 LrfConfig ReadLrf(Section& section, const Config& config) {
   LrfConfig lrf;
-  ReadReferences(section, config, lrf.references);
+  ReferenceReader(config, lrf).Read(section.Items("references"), 0);
   section.Read("lifetime", lrf.lifetime);
+  lrf.guard_time = std::min(lrf.guard_time, lrf.lifetime);
+  section.Read("guard_time", lrf.guard_time);
+  lrf.location_clients = ReadSubnets(section, "location_clients");
   section.Read("location", lrf.delivery,
                {{"none", LocationDelivery::kNone},
                 {"reference", LocationDelivery::kReference},

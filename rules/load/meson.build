@@ -10,6 +10,7 @@ rules_sources += {
     'location_section.cc',
     'lrf_section.cc',
     'operations_sections.cc',
+    'reference_reader.cc',
     'reload.cc',
     'role_sections.cc',
     'routing_section.cc',

@@ -20,7 +20,7 @@ std::string NeedsRestart(const NodeConfig& running, const NodeConfig& next) {
   };
   const auto lrf = [](const NodeConfig& config) {
     const LrfConfig own = config.lrf.value_or(LrfConfig());
-    return std::tuple(own.references, own.http_listen, own.https);
+    return std::tuple(own.references, own.pool_of, own.http_listen, own.https);
   };
   const auto threads = [](const NodeConfig& config) {
     const DataplaneConfig& dataplane = config.dataplane;

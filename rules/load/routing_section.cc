@@ -1,3 +1,4 @@
+#include "rules/load/reference_reader.h"
 #include "rules/load/sections.h"
 #include "rules/load/tables.h"
 
@@ -47,7 +48,20 @@ void ReadBoundary(const Setting& item, const Assignment& owner, RoutingBuilder& 
   if (const std::optional<NamedFile> file = item.TextFile()) ReadBoundaries(*file, owner, builder);
 }
 
-void ReadPsap(const Setting& setting, RoutingBuilder& builder) {
+// A node without an LRF may share its file with one that has.
+void ReadPool(const Setting& list, Psap& psap, Config& config,
+              std::optional<ReferenceReader>& numbers) {
+  if (!config.lrf) {
+    list.Warn("only an LRF hands out reference numbers, and this node has none");
+    return;
+  }
+  if (psap.pool == 0) psap.pool = config.lrf->pool_count++;
+  if (!numbers) numbers.emplace(config, *config.lrf);
+  numbers->Read(list.Items(), psap.pool);
+}
+
+void ReadPsap(const Setting& setting, RoutingBuilder& builder, Config& config,
+              std::optional<ReferenceReader>& numbers) {
   Section section(setting);
   const std::optional<Setting> uri =
       section.Require("uri", R"(the PSAP's URI, such as "sip:north@192.0.2.21")");
@@ -62,8 +76,12 @@ void ReadPsap(const Setting& setting, RoutingBuilder& builder) {
   if (given) builder.Name(*given, *psap, services, name->origin());
   const std::string known_as = given.value_or(text.value_or(""));
 
-  // A PSAP with a name gets its places from the routing files.
-  bool has_place = name.has_value();
+  const std::optional<Setting> references = section.Find("references");
+  if (references && psap) ReadPool(*references, config.routing.psaps[*psap], config, numbers);
+
+  // A PSAP with a name gets its places from the routing files. One that is listed only for its
+  // numbers gets them from there or from LoST.
+  bool has_place = name || (references && services.empty());
   for (const auto& [key, read] : {std::pair("cells", &ReadCell),
                                   {"lines", ReadLine},
                                   {"civic", ReadCivicRule},
@@ -93,7 +111,8 @@ void ReadRouting(Section& root, Config& config) {
   if (const std::optional<std::string> uri = fallback ? fallback->String() : std::nullopt)
     builder.AddPsap(*uri, via_ibcf, fallback->origin());
 
-  for (const Setting& psap : section.Items("psap")) ReadPsap(psap, builder);
+  std::optional<ReferenceReader> numbers;
+  for (const Setting& psap : section.Items("psap")) ReadPsap(psap, builder, config, numbers);
   for (const Setting& item : section.Items("boundary_files")) {
     if (const std::optional<NamedFile> file = item.TextFile())
       ReadBoundaries(*file, std::nullopt, builder);

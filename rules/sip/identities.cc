@@ -1,5 +1,8 @@
 #include "rules/sip/identities.h"
 
+#include <algorithm>
+#include <iterator>
+
 namespace bluelight {
 namespace {
 
@@ -27,6 +30,17 @@ std::string_view TelephoneNumber(const Uri& uri) {
       uri.is_sip() ? FindParameter(uri.parameters, "user") : std::nullopt;
   if (!user || !EqualsIgnoreCase(user->value, "phone")) return {};
   return uri.user.substr(0, uri.user.find(';'));
+}
+
+std::string NumberKey(std::string_view text) {
+  std::string_view number = text;
+  if (text.find(':') != std::string_view::npos) {
+    Uri uri;
+    number = Parse(text, uri) ? TelephoneNumber(uri) : std::string_view();
+  }
+  std::string digits;
+  std::ranges::copy_if(number, std::back_inserter(digits), IsDigit);
+  return digits.empty() ? std::string(text) : digits;
 }
 
 bool SameIdentity(const Uri& a, const Uri& b) {

@@ -4,6 +4,7 @@
 #define BLUELIGHT_RULES_SIP_IDENTITIES_H_
 
 #include <array>
+#include <string>
 
 #include "parser/editor.h"
 
@@ -15,6 +16,10 @@ namespace bluelight {
 // Compares by user, host and port (RFC 3261 19.1.4), or by the digits of a global number
 // (RFC 3966 4).
 [[nodiscard]] bool SameIdentity(const Uri& a, const Uri& b);
+
+// What is the same in every spelling of a reference number: the digits of a telephone number, with
+// or without its URI, and else the text itself.
+[[nodiscard]] std::string NumberKey(std::string_view text);
 
 // The identities of one registration, as a P-Associated-URI value.
 class IdentitySet {
