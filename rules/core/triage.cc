@@ -149,9 +149,10 @@ bool ReadBranchToken(const Signer& signer, const Message& message, uint64_t call
 }
 
 uint64_t HashOfQuoted(const Signer& signer, std::string_view value) {
-  std::array<char, 1024> storage;
-  Writer plain(storage);
   value = StripQuotes(value);
+  if (value.find('\\') == std::string_view::npos) return signer.HashText(value);
+  std::array<char, kMaxDatagramSize> storage;
+  Writer plain(storage);
   for (size_t at = 0; at < value.size(); ++at) {
     if (value[at] == '\\') ++at;
     plain.Add(value.substr(at, 1));
