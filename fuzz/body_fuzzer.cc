@@ -65,7 +65,7 @@ void CheckDocument(std::string_view document) {
   const size_t vertices = readers.boundary.ReadRings(readers.xml, document, room);
   Require(!IsWithin({91, 0}, std::span(room).first(vertices)), "a boundary is on the earth",
           document);
-  static_cast<void>(CountDialogs(readers.xml, document, "call"));
+  static_cast<void>(ReadDialogInfo(readers.xml, document, "call"));
 }
 
 }  // namespace

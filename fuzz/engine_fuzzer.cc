@@ -217,7 +217,7 @@ class Player final : public Host {
       const NumberLease lease = {
           static_cast<uint32_t>(step.Number() % config_->lrf->references.size()),
           now_ + IntervalIn(step)};
-      if (engine_->LeaseNumbers({&lease, 1}, now_) > 1)
+      if (engine_->LeaseNumbers({&lease, 1}, now_) > 1 && config_->lrf->pool_count == 1)
         Require(engine_->GiveBackNumber().has_value(), "a free number can be given back");
     }
   }

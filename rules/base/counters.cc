@@ -181,6 +181,8 @@ constexpr auto kCounters = std::to_array<CounterInfo>({
      "Reference numbers taken back because their call ended"},
     {Counter::kReferenceExpired, "reference_expired",
      "Reference numbers taken back because their time was up"},
+    {Counter::kReferenceReclaimed, "reference_reclaimed",
+     "Numbers that went to another caller within their guard time, because none was free"},
     {Counter::kSessionExpired, "session_expired",
      "Calls forgotten because their session timer ran out"},
     {Counter::kCallReleased, "call_released", "Calls that the operator has ended"},

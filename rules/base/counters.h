@@ -114,6 +114,7 @@ enum class Counter : uint8_t {
   kReferenceGiven,
   kReferenceFreed,
   kReferenceExpired,
+  kReferenceReclaimed,
   kSessionExpired,
   kCallReleased,
   kReloadDone,

@@ -28,6 +28,13 @@ struct NumberLease {
   Time until{};
 };
 
+// The leased numbers of one pool.
+struct NumberStock {
+  Time supplied_until{};  // Set by the host: until then a call may expect more within moments.
+  size_t free = 0;        // This and the next are set by the engine.
+  size_t awaited = 0;     // By calls that found none.
+};
+
 // An established connection that has ended, by a reset, a FIN or a timeout.
 struct EndedStream {
   Flow flow;

@@ -158,9 +158,14 @@ size_t Engine::LeaseNumbers(std::span<const NumberLease> leases, Time now) {
   return numbers != nullptr ? numbers->LeaseNumbers(leases) : 0;
 }
 
-std::optional<uint32_t> Engine::GiveBackNumber() {
+void Engine::CompareStocks(std::span<NumberStock> stocks, Time now) {
+  parts_->context.now = now;
+  if (LeasedNumbers* numbers = parts_->roles.numbers()) numbers->CompareStocks(stocks);
+}
+
+std::optional<uint32_t> Engine::GiveBackNumber(uint32_t pool) {
   LeasedNumbers* numbers = parts_->roles.numbers();
-  return numbers != nullptr ? numbers->GiveBackNumber() : std::nullopt;
+  return numbers != nullptr ? numbers->GiveBackNumber(pool) : std::nullopt;
 }
 
 Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page) {

@@ -89,8 +89,10 @@ class Engine {
   Page ShareAll(RoleKind role, Page page, Time now);
   // Returns how many numbers the LRF could now hand out.
   size_t LeaseNumbers(std::span<const NumberLease> leases, Time now);
-  // Ends the lease of the number that has been free for longest.
-  [[nodiscard]] std::optional<uint32_t> GiveBackNumber();
+  // `stocks` has an entry for each pool.
+  void CompareStocks(std::span<NumberStock> stocks, Time now);
+  // Ends the lease of the number of that pool which has been free for longest.
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool = 0);
 
   // These return the next page.
   Page ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page = {});

@@ -24,26 +24,48 @@ void WriteParty(Writer& out, std::string_view side, const Address& party) {
           "</identity></", side, ">");
 }
 
-class DialogCounter final : public XmlHandler {
- public:
-  explicit DialogCounter(std::string_view call_id) : call_id_(call_id) {}
+// XML cannot hold every byte that a Call-ID may have, and a notifier may shorten a long one. So
+// only the visible ASCII characters at the start are compared.
+bool IsSameCallId(std::string_view reported, std::string_view own) {
+  const bool may_be_shortened = own.size() > kLongestText / 4;
+  const auto take = [](std::string_view& text) {
+    while (!text.empty() && (text[0] <= ' ' || text[0] > '~')) text.remove_prefix(1);
+    const char next = text.empty() ? '\0' : text[0];
+    text.remove_prefix(text.empty() ? 0 : 1);
+    return next;
+  };
+  for (size_t compared = 0;; ++compared) {
+    const char next = take(reported);
+    if (next != take(own)) return next == '\0' && may_be_shortened && compared != 0;
+    if (next == '\0') return true;
+  }
+}
 
-  void OnDocument() override { counts = {}; }
+class DialogInfoReader final : public XmlHandler {
+ public:
+  explicit DialogInfoReader(std::string_view call_id) : call_id_(call_id) {}
+
+  void OnDocument() override { report = {}; }
   void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override {
-    if (depth == 1)
-      is_ours_ = name.local == "dialog" &&
-                 (attributes["call-id"].empty() || attributes["call-id"] == call_id_);
+    if (depth == 0) report.is_partial = attributes["state"] == "partial";
+    if (depth != 1) return;
+    const std::string_view call_id = attributes["call-id"];
+    is_ours_ = name.local == "dialog" && (call_id.empty() || IsSameCallId(call_id, call_id_));
+    id_ = std::hash<std::string_view>()(attributes["id"]);
   }
   void OnEnd(const XmlName& name, std::string_view text, size_t depth) override {
-    if (depth == 2 && is_ours_ && name.local == "state")
-      ++(EqualsIgnoreCase(Trim(text), "terminated") ? counts.terminated : counts.alive);
+    if (depth != 2 || !is_ours_ || name.local != "state") return;
+    DialogReport::Ids& ids =
+        EqualsIgnoreCase(Trim(text), "terminated") ? report.terminated : report.alive;
+    if (ids.size() < ids.capacity()) ids.push_back(id_);
   }
 
-  DialogCounts counts;
+  DialogReport report;
 
  private:
   std::string_view call_id_;
   bool is_ours_ = false;
+  uint64_t id_ = 0;
 };
 
 }  // namespace
@@ -72,9 +94,9 @@ void WriteDialogInfo(Writer& out, std::string_view entity, uint32_t version, boo
   out.Add(">\n", Verbatim{elements}, "</dialog-info>\n");
 }
 
-DialogCounts CountDialogs(XmlReader& xml, std::string_view document, std::string_view call_id) {
-  DialogCounter counter(call_id);
-  return xml.Read(document, counter).empty() ? counter.counts : DialogCounts();
+DialogReport ReadDialogInfo(XmlReader& xml, std::string_view document, std::string_view call_id) {
+  DialogInfoReader reader(call_id);
+  return xml.Read(document, reader).empty() ? reader.report : DialogReport{.is_partial = true};
 }
 
 }  // namespace bluelight

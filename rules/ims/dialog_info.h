@@ -3,6 +3,8 @@
 #ifndef BLUELIGHT_RULES_IMS_DIALOG_INFO_H_
 #define BLUELIGHT_RULES_IMS_DIALOG_INFO_H_
 
+#include <boost/container/static_vector.hpp>
+
 #include "parser/writer.h"
 #include "rules/base/xml.h"
 #include "rules/core/reports.h"
@@ -18,15 +20,18 @@ void WriteDialogElement(Writer& out, uint64_t id, const CallInfo& call);
 void WriteDialogInfo(Writer& out, std::string_view entity, uint32_t version, bool is_full,
                      std::string_view elements);
 
-struct DialogCounts {
-  size_t alive = 0;
-  size_t terminated = 0;
+struct DialogReport {
+  using Ids = boost::container::static_vector<uint64_t, 8>;  // Hashes. Any more are left out.
+
+  bool is_partial = false;  // Dialogs that have not changed are not in it.
+  Ids alive;
+  Ids terminated;
 };
 
-// Counts the dialogs that have that Call-ID, or name none. Both counts are 0 if the document cannot
+// The dialogs that have that Call-ID, or name none. It is empty and partial if the document cannot
 // be read.
-[[nodiscard]] DialogCounts CountDialogs(XmlReader& xml, std::string_view document,
-                                        std::string_view call_id);
+[[nodiscard]] DialogReport ReadDialogInfo(XmlReader& xml, std::string_view document,
+                                          std::string_view call_id);
 
 }  // namespace bluelight
 

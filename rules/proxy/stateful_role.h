@@ -28,7 +28,8 @@ class LeasedNumbers {
  public:
   virtual ~LeasedNumbers() = default;
   virtual size_t LeaseNumbers(std::span<const NumberLease> leases) = 0;
-  [[nodiscard]] virtual std::optional<uint32_t> GiveBackNumber() = 0;
+  virtual void CompareStocks(std::span<NumberStock> stocks) = 0;
+  [[nodiscard]] virtual std::optional<uint32_t> GiveBackNumber(uint32_t pool) = 0;
 };
 
 class StatefulRole : public Role {

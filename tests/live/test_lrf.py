@@ -30,6 +30,7 @@ tls = { certificate = "node.pem", key = "node.key" }
 listen = "127.0.0.4"
 references = "tel:+12025550100"
 location = "reference"
+guard_time = "200ms"
 http_listen = "127.0.0.1:8443"
 https = true
 [routing]

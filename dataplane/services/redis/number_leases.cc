@@ -3,6 +3,7 @@
 #include <absl/strings/str_cat.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "dataplane/base/clock.h"
 #include "rules/load/node_config.h"
@@ -11,6 +12,8 @@ namespace bluelight {
 namespace {
 
 constexpr size_t kLeasesAtOnce = 256;
+// The stocks are looked at twice a second, as long as Redis answers.
+constexpr Duration kPromisedFor = std::chrono::seconds(1);
 
 // KEYS[1] is the epoch. KEYS[2] exists while the epoch is too young for new claims.
 constexpr std::string_view kClaimScript = R"(
@@ -40,9 +43,16 @@ NumberLeases::NumberLeases(const LiveConfig& live, EngineVisitor visit)
   if (config->lrf) {
     for (const std::string& number : config->lrf->references)
       keys_.push_back(prefix_ + ":number:" + number);
+    supplies_.resize(config->lrf->pool_count);
+    for (uint32_t index = 0; index < keys_.size(); ++index)
+      supplies_[config->lrf->pool_of[index]].numbers.push_back(index);
   }
-  const size_t pool = keys_.size();
-  stock_ = std::clamp<size_t>(std::max(pool / 8, std::min<size_t>(pool / 2, 4)), 1, kLeasesAtOnce);
+  for (Supply& supply : supplies_) {
+    const size_t size = supply.numbers.size();
+    supply.stock = std::min(
+        {std::max({size / 8, std::min<size_t>(size / 2, 4), size_t{1}}), size, kLeasesAtOnce});
+  }
+  stocks_.resize(supplies_.size());
   const auto [first, second] = NewIdentity(*config).instance;
   owner_ = absl::StrCat(absl::Hex(first), absl::Hex(second));
 }
@@ -64,10 +74,13 @@ std::vector<NumberLease> NumberLeases::Claim(Redis& redis, const std::vector<uin
   return leases;
 }
 
-std::optional<size_t> NumberLeases::Tell(const std::vector<NumberLease>& leases) {
-  std::optional<size_t> free;
-  visit_(0, [&](Engine& engine, Time now) { free = engine.LeaseNumbers(leases, now); });
-  return free;
+bool NumberLeases::Tell(const std::vector<NumberLease>& leases) {
+  return visit_(0, [&](Engine& engine, Time now) {
+    for (size_t pool = 0; pool < stocks_.size(); ++pool)
+      stocks_[pool].supplied_until = supplies_[pool].is_exhausted ? Time() : now + kPromisedFor;
+    engine.LeaseNumbers(leases, now);
+    engine.CompareStocks(stocks_, now);
+  });
 }
 
 void NumberLeases::Renew(Redis& redis) {
@@ -90,34 +103,50 @@ void NumberLeases::Renew(Redis& redis) {
 }
 
 void NumberLeases::Restock(Redis& redis, const std::string& epoch) {
-  const std::optional<size_t> free = keys_.empty() ? std::nullopt : Tell({});
+  if (keys_.empty() || !Tell({})) return;
   // A killed node's stock is lost until its leases end. One that keeps dying must not take all.
-  const size_t stock =
-      std::min<size_t>(stock_, 4 + ((MonotonicNow() - started_) / std::chrono::seconds(1)));
-  if (!free || *free == stock) return;
-  if (*free > stock) {
-    GiveBack(redis, *free - stock);
-    return;
+  const size_t most = 4 + ((MonotonicNow() - started_) / std::chrono::seconds(1));
+  std::vector<NumberLease> leases;
+  bool has_claimed = false;
+  for (uint32_t pool = 0; pool < supplies_.size(); ++pool) {
+    const size_t free = stocks_[pool].free;
+    const size_t wanted = std::min(supplies_[pool].stock, most) + stocks_[pool].awaited;
+    if (free > wanted) GiveBack(redis, pool, free - wanted);
+    if (free >= wanted) continue;
+    std::ranges::copy(ClaimMore(redis, supplies_[pool], wanted - free, epoch),
+                      std::back_inserter(leases));
+    has_claimed = true;
   }
-  // Taking numbers in rotation leaves each unused for as long as possible.
-  std::vector<uint32_t> candidates;
-  for (size_t looked = 0; looked < keys_.size() && candidates.size() < 4 * kLeasesAtOnce;
-       ++looked) {
-    if (!held_.contains(cursor_)) candidates.push_back(cursor_);
-    cursor_ = (cursor_ + 1) % keys_.size();
-  }
-  const std::vector<NumberLease> leases = Claim(redis, candidates, stock - *free, epoch);
-  if (leases.empty() || !Tell(leases)) return;
+  if (!has_claimed || !Tell(leases)) return;
   for (const NumberLease& lease : leases) held_.insert(lease.index);
-  cursor_ = (leases.back().index + 1) % keys_.size();
 }
 
-void NumberLeases::GiveBack(Redis& redis, size_t count) {
+// Taking numbers in rotation leaves each unused for as long as possible.
+std::vector<NumberLease> NumberLeases::ClaimMore(Redis& redis, Supply& supply, size_t wanted,
+                                                 const std::string& epoch) {
+  const std::vector<uint32_t>& numbers = supply.numbers;
+  std::vector<uint32_t> candidates;
+  for (size_t looked = 0; looked < numbers.size() && candidates.size() < 4 * kLeasesAtOnce;
+       ++looked) {
+    if (!held_.contains(numbers[supply.cursor])) candidates.push_back(numbers[supply.cursor]);
+    supply.cursor = (supply.cursor + 1) % numbers.size();
+  }
+  std::vector<NumberLease> leases;
+  if (!candidates.empty()) leases = Claim(redis, candidates, wanted, epoch);
+  supply.is_exhausted = leases.size() < wanted;
+  if (!leases.empty()) {
+    supply.cursor = (std::ranges::lower_bound(numbers, leases.back().index) - numbers.begin() + 1) %
+                    numbers.size();
+  }
+  return leases;
+}
+
+void NumberLeases::GiveBack(Redis& redis, uint32_t pool, size_t count) {
   std::vector<uint32_t> spare;
   spare.reserve(std::min(count, kLeasesAtOnce));
-  visit_(0, [&spare](Engine& engine, Time /*now*/) {
+  visit_(0, [&spare, pool](Engine& engine, Time /*now*/) {
     for (std::optional<uint32_t> index;
-         spare.size() < spare.capacity() && (index = engine.GiveBackNumber());)
+         spare.size() < spare.capacity() && (index = engine.GiveBackNumber(pool));)
       spare.push_back(*index);
   });
   for (const uint32_t index : spare) {
@@ -128,9 +157,11 @@ void NumberLeases::GiveBack(Redis& redis, size_t count) {
 }
 
 void NumberLeases::GiveAllBack(Redis& redis) {
-  for (size_t before = SIZE_MAX; held_.size() < before && !held_.empty();) {
-    before = held_.size();
-    GiveBack(redis, before);
+  for (uint32_t pool = 0; pool < supplies_.size(); ++pool) {
+    for (size_t before = SIZE_MAX; held_.size() < before && !held_.empty();) {
+      before = held_.size();
+      GiveBack(redis, pool, before);
+    }
   }
 }
 

@@ -1,7 +1,8 @@
 // Keeps the LRF supplied with reference numbers that no other LRF has.
 //
-// A call never waits for Redis. Numbers are leased ahead, for twice a reference's lifetime, and a
-// small stock of them stays usable through an outage.
+// Numbers are leased ahead, for twice a reference's lifetime, and a small stock of each pool stays
+// usable through an outage. A call that finds the stock empty waits a moment for more, but only
+// while Redis has lately been well and had some.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_REDIS_NUMBER_LEASES_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_REDIS_NUMBER_LEASES_H_
@@ -35,23 +36,33 @@ class NumberLeases {
   void GiveAllBack(Redis& redis);
 
  private:
+  struct Supply {
+    std::vector<uint32_t> numbers;
+    size_t stock = 0;
+    size_t cursor = 0;  // An index into `numbers`.
+    bool is_exhausted = true;
+  };
+
   // Returns the leases that it got, at most `wanted`.
   [[nodiscard]] std::vector<NumberLease> Claim(Redis& redis,
                                                const std::vector<uint32_t>& candidates,
                                                size_t wanted, const std::string& epoch);
-  void GiveBack(Redis& redis, size_t count);
-  [[nodiscard]] std::optional<size_t> Tell(const std::vector<NumberLease>& leases);
+  [[nodiscard]] std::vector<NumberLease> ClaimMore(Redis& redis, Supply& supply, size_t wanted,
+                                                   const std::string& epoch);
+  void GiveBack(Redis& redis, uint32_t pool, size_t count);
+  // Gives the LRF those leases, and brings `stocks_` up to date. False if it does not respond.
+  [[nodiscard]] bool Tell(const std::vector<NumberLease>& leases);
 
   const LiveConfig& live_;
   EngineVisitor visit_;
   Time started_;
   std::string prefix_;
   std::vector<std::string> keys_;  // For each number.
-  size_t stock_;
+  std::vector<Supply> supplies_;   // This and the next are for each pool.
+  std::vector<NumberStock> stocks_;
   // New at each start: a killed node's last numbers may be in calls that it never told Redis of.
   std::string owner_;
   std::set<uint32_t> held_;
-  uint32_t cursor_ = 0;
   Time renew_at_{};
 };
 

@@ -50,6 +50,10 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   const LrfConfig& settings = *context_.config->lrf;
   const PsapChoice* choice = locator_.Choose(request, plan.lookups);
   if (choice == nullptr) return std::nullopt;
+  const Psap* first = choice->candidates.front().configured;
+  const uint32_t pool = first != nullptr ? first->pool : 0;
+  if (request.triage.calls_for_help() && AwaitNumber(request, pool, plan.lookups))
+    return std::nullopt;
   locator_.Count();
 
   // Step 4. Only a call for help may use up a number.
@@ -58,7 +62,7 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
   const std::optional<LocationObject> own = keeps ? locator_.CallersObject() : std::nullopt;
   const std::string_view location = keeps ? LocationOf(*choice, own) : std::string_view();
   const ReferenceInfo reference =
-      (keeps && request.triage.calls_for_help() ? references_.Hold(request, location)
+      (keeps && request.triage.calls_for_help() ? references_.Hold(request, pool, location)
                                                 : std::nullopt)
           .value_or(ReferenceInfo());
   const std::string_view secret =
@@ -94,6 +98,24 @@ std::optional<Reply> Lrf::Admit(const Request& request, Plan& plan) {
                .located_by = choice->located_by,
                .reason = choice->reason,
                .passed_over = choice->passed_over};
+}
+
+// A burst of calls can use up the stock of leased numbers faster than it is filled.
+bool Lrf::AwaitNumber(const Request& request, uint32_t pool, Lookups& lookups) {
+  NumberPool& numbers = references_.numbers();
+  const auto [due, failure] = lookups.ProgressOf(Lookups::kReferenceNumber);
+  const uint32_t supplied = numbers.IsSupplied(pool) ? pool : 0;
+  if (failure || context_.now >= due.value_or(Time::max()) ||
+      !references_.ShouldWait(request, pool)) {
+    if (due) numbers.EndWait(supplied);
+    return false;
+  }
+  if (!due) {
+    lookups.Begin(Lookups::kReferenceNumber, context_.now + NumberPool::kLongestWait);
+    numbers.BeginWait(supplied);
+  }
+  lookups.WaitUntil(context_.now + std::chrono::milliseconds(2));
+  return true;
 }
 
 // The caller's own location object, whether or not it may route (5.11.2 note 4). Without one, an
@@ -136,14 +158,16 @@ void Lrf::EmbedValue(Writer& out, const Request& request, std::string_view locat
           "&body=", Escaped{body});
 }
 
-// Step 2. The location is embedded in as many Contacts as there is room for.
+// Step 2. The location is embedded in as many Contacts as there is room for. A tel URI has no
+// headers (RFC 3966 3), so a PSAP in the PSTN gets the number from the response's own header.
 void Lrf::WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,
                         std::string_view embedded_location, size_t room) const {
   unsigned tenths = 10;
   for (const PsapChoice::Candidate& candidate : choice.candidates) {
     out.Add("Contact: <", candidate.uri);
-    if (!number.empty()) out.Add("?P-Asserted-Identity=%3C", Escaped{number}, "%3E");
-    if (!embedded_location.empty() && out.size() + embedded_location.size() < room)
+    const bool embeds = !StartsWithIgnoreCase(candidate.uri, "tel:");
+    if (embeds && !number.empty()) out.Add("?P-Asserted-Identity=%3C", Escaped{number}, "%3E");
+    if (embeds && !embedded_location.empty() && out.size() + embedded_location.size() < room)
       out.Add(Verbatim{number.empty() ? "?" : "&"}, Verbatim{embedded_location});
     out.Add(">;q=", tenths / 10, ".", tenths % 10, "\r\n");
     --tenths;

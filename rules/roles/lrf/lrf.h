@@ -17,6 +17,9 @@ class Lrf final : public StatefulRole, public LeasedNumbers {
 
   std::optional<Reply> Serve(const Request& request) override;
   std::optional<Reply> Admit(const Request& request, Plan& plan) override;
+  void OnOwnResponse(uint64_t /*id*/, const Message& response) override {
+    references_.OnResponse(response);
+  }
   void OnOwnFetch(uint64_t key, std::string_view body) override { locator_.OnOwnFetch(key, body); }
 
   void RunTimers(Priority priority, size_t /*budget*/) override {
@@ -30,11 +33,16 @@ class Lrf final : public StatefulRole, public LeasedNumbers {
   size_t LeaseNumbers(std::span<const NumberLease> leases) override {
     return references_.numbers().Lease(leases);
   }
-  [[nodiscard]] std::optional<uint32_t> GiveBackNumber() override {
-    return references_.numbers().GiveBack();
+  void CompareStocks(std::span<NumberStock> stocks) override {
+    references_.numbers().CompareStocks(stocks);
+  }
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool) override {
+    return references_.numbers().GiveBack(pool);
   }
 
  private:
+  // Returns whether the request is to wait for a number that is being leased.
+  [[nodiscard]] bool AwaitNumber(const Request& request, uint32_t pool, Lookups& lookups);
   [[nodiscard]] std::string_view LocationOf(const PsapChoice& choice,
                                             const std::optional<LocationObject>& own);
   void WriteContacts(Writer& out, const PsapChoice& choice, std::string_view number,

@@ -10,39 +10,46 @@ namespace bluelight {
 NumberPool::NumberPool(Context& context)
     : context_(context),
       states_(context.config->lrf->references.size(), {context.sharing ? Time() : Time::max()}),
-      free_(states_.size()) {
+      pools_(context.config->lrf->pool_count) {
+  std::vector<size_t> sizes(pools_.size());
+  for (const uint32_t pool : context.config->lrf->pool_of) ++sizes[pool];
+  for (size_t pool = 0; pool < pools_.size(); ++pool) pools_[pool].free.set_capacity(sizes[pool]);
   for (uint32_t index = 0; index < states_.size(); ++index) Queue(index);
 }
 
-bool NumberPool::IsUsable(uint32_t index) const {
-  return states_[index].references == 0 &&
-         states_[index].leased_until > context_.now + context_.config->lrf->lifetime;
+bool NumberPool::IsLeased(uint32_t index) const {
+  return states_[index].leased_until > context_.now + context_.config->lrf->lifetime;
+}
+
+bool NumberPool::Equals(uint32_t index, const Uri* other) const {
+  Uri own;
+  return other != nullptr && Parse(context_.config->lrf->references[index], own) &&
+         SameIdentity(*other, own);
 }
 
 void NumberPool::Queue(uint32_t index) {
-  if (IsUsable(index) && !std::exchange(states_[index].queued, true)) free_.push_back(index);
+  if (IsUsable(index) && !std::exchange(states_[index].queued, true))
+    pools_[context_.config->lrf->pool_of[index]].free.push_back(index);
 }
 
-void NumberPool::DropUnusable() {
-  if (!context_.sharing) return;
+boost::circular_buffer<uint32_t>& NumberPool::FreeOf(uint32_t pool) {
+  boost::circular_buffer<uint32_t>& free = pools_.at(pool).free;
   const auto drops = [this](uint32_t index) { return !(states_[index].queued = IsUsable(index)); };
-  free_.erase(std::ranges::remove_if(free_, drops).begin(), free_.end());
+  if (context_.sharing) free.erase(std::ranges::remove_if(free, drops).begin(), free.end());
+  return free;
 }
 
-std::optional<uint32_t> NumberPool::Take(const Uri* unwanted) {
-  DropUnusable();
-  if (Uri first; !free_.empty() && unwanted != nullptr &&
-                 Parse(context_.config->lrf->references[free_.front()], first) &&
-                 SameIdentity(*unwanted, first)) {
-    if (free_.size() == 1) return std::nullopt;
-    std::swap(free_[0], free_[1]);
+bool NumberPool::HasFree(uint32_t pool) { return !FreeOf(pool).empty(); }
+
+std::optional<uint32_t> NumberPool::Take(uint32_t pool, const Uri* unwanted) {
+  boost::circular_buffer<uint32_t>& free = FreeOf(pool);
+  if (free.empty()) return std::nullopt;
+  if (Equals(free.front(), unwanted)) {
+    if (free.size() == 1) return std::nullopt;
+    std::swap(free[0], free[1]);
   }
-  if (!states_.empty())
-    context_.counters.Add(free_.empty() ? Counter::kToleratedNoReference
-                                        : Counter::kReferenceGiven);
-  if (free_.empty()) return std::nullopt;
-  const uint32_t index = free_.front();
-  free_.pop_front();
+  const uint32_t index = free.front();
+  free.pop_front();
   states_[index].queued = false;
   ++states_[index].references;
   return index;
@@ -62,20 +69,41 @@ void NumberPool::Free(uint32_t index) {
   Queue(index);
 }
 
+// The LRF that holds the lease could otherwise give it to another call at the same moment.
+bool NumberPool::MayReuse(uint32_t index, const Uri* unwanted) const {
+  return states_[index].references == 1 && IsLeased(index) && !Equals(index, unwanted);
+}
+
+void NumberPool::BeginWait(uint32_t pool) {
+  OnePool& one = pools_[pool];
+  one.awaited = (context_.now < one.awaited_until ? one.awaited : 0) + 1;
+  one.awaited_until = context_.now + kLongestWait;
+}
+
 size_t NumberPool::Lease(std::span<const NumberLease> leases) {
   for (const NumberLease& lease : leases) {
     states_.at(lease.index).leased_until = lease.until;
     Queue(lease.index);
   }
-  DropUnusable();
-  return free_.size();
+  size_t free = 0;
+  for (uint32_t pool = 0; pool < pools_.size(); ++pool) free += FreeOf(pool).size();
+  return free;
 }
 
-std::optional<uint32_t> NumberPool::GiveBack() {
-  DropUnusable();
-  if (free_.empty()) return std::nullopt;
-  const uint32_t index = free_.front();
-  free_.pop_front();
+void NumberPool::CompareStocks(std::span<NumberStock> stocks) {
+  for (uint32_t pool = 0; pool < std::min(pools_.size(), stocks.size()); ++pool) {
+    OnePool& one = pools_[pool];
+    one.supplied_until = stocks[pool].supplied_until;
+    stocks[pool].free = FreeOf(pool).size();
+    stocks[pool].awaited = context_.now < one.awaited_until ? one.awaited : 0;
+  }
+}
+
+std::optional<uint32_t> NumberPool::GiveBack(uint32_t pool) {
+  boost::circular_buffer<uint32_t>& free = FreeOf(pool);
+  if (free.empty()) return std::nullopt;
+  const uint32_t index = free.front();
+  free.pop_front();
   states_[index] = {};
   return index;
 }

@@ -16,17 +16,32 @@ namespace bluelight {
 
 class NumberPool {
  public:
+  // The longest that a call waits for a number which is on its way.
+  static constexpr Duration kLongestWait = std::chrono::milliseconds(100);
+
   explicit NumberPool(Context& context);
 
-  // Takes the number that has been free for longest, but never one that equals `unwanted`.
-  [[nodiscard]] std::optional<uint32_t> Take(const Uri* unwanted);
+  // Takes the number of that pool which has been free for longest, but never `unwanted`.
+  [[nodiscard]] std::optional<uint32_t> Take(uint32_t pool, const Uri* unwanted);
   // Marks a number as used by another LRF's reference. Nothing if that number is not one of ours.
   [[nodiscard]] std::optional<uint32_t> Adopt(std::string_view uri, uint64_t likely_index);
   void Free(uint32_t index);
+  // Whether a number that one reference has may pass to another call.
+  [[nodiscard]] bool MayReuse(uint32_t index, const Uri* unwanted) const;
 
-  // These two implement `Engine::LeaseNumbers` and `Engine::GiveBackNumber`.
+  [[nodiscard]] bool HasFree(uint32_t pool);
+  // Whether the host is about to lease more of that pool.
+  [[nodiscard]] bool IsSupplied(uint32_t pool) const {
+    return context_.now < pools_[pool].supplied_until;
+  }
+  // A call begins or ends its wait for one.
+  void BeginWait(uint32_t pool);
+  void EndWait(uint32_t pool) { pools_[pool].awaited -= pools_[pool].awaited != 0 ? 1 : 0; }
+
+  // These implement `Engine::LeaseNumbers`, `Engine::CompareStocks` and `Engine::GiveBackNumber`.
   size_t Lease(std::span<const NumberLease> leases);
-  [[nodiscard]] std::optional<uint32_t> GiveBack();
+  void CompareStocks(std::span<NumberStock> stocks);
+  [[nodiscard]] std::optional<uint32_t> GiveBack(uint32_t pool);
 
  private:
   struct State {
@@ -35,13 +50,25 @@ class NumberPool {
     bool queued = false;
   };
 
-  [[nodiscard]] bool IsUsable(uint32_t index) const;
+  struct OnePool {
+    boost::circular_buffer<uint32_t> free;
+    Time supplied_until{};
+    size_t awaited = 0;
+    Time awaited_until{};  // A call that is cancelled never ends its wait.
+  };
+
+  [[nodiscard]] bool IsLeased(uint32_t index) const;
+  [[nodiscard]] bool IsUsable(uint32_t index) const {
+    return states_[index].references == 0 && IsLeased(index);
+  }
+  [[nodiscard]] bool Equals(uint32_t index, const Uri* other) const;
   void Queue(uint32_t index);
-  void DropUnusable();
+  // The free numbers of a pool, less those that can no longer be used.
+  boost::circular_buffer<uint32_t>& FreeOf(uint32_t pool);
 
   Context& context_;
   std::vector<State> states_;
-  boost::circular_buffer<uint32_t> free_;
+  std::vector<OnePool> pools_;
 };
 
 }  // namespace bluelight

@@ -152,8 +152,9 @@ TEST_F(SharedRecords, ANumberStaysWithACallThatHasFailedOverToAnotherEcscf) {
     SetUp();
     for (const std::string& record : records) engine().Restore(record, now());
     EXPECT_EQ(Lease(0, 1h), 0);
+    EXPECT_EQ(Number(), "");
     engine().Restore(second_ended, now());
-    EXPECT_EQ(Lease(0, 1h), 1);
+    EXPECT_EQ(Number(), "<tel:+12025550100>");
   }
 }
 

@@ -2,44 +2,10 @@
 
 #include <absl/strings/str_replace.h>
 
-#include "tests/support/ecscf_lab.h"
+#include "tests/support/lrf_lab.h"
 
 namespace bluelight {
 namespace {
-
-const std::string kOneNumber = "references = 'tel:+12025550100'\n";
-
-class LrfRole : public EcscfLab {
- public:
-  void StartWith(const std::string& settings,
-                 const std::string& ecscf = "lrf = 'sip:192.0.2.1:5075'") {
-    Start(
-        {.ecscf = ecscf,
-         .routing = "cell_files = 'cells.csv'\npsap = [{ uri = 'sip:south@203.0.113.22', boundary "
-                    "= 'south.geojson' }]",
-         .tables = "[lrf]\nlisten = '192.0.2.1:5075'\n" + settings +
-                   "\n[location]\nservers = 'lis.op.example'",
-         .files = {{"cells.csv",
-                    "cell;psap;lat;lon;radius\n001-01-0A1B;sip:north@203.0.113.21;49,5;16,25;1500"},
-                   {"south.geojson", AreaFeature(kSouthSquare)}}});
-  }
-  Sip Ask(const Draft& draft = {}) {
-    const Sip query = core.Request(kLrf, draft);
-    Sip answer = core.Expect(300);
-    if (draft.method == "INVITE") core.AckFailure(kLrf, query, answer);
-    return answer;
-  }
-  std::string Number(const Draft& draft = {}) { return Ask(draft)["P-Asserted-Identity"]; }
-  void Notify(const Sip& subscribe, const std::string& dialogs) {
-    core.Request(
-        kLrf, {.uri = subscribe.Uris("Contact").at(0),
-               .method = "NOTIFY",
-               .headers = {"Route:", "To: " + subscribe["From"], "Call-ID: " + subscribe["Call-ID"],
-                           "Event: dialog", "Subscription-State: terminated"},
-               .body = "<dialog-info xmlns='urn:ietf:params:xml:ns:dialog-info'>" + dialogs +
-                       "</dialog-info>"});
-  }
-};
 
 // 5.12.2 steps 1 to 3.
 TEST_F(LrfRole, EveryRequestFromATrustedSourceGetsThePsapsBestFirst) {
@@ -139,10 +105,11 @@ TEST_F(LrfRole, ANumberAndItsLocationLastAsLongAsTheCallThroughOurOwnEcscf) {
               testing::ContainsRegex("<gs:Circle.*49.500000 16.250000.*>1500<.*Cell"));
   handset.InDialog(call.answer, "BYE", 2);
   north.Reply(north.Expect("BYE"), 200);
-  Advance(20ms);
-  EXPECT_THAT(published, IsEmpty());
+  Advance(599s);
+  EXPECT_THAT(published, SizeIs(1));
   EXPECT_EQ(Count(Counter::kReferenceFreed), 1);
-  Advance(5min);
+  Advance(2s);
+  EXPECT_THAT(published, IsEmpty());
   EXPECT_EQ(engine().records_in_use(), 0);
 }
 
@@ -172,6 +139,46 @@ TEST_F(LrfRole, TheLocationByValueReachesThePsapBesideTheOffer) {
   EXPECT_EQ(
       Routed(north, {.headers = {kNorthCell, "Content-Type: application/x"}, .body = large}).body(),
       large);
+}
+
+// 5.12.2 step 2A; 5.11.2 note 4.
+TEST_F(LrfRole, TheCallersOwnLocationReachesThePsapThoughItMayNotRoute) {
+  const std::string vague = Presence(Holding(CircleAt("48.2 16.4", "9000")));
+  for (const Draft& call : {Located(PidfAt("48.2 16.4"), {kNorthCell, "Geolocation-Routing: no"}),
+                            Located(vague, {kNorthCell})}) {
+    StartWith("location = 'value'");
+    const Sip invite = Routed(north, call);
+    EXPECT_EQ(invite["Geolocation"] + invite.body(), "<cid:loc@ue.example>" + call.body);
+    EXPECT_THAT(Ask(call).Uris("Contact").at(0),
+                testing::AllOf(HasSubstr("48.2%2016.4"), Not(HasSubstr("49.5"))));
+
+    published.clear();
+    StartWith("location = 'reference'\nhttp_listen = '192.0.2.1:8080'");
+    EXPECT_THAT(Routed(north, call).Uris("Geolocation"),
+                ElementsAre("cid:loc@ue.example", StartsWith("http://192.0.2.1:8080/")));
+    EXPECT_THAT(published.begin()->second, HasSubstr(">48.2 16.4<"));
+  }
+  EXPECT_THAT(Ask(Located(vague, {"Geolocation-Routing: no"})).Uris("Contact").at(0),
+              testing::EndsWith("&Geolocation-Routing=no"));
+}
+
+TEST_F(LrfRole, ALargeLocationInAnotherEncodingIsServedWholeAsUtf8) {
+  StartWith("location = 'reference'\nhttp_listen = '192.0.2.1:8080'");
+  Ask(Located("<?xml version='1.0' encoding='ISO-8859-2'?>" +
+                  Presence(Holding(Civic("<A3>\xA3\xF3"
+                                         "d\xBC</A3>")) +
+                           "<note>" + std::string(20000, 'x') + "</note>"),
+              {kNorthCell}));
+  EXPECT_THAT(published.begin()->second, HasSubstr("<A3>Łódź</A3>"));
+}
+
+// RFC 3966 3.
+TEST_F(LrfRole, ATelContactHasNoHeadersAndItsPsapStillGetsTheNumber) {
+  Start({.ecscf = "lrf = 'sip:192.0.2.1:5075'\nbgcf = 'sip:192.0.2.31'",
+         .routing = "psap = [{ uri = 'tel:+15555550199', cells = '001-01' }]",
+         .tables = "[lrf]\nlisten = '192.0.2.1:5075'\nreferences = 'tel:+12025550100..1'"});
+  EXPECT_EQ(Ask({.headers = {kNorthCell}}).Uris("Contact").at(0), "tel:+15555550199");
+  EXPECT_EQ(Routed(hop, {.headers = {kNorthCell}})["P-Asserted-Identity"], "<tel:+12025550101>");
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 rules_tests += {
   'roles-lrf': files(
     'lrf_test.cc',
+    'numbers_test.cc',
   ),
 }
