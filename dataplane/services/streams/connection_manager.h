@@ -8,7 +8,7 @@
 #include <memory>
 #include <optional>
 
-#include "dataplane/services/streams/epoll.h"
+#include "dataplane/base/epoll.h"
 #include "dataplane/services/streams/stream_ingress.h"
 
 namespace bluelight {

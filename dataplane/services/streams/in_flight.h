@@ -6,8 +6,8 @@
 
 #include <list>
 
-#include "dataplane/services/streams/channel.h"
 #include "dataplane/services/streams/outgoing_message.h"
+#include "dataplane/services/tls/channel.h"
 #include "rules/base/time.h"
 
 namespace bluelight {

@@ -1,6 +1,5 @@
 node_sources += {
   'services-streams': files(
-    'channel.cc',
     'connection.cc',
     'connection_manager.cc',
     'connection_table.cc',

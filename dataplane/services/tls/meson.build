@@ -1,1 +1,1 @@
-node_sources += {'services-tls': files('tls.cc')}
+node_sources += {'services-tls': files('channel.cc', 'tls.cc')}

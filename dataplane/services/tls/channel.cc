@@ -1,4 +1,4 @@
-#include "dataplane/services/streams/channel.h"
+#include "dataplane/services/tls/channel.h"
 
 #include <linux/sockios.h>
 #include <openssl/err.h>

@@ -1,7 +1,7 @@
 // A non-blocking TCP socket, with or without TLS on it.
 
-#ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_CHANNEL_H_
-#define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_CHANNEL_H_
+#ifndef BLUELIGHT_DATAPLANE_SERVICES_TLS_CHANNEL_H_
+#define BLUELIGHT_DATAPLANE_SERVICES_TLS_CHANNEL_H_
 
 #include <span>
 #include <string_view>
@@ -52,4 +52,4 @@ class Channel {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SERVICES_STREAMS_CHANNEL_H_
+#endif  // BLUELIGHT_DATAPLANE_SERVICES_TLS_CHANNEL_H_

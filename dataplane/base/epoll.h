@@ -1,7 +1,7 @@
 // An epoll instance. Each descriptor is watched with a tag, which its events carry.
 
-#ifndef BLUELIGHT_DATAPLANE_SERVICES_STREAMS_EPOLL_H_
-#define BLUELIGHT_DATAPLANE_SERVICES_STREAMS_EPOLL_H_
+#ifndef BLUELIGHT_DATAPLANE_BASE_EPOLL_H_
+#define BLUELIGHT_DATAPLANE_BASE_EPOLL_H_
 
 #include <sys/epoll.h>
 
@@ -36,4 +36,4 @@ class Epoll {
 
 }  // namespace bluelight
 
-#endif  // BLUELIGHT_DATAPLANE_SERVICES_STREAMS_EPOLL_H_
+#endif  // BLUELIGHT_DATAPLANE_BASE_EPOLL_H_
