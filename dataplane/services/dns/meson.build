@@ -1,1 +1,1 @@
-node_sources += {'services-dns': files('resolver.cc')}
+node_sources += {'services-dns': files('dns_records.cc', 'dns_view.cc', 'name_servers.cc', 'record_cache.cc', 'resolver.cc', 'sip_servers.cc')}
