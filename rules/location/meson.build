@@ -6,6 +6,7 @@ rules_sources += {
     'fetches.cc',
     'findings.cc',
     'geolocation.cc',
+    'held.cc',
     'locator.cc',
     'lost.cc',
     'lost_cache.cc',

@@ -20,18 +20,24 @@ Uncertainty::Distribution DistributionNamed(std::string_view pdf) {
 
 class PresenceCopier final : public XmlHandler {
  public:
-  explicit PresenceCopier(Writer& out) : out_(out) {}
+  PresenceCopier(Writer& out, PlaceTypes kept) : out_(out), kept_(kept) {}
 
   void OnDocument() override {
     out_.Clear();
     root_depth_.reset();
+    skipped_depth_.reset();
     done = false;
   }
 
   // Each element names its own namespace, so that none depends on a prefix declared further out.
   void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override {
     if (!done && !root_depth_ && name.local == "presence") root_depth_ = depth;
-    if (!root_depth_) return;
+    const bool is_geodetic =
+        ContainsIgnoreCase(name.space, "opengis") || name.local == "confidence";
+    if (root_depth_ && !skipped_depth_ &&
+        ((is_geodetic && !kept_.geodetic) || (name.local == "civicAddress" && !kept_.civic)))
+      skipped_depth_ = depth;
+    if (!root_depth_ || skipped_depth_) return;
     out_.Add("<", name.local);
     spaces_[depth] = std::hash<std::string_view>()(name.space);
     if (depth == root_depth_ || spaces_[depth] != spaces_[depth - 1])
@@ -52,7 +58,9 @@ class PresenceCopier final : public XmlHandler {
   }
 
   void OnEnd(const XmlName& name, std::string_view text, size_t depth) override {
-    if (!root_depth_) return;
+    const bool is_skipped = skipped_depth_.has_value();
+    if (depth == skipped_depth_) skipped_depth_.reset();
+    if (!root_depth_ || is_skipped) return;
     out_.Add(XmlText{Trim(text)}, "</", name.local, ">");
     done = depth == root_depth_;
     if (done) root_depth_.reset();
@@ -62,7 +70,9 @@ class PresenceCopier final : public XmlHandler {
 
  private:
   Writer& out_;
+  PlaceTypes kept_;
   std::optional<size_t> root_depth_;
+  std::optional<size_t> skipped_depth_;
   std::array<size_t, XmlReader::kMaxDepth> spaces_{};
 };
 
@@ -114,11 +124,7 @@ void PidfReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t d
 
 void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth) {
   if (!item_depth_) {
-    if (depth != holder_depth_ + 1 || name.local != "timestamp") return;
-    time_ = ParseDateTime(text);
-    for (Found& found : places_) {
-      if (found.holder_number == holders_) found.time = time_;
-    }
+    if (depth == holder_depth_ + 1 && name.local == "timestamp") OnTimestamp(text);
   } else if (depth < *item_depth_) {
     item_depth_ = name.local == "location" ? std::optional(depth) : std::nullopt;
     if (!item_depth_) OnInfoEnd();
@@ -142,6 +148,13 @@ void PidfReader::OnEnd(const XmlName& name, std::string_view text, size_t depth)
   }
 }
 
+void PidfReader::OnTimestamp(std::string_view text) {
+  time_ = ParseDateTime(text);
+  for (Found& found : places_) {
+    if (found.holder_number == holders_) found.time = time_;
+  }
+}
+
 // The confidence may stand before or after the shape that it is for (RFC 7459 4).
 void PidfReader::OnInfoEnd() {
   for (Found& found : places_) {
@@ -161,8 +174,9 @@ void PidfReader::Keep(const Place& place, const Uncertainty& uncertainty) {
                  {place, kHolders[holder_], rank, uncertainty, time_, holders_, infos_});
 }
 
-bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out, std::string_view charset) {
-  PresenceCopier copier(out);
+bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out, std::string_view charset,
+              PlaceTypes kept) {
+  PresenceCopier copier(out, kept);
   return xml.Read(document, copier, charset).empty() && copier.done && !out.overflowed();
 }
 

@@ -40,6 +40,7 @@ class PidfReader final : private XmlHandler {
   void OnStart(const XmlName& name, XmlAttributes attributes, size_t depth) override;
   void OnEnd(const XmlName& name, std::string_view text, size_t depth) override;
   void Keep(const Place& place, const Uncertainty& uncertainty = {});
+  void OnTimestamp(std::string_view text);
   void OnInfoEnd();
 
   Places places_;
@@ -55,10 +56,15 @@ class PidfReader final : private XmlHandler {
   bool saw_bad_shape_ = false;
 };
 
+struct PlaceTypes {
+  bool geodetic = true;
+  bool civic = true;
+};
+
 // Writes the `presence` element of a document again, in UTF-8 and standing on its own. It has no
 // XML declaration, so it can be wrapped in another. False if there is none, or no room.
 [[nodiscard]] bool CopyPidf(XmlReader& xml, std::string_view document, Writer& out,
-                            std::string_view charset = {});
+                            std::string_view charset = {}, PlaceTypes kept = {});
 
 // A document of our own. `method` is such as "Cell" (RFC 4119 6.1).
 void WritePidf(Writer& out, const Site& site, std::string_view method, std::string_view domain);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "rules/location/held.h"
 #include "rules/location/reference_location.h"
 #include "rules/sip/header_values.h"
 
@@ -18,7 +19,7 @@ constexpr std::string_view kHeldRequest =
 FetchRequest HeldRequestTo(std::string_view url) {
   return {.url = url,
           .accept = "application/pidf+xml, application/held+xml",
-          .content_type = "application/held+xml",
+          .content_type = kHeldType,
           .body = kHeldRequest,
           .get_will_do = true};
 }
