@@ -33,7 +33,7 @@ if dpdk.found()
 endif
 if with_node
   node_dependencies = [
-    dependency('cpp-httplib', include_type: 'system'),
+    cpp.find_library('resolv'),
     dependency('hiredis'),
     dependency('libcares'),
     dependency('libcurl'),

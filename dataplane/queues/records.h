@@ -13,6 +13,7 @@ namespace bluelight {
 // A location for the LRF's HTTP server.
 struct PublishedLocation {
   std::string_view secret;    // The last part of its URL.
+  std::string_view number;    // A URI, or empty.
   std::string_view document;  // Empty to withdraw it.
 };
 

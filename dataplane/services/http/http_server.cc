@@ -1,77 +1,97 @@
 #include "dataplane/services/http/http_server.h"
 
-#include <httplib.h>
 #include <netinet/tcp.h>
+#include <sys/eventfd.h>
 
-#include <future>
+#include <algorithm>
+#include <array>
 
-#include "dataplane/base/descriptor.h"
+#include "dataplane/base/clock.h"
 #include "dataplane/base/socket_address.h"
-#include "dataplane/services/tls/tls.h"
 
 namespace bluelight {
 namespace {
 
-constexpr size_t kThreads = 16;
-constexpr size_t kLargestBody = 16384;
-constexpr std::chrono::seconds kTimeout(2);
+constexpr size_t kMaxHttpConnections = 1024;
 
 }  // namespace
 
-struct HttpServer::Parts {
-  std::unique_ptr<httplib::Server> server;
-  std::future<bool> listening;
-};
-
 HttpServer::HttpServer(const Endpoint& address, const std::string& setting, const TlsConfig* tls,
-                       const Handler& handler)
-    : parts_(std::make_unique<Parts>()) {
-  const auto set_up = [tls](SSL_CTX& context) {
-    UseCertificate(context, *tls);
-    return true;
-  };
-  parts_->server = tls != nullptr ? std::make_unique<httplib::SSLServer>(set_up)
-                                  : std::make_unique<httplib::Server>();
-  httplib::Server& server = *parts_->server;
-  server.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
-  // A connection holds a thread, so none is kept open.
-  server.set_keep_alive_max_count(1)
-      .set_keep_alive_timeout(kTimeout.count())
-      .set_read_timeout(kTimeout)
-      .set_write_timeout(kTimeout)
-      .set_payload_max_length(kLargestBody)
-      .set_tcp_nodelay(true);
-  // The library's own choice, SO_REUSEPORT, would let a second node take half of the requests.
-  server.set_socket_options([](int socket) {
-    const int yes = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-    // A connection that says nothing stays in the kernel, and takes no thread.
-    const int seconds = 60;
-    setsockopt(socket, IPPROTO_TCP, TCP_DEFER_ACCEPT, &seconds, sizeof seconds);
-  });
-  const auto serve = [handler](const httplib::Request& request, httplib::Response& out) {
-    const Response response =
-        handler({request.method == "POST", request.path, request.get_header_value("Accept")});
-    out.status = response.status;
-    out.set_header("Cache-Control", "no-store");
-    if (!response.body.empty()) out.set_content(response.body, response.content_type);
-  };
-  server.Get(".{0,300}", serve).Post(".{0,300}", serve);
-  if (!server.bind_to_port(std::string(address.address.Text().view()), address.port)) {
+                       Handler handler)
+    : handler_(std::move(handler)),
+      stop_(Descriptor::Require(eventfd(0, EFD_CLOEXEC), "an eventfd")) {
+  // A client shows no certificate here, so our own stands in for the authorities.
+  if (tls != nullptr)
+    tls_.emplace(TlsConfig{
+        .certificate = tls->certificate, .key = tls->key, .authorities = tls->certificate});
+  try {
+    listener_ = BindSocket(address, SOCK_STREAM, SO_REUSEADDR);
+  } catch (const StartError& error) {
+    throw StartError(setting + ": " + error.what());
+  }
+  SetOption(listener_, IPPROTO_TCP, TCP_NODELAY, 1);
+  SetOption(listener_, IPPROTO_TCP, TCP_DEFER_ACCEPT, 60);  // One that says nothing takes no room.
+  if (listen(listener_.get(), SOMAXCONN) != 0)
     throw StartError(setting + ": cannot listen on " + address.ToString() + ": " +
                      BindFailure(errno));
-  }
-  parts_->listening =
-      std::async(std::launch::async, [&server] { return server.listen_after_bind(); });
+  epoll_.Add(listener_.get(), &listener_);
+  epoll_.Add(stop_.get(), &stop_);
+  thread_ = std::thread([this] { Run(); });
 }
 
-// `stop` does nothing until the thread has begun to listen.
 HttpServer::~HttpServer() {
-  while (!parts_->server->is_running() &&
-         parts_->listening.wait_for(std::chrono::milliseconds(1)) != std::future_status::ready) {
+  eventfd_write(stop_.get(), 1);
+  thread_.join();
+}
+
+// A connection is removed only between two batches of events, which may point to it.
+void HttpServer::Run() {
+  std::array<epoll_event, 64> events{};
+  while (true) {
+    bool has_new = false;
+    for (const epoll_event& event :
+         std::span(events).first(epoll_.Wait(events, MillisecondsUntil(next_due_)))) {
+      if (event.data.ptr == &stop_) return;
+      has_new |= event.data.ptr == &listener_;
+      if (event.data.ptr != &listener_) Serve(*static_cast<HttpConnection*>(event.data.ptr));
+    }
+    const Time now = MonotonicNow();
+    for (HttpConnection& connection : connections_) {
+      if (!connection.is_over() && now >= connection.due()) Serve(connection);
+    }
+    connections_.remove_if([](const HttpConnection& connection) { return connection.is_over(); });
+    if (has_new) Accept();
+    next_due_ = Time::max();
+    for (const HttpConnection& connection : connections_)
+      next_due_ = std::min(next_due_, connection.due());
   }
-  parts_->server->stop();
-  parts_->listening.wait();
+}
+
+// When there is no room, the connection that has waited longest for a request gives way.
+void HttpServer::Accept() {
+  for (int batch = 0; batch < 32; ++batch) {
+    SocketAddress peer;
+    socklen_t size = SocketAddress::size();
+    Descriptor socket(accept4(listener_.get(), peer.get(), &size, SOCK_NONBLOCK | SOCK_CLOEXEC));
+    const bool lacks_descriptors = !socket && (errno == EMFILE || errno == ENFILE);
+    if (lacks_descriptors && connections_.empty())
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    if (!connections_.empty() &&
+        (lacks_descriptors || (socket && connections_.size() == kMaxHttpConnections)))
+      connections_.erase(std::ranges::min_element(connections_, {}, &HttpConnection::deadline));
+    if (!socket) return;
+    const int descriptor = socket.get();
+    TlsSession session = tls_ ? tls_->Accept(descriptor) : nullptr;
+    if (tls_ && !session) return;
+    epoll_.Add(descriptor,
+               &connections_.emplace_back(Channel(std::move(socket), std::move(session)),
+                                          peer.ToEndpoint().address));
+  }
+}
+
+void HttpServer::Serve(HttpConnection& connection) {
+  const uint32_t events = connection.Advance(handler_);
+  if (!connection.is_over()) epoll_.Modify(connection.descriptor(), &connection, events);
 }
 
 }  // namespace bluelight

@@ -1,41 +1,45 @@
-// A small HTTP or HTTPS server on threads of its own, over cpp-httplib. It takes GET and POST.
+// A small HTTP or HTTPS server on one thread of its own. It waits for no client, so a slow one
+// holds up nobody. It takes GET, HEAD and POST.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_HTTP_HTTP_SERVER_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_HTTP_HTTP_SERVER_H_
 
 #include <functional>
-#include <memory>
-#include <string>
+#include <list>
+#include <optional>
+#include <thread>
 
-#include "rules/load/dataplane_config.h"
+#include "dataplane/base/epoll.h"
+#include "dataplane/services/http/http_connection.h"
 
 namespace bluelight {
 
 class HttpServer {
  public:
-  struct Request {
-    bool is_post;
-    std::string path;
-    std::string accept;
-  };
-  struct Response {
-    int status;
-    std::string content_type;
-    std::string body;
-  };
-  // It is called on several threads at once.
-  using Handler = std::function<Response(const Request&)>;
+  using Request = HttpConnection::Request;
+  using Response = HttpConnection::Response;
+  using Handler = HttpConnection::Handler;
 
   // `setting` names the address in errors. `tls` may be null. Throws `StartError`.
   HttpServer(const Endpoint& address, const std::string& setting, const TlsConfig* tls,
-             const Handler& handler);
+             Handler handler);
   HttpServer(const HttpServer&) = delete;
   HttpServer& operator=(const HttpServer&) = delete;
   ~HttpServer();
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  void Run();
+  void Accept();
+  void Serve(HttpConnection& connection);
+
+  Handler handler_;
+  std::optional<TlsContext> tls_;
+  Descriptor listener_;
+  Descriptor stop_;
+  Epoll epoll_;
+  std::list<HttpConnection> connections_;
+  Time next_due_ = Time::max();
+  std::thread thread_;
 };
 
 }  // namespace bluelight

@@ -1,15 +1,16 @@
-// Serves the LRF's locations to PSAPs over HTTP or HTTPS (RFC 6753), on threads of its own. Whoever
-// has a location's URL may read it.
+// Serves the LRF's locations to PSAPs over HTTP or HTTPS (RFC 6753), on a thread of its own.
+// Whoever has a location's URL may read it. A reference number is easy to guess, so only listed
+// clients may ask by that.
 
 #ifndef BLUELIGHT_DATAPLANE_SERVICES_HTTP_LOCATION_SERVER_H_
 #define BLUELIGHT_DATAPLANE_SERVICES_HTTP_LOCATION_SERVER_H_
 
-#include <condition_variable>
-#include <memory>
 #include <mutex>
 #include <unordered_map>
 
+#include "dataplane/queues/records.h"
 #include "dataplane/services/http/http_server.h"
+#include "rules/base/xml.h"
 #include "rules/load/node_config.h"
 
 namespace bluelight {
@@ -19,15 +20,20 @@ class LocationServer {
   // Throws `StartError`.
   explicit LocationServer(const NodeConfig& config);
 
-  // An empty document withdraws it.
-  void Publish(std::string_view secret, std::string_view document);
+  void Reconfigure(const NodeConfig& config);
+  void Publish(const PublishedLocation& location);
 
  private:
-  [[nodiscard]] std::string Find(const std::string& secret);
+  [[nodiscard]] std::optional<HttpServer::Response> OnRequest(const HttpServer::Request& request);
+  // Empty if there is no such location. Nothing if that client may not ask by number.
+  [[nodiscard]] std::optional<std::string> Find(const std::string& name, bool is_number,
+                                                const IpAddress& client);
 
-  std::mutex mutex_;
-  std::condition_variable published_;
-  std::unordered_map<std::string, std::string> documents_;
+  std::mutex mutex_;  // For the next three.
+  std::vector<Subnet> clients_;
+  std::unordered_map<std::string, std::string> documents_;  // By secret.
+  std::unordered_map<std::string, std::string> secrets_;    // By `NumberKey`.
+  XmlReader xml_;
   HttpServer server_;
 };
 
