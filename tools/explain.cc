@@ -66,10 +66,11 @@ class Recorder final : public Host {
     visits_.back().decision = ToJson(decision);
   }
   [[nodiscard]] bool CanFetch() const override { return fetches_; }
+  [[nodiscard]] bool DiscoversLost() const override { return true; }
   void Fetch(const FetchRequest& request) override {
     Writer packed = packed_.NewWriter();
     FetchOrder::Pack(request, packed);
-    fetch_ = FetchOrder::Unpack(packed.text());
+    orders_.push_back(FetchOrder::Unpack(packed.text()));
   }
   [[nodiscard]] bool HasStreams() const override { return true; }
   void Resolve(const NameQuery& query) override { queries_.push_back(query); }
@@ -88,17 +89,22 @@ class Recorder final : public Host {
                     sent->bytes};
   }
 
+  std::string FetchNow(const FetchOrder& order) {
+    if (!fetcher_)
+      fetcher_.emplace(config_, resolver_.emplace(config_->dataplane.name_servers, false));
+    std::optional<std::string> answer;
+    fetcher_->Start(order, [&answer](std::string_view body) { answer = body; });
+    for (fetcher_->Process(); !answer; fetcher_->Process()) fetcher_->Wait(-1);
+    return *answer;
+  }
+
   // With each answer the role goes through all its steps again.
   void AnswerQuestions(Engine& engine) {
-    while (fetch_) {
-      std::optional<std::string> answer;
-      const uint64_t id = fetch_->id;
-      Fetcher fetcher(config_);
-      fetcher.Start(*std::exchange(fetch_, std::nullopt),
-                    [&answer](std::string_view body) { answer = body; });
-      for (fetcher.Process(); !answer; fetcher.Process()) fetcher.Wait({}, std::chrono::seconds(1));
+    for (; !orders_.empty(); orders_.pop_front()) {
+      if (!visits_.back().decision.is_null()) continue;  // It would only fill the cache.
+      const std::string answer = FetchNow(orders_.front());
       visits_.back().steps.clear();
-      engine.OnFetched(id, *answer, kOfflineTime);
+      engine.OnFetched(orders_.front().id, answer, kOfflineTime);
     }
     const bool waits_for_name =
         !queries_.empty() && !visits_.back().steps.empty() && visits_.back().decision.is_null();
@@ -112,7 +118,9 @@ class Recorder final : public Host {
   std::shared_ptr<const NodeConfig> config_;
   bool fetches_;
   Scratch packed_;
-  std::optional<FetchOrder> fetch_;
+  std::deque<FetchOrder> orders_;
+  std::optional<Resolver> resolver_;
+  std::optional<Fetcher> fetcher_;
   std::vector<Visit> visits_;
   std::vector<NameQuery> queries_;
   Transfer writing_;

@@ -19,7 +19,10 @@ struct FetchOrder {
   uint64_t id = 0;
   Duration timeout{};
   bool get_will_do = false;
+  bool needs_tls = false;
+  Priority priority = Priority::kEmergency;
   std::string url;
+  std::string lost_name;
   std::string accept;
   std::string content_type;
   std::string body;

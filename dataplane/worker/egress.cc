@@ -93,15 +93,15 @@ void Egress::Fetch(const FetchRequest& request) {
   if (services_.embedder != nullptr) services_.embedder->Fetch(request);
   Writer entry = scratch_.NewWriter();
   FetchOrder::Pack(request, entry);
-  QueueForControl(entry.text(), Content::kFetch, Priority::kEmergency);
+  QueueForControl(entry.text(), Content::kFetch, request.priority);
 }
 
 void Egress::OnReference(const ReferenceInfo& reference) {
   if (services_.embedder != nullptr) services_.embedder->OnReference(reference);
   if (!config_->lrf->http_listen) return;
   Writer entry = scratch_.NewWriter();
-  PackWithBody(entry,
-               PublishedLocation{reference.secret, reference.expires ? reference.location : ""});
+  PackWithBody(entry, PublishedLocation{reference.secret, reference.number,
+                                        reference.expires ? reference.location : ""});
   QueueForControl(entry.text(), Content::kLocation, Priority::kEmergency);
 }
 

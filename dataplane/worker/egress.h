@@ -53,6 +53,7 @@ class Egress final : public Host {
     return services_.embedder != nullptr ? services_.embedder->CanFetch()
                                          : services_.control != nullptr;
   }
+  [[nodiscard]] bool DiscoversLost() const override { return services_.embedder == nullptr; }
   void Fetch(const FetchRequest& request) override;
   void Post(uint8_t worker, std::string_view bytes) override { ingress_.PostTo(worker, bytes); }
   void OnReference(const ReferenceInfo& reference) override;

@@ -29,6 +29,7 @@ class AllowList {
   // "https://lis.example", "http://192.0.2.5:8080", "https://*.lis.example", or a host alone for
   // HTTPS. False if it is none of these.
   [[nodiscard]] bool Add(std::string_view origin);
+  [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool Allows(std::string_view url) const;
   // The scheme and port of the first entry that allows that host, and the host itself.
   [[nodiscard]] std::optional<HttpUrl> ServerAt(std::string_view host) const;

@@ -1,5 +1,5 @@
 // How an engine has the names of next hops looked up (RFC 3263). It asks through `Host::Resolve`,
-// keeps the answers, and asks again when they grow old. The host needs no cache of its own.
+// keeps the answers, and asks again when they grow old.
 
 #ifndef BLUELIGHT_RULES_CORE_NAMES_H_
 #define BLUELIGHT_RULES_CORE_NAMES_H_
@@ -37,8 +37,8 @@ struct NameAnswer {
 
   uint64_t key = 0;
   std::chrono::seconds time_to_live{};
-  // False if a part of the lookup failed. An earlier answer then stays in force, as it does when
-  // there are no servers at all.
+  // False if a part of the lookup failed, so that it is to be repeated soon. The host has put that
+  // part's last good records in. An earlier answer stays in force only if there are no servers.
   bool complete = true;
   size_t count = 0;
   std::array<Server, kMaxServers> servers;  // The lowest priority first.

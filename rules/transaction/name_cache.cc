@@ -9,7 +9,6 @@ constexpr size_t kLearnedNames = kBuiltForFuzzing ? 16 : 2048;
 constexpr Duration kFirstAnswerWait = std::chrono::seconds(1);
 constexpr Duration kRetryAfter = std::chrono::seconds(3);
 constexpr Duration kShortestLife = std::chrono::seconds(1);
-// c-ares does not report the TTL of an SRV record, so no answer is trusted for long.
 constexpr Duration kLongestLife = std::chrono::seconds(60);
 constexpr Duration kForgetAfter = std::chrono::hours(24);
 
@@ -88,11 +87,13 @@ void NameCache::OnAnswer(const NameAnswer& answer) {
   if (name == nullptr) return;
   const bool good = answer.complete && answer.count != 0;
   if (!good) context_.counters.Add(Counter::kToleratedNameFailure);
-  if (good || name->answer.count == 0) name->answer = answer;
+  if (answer.count != 0) name->answer = answer;
   name->answer.count = std::min(name->answer.count, NameAnswer::kMaxServers);
   name->timeout_at = Time();
   const Duration life = std::clamp<Duration>(answer.time_to_live, kShortestLife, kLongestLife);
-  names_.timers().Schedule(*name, context_.now + (good ? life : kRetryAfter));
+  names_.timers().Schedule(*name, context_.now + (good                ? life
+                                                  : answer.count != 0 ? std::min(life, kRetryAfter)
+                                                                      : kRetryAfter));
 }
 
 void NameCache::RunTimers(Priority priority, size_t& budget) {

@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <filesystem>
 #include <iostream>
+#include <tuple>
 #include <utility>
 
 #include "dataplane/base/descriptor.h"
+#include "dataplane/services/http/fetcher.h"
 #include "dataplane/services/tls/tls.h"
 #include "rules/load/node_config.h"
 #include "rules/load/text_file.h"
@@ -87,6 +89,8 @@ LoadedConfig LoadConfigFile(const std::string& path, Scrutiny scrutiny) {
   try {
     if (loaded.config && loaded.config->dataplane.tls)
       const TlsContext trial(*loaded.config->dataplane.tls);
+    if (loaded.config && !loaded.config->location.authorities.empty())
+      std::ignore = Fetcher::CredentialsOf(*loaded.config);
   } catch (const StartError& problem) {
     loaded.config = nullptr;
     loaded.diagnostics.push_back({.file = path, .cause = problem.what()});

@@ -9,7 +9,7 @@
 #include <optional>
 #include <string>
 
-#include "dataplane/services/streams/channel.h"
+#include "dataplane/services/tls/channel.h"
 #include "parser/message.h"
 #include "parser/stream_framer.h"
 #include "rules/base/endpoint.h"

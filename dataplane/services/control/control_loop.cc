@@ -10,18 +10,19 @@ ControlLoop::ControlLoop(const LiveConfig& live, Inboxes& inboxes, ServiceQueue&
       steering_(inboxes, Inbox::ControlProducer(inboxes.size()), counters),
       queue_(queue),
       resolver_(config_->dataplane.name_servers, config_->dataplane.tls.has_value()),
-      fetcher_(config_) {
+      fetcher_(config_, resolver_) {
   if (config_->lrf && config_->lrf->http_listen) location_server_.emplace(*config_);
 }
 
 void ControlLoop::Run(const std::atomic<bool>& stop) {
   while (!stop) {
-    std::vector<pollfd> watched = {{queue_.wakeup().descriptor(), POLLIN}};
-    const Duration longest = resolver_.Watch(watched);
+    fetcher_.KeepNamesWarm();
     queue_.wakeup().SleepUnless([&] { return stop || !queue_.empty(); },
-                                [&](int /*wakeup*/) { fetcher_.Wait(watched, longest); });
-    if (live_.Refresh(config_)) fetcher_.Reconfigure(config_);
-    resolver_.Process(std::span(watched).subspan(1));
+                                [this](int wakeup) { fetcher_.Wait(wakeup); });
+    if (live_.Refresh(config_)) {
+      fetcher_.Reconfigure(config_);
+      if (location_server_) location_server_->Reconfigure(*config_);
+    }
     queue_.Collect([this](const Envelope& envelope, Priority /*priority*/, size_t worker) {
       Take(envelope, worker);
     });
@@ -43,8 +44,7 @@ void ControlLoop::Take(const Envelope& envelope, size_t worker) {
       Reply(worker, std::string(BytesOf(id)).append(body), Content::kFetch);
     });
   } else if (location_server_) {
-    const auto location = Unpack<PublishedLocation>(bytes);
-    location_server_->Publish(location.secret, location.document);
+    location_server_->Publish(Unpack<PublishedLocation>(bytes));
   }
 }
 

@@ -1,158 +1,183 @@
 #include "dataplane/services/http/fetcher.h"
 
-#include <curl/curl.h>
-
 #include <algorithm>
+#include <iterator>
+#include <tuple>
+#include <utility>
 
 #include "dataplane/base/clock.h"
-#include "dataplane/base/descriptor.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
 namespace {
 
-using Status = long;  // NOLINT(google-runtime-int): libcurl's.
-
 constexpr size_t kMaxRedirections = 3;
+constexpr std::array<size_t, 2> kMostOpen = {64, 4096};  // By priority.
+constexpr Duration kWarmEvery = std::chrono::seconds(30);
 
-void SetPem(CURL* easy, CURLoption option, const std::string& pem) {
-  curl_blob blob = {const_cast<char*>(pem.data()), pem.size(), CURL_BLOB_COPY};
-  if (!pem.empty()) curl_easy_setopt(easy, option, &blob);
+bool IsUtf8(std::string_view text) {
+  while (!text.empty()) {
+    if (!TakeUtf8(text)) return false;
+  }
+  return true;
+}
+
+std::optional<TlsConfig> HttpsSettingsOf(const NodeConfig& config) {
+  if (config.location.lost.empty() && config.location.servers.empty()) return std::nullopt;
+  TlsConfig settings = config.dataplane.tls.value_or(TlsConfig());
+  settings.authorities = config.location.authorities;
+  return settings;
 }
 
 }  // namespace
 
-struct Fetcher::Transfer {
-  static size_t Receive(char* bytes, size_t /*one*/, size_t size, void* self) {
-    Transfer& transfer = *static_cast<Transfer*>(self);
-    if (transfer.body.size() + size > transfer.max_size) return 0;
-    transfer.body.append(bytes, size);
-    return size;
-  }
-
-  FetchOrder fetch;
+struct Fetcher::Fetch {
+  FetchOrder order;  // Its URL is that of the current hop.
   Callback done;
   Time deadline;
-  size_t max_size;
-  std::string first_url = fetch.url;
   size_t redirections = 0;
-  std::string body;
-  std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> headers = {nullptr,
-                                                                         curl_slist_free_all};
-  std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy = {nullptr, curl_easy_cleanup};
 };
 
-Fetcher::Fetcher(std::shared_ptr<const NodeConfig> config)
-    : config_(std::move(config)),
-      multi_(curl_global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK ? curl_multi_init() : nullptr) {
-  if (multi_ == nullptr) throw StartError("libcurl did not start");
-  curl_multi_setopt(multi_, CURLMOPT_MAXCONNECTS, 64L);
+std::unique_ptr<TlsContext> Fetcher::CredentialsOf(const NodeConfig& config) {
+  const std::optional<TlsConfig> settings = HttpsSettingsOf(config);
+  if (!settings) return nullptr;
+  return std::make_unique<TlsContext>(*settings, "location.authorities");
 }
 
-Fetcher::~Fetcher() {
-  for (const auto& [easy, transfer] : transfers_) curl_multi_remove_handle(multi_, easy);
-  transfers_.clear();
-  curl_multi_cleanup(multi_);
-  curl_global_cleanup();
+Fetcher::Fetcher(std::shared_ptr<const NodeConfig> config, Resolver& resolver)
+    : config_(std::move(config)), resolver_(resolver) {
+  client_.UseCredentials(CredentialsOf(*config_));
 }
 
-void Fetcher::Start(FetchOrder fetch, Callback done) {
-  const Time deadline = MonotonicNow() + fetch.timeout;
-  Launch(std::make_unique<Transfer>(
-      Transfer{std::move(fetch), std::move(done), deadline, config_->location.max_size}));
+void Fetcher::Reconfigure(std::shared_ptr<const NodeConfig> config) {
+  const auto texts = [](const NodeConfig& each) {
+    const std::optional<TlsConfig> settings = HttpsSettingsOf(each);
+    return settings ? std::optional(
+                          std::tuple(settings->certificate, settings->key, settings->authorities))
+                    : std::nullopt;
+  };
+  if (texts(*config) != texts(*config_)) client_.UseCredentials(CredentialsOf(*config));
+  config_ = std::move(config);
+  warm_at_ = Time::max();
 }
 
-void Fetcher::Launch(std::unique_ptr<Transfer> transfer) {
-  const Status left =
-      std::chrono::ceil<std::chrono::milliseconds>(transfer->deadline - MonotonicNow()).count();
-  transfer->easy.reset(left > 0 && transfers_.size() < kMaxTransfers ? curl_easy_init() : nullptr);
-  CURL* easy = transfer->easy.get();
-  if (easy == nullptr) {
-    transfer->done({});
+void Fetcher::KeepNamesWarm() {
+  if (warm_at_ != Time::max() && MonotonicNow() < warm_at_) return;
+  std::vector<std::string> urls = config_->location.servers.Origins();
+  std::ranges::copy(config_->location.lost, std::back_inserter(urls));
+  for (const std::string& url : urls) {
+    resolver_.FindAddresses(std::string(HttpUrl::Parse(url).value_or(HttpUrl()).host),
+                            [](const std::vector<IpAddress>& /*addresses*/) {});
+  }
+  warm_at_ = MonotonicNow() + kWarmEvery;
+}
+
+void Fetcher::Start(FetchOrder order, Callback done) {
+  const auto priority = static_cast<size_t>(order.priority);
+  const Time deadline = MonotonicNow() + order.timeout;
+  const auto fetch = std::make_shared<Fetch>(Fetch{std::move(order), std::move(done), deadline});
+  if (++open_[priority] > kMostOpen[priority]) {
+    End(*fetch, {});
+  } else if (!fetch->order.lost_name.empty()) {
+    Discover(fetch);
+  } else {
+    Send(fetch);
+  }
+}
+
+void Fetcher::Discover(const std::shared_ptr<Fetch>& fetch) {
+  resolver_.FindLostUrls(fetch->order.lost_name,
+                         [this, fetch](const std::vector<std::string>& urls) {
+                           const auto allowed = std::ranges::find_if(
+                               urls, [&](const std::string& url) { return MayGoTo(*fetch, url); });
+                           if (allowed != urls.end()) fetch->order.url = *allowed;
+                           Send(fetch);
+                         });
+}
+
+void Fetcher::Send(const std::shared_ptr<Fetch>& fetch) {
+  const std::optional<HttpUrl> url = HttpUrl::Parse(fetch->order.url);
+  if (!url) {
+    End(*fetch, {});
     return;
   }
-  const FetchOrder& fetch = transfer->fetch;
-  std::vector<std::string> lines = {"Accept: " + fetch.accept, "Cache-Control: no-cache",
-                                    "Expect:"};
-  if (!fetch.body.empty()) {
-    lines.push_back("Content-Type: " + fetch.content_type);
-    curl_easy_setopt(easy, CURLOPT_POSTFIELDS, fetch.body.c_str());
-  }
-  transfer->headers.reset();
-  for (const std::string& line : lines)
-    transfer->headers.reset(curl_slist_append(transfer->headers.release(), line.c_str()));
-  transfer->body.clear();
-
-  curl_easy_setopt(easy, CURLOPT_URL, fetch.url.c_str());
-  curl_easy_setopt(easy, CURLOPT_PROTOCOLS_STR, "http,https");
-  curl_easy_setopt(easy, CURLOPT_PROXY, "");  // Not even one that the environment names.
-  curl_easy_setopt(easy, CURLOPT_HTTPHEADER, transfer->headers.get());
-  curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, left);
-  curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
-  curl_easy_setopt(easy, CURLOPT_QUICK_EXIT,
-                   1L);  // Or a timeout would wait for a stuck name look-up.
-  curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, Transfer::Receive);
-  curl_easy_setopt(easy, CURLOPT_WRITEDATA, transfer.get());
-  SetPem(easy, CURLOPT_CAINFO_BLOB, config_->location.authorities);
-  if (!config_->location.authorities.empty()) curl_easy_setopt(easy, CURLOPT_CAPATH, nullptr);
-  if (const std::optional<TlsConfig>& tls = config_->dataplane.tls) {
-    SetPem(easy, CURLOPT_SSLCERT_BLOB, tls->certificate);
-    SetPem(easy, CURLOPT_SSLKEY_BLOB, tls->key);
-  }
-  curl_multi_add_handle(multi_, easy);
-  transfers_[easy] = std::move(transfer);
+  fetch->order.needs_tls |= url->secure;
+  resolver_.FindAddresses(
+      std::string(url->host), [this, fetch](const std::vector<IpAddress>& addresses) {
+        const FetchOrder& order = fetch->order;
+        if (addresses.empty()) {
+          End(*fetch, {});
+          return;
+        }
+        std::vector<std::string> headers = {"Accept: " + order.accept, "Cache-Control: no-cache",
+                                            "Expect:"};
+        if (!order.body.empty()) headers.push_back("Content-Type: " + order.content_type);
+        client_.Send({order.url, addresses, std::move(headers), order.body, fetch->deadline,
+                      config_->location.max_size, order.priority},
+                     [this, fetch](HttpClient::Response response) {
+                       OnResponse(fetch, std::move(response));
+                     });
+      });
 }
 
-void Fetcher::Wait(std::span<pollfd> others, Duration longest) {
-  std::vector<curl_waitfd> extra;
-  for (const pollfd& other : others) {
-    extra.push_back(
-        {other.fd, static_cast<int16_t>(((other.events & POLLIN) != 0 ? CURL_WAIT_POLLIN : 0) |
-                                        ((other.events & POLLOUT) != 0 ? CURL_WAIT_POLLOUT : 0))});
+// A redirection keeps its POST, since HELD and LoST have no other way to ask. Only 303 says to GET
+// (RFC 9110 15.4.4).
+void Fetcher::OnResponse(const std::shared_ptr<Fetch>& fetch, HttpClient::Response response) {
+  FetchOrder& order = fetch->order;
+  const std::string next = response.location.substr(0, response.location.find('#'));
+  const bool refuses_post = response.status / 100 == 4 || response.status == 501;
+  if (response.status / 100 == 3 && fetch->redirections++ < kMaxRedirections &&
+      MayGoTo(*fetch, next)) {
+    order.url = next;
+    if (response.status == 303) order.body.clear();
+  } else if (refuses_post && order.get_will_do && !order.body.empty()) {
+    order.body.clear();
+  } else {
+    End(*fetch, response.status == 200 ? AsUtf8(std::move(response)) : "");
+    return;
   }
-  const auto milliseconds = std::chrono::ceil<std::chrono::milliseconds>(longest).count();
-  curl_multi_poll(multi_, extra.data(), extra.size(), static_cast<int>(milliseconds), nullptr);
-  // libcurl does not report POLLERR on descriptors that are not its own, so they are polled again.
-  poll(others.data(), others.size(), 0);
+  Send(fetch);
+}
+
+// Once a hop has been HTTPS, every later one must be.
+bool Fetcher::MayGoTo(const Fetch& fetch, std::string_view url) const {
+  return config_->location.Lists(url) &&
+         (!fetch.order.needs_tls || StartsWithIgnoreCase(url, "https:"));
+}
+
+// The engine gets no media type. So a body in the character set that only that names is turned into
+// UTF-8, with a byte order mark to overrule its XML declaration (RFC 7303 3.2). Many servers name
+// Latin-1 for everything, so text that is UTF-8 is left alone.
+std::string Fetcher::AsUtf8(HttpClient::Response response) {
+  const std::string_view charset = ValueOf(response.content_type, "charset");
+  if (charset.empty() || IsUtf8(response.body)) return std::move(response.body);
+  std::string room(3 * response.body.size(), '\0');
+  const std::optional<std::string_view> text = transcoder_.ToUtf8(response.body, charset, room);
+  constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  if (!text) return std::move(response.body);
+  return std::string(text->starts_with(kMark) ? "" : kMark).append(*text);
+}
+
+void Fetcher::End(Fetch& fetch, std::string_view body) {
+  --open_[static_cast<size_t>(fetch.order.priority)];
+  fetch.done(body);
+}
+
+void Fetcher::Wait(int wakeup) {
+  watched_.clear();
+  const Time until = std::min(resolver_.Watch(watched_), warm_at_);
+  if (wakeup >= 0) watched_.push_back({wakeup, POLLIN});
+  client_.Wait(watched_, until);
 }
 
 void Fetcher::Process() {
-  int count = 0;
-  curl_multi_perform(multi_, &count);
-  while (const CURLMsg* report = curl_multi_info_read(multi_, &count)) {
-    CURL* easy = report->easy_handle;
-    const bool completed = report->data.result == CURLE_OK;
-    curl_multi_remove_handle(multi_, easy);
-    Finish(std::move(transfers_.extract(easy).mapped()), completed);
-  }
-}
-
-void Fetcher::Finish(std::unique_ptr<Transfer> transfer, bool completed) {
-  Status status = 0;
-  const char* elsewhere = nullptr;
-  if (completed) {
-    curl_easy_getinfo(transfer->easy.get(), CURLINFO_RESPONSE_CODE, &status);
-    curl_easy_getinfo(transfer->easy.get(), CURLINFO_REDIRECT_URL, &elsewhere);
-  }
-  FetchOrder& fetch = transfer->fetch;
-  const bool refuses_post = status / 100 == 4 || status == 501;
-  if (elsewhere != nullptr && MayFollow(*transfer, elsewhere)) {
-    fetch.url = elsewhere;
-    ++transfer->redirections;
-  } else if (refuses_post && std::exchange(fetch.get_will_do, false)) {
-    fetch.body.clear();
-  } else {
-    transfer->done(status == 200 ? std::string_view(transfer->body) : std::string_view());
-    return;
-  }
-  Launch(std::move(transfer));
-}
-
-bool Fetcher::MayFollow(const Transfer& transfer, std::string_view url) const {
-  const std::optional<HttpUrl> next = HttpUrl::Parse(url);
-  const std::optional<HttpUrl> first = HttpUrl::Parse(transfer.first_url);
-  return next && first && transfer.redirections < kMaxRedirections &&
-         (next->secure || !first->secure) &&
-         (next->SameServer(*first) || config_->location.servers.Allows(url));
+  // Under load there is no `Wait` between two calls. Nor does libcurl report POLLERR on descriptors
+  // that are not its own.
+  watched_.clear();
+  std::ignore = resolver_.Watch(watched_);
+  if (!watched_.empty()) poll(watched_.data(), watched_.size(), 0);
+  resolver_.Process(watched_);
+  client_.Process();
 }
 
 }  // namespace bluelight

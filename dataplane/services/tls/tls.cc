@@ -35,15 +35,8 @@ void ForEachCertificate(const std::string& pem, const std::string& setting, Use 
   Check(count != 0, setting + " cannot be read");
 }
 
-}  // namespace
-
-void FreeTls::operator()(SSL_CTX* context) const { SSL_CTX_free(context); }
-
-void FreeTls::operator()(SSL* session) const { SSL_free(session); }
-
 void UseCertificate(SSL_CTX& target, const TlsConfig& config) {
   SSL_CTX* context = &target;
-  SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
   ForEachCertificate(config.certificate, "tls.certificate",
                      [context](X509* certificate, size_t index) {
                        return (index == 0 ? SSL_CTX_use_certificate(context, certificate)
@@ -57,7 +50,13 @@ void UseCertificate(SSL_CTX& target, const TlsConfig& config) {
         "tls.key is not the key of tls.certificate");
 }
 
-TlsContext::TlsContext(const TlsConfig& config)
+}  // namespace
+
+void FreeTls::operator()(SSL_CTX* context) const { SSL_CTX_free(context); }
+
+void FreeTls::operator()(SSL* session) const { SSL_free(session); }
+
+TlsContext::TlsContext(const TlsConfig& config, const std::string& setting)
     : context_(SSL_CTX_new(TLS_method())), client_certificates_(config.client_certificates) {
   SSL_CTX* context = context_.get();
   Check(context != nullptr, "OpenSSL did not start");
@@ -73,10 +72,22 @@ TlsContext::TlsContext(const TlsConfig& config)
     SSL_CTX_set_default_verify_paths(context);
     return;
   }
-  ForEachCertificate(
-      config.authorities, "tls.authorities", [context](X509* certificate, size_t /*index*/) {
-        return X509_STORE_add_cert(SSL_CTX_get_cert_store(context), certificate) == 1;
-      });
+  ForEachCertificate(config.authorities, setting, [context](X509* certificate, size_t /*index*/) {
+    return X509_STORE_add_cert(SSL_CTX_get_cert_store(context), certificate) == 1;
+  });
+}
+
+// As libcurl would have it, an authority need not be a root.
+bool TlsContext::Lend(SSL_CTX& other) const {
+  SSL_CTX* own = context_.get();
+  SSL_CTX_set1_cert_store(&other, SSL_CTX_get_cert_store(own));
+  X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(&other), X509_V_FLAG_PARTIAL_CHAIN);
+  X509* certificate = SSL_CTX_get0_certificate(own);
+  STACK_OF(X509)* chain = nullptr;
+  return certificate == nullptr ||
+         (SSL_CTX_get0_chain_certs(own, static_cast<void*>(&chain)) == 1 &&
+          SSL_CTX_use_cert_and_key(&other, certificate, SSL_CTX_get0_privatekey(own), chain, 1) ==
+              1);
 }
 
 TlsSession TlsContext::NewSession(int socket, int verification) const {

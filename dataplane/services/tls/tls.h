@@ -20,18 +20,19 @@ struct FreeTls {
 
 using TlsSession = std::unique_ptr<ssl_st, FreeTls>;
 
-// Sets our certificate and key. Throws `StartError` if they are unusable.
-void UseCertificate(ssl_ctx_st& context, const TlsConfig& config);
-
 class TlsContext {
  public:
-  // Throws `StartError` if the certificate, key or authorities are unusable.
-  explicit TlsContext(const TlsConfig& config);
+  // Throws `StartError` if the certificate, key or authorities are unusable. `setting` names the
+  // authorities in that.
+  explicit TlsContext(const TlsConfig& config, const std::string& setting = "tls.authorities");
 
   // Both are null if OpenSSL has no memory.
   [[nodiscard]] TlsSession Accept(int socket) const;
   // The peer's certificate must be for `host`: a name or an address (RFC 5922 7).
   [[nodiscard]] TlsSession Connect(int socket, std::string_view host) const;
+  // Gives another library's context our authorities, certificate and key, without reading them
+  // again.
+  [[nodiscard]] bool Lend(ssl_ctx_st& other) const;
 
  private:
   [[nodiscard]] TlsSession NewSession(int socket, int verification) const;
