@@ -81,8 +81,9 @@ accepted:
   machine seconds;
   include numbers;
 
-  # Only Retry-After has a comment. Comments inside comments are taken as text.
-  comment = '(' ( ( any - cntrl - '\\' ) | [\t\r\n] | quoted_pair )* ')';
+  # Only Retry-After has a comment. A machine cannot count, so they nest only three deep.
+  ctext = ( any - cntrl - [()\\] ) | [\t\r\n] | quoted_pair;
+  comment = '(' ( ctext | '(' ( ctext | '(' ctext* ')' )* ')' )* ')';
   parameters = SWS ';' @{ seconds.parameters = {p, pe}; } SWS generic_param ( SEMI generic_param )*;
 
   main := number ( SWS comment )? parameters?;

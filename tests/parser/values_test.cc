@@ -119,6 +119,8 @@ TEST_F(Values, NumbersMustFitThirtyTwoBits) {
   EXPECT_EQ(Good<RAck>("7 12 INVITE").request.number, 12);
   EXPECT_EQ(Good<Seconds>("1800 ;refresher=uac").parameters, ";refresher=uac");
   EXPECT_EQ(Good<Seconds>("120 (in a meeting);duration=5").value, 120);
+  EXPECT_EQ(Good<Seconds>("1 (a (b) \\)) ;x=\"c)\"").parameters, ";x=\"c)\"");
+  Bad<Seconds>({"1 (a))", "1 (a) b);x=1", "1 ((a)"});
   Bad<CSeq>({"4294967296 INVITE", "1", "INVITE", "-1 INVITE", "1 INVITE x"});
   Bad<Number>({"-1", "1 2", "0x10", "99999999999999999999999"});
   Bad<RAck>({"7", "7 INVITE"});
