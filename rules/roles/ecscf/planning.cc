@@ -152,10 +152,13 @@ void Ecscf::PlanByLocation(const Request& request, Plan& plan) {
 
 void Ecscf::AddDefault(const Request& request, Plan& plan) const {
   const Psap& fallback = context_.config->routing.psaps[RoutingTable::kDefault];
-  Uri last;
   Uri own;
-  const bool is_listed = !plan.targets.empty() && Parse(plan.targets.back().uri, last) &&
-                         Parse(fallback.hop.uri, own) && SameIdentity(last, own);
+  const auto is_default = [&own](const Target& target) {
+    Uri listed;
+    return Parse(target.uri, listed) && SameIdentity(listed, own);
+  };
+  const bool is_listed =
+      Parse(fallback.hop.uri, own) && std::ranges::any_of(plan.targets, is_default);
   if (!is_listed) AddPsap(request, fallback.hop.uri, &fallback, {}, plan);
   MarkLastResort(plan);
 }

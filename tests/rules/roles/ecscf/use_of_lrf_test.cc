@@ -204,5 +204,11 @@ TEST_F(UseOfLrf, ABodyThatIsOnlyTheLocationDoesNotCostTheOffer) {
   EXPECT_THAT(invite.body(), HasSubstr(PidfAt("1 2")));
 }
 
+TEST_F(UseOfLrf, TheDefaultIsNotWaitedOutWhereTheLrfNamesAnotherAfterIt) {
+  Redirect({"Contact: <sip:default@203.0.113.20>, <sip:203.0.113.22>"});
+  Advance(4010ms);
+  south.Expect("INVITE");
+}
+
 }  // namespace
 }  // namespace bluelight
