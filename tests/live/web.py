@@ -1,5 +1,6 @@
 """A location or LoST server that answers well, late, wrongly or not at all, by the path."""
 
+import gzip
 import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -10,9 +11,24 @@ PIDF = (b'<presence xmlns="urn:ietf:params:xml:ns:pidf"><tuple id="t"><status>'
         b"</location-info></geopriv></status></tuple></presence>")
 MAPPING = (b'<findServiceResponse xmlns="urn:ietf:params:xml:ns:lost1">'
            b"<mapping><uri>sip:lost@127.0.0.21</uri></mapping></findServiceResponse>")
+ADDRESS = PIDF.decode().replace(
+    '<Point xmlns="http://www.opengis.net/gml"><pos>48.2 16.4</pos></Point>',
+    "<ca:civicAddress><country>PL</country><A3>Łódź</A3></ca:civicAddress>")
+REDIRECT = b'<redirect xmlns="urn:ietf:params:xml:ns:lost1" target="%s" source="a.example"/>'
+
+
+class Server(ThreadingHTTPServer):
+    request_queue_size, block_on_close = 256, False
 
 
 class Handler(BaseHTTPRequestHandler):
+    disable_nagle_algorithm = True
+
+    def setup(self):
+        self.protocol_version = self.server.version
+        self.server.connections.append(self.client_address)
+        super().setup()
+
     def do_GET(self):
         self.server.asked.append(f"{self.command} {self.path}")
         self.rfile.read(int(self.headers["Content-Length"] or 0))
@@ -25,6 +41,15 @@ class Handler(BaseHTTPRequestHandler):
                 self.wfile.write(b" ")
         elif kind == "redirect":
             self.answer(307, b"", {"Location": elsewhere or self.path})
+        elif kind == "other":
+            self.answer(303, b"", {"Location": "/good#part"})
+        elif kind == "gzip":
+            self.answer(200, gzip.compress(PIDF + b" " * int(elsewhere)),
+                        {"Content-Encoding": "gzip"})
+        elif kind == "latin2":
+            self.answer(200, ADDRESS.encode("latin2"), {"Content-Type": "text/xml;charset=latin2"})
+        elif kind == "onwards":
+            self.answer(200, REDIRECT % elsewhere.encode())
         elif kind == "static" and self.command == "POST":
             self.answer(405, b"")
         else:
@@ -44,14 +69,16 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-def start_web_server(test, address, certificate=None):
+def start_web_server(test, address, certificate=None, version="HTTP/1.0"):
     """It listens on port 8080. `server.asked` lists the requests."""
-    server = ThreadingHTTPServer((address, 8080), Handler)
+    server = Server((address, 8080), Handler)
+    server.version, server.connections = version, []
     server.asked, server.over, server.handle_error = [], threading.Event(), lambda *_: None
     if certificate:
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         context.load_cert_chain(*(test.folder / f"{certificate}.{end}" for end in ("pem", "key")))
-        server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.socket = context.wrap_socket(server.socket, server_side=True,
+                                            do_handshake_on_connect=False)
     threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
     for step in (server.server_close, server.shutdown, server.over.set):
         test.addCleanup(step)
