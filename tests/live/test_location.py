@@ -1,6 +1,8 @@
 """Locations by reference and LoST, against HTTP and HTTPS servers on loopback."""
 
+import json
 import re
+import socket
 
 from tests.live.network import LiveTest
 from tests.live.sockets import datagram_socket, make_certificates, request, response
@@ -17,7 +19,8 @@ ecscf.listen = "127.0.0.1:5070"
 default = "sip:default@127.0.0.21"
 boundary_files = "{ROOT}/examples/routing/psaps.geojson"
 psap = [{{ name = "north", uri = "sip:north@127.0.0.21", cells = "001-01" }},
-        {{ name = "south", uri = "sip:south@127.0.0.21" }}]
+        {{ name = "south", uri = "sip:south@127.0.0.21" }},
+        {{ uri = "sip:lodz@127.0.0.21", civic = {{ country = "PL", city = "Łódź" }} }}]
 [location]
 servers = ["http://127.0.0.40:8080", "http://127.0.0.41:8080", "https://127.0.0.21:8080"]
 """
@@ -81,6 +84,60 @@ class Fetching(LiveTest):
             self.assertEqual(self.routed(f"https://127.0.0.21:8080/redirect?{LIS}/good"), "north")
             web.shutdown()
             web.server_close()
+
+    def test_no_later_hop_goes_back_from_https_to_http(self):
+        make_certificates(self)
+        start_web_server(self, "127.0.0.21", "psap")
+        self.start_node(CONFIG + 'timeout = "5s"\nauthorities = "ca.pem"')
+        secure = f"{LIS}/redirect?https://127.0.0.21:8080"
+        self.assertEqual(self.routed(f"{secure}/good"), "south")
+        self.assertEqual(self.routed(f"{secure}/redirect?{LIS}/good"), "north")
+        self.assertNotIn("POST /good", self.web.asked)
+
+    def test_a_response_may_be_elsewhere_compressed_or_in_another_character_set(self):
+        self.start_node(CONFIG + 'timeout = "5s"')
+        self.assertEqual(self.routed(f"{LIS}/other"), "south")
+        self.assertEqual(self.web.asked, ["POST /other", "GET /good"])
+        for kind, psap in (("gzip?1", "south"), ("gzip?70000", "north"), ("latin2", "lodz")):
+            self.assertEqual(self.routed(f"{LIS}/{kind}"), psap, kind)
+
+    def test_a_burst_of_calls_shares_connections_and_they_are_kept(self):
+        make_certificates(self)
+        web = start_web_server(self, "127.0.0.21", "psap", "HTTP/1.1")
+        self.psap.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+        self.start_node(CONFIG + 'timeout = "20s"\nauthorities = "ca.pem"\n'
+                        'lost = "https://127.0.0.21:8080/lost"\n[timers]\ncore.t1 = "4s"')
+        for _ in range(100):
+            self.call("cid:whole", PIDF)
+        self.assertEqual({self.arrival() for _ in range(100)}, {"lost"})
+        opened = len(web.connections)
+        self.assertLess(opened, 100)
+        self.assertEqual({self.routed("cid:whole", PIDF) for _ in range(5)}, {"lost"})
+        self.assertEqual(len(web.connections), opened)
+
+    def test_a_reload_that_changes_the_authorities_ends_the_trust_in_kept_connections(self):
+        make_certificates(self)
+        start_web_server(self, "127.0.0.21", "psap", "HTTP/1.1")
+        config = 'control.socket = "control"' + CONFIG + 'timeout = "5s"\nauthorities = "%s.pem"'
+        self.start_node(config % "ca")
+        self.assertEqual(self.routed("https://127.0.0.21:8080/good"), "south")
+        self.write("node.toml", config % "stranger")
+        self.ctl("reload")
+        self.assertEqual(self.routed("https://127.0.0.21:8080/good"), "north")
+
+    def test_explain_the_call_log_and_the_metrics_say_why_a_position_was_passed_over(self):
+        vague = PIDF.replace(b"Point", b"Circle").replace(b"</pos>", b"</pos><radius>9e5</radius>")
+        node = self.start_node('call_log.file = "calls.log"' + CONFIG)
+        self.assertEqual(self.routed("cid:whole", vague), "north")
+        self.assertEqual(self.stop_node(node)["tolerated_vague_position"], 1)
+        self.assertEqual(json.loads((self.folder / "calls.log").read_text())["passed_over"],
+                         ["vague_position"])
+        headers = [CELL, "Geolocation: <cid:a>", "Content-Type: application/pidf+xml"]
+        message = self.write("m.sip", request(headers=headers, body=vague))
+        self.assertIn("uncertain by 900000 m at 95%, which is more than location.max_uncertainty",
+                      self.bluelight("explain", self.folder / "node.toml", message)[0])
+        (decision,) = self.report("explain", self.folder / "node.toml", message)["decisions"]
+        self.assertEqual(decision["passed_over"], ["vague_position"])
 
     def test_lost_chooses_the_psap_unless_it_is_silent_or_wrong(self):
         for kind, psap in (("lost", "lost"), ("silent", "south"), ("junk", "south")):
