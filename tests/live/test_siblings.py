@@ -5,8 +5,8 @@ import signal
 
 from tests.live.dialogs import Party
 from tests.live.network import LiveTest, wait_for_output, wait_until
-from tests.live.operated import header
-from tests.live.sockets import status
+from tests.live.operated import expect, header
+from tests.live.sockets import datagram_socket, request, status
 from tests.support.command import ROOT
 
 NODE = """
@@ -191,6 +191,16 @@ class Redis(SiblingTest):
         self.assertEqual(len(self.keys("record:registration:*")), 1)
         given += self.numbers([A, B], 12)
         self.assertEqual(sorted(given), [f"<tel:+12025550{n}>" for n in range(100, 120)])
+
+    def test_a_burst_of_calls_gets_more_numbers_than_were_in_stock(self):
+        self.start_redis()
+        self.start("a", SHARING, last=131)
+        self.assertEqual(self.wait_for_leases(4, nodes=1), 4)
+        core = datagram_socket(self, "127.0.0.11")
+        for _ in range(16):
+            core.sendto(request("MESSAGE", transport="UDP"), (A[0], 5075))
+        answers = [expect(core, b"SIP/2.0 300") for _ in range(16)]
+        self.assertEqual(len(set(re.findall(rb"Identity: <tel:.*>", b"".join(answers)))), 16)
 
     def test_a_node_that_stops_gives_its_free_numbers_back(self):
         self.start_redis()
