@@ -19,8 +19,8 @@ BUGS = [
     ("Charging headers reach the handset", "reached the handset: P-Charging", BOUNDARY,
      '{"P-Charging-Vector",             Goes,                    Goes}',
      '{"P-Charging-Vector", Goes, kStays}'),
-    ("A number is free while its call goes on", "two calls had it", "rules/roles/lrf/references.cc",
-     "dialogs.alive == 0) {\n    if (dialogs.terminated != 0)", "true) {\n    if (true)"),
+    ("A number is free while its call goes on", "two calls had it",
+     "rules/roles/lrf/call_watcher.cc", "return News::kGoesOn;", "return News::kIsOver;"),
 
     # Who a sender is.
     ("A neighbour behind the NAT inherits a registration", "asserted as another",
@@ -91,10 +91,27 @@ BUGS = [
     ("A wrapped URN is no emergency", "could be reached", "rules/sip/emergency_identifiers.cc",
      "  return MatchUrn(text, true);", "  return std::nullopt;"),
 
+    # Look-ups and location.
+    ("A late answer is taken for the awaited one", "default PSAP answered", "rules/proxy/proxy.cc",
+     "*waiting, owner->key, body", "*waiting, waiting->awaited_lookup, body"),
+    ("The first LoST server has all of the time", "default PSAP answered",
+     "rules/location/fetches.cc", "static_cast<int64_t>(sharers)", "int64_t{1}"),
+    ("A cached mapping serves everywhere", "wrong PSAP answered", "rules/location/lost_cache.cc",
+     "!Holds(entry, place))", "false)"),
+    ("Our own data does not stand in for a mapping", "default PSAP answered",
+     "rules/location/locator.cc", "  if (is_decided_) return own;",
+     "  if (is_decided_) return Sources::Verdict::kGoOn;"),
+    ("A vague position beats the cell", "default PSAP answered", "rules/location/sources.cc",
+     "doubts ? Doubt(found)", "doubts && false ? Doubt(found)"),
+    ("A failed look-up forgets the last address", "default PSAP answered",
+     "rules/transaction/name_cache.cc", "if (answer.count != 0) name->answer", "name->answer"),
+    ("Every location has one URL", "another's position", "rules/roles/lrf/references.cc",
+     "instance, ++secrets_)", "instance, secrets_)"),
+
     # The life of state.
     ("A reload repeats a target", "tried twice", "rules/proxy/target_search.cc",
-     "    transaction.first_fetch.reset();\n",
-     "    store.Release(transaction.tried.earlier), transaction.tried.last = 0;\n"),
+     " transaction.first_fetch.reset();\n",
+     " store.Release(transaction.tried.earlier), transaction.tried.last = 0;\n"),
     ("A refused BYE ends the dialog", "caller's BYE was lost", "rules/proxy/calls.cc",
      "status < 300 || status == 408 || status == 481", "true"),
 ]

@@ -1,5 +1,7 @@
 #include "tests/simulation/call_judge.h"
 
+#include <absl/strings/str_replace.h>
+
 #include <algorithm>
 
 namespace bluelight {
@@ -19,6 +21,7 @@ class CallJudge {
       : scenario_(scenario),
         call_(scenario.ledger[index]),
         caller_(call_.caller),
+        where_(call_.whereabouts),
         index_(index),
         judgement_(judgement),
         end_(call_.concluded.value_or(call_.dialled + 2min)) {}
@@ -60,11 +63,25 @@ class CallJudge {
              return at_psap.psap == &psap && at_psap.refused;
            });
   }
-  // No server stood between this call and the PSAP of its cell.
-  [[nodiscard]] bool MustReachNorth() const {
-    return call_.is_north && !Unavailable(scenario_.north) && scenario_.world.weather.loss == 0 &&
+  // No server stood between this call and that PSAP.
+  [[nodiscard]] bool IsWayClear(const Actor& psap) const {
+    const auto lacked_name = [this](const SimulatedNode* node) {
+      return !node->KnewNorth(call_.dialled, end_);
+    };
+    return !Unavailable(psap) && scenario_.world.weather.loss == 0 &&
            !(scenario_.has_lrf && Impaired(*scenario_.lrf)) &&
-           !AnyCscf([this](const Actor& node) { return Impaired(node); }) && !NodeForgot(end_);
+           !AnyCscf([this](const Actor& node) { return Impaired(node); }) && !NodeForgot(end_) &&
+           !(scenario_.has_lookups && std::ranges::any_of(scenario_.ecscfs, lacked_name));
+  }
+  // A vague position counts only if the cell has no PSAP.
+  [[nodiscard]] bool PositionCounts() const {
+    return where_.given != Whereabouts::Given::kNot && !(where_.is_vague && call_.is_north);
+  }
+  [[nodiscard]] bool MustBeMapped() const { return PositionCounts() && where_.MustBeMapped(); }
+  [[nodiscard]] bool MustReachNorth() const {
+    const bool is_best =
+        MustBeMapped() ? where_.is_north : call_.is_north && (where_.is_north || !PositionCounts());
+    return is_best && IsWayClear(scenario_.north);
   }
 
   // Finding that out takes longer than a probe, an LRF or a PSAP is given.
@@ -166,7 +183,13 @@ class CallJudge {
       outcome = "answered";
       const bool by_north = std::ranges::any_of(
           call_.answers, [](const std::string& tag) { return tag.starts_with("north"); });
-      Demand(call_.is_north || !by_north, "the wrong PSAP answered");
+      Demand(call_.is_north || (PositionCounts() && where_.is_north) || !by_north,
+             "the wrong PSAP answered");
+      const bool is_mapped =
+          MustBeMapped() && IsWayClear(where_.is_north ? scenario_.north : scenario_.fallback);
+      Demand(!is_mapped || where_.is_north || !by_north, "the cell beat the position",
+             {SilentStream(), twice});
+      judgement_.totals["calls that LoST had to route"] += is_mapped ? 1 : 0;
       Demand(by_north || !MustReachNorth(), "the default PSAP answered", {SilentStream(), twice});
     } else if (waited_for_psap && call_.concluded) {
       outcome = "abandoned by the caller";
@@ -187,7 +210,17 @@ class CallJudge {
     ++judgement_.totals["calls " + outcome];
   }
 
+  void JudgePositions(const PsapDialog& at_psap) {
+    const std::string own = where_.PositionOf(index_) + ";";
+    Demand(absl::StrReplaceAll(at_psap.positions, {{own, ""}}).empty(),
+           "a PSAP was given another's position");
+    Demand(where_.given != Whereabouts::Given::kByValue || at_psap.positions.starts_with(own),
+           "a PSAP was not given the caller's position");
+    judgement_.totals["positions given to a PSAP"] += at_psap.positions.size() / own.size();
+  }
+
   void JudgeDialog(const PsapDialog& at_psap) {
+    JudgePositions(at_psap);
     const Time limit = std::max(at_psap.arrived, call_.abandoned.value_or(end_)) + kLongestRinging +
                        (NodeForgot(end_) ? 1min : 0min);
     if (at_psap.psap->Forgot(at_psap.arrived, Time::max()) && !at_psap.ended) return;
@@ -242,6 +275,7 @@ class CallJudge {
   const Scenario& scenario_;
   const SimulatedCall& call_;
   const HandsetRecord& caller_;
+  const Whereabouts& where_;
   size_t index_;
   Judgement& judgement_;
   Time end_;

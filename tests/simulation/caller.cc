@@ -28,8 +28,8 @@ void Caller::Dial(size_t padding) {
       phone_.CallIdLine(kEmergencyCall), "CSeq: 1 INVITE\r\n", phone_.ContactLine(), profile.habits,
       profile.shows_identity && !is_in_from ? "P-Preferred-Identity: " + identity + "\r\n" : "",
       "P-Access-Network-Info: 3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=00101",
-      call_.is_north ? "0A1B" : "0FFF", "01F4C02\r\nSubject: ", std::string(padding, 'x'),
-      "\r\nContent-Length: 0\r\n\r\n");
+      call_.is_north ? "0A1B" : "0FFF", "01F4C02\r\nSubject: ", std::string(padding, 'x'), "\r\n",
+      call_.whereabouts.EndOfInvite(phone_.index));
   phone_.Repeat(ToPcscf(invite_), [this] { return !heard_; });
   phone_.Later(world.Chance(10) ? world.UpTo(8s) : 90s, [this] {
     if (call_.concluded) return;

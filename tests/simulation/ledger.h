@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "tests/simulation/profile.h"
+#include "tests/simulation/whereabouts.h"
 #include "tests/simulation/world.h"
 
 namespace bluelight {
@@ -22,6 +23,7 @@ struct PsapDialog {
   std::string tag;
   std::string reference;
   Time arrived;
+  std::string positions;  // All that its body and its links gave, each ending in a semicolon.
   bool refused = false;
   std::optional<Time> stopped_ringing;
   std::optional<Time> answered;
@@ -93,7 +95,8 @@ struct HandsetRecord {
 struct SimulatedCall {
   HandsetRecord caller;
   Time dialled;
-  bool is_north;                  // By its cell.
+  bool is_north;  // By its cell.
+  Whereabouts whereabouts;
   std::optional<Time> abandoned;  // By a caller who has waited for long enough.
 
   int status = 0;  // The first final one.

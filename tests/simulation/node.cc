@@ -29,10 +29,12 @@ std::shared_ptr<const NodeConfig> ConfigWith(const std::string& settings,
 
 }  // namespace
 
-SimulatedNode::SimulatedNode(Streams& streams, Observer& observer, bool has_streams,
-                             const std::array<std::string, 2>& settings, std::string subscribers)
+SimulatedNode::SimulatedNode(Streams& streams, Observer& observer, LookupServers& lookups,
+                             bool has_streams, const std::array<std::string, 2>& settings,
+                             std::string subscribers)
     : StreamHost(streams),
       observer_(observer),
+      lookups_(lookups),
       has_streams_(has_streams),
       settings_(settings[0]),
       subscribers_(std::move(subscribers)),
@@ -55,12 +57,43 @@ bool SimulatedNode::LostBindings(Time from, Time to) const {
 void SimulatedNode::Restart() {
   StreamHost::Restart();
   binding_losses_.push_back(world.now());
+  if (without_north_.empty() || without_north_.back().second != Time::max())
+    without_north_.emplace_back(world.now(), Time::max());
+  published.clear();
   engine_.reset();
   engine_ = std::make_unique<Engine>(
       config_, EngineIdentity{*config_->key, {world.Below(UINT64_MAX), world.Below(UINT64_MAX)}},
       static_cast<Host&>(*this), counters_);
   wakes_at_ = Time::max();
   Settle();
+}
+
+bool SimulatedNode::KnewNorth(Time from, Time to) const {
+  return std::ranges::none_of(
+      without_north_, [&](const auto& span) { return span.first <= to && span.second >= from; });
+}
+
+void SimulatedNode::Resolve(const NameQuery& query) {
+  const auto reply = lookups_.Resolve(query);
+  if (!reply) return;
+  Later(reply->after, [this, answer = reply->answer] {
+    if (answer.count != 0)
+      without_north_.back().second = std::min(without_north_.back().second, world.now());
+    engine_->OnResolved(answer, world.now());
+    Settle();
+  });
+}
+
+void SimulatedNode::Fetch(const FetchRequest& request) {
+  auto [after, answer] = lookups_.Fetch(request);
+  Later(after, [this, id = request.id, body = std::move(answer)] {
+    engine_->OnFetched(id, body, world.now());
+    Settle();
+  });
+}
+
+void SimulatedNode::OnReference(const ReferenceInfo& reference) {
+  published[std::string(reference.secret)] = reference.expires ? reference.location : "";
 }
 
 void SimulatedNode::Reload() {

@@ -4,12 +4,14 @@
 #define BLUELIGHT_TESTS_SIMULATION_NODE_H_
 
 #include <array>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "rules/engine/engine.h"
 #include "rules/load/load.h"
+#include "tests/simulation/lookup_servers.h"
 #include "tests/simulation/observer.h"
 #include "tests/simulation/stream_host.h"
 
@@ -18,7 +20,7 @@ namespace bluelight {
 class SimulatedNode final : public StreamHost, private Host {
  public:
   // `settings` is TOML, without what all nodes have in common. Each reload changes to the other.
-  SimulatedNode(Streams& streams, Observer& observer, bool has_streams,
+  SimulatedNode(Streams& streams, Observer& observer, LookupServers& lookups, bool has_streams,
                 const std::array<std::string, 2>& settings, std::string subscribers);
 
   void Reload();
@@ -30,6 +32,10 @@ class SimulatedNode final : public StreamHost, private Host {
   [[nodiscard]] size_t numbers() const;
   // To a restart, or for want of room.
   [[nodiscard]] bool LostBindings(Time from, Time to) const;
+  // Whether it has had the north PSAP's address for all of that time.
+  [[nodiscard]] bool KnewNorth(Time from, Time to) const;
+
+  std::map<std::string, std::string> published;  // The LRF's locations, by their secrets.
 
  private:
   void Receive(const Packet& packet) override;
@@ -43,12 +49,17 @@ class SimulatedNode final : public StreamHost, private Host {
   void Commit() override;
   [[nodiscard]] bool HasStreams() const override { return has_streams_; }
   [[nodiscard]] std::chrono::sys_seconds CalendarTime() const override { return {}; }
+  void Resolve(const NameQuery& query) override;
+  [[nodiscard]] bool CanFetch() const override { return true; }
+  void Fetch(const FetchRequest& request) override;
+  void OnReference(const ReferenceInfo& reference) override;
   [[nodiscard]] bool WatchesCalls() const override { return true; }
   void OnCallChange(const CallInfo& call) override {
     if (call.state == CallState::kForgotten) NoteLoss();
   }
 
   Observer& observer_;
+  LookupServers& lookups_;
   bool has_streams_;
   std::string settings_;
   std::string subscribers_;
@@ -59,6 +70,7 @@ class SimulatedNode final : public StreamHost, private Host {
   Time wakes_at_ = Time::max();
   uint64_t bindings_lost_ = 0;
   std::vector<Time> binding_losses_;
+  std::vector<std::pair<Time, Time>> without_north_;  // From each start to its first answer.
 
   StreamMessage writing_;
 };

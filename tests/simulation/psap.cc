@@ -68,12 +68,22 @@ void SimulatedPsap::OnBye(const Packet& bye, Incoming& incoming) {
   if (!incoming.at_psap->ended) incoming.at_psap->ended = world.now();
 }
 
+std::string SimulatedPsap::PositionsIn(const std::string& invite) const {
+  const std::string secret = Between(invite, "/location/", ">");
+  const std::string text = invite + (secret.empty() ? "" : dereference(secret));
+  std::string positions;
+  for (size_t at = 0; (at = text.find("pos>4", at)) != std::string::npos; at += 4)
+    positions += Between(text.substr(at), ">", "<") + ";";
+  return positions;
+}
+
 void SimulatedPsap::OnInvite(const Packet& invite) {
   NoteArrival(ledger_, invite.bytes);
   SimulatedCall& call = ledger_.at(std::stoul(ValueIn(invite.bytes, "Call-ID")));
   PsapDialog& at_psap = call.psap_dialogs.emplace_back(
       PsapDialog{this, absl::StrCat(is_default_ ? "default" : "north", all_.size()),
-                 Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now()});
+                 Between(invite.bytes, "P-Asserted-Identity: <tel:+1202", ">"), world.now(),
+                 PositionsIn(invite.bytes)});
   Incoming& incoming = all_.emplace_back(Incoming{&at_psap, invite});
   by_branch_[BranchOf(invite.bytes)] = by_tag_[at_psap.tag] = &incoming;
   const auto respond_within = [&](Duration longest, int status) {

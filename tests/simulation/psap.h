@@ -18,6 +18,9 @@ class SimulatedPsap final : public SimulatedAgent {
   // `uri_parameters` are for its Contact.
   void AcceptStreams(const std::string& uri_parameters);
 
+  // What the LRF serves under the secret of a URL.
+  std::function<std::string(const std::string& secret)> dereference;
+
  private:
   struct Incoming {
     PsapDialog* at_psap;
@@ -28,6 +31,7 @@ class SimulatedPsap final : public SimulatedAgent {
 
   void Receive(const Packet& packet) override;
   void Restart() override;
+  [[nodiscard]] std::string PositionsIn(const std::string& invite) const;
   void OnInvite(const Packet& invite);
   void OnBye(const Packet& bye, Incoming& incoming);
   void Respond(Incoming& incoming, int status);

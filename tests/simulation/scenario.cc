@@ -21,26 +21,31 @@ std::string Scenario::DrawTransport() {
 std::string Scenario::DrawUri(SimulatedPsap& psap, const Endpoint& address) {
   const std::string transport = DrawTransport();
   if (!transport.empty() || world.Chance(70)) psap.AcceptStreams(transport);
-  return absl::StrCat("'sip:", address.ToString(), transport, "'");
+  const bool by_name = has_lookups && &psap == &north;
+  return absl::StrCat("sip:", by_name ? LookupServers::kNorthName : address.ToString(), transport);
 }
 
 // The first E-CSCF and the LRF are either in the P-CSCF's process, or each in its own. A reload
 // changes the order of the E-CSCFs, and the place of the north PSAP in its list.
 void Scenario::BuildNodes() {
   const int records = pressure == Pressure::kEmergencyRecords ? 16 : 512;
-  const std::string default_uri = DrawUri(fallback, kDefaultPsapAddress);
-  const std::string north_uri = DrawUri(north, kNorthPsapAddress);
+  const std::array uris = {DrawUri(fallback, kDefaultPsapAddress),
+                           DrawUri(north, kNorthPsapAddress)};
+  lookups.emplace(world, ledger, uris[1], uris[0]);
+  const std::string default_uri = "'" + uris[0] + "'";
+  const std::string north_uri = "'" + uris[1] + "'";
   const auto common = [&](const std::string& other_psap) {
     return absl::StrCat("limits = { transactions = ", records,
                         ", calls = ", pressure == Pressure::kCalls ? 256 : records,
                         ", registrations = ", pressure == Pressure::kRegistrations ? 64 : 512,
                         ", subscriptions = 16 }\nrouting = { default = ", default_uri, ", psap = [",
-                        other_psap, "{ uri = ", north_uri, ", cells = '001-01-0A1B' }] }\n");
+                        other_psap, "{ uri = ", north_uri, ", cells = '001-01-0A1B' }] }\n",
+                        has_lookups ? LookupServers::kSettings : "");
   };
   const std::string unused_psap = "{ uri = " + default_uri + ", cells = '001-01-0BBB' }, ";
   const auto add = [&](const std::string& before, const std::string& after,
                        const std::string& subscribers = "") {
-    return &nodes.emplace_back(streams, observer, has_streams,
+    return &nodes.emplace_back(streams, observer, *lookups, has_streams,
                                std::array{common("") + before, common(unused_psap) + after},
                                subscribers);
   };
@@ -50,12 +55,16 @@ void Scenario::BuildNodes() {
                         "', 'sip:192.0.2.", second, transport, "'], icscf = 'sip:192.0.2.",
                         has_scscf ? 5 : 30, "' }\n");
   };
-  const std::string to_lrf = has_lrf ? ", lrf = 'sip:192.0.2.4" + DrawTransport() + "'" : "";
+  const std::string to_lrf = has_lrf ? ", lrf = 'sip:192.0.2.4" + DrawTransport() +
+                                           (has_lookups ? "', lrf_timeout = '2s'" : "'")
+                                     : "";
   const std::string first = "ecscf = { listen = '192.0.2.2'" + to_lrf + " }\n";
   const std::string second = "ecscf = { listen = '192.0.2.3'" + to_lrf + " }\n";
   const std::string last = absl::StrCat(
       "lrf = { listen = '192.0.2.4', lifetime = '5m', references = 'tel:+12025550000..",
-      pressure == Pressure::kNumbers ? "002" : "499", "' }\n");
+      pressure == Pressure::kNumbers ? "002" : "499",
+      "', http_listen = '192.0.2.4:80', location = '", world.Chance(50) ? "value" : "reference",
+      "' }\n");
   if (world.Chance(40)) {
     pcscf = ecscfs[0] = lrf = add(proxy(2, 3) + first + last, proxy(3, 2) + first + last);
   } else {
@@ -64,6 +73,8 @@ void Scenario::BuildNodes() {
     lrf = has_lrf ? add(last, last) : pcscf;
   }
   ecscfs[1] = add(second, second);
+  north.dereference =
+      fallback.dereference = [this](const std::string& secret) { return lrf->published[secret]; };
   const std::string registrar =
       "scscf = { listen = '192.0.2.5', subscribers = 'subscribers.csv', ecscf = 'sip:192.0.2.3' "
       "}\n";
@@ -99,6 +110,7 @@ void Scenario::PlanReloads(Duration busy) {
 
 void Scenario::AddHandset() {
   ledger.emplace_back().caller.profile = Profile::Draw(world, has_streams);
+  if (has_lookups) ledger.back().whereabouts = Whereabouts::Draw(world);
   const size_t large = pressure == Pressure::kMessageBytes ? 9000 : 1500;
   handsets.emplace_back(neighbourhood).SwitchOn(world.Chance(20) ? large : 1);
 }

@@ -31,6 +31,8 @@ struct Scenario {
   // A crowd of handsets needs a core that takes anyone.
   bool has_scscf =
       (pressure == Pressure::kNone || pressure >= Pressure::kSubscriptions) && world.Chance(50);
+  bool has_lookups = world.Chance(40);
+  std::optional<LookupServers> lookups;
   std::list<SimulatedNode> nodes;
   SimulatedNode* pcscf = nullptr;
   std::array<SimulatedNode*, 2> ecscfs{};

@@ -22,6 +22,8 @@ class Simulation(unittest.TestCase):
         for name in ("callers who could be known", "callbacks to a registered handset",
                      "streams that failed between servers"):
             self.assertGreater(int(totals[name]), 1000, name)
+        for name in ("calls that LoST had to route", "positions given to a PSAP"):
+            self.assertGreater(int(totals[name]), 100, name)
 
     def test_a_seed_always_gives_the_same_run(self):
         self.assertEqual(simulate("--seeds=8"), simulate("--seeds=8"))
