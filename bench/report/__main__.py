@@ -7,7 +7,7 @@ import socket
 import sys
 from pathlib import Path
 
-from bench.report import overload, plots, soak, speed
+from bench.report import lookups, overload, plots, soak, speed
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -51,6 +51,7 @@ def main() -> None:
     text, on_sockets = overload.sockets(bench)
     add(text)
     add(overload.floods(bench))
+    add(lookups.lost_burst(programs.parent))
     add(speed.memory(programs / "memory_bench"))
     add(speed.routing_data(programs / "location_bench"))
     add(speed.limits(programs / "limits_bench"))
