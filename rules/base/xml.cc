@@ -44,12 +44,16 @@ std::string_view DeclaredEncoding(std::string_view document) {
   return rest.substr(quote + 1, rest.find(rest[quote], quote + 1) - quote - 1);
 }
 
-// Empty if the document has no byte order mark.
+// What the first bytes show, such as a byte order mark. Empty if they show nothing.
 std::string_view MarkedEncoding(std::string_view document) {
   using std::string_view_literals::operator""sv;
   if (document.starts_with("\xEF\xBB\xBF")) return "UTF-8";
   if (document.starts_with("\xFF\xFE\0\0"sv) || document.starts_with("\0\0\xFE\xFF"sv))
     return "UTF-32";
+  // XML 1.0 F.1: in these the declaration cannot be read as ASCII.
+  if (document.starts_with("<\0\0\0"sv)) return "UTF-32LE";
+  if (document.starts_with("\0\0\0<"sv)) return "UTF-32BE";
+  if (document.starts_with("\x4C\x6F\xA7\x94")) return "IBM037";
   return document.starts_with("\xFF\xFE") || document.starts_with("\xFE\xFF") ? "UTF-16" : "";
 }
 

@@ -14,6 +14,8 @@ constexpr auto kCustomaryPrefixes = std::to_array<std::pair<std::string_view, st
     {"pidf", kPidfNamespace},
     {"dm", "urn:ietf:params:xml:ns:pidf:data-model"},
     {"gp", kGeoprivNamespace},
+    {"geopriv", kGeoprivNamespace},
+    {"pidflo", "http://www.opengis.net/pidflo/1.0"},
     {"gbp", "urn:ietf:params:xml:ns:pidf:geopriv10:basicPolicy"},
     {"ca", kCivicNamespace},
     {"cl", "urn:ietf:params:xml:ns:pidf:geopriv10:civicLoc"},
@@ -57,7 +59,9 @@ XmlName XmlScope::OfElement(std::string_view name) const {
 }
 
 XmlName XmlScope::OfAttribute(std::string_view name) const {
-  return name.find(':') != std::string_view::npos ? OfElement(name) : XmlName{{}, name};
+  if (name.find(':') == std::string_view::npos) return {{}, name};
+  const XmlName found = OfElement(name);
+  return !found.space.empty() ? found : XmlName();
 }
 
 }  // namespace bluelight

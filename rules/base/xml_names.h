@@ -40,7 +40,7 @@ class XmlScope {
   void Leave(size_t depth);
 
   [[nodiscard]] XmlName OfElement(std::string_view name) const;
-  // An attribute without a prefix is in no namespace.
+  // An attribute without a prefix is in no namespace. One whose prefix is unknown has no name.
   [[nodiscard]] XmlName OfAttribute(std::string_view name) const;
 
  private:

@@ -119,7 +119,8 @@ void WriteAsPart(Writer& out, const BodyDecoder& own) {
 
 // Parts that were nested come to stand side by side, so that no inner multipart is left empty.
 void RemoveBodyParts(Editor& editor, const BodyDecoder& body,
-                     absl::FunctionRef<bool(const BodyPart&)> unwanted, Writer room) {
+                     absl::FunctionRef<bool(const BodyPart&)> unwanted, bool only_parts,
+                     Writer room) {
   KeptParts kept;
   size_t count = 0;
   BodyPart last_kept;
@@ -128,7 +129,7 @@ void RemoveBodyParts(Editor& editor, const BodyDecoder& body,
     kept.set(count);
     last_kept = reader.part();
   }
-  if (kept.count() == count) return;
+  if (kept.count() == count && (!only_parts || (count == 1 && last_kept.depth == 0))) return;
   const std::string_view old = editor.message().body();
   const bool is_alone = kept.count() == 1 && CanStandAlone(last_kept);
   if (kept.none()) {

@@ -16,9 +16,11 @@ namespace bluelight {
 inline constexpr size_t kLargestNewBody = Editor::kMaxNewText * 3 / 4;
 
 // The parts that stay are not copied, unless the body was compressed: it then leaves plain, with
-// those that fit `room`. If one is left, it becomes the whole body.
+// those that fit `room`. If one is left, it becomes the whole body. With `only_parts`, what stands
+// before, between and after them goes even if they all stay.
 void RemoveBodyParts(Editor& editor, const BodyDecoder& body,
-                     absl::FunctionRef<bool(const BodyPart&)> unwanted, Writer room);
+                     absl::FunctionRef<bool(const BodyPart&)> unwanted, bool only_parts,
+                     Writer room);
 
 // Also removes the headers that described the old body.
 void ReplaceBody(Editor& editor, std::string_view content_type, std::string_view body);

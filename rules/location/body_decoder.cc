@@ -47,6 +47,12 @@ bool IsAmong(std::string_view word, std::initializer_list<std::string_view> word
       words, [word](std::string_view each) { return EqualsIgnoreCase(each, word); });
 }
 
+// Senders mix up the two headers, and take either for a character set.
+bool ChangesNothing(std::string_view coding) {
+  return IsAmong(StripQuotes(coding), {"", "identity", "none", "binary", "7bit", "8bit", "7-bit",
+                                       "8-bit", "utf-8", "utf8", "us-ascii"});
+}
+
 }  // namespace
 
 class BodyDecoder::Inflater {
@@ -76,7 +82,7 @@ class BodyDecoder::Inflater {
       stream_.avail_in = static_cast<uInt>(text.size());
       if (inflate(&stream_, Z_FINISH) != Z_STREAM_END) return std::nullopt;
       text.remove_prefix(text.size() - stream_.avail_in);
-    } while (!Trim(text).empty());
+    } while (text.find_first_not_of(std::string_view(" \t\r\n\0", 5)) != std::string_view::npos);
     return room.size() - stream_.avail_out;
   }
 
@@ -94,7 +100,13 @@ void BodyDecoder::Reset(const Message& message) {
   for (const Field* field = message.Find(HeaderId::kContentEncoding); field != nullptr && text;
        field = message.Next(*field))
     text = Undo(message.Value(*field), *text);
-  is_readable_ = text.has_value();
+  // SIP has no such header for the whole body, but a PSAP may heed it.
+  const auto encodes_transfer = [&message](const Field& field) {
+    return field.id == HeaderId::kOther &&
+           EqualsIgnoreCase(message.Name(field), "Content-Transfer-Encoding") &&
+           !ChangesNothing(message.Value(field));
+  };
+  is_readable_ = text && std::ranges::none_of(message.fields(), encodes_transfer);
   text_ = text.value_or(message.body());
 }
 
@@ -106,7 +118,7 @@ BodyReader BodyDecoder::Parts() const {
 std::optional<std::string_view> BodyDecoder::ContentOf(const BodyPart& part) {
   std::string_view text = part.content;
   const std::string_view transfer = PartHeader(part, "Content-Transfer-Encoding");
-  if (!IsAmong(transfer, {"", "7bit", "8bit", "binary"})) {
+  if (!ChangesNothing(transfer)) {
     std::optional<size_t> size;
     if (EqualsIgnoreCase(transfer, "base64")) size = FromBase64(text, room());
     if (EqualsIgnoreCase(transfer, "quoted-printable")) size = FromQuotedPrintable(text, room());
@@ -121,7 +133,7 @@ std::optional<std::string_view> BodyDecoder::ContentOf(const BodyPart& part) {
 std::optional<std::string_view> BodyDecoder::Undo(std::string_view codings, std::string_view text) {
   while (!codings.empty() && !text.empty()) {
     const std::string_view coding = TakeListItem(codings);
-    if (IsAmong(coding, {"", "identity"})) continue;
+    if (ChangesNothing(coding)) continue;
     if (!IsAmong(coding, {"gzip", "x-gzip", "deflate"})) return std::nullopt;
     const std::optional<size_t> size = inflater_->Inflate(text, room());
     if (!size) {

@@ -18,6 +18,12 @@ Uncertainty::Distribution DistributionNamed(std::string_view pdf) {
                               : Uncertainty::Distribution::kUnknown;
 }
 
+// What follows a prefix need not be a name by itself.
+bool StandsAlone(std::string_view local) {
+  return !local.empty() && !IsDigit(local[0]) && local[0] != '-' && local[0] != '.' &&
+         local != "xmlns";
+}
+
 class PresenceCopier final : public XmlHandler {
  public:
   PresenceCopier(Writer& out, PlaceTypes kept) : out_(out), kept_(kept) {}
@@ -35,7 +41,8 @@ class PresenceCopier final : public XmlHandler {
     const bool is_geodetic =
         ContainsIgnoreCase(name.space, "opengis") || name.local == "confidence";
     if (root_depth_ && !skipped_depth_ &&
-        ((is_geodetic && !kept_.geodetic) || (name.local == "civicAddress" && !kept_.civic)))
+        (!StandsAlone(name.local) || (is_geodetic && !kept_.geodetic) ||
+         (name.local == "civicAddress" && !kept_.civic)))
       skipped_depth_ = depth;
     if (!root_depth_ || skipped_depth_) return;
     out_.Add("<", name.local);
@@ -45,6 +52,7 @@ class PresenceCopier final : public XmlHandler {
     XmlName key;
     std::string_view value;
     for (unsigned index = 0; attributes.Take(key, value); ++index) {
+      if (!StandsAlone(key.local)) continue;
       if (key.space == kXmlNamespace) {
         out_.Add(" xml:");
       } else if (!key.space.empty()) {

@@ -68,7 +68,7 @@ std::optional<Shape> Shape::Begin(const XmlName& name, XmlAttributes attributes)
   Shape shape;
   shape.form_ = *form;
   const std::string_view system = Trim(attributes["srsName"]);
-  const std::string_view code = system.substr(system.find_last_of(":/#") + 1);
+  const std::string_view code = Trim(system.substr(system.find_last_of(":/#") + 1));
   shape.dimensions_ = code == "4979" || (code.empty() && *form == "Prism") ? 3 : 2;
   shape.longitude_first_ = code == "CRS84";
   shape.broken_ =

@@ -123,23 +123,17 @@ Sources::Verdict Sources::OfferReferences(const GeolocationValues& values, Taker
   return is_any_open && fetches_.Wait(limit) ? Verdict::kWait : Verdict::kGoOn;
 }
 
-std::optional<LocationObject> Sources::ObjectIn(const BodyPart& part, std::string_view uri) {
-  const std::optional<std::string_view> content = body_.ContentOf(part);
-  if (!content) return std::nullopt;
-  return LocationObject{*content, ValueOf(part.type.parameters, "charset"), uri};
+// A part whose encoding cannot be undone may only be mislabelled.
+LocationObject Sources::ObjectIn(const BodyPart& part, std::string_view uri) {
+  return {body_.ContentOf(part).value_or(part.content), ValueOf(part.type.parameters, "charset"),
+          uri};
 }
 
 Sources::Verdict Sources::OfferPart(const BodyPart& part, Origin origin, Taker take) {
   if (std::ranges::count(tried_parts_, part.content.data()) != 0) return Verdict::kGoOn;
   tried_parts_.push_back(part.content.data());
   const bool is_named = !origin.geolocation.empty();
-  const std::optional<LocationObject> object = ObjectIn(part, is_named ? origin.name : "");
-  if (!object) {
-    findings_.PassOver(origin.name, "its encoding cannot be undone",
-                       Counter::kToleratedBadLocation);
-    return Verdict::kGoOn;
-  }
-  origin.object = *object;
+  origin.object = ObjectIn(part, is_named ? origin.name : "");
   return OfferObject(origin, is_named, take);
 }
 
@@ -273,7 +267,8 @@ Sources::Verdict Sources::OfferLastResorts(Taker take) {
 std::optional<LocationObject> Sources::CallersObject() {
   if (first_object_) return first_object_;
   const auto readable = [this](const std::optional<BodyPart>& part, std::string_view uri) {
-    const std::optional<LocationObject> object = part ? ObjectIn(*part, uri) : std::nullopt;
+    const std::optional<LocationObject> object =
+        part ? std::optional(ObjectIn(*part, uri)) : std::nullopt;
     return object && pidf_.Read(xml_, object->content, object->charset).empty() ? object
                                                                                 : std::nullopt;
   };

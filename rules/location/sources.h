@@ -69,7 +69,7 @@ class Sources {
   [[nodiscard]] bool MayUseGeolocation() const;
   [[nodiscard]] Verdict OfferGeolocation(Taker take);
   [[nodiscard]] Verdict OfferReferences(const GeolocationValues& values, Taker take);
-  [[nodiscard]] std::optional<LocationObject> ObjectIn(const BodyPart& part, std::string_view uri);
+  [[nodiscard]] LocationObject ObjectIn(const BodyPart& part, std::string_view uri);
   [[nodiscard]] Verdict OfferPart(const BodyPart& part, Origin origin, Taker take);
   [[nodiscard]] Verdict OfferObject(const Origin& origin, bool doubts, Taker take);
   // Whether the position is too vague or too old. It then completes the description.

@@ -131,7 +131,9 @@ void PrivacyService::Hide(CallTraits traits, Editor& editor) {
     return !content || IsOpaque(part, *content) || (identity && TellsIdentity(part)) ||
            (location && TellsLocation(part, *content));
   };
-  RemoveBodyParts(editor, body_, must_go, new_body_.NewWriter());
+  // A misplaced delimiter leaves a location object outside every part.
+  RemoveBodyParts(editor, body_, must_go, location && TellsLocation({}, body_.text()),
+                  new_body_.NewWriter());
 }
 
 void RestoreCaller(std::string_view original_from, Editor& editor) {

@@ -207,6 +207,7 @@ TEST_F(Pidf, ADeclaredEncodingIsDecodedAndNotGuessed) {
   std::string utf32("\xFF\xFE\0\0", 4);
   for (const char c : in("UTF-32", "Graz")) utf32 += {c, '\0', '\0', '\0'};
   EXPECT_EQ(Read(utf32), "Graz");
+  EXPECT_EQ(Read(utf32.substr(4)), "Graz");
 
   ASSERT_EQ(reader.Read(xml,
                         in("ISO-8859-1",
@@ -281,6 +282,8 @@ TEST_F(Pidf, ACopyStandsOnItsOwnAndKeepsTextAsText) {
                            inner + "</held>",
                        copy));
   EXPECT_EQ(Read(std::string(copy.text())), "A</A3>&ä");
+  ASSERT_TRUE(CopyPidf(xml, "<presence id='t' v:id='u'><v:3gpp>x</v:3gpp></presence>", copy));
+  EXPECT_EQ(copy.text(), R"(<presence xmlns="" id="t"></presence>)");
   EXPECT_FALSE(CopyPidf(xml, "<other/>", copy));
 }
 

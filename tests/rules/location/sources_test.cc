@@ -222,6 +222,8 @@ TEST_F(LocationSources, ACompressedBodyOrPartIsReadAndLeavesAsItCame) {
          .body = Multipart({"Content-ID: <a>\r\nContent-Type: application/pidf+xml" + rest})});
   };
   EXPECT_EQ(with_part("\r\nContent-Encoding: gzip\r\n\r\n" + Deflated(kInSquare)), "square");
+  for (const std::string wrong : {"Content-Encoding: gzip", "Content-Transfer-Encoding: base64"})
+    EXPECT_EQ(with_part("\r\n" + wrong + "\r\n\r\n" + kInSquare), "square") << wrong;
   EXPECT_EQ(
       with_part(";charset=\"IBM850\"\r\n\r\n" +
                 Presence(Holding(Civic("<country>DE</country><A1>BY</A1><A3>M\x81nchen</A3>")))),

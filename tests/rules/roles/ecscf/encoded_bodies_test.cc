@@ -73,5 +73,20 @@ TEST_F(BodiesUnderPrivacy, NoEncodingOrLabelOfAPartHidesALocation) {
               HasSubstr(Deflated("help")));
 }
 
+TEST_F(BodiesUnderPrivacy, ALocationOutsideEveryPartGoesToo) {
+  const std::string body = Multipart({"Content-Type: application/sdp\r\n\r\n" + kOffer});
+  for (const std::string& whole : {location + "\r\n" + body, body + location}) {
+    EXPECT_EQ(
+        Hidden({.headers = {"Content-Type: multipart/mixed;boundary=part"}, .body = whole}).body(),
+        kOffer);
+  }
+  EXPECT_EQ(
+      Hidden({.headers = {"Content-Type: application/xml", "Content-Transfer-Encoding: base64"},
+              .body = absl::Base64Escape(location)})
+          .body(),
+      "");
+  EXPECT_EQ(Hidden(Located(location, {"Content-Encoding: UTF-8"})).body(), kOffer);
+}
+
 }  // namespace
 }  // namespace bluelight
