@@ -7,6 +7,8 @@ namespace bluelight {
 Fetches::Result Fetches::Find(const FetchRequest& request) {
   const auto [due, result] = lookups_->ProgressOf(KeyOf(request));
   if (!due && !result) return {State::kNotMade};
+  has_any_ = true;
+  has_open_ |= !result;
   if (result) return {result->empty() ? State::kFailed : State::kAnswered, *result};
   if (context_.now >= *due) return {State::kOverdue};
   next_due_ = std::min(next_due_, *due);

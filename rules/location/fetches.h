@@ -25,17 +25,24 @@ class Fetches {
   void Reset(Lookups& lookups, Priority priority) {
     lookups_ = &lookups;
     priority_ = priority;
-    is_closed_ = false;
+    is_closed_ = has_any_ = has_open_ = false;
+    lost_quarters_ = 4;
     next_due_ = Time::max();
   }
   // From here on nothing is fetched or waited for.
   void Close() { is_closed_ = true; }
 
-  // The end of the timeout, or with `divisor` 2 of its first half.
-  [[nodiscard]] Time Deadline(unsigned divisor = 1) const {
+  // When that many quarters of the timeout have passed.
+  [[nodiscard]] Time Deadline(unsigned quarters = 4) const {
     return lookups_->first_fetch.value_or(context_.now) +
-           (context_.config->location.timeout / divisor);
+           (context_.config->location.timeout / 4 * quarters);
   }
+  // LoST is not waited for beyond this. It is less than all while other fetches are yet to come.
+  [[nodiscard]] Time lost_deadline() const { return Deadline(lost_quarters_); }
+  void GiveLost(unsigned quarters) { lost_quarters_ = quarters; }
+  // Whether `Find` has found a fetch that has been made, and one that has not ended.
+  [[nodiscard]] bool has_any() const { return has_any_; }
+  [[nodiscard]] bool has_open() const { return has_open_; }
   // Whether the role has made a plan with these same results before.
   [[nodiscard]] bool is_repeat() const { return lookups_->again; }
   [[nodiscard]] Result Find(const FetchRequest& request);
@@ -58,6 +65,9 @@ class Fetches {
   Lookups* lookups_ = nullptr;
   Priority priority_ = Priority::kEmergency;
   bool is_closed_ = false;
+  bool has_any_ = false;
+  bool has_open_ = false;
+  unsigned lost_quarters_ = 4;
   Time next_due_ = Time::max();
   FetchRequest request_;
 };

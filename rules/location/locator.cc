@@ -1,6 +1,7 @@
 #include "rules/location/locator.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "rules/base/lines.h"
 
@@ -14,19 +15,26 @@ const PsapChoice* Locator::Choose(const Request& request, Lookups& lookups) {
   fetches_.Reset(lookups, request.priority);
   choice_ = {};
   object_ = {};
-  is_decided_ = false;
+  is_decided_ = has_own_ = false;
+  mapping_.reset();
+  specific_.clear();
 
   const Sources::Verdict verdict =
       sources_.Offer(request.message, [this](const Source& source) { return Try(source); });
   if (verdict == Sources::Verdict::kWait) return nullptr;
-  if (verdict == Sources::Verdict::kGoOn) matcher_->MatchNowhere();
+  // With nothing better than the default, an overdue fetch is worth the rest of the time.
+  if (!is_decided_ && fetches_.has_open() && fetches_.Wait(fetches_.Deadline())) return nullptr;
+  if (!has_own_) {
+    matcher_->MatchNowhere();
+    own_ = matcher_->matches();
+  }
   if (!is_decided_) {
     const bool by_service = !matcher_->matches().empty();
     located_ = by_service ? Counter::kLocatedByService : Counter::kLocatedByDefault;
     choice_.reason =
         by_service ? "it answers for this service everywhere" : "no location matches a PSAP";
   }
-  AddMatches();
+  AddCandidates();
   Conclude();
   return &choice_;
 }
@@ -37,8 +45,7 @@ Sources::Verdict Locator::Try(const Source& source) {
   std::array<char, 48> storage;
   Writer how(storage);
   const bool matched = Match(source, how);
-  const Sources::Verdict own = matched ? Sources::Verdict::kDone : Sources::Verdict::kGoOn;
-  if (is_decided_) return own;
+  if (is_decided_) return NoteMatches(source, matched);
 
   const Place* const* given = std::get_if<const Place*>(&source.where);
   const Place* place = given != nullptr ? *given : nullptr;
@@ -54,8 +61,8 @@ Sources::Verdict Locator::Try(const Source& source) {
     if (outcome == LostClient::Outcome::kWait) return Sources::Verdict::kWait;
     if (outcome == LostClient::Outcome::kMapped) {
       Decide(source, place, " is mapped by LoST");
-      AddMapping(lost_.mapping());
-      return own;
+      mapping_ = lost_.mapping();
+      return NoteMatches(source, matched);
     }
   }
   if (matched) {
@@ -64,7 +71,24 @@ Sources::Verdict Locator::Try(const Source& source) {
     source.description.Add(" matches no PSAP");
     findings_.PassOver(source.description.text(), {}, Counter::kToleratedUnmatchedLocation);
   }
-  return own;
+  return NoteMatches(source, matched);
+}
+
+// Our own PSAP for a service comes before LoST's for a more general one (RFC 5222 5.4), even if it
+// is listed only for the caller's cell or line.
+Sources::Verdict Locator::NoteMatches(const Source& source, bool matched) {
+  if (matched && !std::exchange(has_own_, true)) own_ = matcher_->matches();
+  const bool is_general = mapping_ && mapping_->service.size() < service_.size();
+  if (!is_general || source.located_by == Counter::kLocatedBySubscription)
+    return has_own_ ? Sources::Verdict::kDone : Sources::Verdict::kGoOn;
+  for (size_t at = 0; at < matcher_->matches().size(); ++at) {
+    const PsapId psap = matcher_->matches()[at];
+    if (context_.config->emergency.Name(matcher_->ServiceOf(at)).size() >
+            mapping_->service.size() &&
+        specific_.size() < specific_.capacity() && std::ranges::count(specific_, psap) == 0)
+      specific_.push_back(psap);
+  }
+  return Sources::Verdict::kGoOn;
 }
 
 bool Locator::Match(const Source& source, Writer& how) {
@@ -110,29 +134,22 @@ void Locator::Decide(const Source& source, const Place* place, std::string_view 
   fetches_.Close();
 }
 
-// Our own PSAP for a service comes before LoST's for a more general one (RFC 5222 5.4). Some room
-// is kept for our other PSAPs.
-void Locator::AddMapping(const LostMapping& mapping) {
+// Some room is kept for our own PSAPs. None stands in for the default, which keeps all of timer B.
+void Locator::AddCandidates() {
   constexpr size_t kMostBeforeOwn = PsapChoice::kMaxCandidates - 3;
-  const Config& config = *context_.config;
-  for (size_t at = 0; at < matcher_->matches().size() && at < kMostBeforeOwn - 1; ++at) {
-    const Psap& own = config.routing.psaps[matcher_->matches()[at]];
-    if (config.emergency.Name(matcher_->ServiceOf(at)).size() > mapping.service.size())
-      AddCandidate(own.hop.uri, &own);
-  }
-  for (std::string_view uris = mapping.uris;
+  const RoutingTable& table = context_.config->routing;
+  const auto add_own = [&](PsapId psap) {
+    if (choice_.candidates.size() + 1 < PsapChoice::kMaxCandidates)
+      AddCandidate(table.psaps[psap].hop.uri, &table.psaps[psap]);
+  };
+  std::ranges::for_each(specific_, add_own);
+  for (std::string_view uris = mapping_ ? mapping_->uris : "";
        !uris.empty() && choice_.candidates.size() < kMostBeforeOwn;) {
     const std::string_view uri = TakeLine(uris);
-    AddCandidate(uri, config.routing.Find(uri));
+    AddCandidate(uri, table.Find(uri));
+    if (uris.empty() && table.Find(uri) == &table.psaps[RoutingTable::kDefault]) return;
   }
-}
-
-void Locator::AddMatches() {
-  const std::vector<Psap>& psaps = context_.config->routing.psaps;
-  for (const PsapId psap : matcher_->matches()) {
-    if (choice_.candidates.size() + 1 < PsapChoice::kMaxCandidates)
-      AddCandidate(psaps[psap].hop.uri, &psaps[psap]);
-  }
+  std::ranges::for_each(own_, add_own);
 }
 
 void Locator::AddCandidate(std::string_view uri, const Psap* configured) {

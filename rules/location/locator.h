@@ -60,8 +60,8 @@ class Locator {
   // Looks the source up in our own data, and says in `how` what it has matched.
   [[nodiscard]] bool Match(const Source& source, Writer& how);
   void Decide(const Source& source, const Place* place, std::string_view how);
-  void AddMapping(const LostMapping& mapping);
-  void AddMatches();
+  [[nodiscard]] Sources::Verdict NoteMatches(const Source& source, bool matched);
+  void AddCandidates();
   void AddCandidate(std::string_view uri, const Psap* configured);
   void Conclude();
 
@@ -80,6 +80,10 @@ class Locator {
   Place site_;
   Counter located_ = Counter::kLocatedByDefault;
   bool is_decided_ = false;
+  std::optional<LostMapping> mapping_;
+  boost::container::static_vector<PsapId, 3> specific_;  // Ours that come before the mapping.
+  Matches own_;  // Those of the first source that matches our own data.
+  bool has_own_ = false;
   std::array<char, 512> reason_storage_{};
 };
 

@@ -42,6 +42,7 @@ const LostResponse& LostReader::Read(XmlReader& xml, std::string_view document) 
     response_ = {.cause = error};
   } else if (response_.cause.empty() && uri_count_ == 0) {
     response_.cause = "it names no SIP or tel URI";
+    response_.kind = LostResponse::Kind::kNoSuchService;
   } else if (response_.cause.empty()) {
     response_.kind = LostResponse::Kind::kMapping;
     response_.mapping.uris = uris_.text();
@@ -82,7 +83,9 @@ void LostReader::OnStart(const XmlName& name, XmlAttributes attributes, size_t d
     if (in_mapping_) response_.expires = ++mappings_ == 1 ? keep("expires") : "";
   } else if (depth == 2 && !in_mapping_) {
     response_.is_substituted |= name.local == "serviceSubstitution";
-    if (name.local == "defaultMappingReturned") Refuse(name.local);
+    if (name.local != "defaultMappingReturned") return;
+    Refuse(name.local);
+    response_.kind = LostResponse::Kind::kNoSuchService;
   } else if (depth == 2) {
     response_.has_boundary |= name.local == "serviceBoundary";
     if (name.local == "serviceBoundaryReference" && mappings_ == 1)

@@ -27,8 +27,15 @@ LostClient::Outcome LostClient::Ask(const Place& place, std::string_view service
   for (; outcome == Outcome::kNoSuchService && !service.empty(); service = ParentOf(service))
     outcome = AskForService(place, service);
   if (outcome == Outcome::kMapped || outcome == Outcome::kWait) return outcome;
-  return is_any_overdue_ && fetches_.Wait(fetches_.Deadline()) ? Outcome::kWait
-                                                               : Outcome::kNoMapping;
+  if (is_any_overdue_ && fetches_.Wait(fetches_.lost_deadline())) return Outcome::kWait;
+  // No server has answered, but one may once have for a more general service.
+  for (; !service.empty(); service = ParentOf(service)) {
+    if (const std::optional<LostMapping> cached = cache_.Find(place, service)) {
+      mapping_ = *cached;
+      return Outcome::kMapped;
+    }
+  }
+  return Outcome::kNoMapping;
 }
 
 FetchRequest LostClient::QuestionFor(size_t server) const {
@@ -57,7 +64,7 @@ LostClient::Outcome LostClient::AskForService(const Place& place, std::string_vi
     mapping_ = *cached;
     return Outcome::kMapped;
   }
-  if (is_any_awaited_ && fetches_.Wait(fetches_.Deadline())) return Outcome::kWait;
+  if (is_any_awaited_ && fetches_.Wait(fetches_.lost_deadline())) return Outcome::kWait;
 
   // A suspect server is not waited for if another has said that the parent service is the one.
   const auto next = std::ranges::find_if(
@@ -67,7 +74,7 @@ LostClient::Outcome LostClient::AskForService(const Place& place, std::string_vi
     return best;
   const FetchRequest question = QuestionFor(next != unasked.end() ? *next : unasked.front());
   const size_t sharers = unasked.size() + (best == Outcome::kNoSuchService ? 1 : 0);
-  if (fetches_.Start(question, fetches_.Deadline(), sharers)) return Outcome::kWait;
+  if (fetches_.Start(question, fetches_.lost_deadline(), sharers)) return Outcome::kWait;
   findings_.PassOver(question.url, "it is not fetched here, or no time is left",
                      Counter::kToleratedFetchFailure);
   return best;
@@ -87,8 +94,9 @@ LostClient::Outcome LostClient::Follow(size_t server, const Place& place,
     if (state == Fetches::State::kNotMade) {
       // Half of the time is kept for the next server, if there may be one.
       const size_t sharers = context_.config->location.lost.size() > 1 ? 2 : 1;
-      return fetches_.Start(question, fetches_.Deadline(), sharers) ? Outcome::kWait
-                                                                    : pass_over("no time is left");
+      return fetches_.Start(question, fetches_.lost_deadline(), sharers)
+                 ? Outcome::kWait
+                 : pass_over("no time is left");
     }
     is_any_awaited_ |= state == Fetches::State::kAwaited;
     is_any_overdue_ |= state == Fetches::State::kOverdue;
@@ -121,11 +129,13 @@ LostClient::Outcome LostClient::TakeMapping(const LostCache::Answer& answer) {
   mapping_ = answer.mapping;
   if (mapping_.service.empty()) mapping_.service = answer.service;
   if (!IsWithinService(answer.service, mapping_.service) ||
-      (answer.response.is_substituted && mapping_.service.size() == answer.service.size()))
+      (answer.response.is_substituted && mapping_.service.size() == answer.service.size())) {
     mapping_.service = "sos";
-  if (!fetches_.is_repeat()) {
-    cache_.Keep({answer.place, answer.service, answer.question, answer.document, answer.response,
-                 mapping_});
+  } else if (!fetches_.is_repeat()) {
+    // The boundary is that of the mapping's own service, and may enclose PSAPs of the one asked
+    // for.
+    cache_.Keep({answer.place, answer.service.substr(0, mapping_.service.size()), answer.question,
+                 answer.document, answer.response, mapping_});
   }
   return Outcome::kMapped;
 }

@@ -30,6 +30,7 @@ Sources::Verdict Sources::Offer(const Message& request, Taker take) {
   request_ = &request;
   has_decoded_ = false;
   first_object_.reset();
+  has_trusted_object_ = false;
   tried_parts_.clear();
   doubtful_.clear();
   Verdict verdict = OfferGeolocation(take);
@@ -64,8 +65,13 @@ Sources::Verdict Sources::OfferGeolocation(Taker take) {
                        Counter::kToleratedRoutingForbidden);
     return Verdict::kGoOn;
   }
+  const GeolocationValues values = ReadGeolocation(*request_);
+  const auto is_listed = [this](const GeolocationValue& value) {
+    return context_.config->location.servers.Allows(value.uri);
+  };
+  if (std::ranges::any_of(values, is_listed)) fetches_.GiveLost(2);
   GeolocationValues references;
-  for (const GeolocationValue& value : ReadGeolocation(*request_)) {
+  for (const GeolocationValue& value : values) {
     if (const std::optional<BodyPart> part = FindBodyPart(Parts(), value.uri)) {
       const Verdict verdict =
           OfferPart(*part, {Counter::kLocatedByValue, value.uri, value.text}, take);
@@ -85,12 +91,13 @@ Sources::Verdict Sources::OfferGeolocation(Taker take) {
 // They share their time, and a server that hangs must leave some to ask LoST about the cell's site.
 Sources::Verdict Sources::OfferReferences(const GeolocationValues& values, Taker take) {
   const LocationConfig& settings = context_.config->location;
-  const Time limit = fetches_.Deadline(settings.lost.empty() ? 1 : 2);
+  const Time limit = fetches_.Deadline(settings.lost.empty() ? 4 : fetches_.has_any() ? 3 : 2);
+  fetches_.GiveLost(4);
   const auto is_listed = [&settings](const GeolocationValue& value) {
     return settings.servers.Allows(value.uri);
   };
   auto left = static_cast<size_t>(std::ranges::count_if(values, is_listed));
-  bool is_any_open = false;
+
   bool is_any_awaited = false;
   for (const GeolocationValue& value : values) {
     if (!is_listed(value)) {
@@ -107,7 +114,7 @@ Sources::Verdict Sources::OfferReferences(const GeolocationValues& values, Taker
       return Verdict::kWait;
     --left;
     is_any_awaited |= state == Fetches::State::kAwaited;
-    is_any_open |= state == Fetches::State::kAwaited || state == Fetches::State::kOverdue;
+
     if (state != Fetches::State::kAnswered) {
       findings_.PassOver(value.uri,
                          state == Fetches::State::kNotMade
@@ -120,7 +127,7 @@ Sources::Verdict Sources::OfferReferences(const GeolocationValues& values, Taker
       return verdict;
     }
   }
-  return is_any_open && fetches_.Wait(limit) ? Verdict::kWait : Verdict::kGoOn;
+  return fetches_.has_open() && fetches_.Wait(limit) ? Verdict::kWait : Verdict::kGoOn;
 }
 
 // A part whose encoding cannot be undone may only be mislabelled.
@@ -154,6 +161,7 @@ Sources::Verdict Sources::OfferObject(const Origin& origin, bool doubts, Taker t
       }
       continue;
     }
+    if (!std::exchange(has_trusted_object_, true)) first_object_ = origin.object;
     const Verdict verdict =
         take({origin.located_by, &found.place, description_, origin.geolocation, origin.object});
     if (verdict != Verdict::kGoOn) return verdict;

@@ -92,6 +92,7 @@ class Sources {
   const Message* request_ = nullptr;
   bool has_decoded_ = false;
   std::optional<LocationObject> first_object_;
+  bool has_trusted_object_ = false;  // `first_object_` is neither too vague nor too old.
   boost::container::static_vector<const char*, GeolocationValues::static_capacity + 1> tried_parts_;
   boost::container::static_vector<Doubtful, 4> doubtful_;
   std::array<char, 512> description_storage_{};

@@ -1,6 +1,7 @@
 #include "rules/proxy/attempts.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "parser/tolerant.h"
@@ -25,7 +26,7 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
     if (even_dead && plan.stage == Stage::kDetour) break;
     for (const Target& target : plan.targets) {
       Destinations::Flows flows;
-      if (!FindServers(request, target, flows)) return Outcome::kAwaitsName;
+      if (!FindServers(request, target, flows)) return AwaitNames(request, plan);
       for (const Flow& server : flows) {
         const uint64_t key = TriedTargets::KeyOf(plan.stage, target.uri, target.route, server);
         if (transaction.tried.Has(layer_.table.bytes, key) ||
@@ -40,6 +41,15 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
     }
   }
   return failure;
+}
+
+// All are looked up at once, so that a dead DNS costs one wait and not one for each target.
+Attempts::Outcome Attempts::AwaitNames(const Request& request, const Plan& plan) {
+  for (const Target& target : plan.targets) {
+    Destinations::Flows flows;
+    std::ignore = FindServers(request, target, flows);
+  }
+  return Outcome::kAwaitsName;
 }
 
 bool Attempts::Withhold(ServerTransaction& transaction, uint16_t status) {

@@ -27,6 +27,7 @@ class Attempts {
   void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure);
 
  private:
+  [[nodiscard]] Outcome AwaitNames(const Request& request, const Plan& plan);
   // Returns whether a response of that status leaves something to withhold.
   [[nodiscard]] bool Withhold(ServerTransaction& transaction, uint16_t status);
   [[nodiscard]] bool FindServers(const Request& request, const Target& target,

@@ -288,5 +288,57 @@ TEST_F(Lost, ACivicBoundaryHoldsTheAddressesThatHaveAllOfItsElements) {
   EXPECT_EQ(Answered(at("")), "asked");
 }
 
+TEST_F(Lost, ASubstitutedMappingIsKeptForItsOwnServiceAndStandsInWhenTheServerFails) {
+  Call(kHere, "sos.fire");
+  Serve(Mapping("kept", "<service>urn:service:sos</service>" + Area()));
+  Refused();
+  EXPECT_EQ(Answered(kHere, "sos.fire"), "asked");
+  EXPECT_EQ(Answered(kHere), "kept");
+  Call(kHere, "sos.fire");
+  Serve("");
+  EXPECT_EQ(Refused().at(0), "kept");
+}
+
+TEST_F(Lost, OurPsapOfTheServiceForTheCellBeatsAMoreGeneralMapping) {
+  NodeSetup setup = Setup();
+  setup.routing =
+      "psap = [{ uri = 'sip:fire@203.0.113.21', cells = '001-01', services = 'sos.fire' }]";
+  Start(setup);
+  Call(kHere, "sos.fire", {kNorthCell});
+  Serve(Mapping("a", "<service>urn:service:sos</service>"));
+  EXPECT_THAT(Refused(), ElementsAre("fire", "a", "default"));
+}
+
+TEST_F(Lost, AServerThatHangsOverAValueLeavesTimeForAReference) {
+  Call(PidfAt("1 1"), "sos", {"Geolocation: <cid:loc@ue.example>, <https://lis.op.example/1>"});
+  Advance(410ms);
+  fetches.pop_front();
+  Serve(kHere);
+  Advance(400ms);
+  EXPECT_THAT(Refused(), ElementsAre("square", "default"));
+}
+
+TEST_F(Lost, ASlowReferenceIsWaitedForWhenOnlyTheDefaultIsLeft) {
+  core.Request(kEcscf, {.headers = {"Geolocation: <https://lis.op.example/1>"}});
+  Advance(600ms);
+  Serve(kHere);
+  Serve(Mapping("a"));
+  EXPECT_EQ(Refused().at(0), "a");
+}
+
+TEST_F(Lost, ADeadDnsCostsOneWaitForAllOfAMappingsNames) {
+  Call();
+  Serve(Mapping("sip:c.example", "<uri>sip:a.example</uri><uri>sip:b.example</uri>"));
+  Advance(1020ms);
+  EXPECT_EQ(Refused().at(0), "square");
+}
+
+TEST_F(Lost, NoneOfOursStandsInForTheDefault) {
+  Call();
+  Serve(Mapping("sip:default@203.0.113.20"));
+  Advance(30s);
+  EXPECT_THAT(north.Drain(), IsEmpty());
+}
+
 }  // namespace
 }  // namespace bluelight
