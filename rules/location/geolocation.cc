@@ -16,6 +16,13 @@ GeolocationValues ReadGeolocation(const Message& message) {
   return values;
 }
 
+bool ForbidsRouting(const Message& request, const LocationConfig& settings) {
+  const std::string_view word = request.Value(HeaderId::kGeolocationRouting);
+  if (!word.empty()) return !EqualsIgnoreCase(word, "yes");
+  return settings.geolocation_routing == GeolocationRouting::kRequire &&
+         request.Find(HeaderId::kGeolocation) != nullptr;
+}
+
 bool IsPidf(const BodyPart& part) { return EqualsIgnoreCase(part.type.subtype, "pidf+xml"); }
 
 std::optional<BodyPart> FindBodyPart(BodyReader parts, std::string_view uri) {

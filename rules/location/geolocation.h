@@ -6,6 +6,7 @@
 #include <boost/container/static_vector.hpp>
 
 #include "parser/multipart.h"
+#include "rules/config/config.h"
 
 namespace bluelight {
 
@@ -21,6 +22,10 @@ using GeolocationValues = boost::container::static_vector<GeolocationValue, 12>;
 
 // A malformed value is read as far as it goes.
 [[nodiscard]] GeolocationValues ReadGeolocation(const Message& message);
+
+// Whether the caller keeps its location out of routing, in words or, where a yes is required, by
+// silence. We never turn that into a yes (RFC 6442 4.2).
+[[nodiscard]] bool ForbidsRouting(const Message& request, const LocationConfig& settings);
 
 [[nodiscard]] bool IsPidf(const BodyPart& part);
 // The part that a URI names: a `cid:` URL, or any URI that is itself the part's Content-ID. A body

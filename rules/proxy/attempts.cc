@@ -56,7 +56,8 @@ bool Attempts::Withhold(ServerTransaction& transaction, uint16_t status) {
   const Additions refused = Additions::RefusedBy(status);
   const Additions added = std::exchange(transaction.added, {});
   if (added.Without(refused) == added) {
-    if (status != 422) transaction.allowed = Additions::All();  // A 422 has the same server tried.
+    // After a 422 the same server is tried again, and has been forgotten for that.
+    if (transaction.tried.last != 0) transaction.allowed = Additions::All();
     return false;
   }
   transaction.allowed = transaction.allowed.Without(refused);

@@ -1,6 +1,24 @@
 #include "rules/roles/ecscf/call_identifiers.h"
 
+#include "parser/tolerant.h"
+#include "rules/sip/header_values.h"
+
 namespace bluelight {
+namespace {
+
+// By its URN, or by a purpose such as "nena-CallId" or "EmergencyCallData.CallId".
+bool Names(std::string_view call_info, std::string_view label) {
+  const std::string_view word = label.substr(5, label.size() - 6);
+  while (!call_info.empty()) {
+    const AddressParts value = SplitAddress(TakeListItem(call_info));
+    if (ContainsIgnoreCase(value.uri, label) ||
+        ContainsIgnoreCase(ValueOf(value.parameters, "purpose"), word))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 bool AddCallIdentifiers(const Context& context, uint64_t serial, std::string_view given,
                         bool replaces, Editor& editor) {
@@ -14,10 +32,10 @@ bool AddCallIdentifiers(const Context& context, uint64_t serial, std::string_vie
   const Message& request = editor.message();
   bool has_added = false;
   for (const Kind& kind : kKinds) {
-    bool is_there = ContainsIgnoreCase(given, kind.label);
+    bool is_there = Names(given, kind.label);
     for (const Field* field = request.Find(HeaderId::kCallInfo); field != nullptr && !replaces;
          field = request.Next(*field))
-      is_there |= ContainsIgnoreCase(request.Value(*field), kind.label);
+      is_there |= Names(request.Value(*field), kind.label);
     if (is_there) continue;
     // 96 bits, since the unique part has 10 to 30 letters and digits.
     const uint64_t first = context.signer.Hash(context.identity.instance, serial, kind.label);

@@ -62,7 +62,7 @@ Additions LrfAdditions::AddTo(Editor& editor, Additions allowed, uint64_t serial
   own_.Reset(editor.message());
   ReadBody();
   unique_ = context_.signer.Hash(context_.identity.instance, serial);
-  keeps_names_ = true;
+  keeps_names_ = allowed.location;  // Or the LRF's whole body would bring its location in.
   parts_.clear();
   names_.Clear();
 
@@ -207,8 +207,7 @@ bool LrfAdditions::AddGeolocation(std::string_view uri, Editor& editor) const {
 // The caller's own refusal is never changed (RFC 6442 4.2).
 void LrfAdditions::SetRouting(Editor& editor) {
   const std::string_view given = embedded_.First("Geolocation-Routing");
-  const std::string_view own = editor.message().Value(HeaderId::kGeolocationRouting);
-  if ((!own.empty() && !EqualsIgnoreCase(own, "yes")) ||
+  if (ForbidsRouting(editor.message(), context_.config->location) ||
       (!EqualsIgnoreCase(given, "yes") && !EqualsIgnoreCase(given, "no")))
     return;
   editor.RemoveAll(HeaderId::kGeolocationRouting);

@@ -39,6 +39,8 @@ std::optional<Reply> Ecscf::Admit(const Request& request, Plan& plan) {
     if (!plan.lookups.again) plan.first_pass = FirstPassOf(request);
   }
   if (!PlanDetour(request, plan) && !PlanByLrf(request, plan)) PlanByLocation(request, plan);
+  if (plan.targets.empty() && !plan.lookups.wait_until && !request.triage.calls_for_help())
+    return Reply{404, Counter::kRefusedNoNextHop, "no PSAP here takes test calls"};
   if (plan.stage == Stage::kDelivery) {
     plan.keeps_history = settings().history_info;
     plan.has_additions =
@@ -187,6 +189,8 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
                                where->transport.value_or(Transport::kUdp)));
   }
 
+  // In the PSTN a test would lose its URN, and ring like a call for help.
+  if (in_pstn && !request.triage.calls_for_help()) return;
   const size_t before = plan.targets.size();
   if (in_pstn || via_ibcf) {
     target.flags |= CallTraits::kCalleeIsBorder;

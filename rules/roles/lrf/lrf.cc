@@ -10,10 +10,8 @@ constexpr size_t kLargestUdpResponse = 60000;
 constexpr std::string_view kExternalBody =
     "Content-Type: application/pidf+xml\r\nContent-Disposition: render;handling=optional\r\n\r\n";
 
-// The caller's refusal is never turned into a yes (RFC 6442 4.2).
-std::string_view RoutingFor(const Message& request) {
-  const std::string_view own = request.Value(HeaderId::kGeolocationRouting);
-  return own.empty() || EqualsIgnoreCase(own, "yes") ? "yes" : "no";
+std::string_view RoutingFor(const Message& request, const Config& config) {
+  return ForbidsRouting(request, config.location) ? "no" : "yes";
 }
 
 // RFC 822 5, as RFC 4483 5 wants it.
@@ -134,7 +132,7 @@ std::string_view Lrf::LocationOf(const PsapChoice& choice,
 // Step 6.
 void Lrf::EmbedReference(Writer& out, const Request& request, std::string_view secret) const {
   out.Add("Geolocation=%3C", Escaped{context_.config->lrf->url}, secret,
-          "%3E&Geolocation-Routing=", RoutingFor(request.message));
+          "%3E&Geolocation-Routing=", RoutingFor(request.message, *context_.config));
 }
 
 // Step 6. A location that the body has already is not put in twice.
@@ -154,8 +152,8 @@ void Lrf::EmbedValue(Writer& out, const Request& request, std::string_view locat
   }
   if (body.empty()) return;
   out.Add("Geolocation=%3C", Escaped{named_as},
-          "%3E&Geolocation-Routing=", RoutingFor(request.message), "&Content-Type=", Escaped{type},
-          "&body=", Escaped{body});
+          "%3E&Geolocation-Routing=", RoutingFor(request.message, *context_.config),
+          "&Content-Type=", Escaped{type}, "&body=", Escaped{body});
 }
 
 // Step 2. The location is embedded in as many Contacts as there is room for. A tel URI has no

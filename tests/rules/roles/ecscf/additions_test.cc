@@ -177,5 +177,16 @@ TEST_F(AddedToARequest, HistoryInfoGoesOnFromTheEntriesThatCame) {
                           "<sip:203.0.113.22>;index=1.0.1.1;mp=1.0.1"));
 }
 
+TEST_F(AddedToARequest, PolicyKeepsTheLrfsLocationOutThoughItsBodyHasOtherParts) {
+  StartWith("lrf_location = false\ncall_identifiers = true");
+  const std::string own = "<https://log.example/1>;purpose=emergency-IncidentId";
+  const Sip invite =
+      Embedding("Call-Info=%3Ccid:p%3E" +
+                    Body({.body = Multipart({"Content-ID: <p>\r\n\r\nP", "\r\n" + kGiven})}),
+                {.headers = {"Call-Info: " + own}});
+  EXPECT_THAT(invite.All("Call-Info"), ElementsAre(own, "<cid:p>", HasSubstr(":callid:")));
+  EXPECT_THAT(invite.body(), Not(HasSubstr(kGiven)));
+}
+
 }  // namespace
 }  // namespace bluelight

@@ -113,5 +113,13 @@ TEST_F(SpecialCalls, AnEcallKeepsItsDataAndItsInfoRequestsUnchanged) {
   pass_info(handset, answer, south, names_data, data);
 }
 
+TEST_F(SpecialCalls, ATestCallDoesNotGoIntoThePstn) {
+  with_tests.ecscf = "bgcf = 'sip:192.0.2.31'";
+  with_tests.default_psap = "tel:+15555550199";
+  Start(with_tests);
+  core.Request(kEcscf, {.uri = test.uri});
+  EXPECT_THAT(core.Drain() + hop.Drain(), ElementsAre("404"));
+}
+
 }  // namespace
 }  // namespace bluelight
