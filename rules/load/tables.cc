@@ -108,9 +108,13 @@ class CellColumns {
     }
   }
 
-  [[nodiscard]] std::optional<Cell> Read() {
+  // A row with a LAC and a TAC, and no radio to choose between them, stands for both.
+  [[nodiscard]] bool HasSecond() const {
+    return &ChooseArea() == &tac_ && IsFilled(lac_) && !KindOfRadio();
+  }
+  [[nodiscard]] std::optional<Cell> Read(bool second = false) {
     pattern_.clear();
-    const Part& area = ChooseArea();
+    const Part& area = second ? lac_ : ChooseArea();
     if (mcc_ == CsvTable::kAbsent) {
       pattern_ = rows_.table[cell_.hexadecimal];
     } else if (!ReadNetwork() || !Append(area) || !Append(cell_)) {
@@ -143,14 +147,14 @@ class CellColumns {
             rows_.table.Column({name + "_decimal"}), kind};
   }
 
-  // A row may fill both `lac` and `tac`, if its radio says which counts.
+  [[nodiscard]] bool IsFilled(const Part& part) const {
+    return !rows_.table[part.hexadecimal].empty() || !rows_.table[part.decimal].empty();
+  }
+
   [[nodiscard]] const Part& ChooseArea() const {
-    const auto is_filled = [this](const Part& part) {
-      return !rows_.table[part.hexadecimal].empty() || !rows_.table[part.decimal].empty();
-    };
-    if (is_filled(area_) || (!is_filled(lac_) && !is_filled(tac_))) return area_;
-    const bool takes_lac = !is_filled(tac_) || KindOfRadio() == AreaKind::kLocation;
-    return is_filled(lac_) && takes_lac ? lac_ : tac_;
+    if (IsFilled(area_) || (!IsFilled(lac_) && !IsFilled(tac_))) return area_;
+    const bool takes_lac = !IsFilled(tac_) || KindOfRadio() == AreaKind::kLocation;
+    return IsFilled(lac_) && takes_lac ? lac_ : tac_;
   }
 
   // Nothing if the row names no radio that we know.
@@ -227,6 +231,8 @@ void ReadCellTable(NamedFile file, RoutingBuilder& builder) {
   builder.ExpectCells(rows.table.lines_left());
   while (rows.Next()) {
     if (const std::optional<Cell> cell = columns.Read()) builder.AddCell(*cell, rows.assignment);
+    if (const std::optional<Cell> cell = columns.HasSecond() ? columns.Read(true) : std::nullopt)
+      builder.AddCell(*cell, rows.assignment);
   }
 }
 

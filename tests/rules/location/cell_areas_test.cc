@@ -31,6 +31,8 @@ TEST_F(CellTables, ALocationAreaAndATrackingAreaOfOneCodeAreKeptApart) {
     StartWith(table);
     EXPECT_THAT(FromEachRadio(), ElementsAre("lac", "lac", "tac", "tac")) << table;
   }
+  StartWith("mcc,mnc,lac_hex,tac_hex,psap\n001,01,0A1B,0A1B,sip:both@203.0.113.21");
+  EXPECT_THAT(FromEachRadio(), testing::Each("both"));
   StartWith("mcc,mnc,tac_hex,psap\n001,01,0A1B,sip:tac@203.0.113.21");
   EXPECT_THAT(FromEachRadio(), ElementsAre("default", "default", "tac", "tac"));
 }
