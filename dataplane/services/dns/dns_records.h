@@ -27,6 +27,8 @@ struct DnsRecord {
 struct DnsAnswer {
   std::vector<DnsRecord> records;  // The lowest priority first.
   std::chrono::seconds time_to_live{};
+  // Every server has refused. A forwarder with no upstream does so for a type that it lacks.
+  bool is_refusal = false;
 };
 
 // `type` is A, AAAA, SRV or NAPTR. Nothing if the response is malformed.

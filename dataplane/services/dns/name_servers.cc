@@ -56,6 +56,7 @@ struct NameServers::Query {
   std::vector<Server*> order;  // Of which the first `asked` have been.
   std::vector<Server*> replied;
   size_t asked = 0;
+  size_t refusals = 0;
   bool is_denied = false;  // A server has said that there is no such name.
   Time next_at = Time::max();
 };
@@ -126,6 +127,7 @@ void NameServers::Take(const Reply& reply) {
   if (reply.status == ARES_SUCCESS) answer = ReadDnsAnswer(reply.bytes, query.question.type);
   if (reply.status == ARES_ENODATA && !IsReferral(reply.bytes)) answer.emplace();
   if (!answer) {
+    query.refusals += reply.status == ARES_EREFUSED ? 1 : 0;
     query.is_denied |= reply.status == ARES_ENOTFOUND || reply.status == ARES_EBADNAME;
     if (reply.server == query.order[query.asked - 1] || query.replied.size() == query.order.size())
       Advance(reply.query);
@@ -137,21 +139,19 @@ void NameServers::Take(const Reply& reply) {
 
 void NameServers::Advance(const std::shared_ptr<Query>& query) {
   query->next_at = Time::max();
-  const bool has_next = query->asked < query->order.size();
-  if (has_next && (!query->is_denied || MonotonicNow() >= query->order[query->asked]->last_until)) {
+  if (query->asked < query->order.size()) {
     AskNext(query);
-  } else if (query->is_denied) {
-    End(*query, DnsAnswer());
   } else if (query->replied.size() == query->asked) {
-    End(*query, std::nullopt);
+    const bool is_refused = query->refusals == query->asked;
+    End(*query, query->is_denied || is_refused ? std::optional(DnsAnswer{.is_refusal = is_refused})
+                                               : std::nullopt);
   }
 }
 
 // A server that has failed has cost no time, and keeps its place.
 void NameServers::End(Query& query, std::optional<DnsAnswer> answer) {
-  for (Server* server : std::span(query.order).first(query.asked)) {
-    if (std::ranges::count(query.replied, server) == 0 &&
-        (server != query.order[query.asked - 1] || query.is_denied))
+  for (Server* server : std::span(query.order).first(query.asked - 1)) {
+    if (std::ranges::count(query.replied, server) == 0)
       server->last_until = MonotonicNow() + kAskLastFor;
   }
   std::exchange(query.done, nullptr)(std::move(answer));

@@ -16,6 +16,7 @@ constexpr std::chrono::seconds kLongestFresh(60);
 constexpr std::chrono::seconds kBrieflyFresh(1);
 
 void Note(RecordCache::Entry& entry, std::optional<DnsAnswer> answer) {
+  if (answer && answer->is_refusal && !entry.records.empty()) answer.reset();
   entry.asked.reset();
   entry.ended = MonotonicNow();
   entry.has_failed = !answer;

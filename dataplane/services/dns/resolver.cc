@@ -54,7 +54,8 @@ void Resolver::Begin(Duration wait, std::function<bool(DnsView&)> run) {
 void Resolver::Resolve(const NameQuery& query, std::function<void(const NameAnswer&)> done) {
   std::optional<NameAnswer> given;
   Begin(kSipWait, [this, query, done = std::move(done), given](DnsView& view) mutable {
-    const std::vector<NameAnswer::Server> servers = FindSipServers(view, query, can_use_tls_);
+    const std::vector<NameAnswer::Server> servers =
+        FindSipServers(view, query, can_use_tls_, Searches(query.name()));
     if (!IsReady(view, servers)) return false;
     const bool is_last = view.open().empty();
     const bool is_complete = !is_last || !view.has_failure();
@@ -68,10 +69,9 @@ void Resolver::Resolve(const NameQuery& query, std::function<void(const NameAnsw
   });
 }
 
-// As for other HTTP clients, the system's search list completes a name.
 void Resolver::FindAddresses(const std::string& host,
                              std::function<void(const std::vector<IpAddress>&)> done) {
-  const bool searches = asks_system_ || host.find('.') == std::string::npos;
+  const bool searches = Searches(host);
   Begin(kHttpWait, [host, searches, done = std::move(done)](DnsView& view) {
     const std::vector<IpAddress> addresses = view.AddressesOf(host, searches, true);
     if (IsReady(view, addresses)) done(addresses);

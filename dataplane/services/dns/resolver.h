@@ -39,6 +39,10 @@ class Resolver {
     std::vector<const RecordCache::Entry*> open;
   };
 
+  // Whether the system's search list may complete the name.
+  [[nodiscard]] bool Searches(std::string_view name) const {
+    return asks_system_ || name.find('.') == std::string_view::npos;
+  }
   void Begin(Duration wait, std::function<bool(DnsView&)> run);
 
   NameServers servers_;

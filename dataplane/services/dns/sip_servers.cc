@@ -23,13 +23,14 @@ constexpr std::array kSrvPrefixes = {"_sip._udp.", "_sip._tcp.", "_sips._tcp."};
 
 // If there are too many, each host keeps its first addresses before any keeps more, so that a
 // backup is not crowded out.
-SipServers AtHosts(DnsView& view, std::span<const DnsRecord> hosts, Transport transport) {
+SipServers AtHosts(DnsView& view, std::span<const DnsRecord> hosts, Transport transport,
+                   bool searches = false) {
   constexpr size_t kMostHosts = 32;
   std::vector<std::pair<size_t, NameAnswer::Server>> ranked;
   for (const DnsRecord& host : hosts.first(std::min(hosts.size(), kMostHosts))) {
     if (host.port == 0 || host.target.empty()) continue;
     size_t rank = 0;
-    for (const IpAddress& address : view.AddressesOf(host.target))
+    for (const IpAddress& address : view.AddressesOf(host.target, searches))
       ranked.push_back({(rank++ / 2 * kMostHosts) + static_cast<size_t>(&host - hosts.data()),
                         {{address, host.port}, transport, host.priority, host.weight}});
   }
@@ -62,7 +63,7 @@ std::optional<SipServers> BySrv(DnsView& view, const std::vector<SrvName>& names
 
 }  // namespace
 
-SipServers FindSipServers(DnsView& view, const NameQuery& query, bool can_use_tls) {
+SipServers FindSipServers(DnsView& view, const NameQuery& query, bool can_use_tls, bool searches) {
   const std::string name(query.name());
   const size_t transports = can_use_tls ? 3 : 2;
   std::vector<SrvName> offered;
@@ -86,7 +87,7 @@ SipServers FindSipServers(DnsView& view, const NameQuery& query, bool can_use_tl
   if (view.waits()) return {};
   const DnsRecord host = {.target = name,
                           .port = query.port != 0 ? query.port : DefaultPort(query.transport)};
-  return AtHosts(view, {&host, 1}, query.transport.value_or(Transport::kUdp));
+  return AtHosts(view, {&host, 1}, query.transport.value_or(Transport::kUdp), searches);
 }
 
 }  // namespace bluelight

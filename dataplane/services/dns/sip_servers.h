@@ -9,9 +9,9 @@
 namespace bluelight {
 
 // The lowest priority first, and no more than a `NameAnswer` has room for. The result means nothing
-// while `view.waits()`.
+// while `view.waits()`. `searches` is for the addresses of the name itself.
 [[nodiscard]] std::vector<NameAnswer::Server> FindSipServers(DnsView& view, const NameQuery& query,
-                                                             bool can_use_tls);
+                                                             bool can_use_tls, bool searches);
 
 }  // namespace bluelight
 
