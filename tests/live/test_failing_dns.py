@@ -2,11 +2,12 @@
 
 import re
 import select
+import socket
 
 from tests.live import dns
 from tests.live.dns import A, AAAA, NAPTR, SRV, DnsServer
 from tests.live.network import LiveTest, wait_until
-from tests.live.sockets import datagram_socket, request, response
+from tests.live.sockets import datagram_socket, go_silent, request, response
 from tests.live.web import PIDF, start_web_server
 
 CONFIG = """
@@ -63,6 +64,26 @@ class FailingDns(LiveTest):
             node = self.start_node(CONFIG)
             self.assertEqual(self.routed(), "north", failure)
             self.stop_node(node)
+
+    def test_a_server_that_denies_the_name_does_not_beat_one_that_is_slow(self):
+        self.first.zone = {("psap.example", A): dns.SILENCE}
+        self.second.otherwise = dns.NXDOMAIN
+        self.start_node(CONFIG.replace("psap.example", "psap.example:5060"))
+        wait_until(lambda: ("psap.example", A) in self.second.asked, "the second to be asked")
+        self.first.zone["psap.example", A] = NORTH
+        wait_until(lambda: self.routed() == "north", "the first server's answer")
+
+    def test_one_dead_address_of_a_server_or_its_move_costs_no_fetch(self):
+        web = start_web_server(self, "127.0.0.42", version="HTTP/1.1")
+        moved = start_web_server(self, "127.0.0.43")
+        self.serve({("ecrf.example", A): WEB + [dns.address("127.0.0.42")]})
+        with socket.create_server(("127.0.0.40", 8080)) as dead:
+            go_silent(dead)
+            self.start_node(CONFIG + 'lost = "http://ecrf.example:8080/lost"')
+            self.assertEqual([self.by_lost() for _ in range(3)], ["north"] * 3)
+        self.assertEqual(len(web.connections), 1)
+        self.first.zone["ecrf.example", A] = [dns.address("127.0.0.43")]
+        wait_until(lambda: self.by_lost() and moved.asked, "the new address to be used")
 
     def test_a_first_server_that_is_well_is_the_only_one_asked(self):
         self.first.zone = {("psap.example", A): NORTH}

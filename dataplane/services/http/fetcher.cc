@@ -13,6 +13,7 @@ namespace {
 
 constexpr size_t kMaxRedirections = 3;
 constexpr std::array<size_t, 2> kMostOpen = {64, 4096};  // By priority.
+constexpr Duration kAvoidFor = std::chrono::seconds(30);
 constexpr Duration kWarmEvery = std::chrono::seconds(30);
 
 bool IsUtf8(std::string_view text) {
@@ -36,6 +37,7 @@ struct Fetcher::Fetch {
   Callback done;
   Time deadline;
   size_t redirections = 0;
+  std::vector<Endpoint> untried;  // Of the current hop.
 };
 
 std::unique_ptr<TlsContext> Fetcher::CredentialsOf(const NodeConfig& config) {
@@ -102,22 +104,46 @@ void Fetcher::Send(const std::shared_ptr<Fetch>& fetch) {
     return;
   }
   fetch->order.needs_tls |= url->secure;
-  resolver_.FindAddresses(
-      std::string(url->host), [this, fetch](const std::vector<IpAddress>& addresses) {
-        const FetchOrder& order = fetch->order;
-        if (addresses.empty()) {
-          End(*fetch, {});
-          return;
-        }
-        std::vector<std::string> headers = {"Accept: " + order.accept, "Cache-Control: no-cache",
-                                            "Expect:"};
-        if (!order.body.empty()) headers.push_back("Content-Type: " + order.content_type);
-        client_.Send({order.url, addresses, std::move(headers), order.body, fetch->deadline,
-                      config_->location.max_size, order.priority},
-                     [this, fetch](HttpClient::Response response) {
-                       OnResponse(fetch, std::move(response));
-                     });
-      });
+  resolver_.FindAddresses(std::string(url->host),
+                          [this, fetch, port = url->port](const std::vector<IpAddress>& addresses) {
+                            fetch->untried.clear();
+                            for (const IpAddress& address : addresses)
+                              fetch->untried.push_back({address, port});
+                            if (addresses.empty()) {
+                              End(*fetch, {});
+                            } else {
+                              SendToNextAddress(fetch);
+                            }
+                          });
+}
+
+// An address that has lately failed is tried last.
+void Fetcher::SendToNextAddress(const std::shared_ptr<Fetch>& fetch) {
+  std::erase_if(avoided_until_,
+                [now = MonotonicNow()](const auto& item) { return now >= item.second; });
+  const auto best = std::ranges::min_element(fetch->untried, {}, [this](const Endpoint& server) {
+    const auto found = avoided_until_.find(server.ToString());
+    return found != avoided_until_.end() ? found->second : Time();
+  });
+  const Endpoint server = *best;
+  fetch->untried.erase(best);
+
+  const FetchOrder& order = fetch->order;
+  std::vector<std::string> headers = {"Accept: " + order.accept, "Cache-Control: no-cache",
+                                      "Expect:"};
+  if (!order.body.empty()) headers.push_back("Content-Type: " + order.content_type);
+  client_.Send({order.url, server.address, !fetch->untried.empty(), std::move(headers), order.body,
+                fetch->deadline, config_->location.max_size, order.priority},
+               [this, fetch, server](HttpClient::Response response) {
+                 const bool has_failed =
+                     response.status == 0 || (response.status >= 500 && response.status != 501);
+                 if (has_failed) avoided_until_[server.ToString()] = MonotonicNow() + kAvoidFor;
+                 if (has_failed && !fetch->untried.empty() && MonotonicNow() < fetch->deadline) {
+                   SendToNextAddress(fetch);
+                 } else {
+                   OnResponse(fetch, std::move(response));
+                 }
+               });
 }
 
 // A redirection keeps its POST, since HELD and LoST have no other way to ask. Only 303 says to GET

@@ -41,6 +41,7 @@ class Fetcher {
 
   void Discover(const std::shared_ptr<Fetch>& fetch);
   void Send(const std::shared_ptr<Fetch>& fetch);
+  void SendToNextAddress(const std::shared_ptr<Fetch>& fetch);
   void OnResponse(const std::shared_ptr<Fetch>& fetch, HttpClient::Response response);
   [[nodiscard]] bool MayGoTo(const Fetch& fetch, std::string_view url) const;
   [[nodiscard]] std::string AsUtf8(HttpClient::Response response);
@@ -51,7 +52,8 @@ class Fetcher {
   HttpClient client_;
   Transcoder transcoder_;
   std::vector<pollfd> watched_;
-  std::array<size_t, 2> open_{};  // How many fetches there are of each priority.
+  std::array<size_t, 2> open_{};               // How many fetches there are of each priority.
+  std::map<std::string, Time> avoided_until_;  // By the text of an endpoint that has failed.
   Time warm_at_ = Time::max();
 };
 

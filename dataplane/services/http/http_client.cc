@@ -16,6 +16,8 @@ using CurlNumber = long;  // NOLINT(google-runtime-int): libcurl's.
 using CurlList = std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)>;
 
 constexpr size_t kMostConnecting = 16;
+// A handshake that takes longer is waiting for the network, and costs no processor time.
+constexpr Duration kCountsAsConnecting = std::chrono::milliseconds(30);
 constexpr CurlNumber kKeptConnections = 256;
 
 CurlList ListOf(const std::vector<std::string>& lines) {
@@ -24,16 +26,11 @@ CurlList ListOf(const std::vector<std::string>& lines) {
   return {list, curl_slist_free_all};
 }
 
-// As CURLOPT_RESOLVE takes them. libcurl then looks nothing up itself.
-std::vector<std::string> PinsFor(const HttpUrl& url, const std::vector<IpAddress>& addresses) {
-  if (IpAddress::Parse(url.host)) return {};
-  std::string pin = std::string(url.host) + ":" + std::to_string(url.port);
-  char separator = ':';
-  for (const IpAddress& address : addresses) {
-    const std::string text = Endpoint{address, 1}.ToString();
-    pin += std::exchange(separator, ',') + text.substr(0, text.rfind(':'));
-  }
-  return {pin};
+// As CURLOPT_CONNECT_TO takes it. libcurl then looks nothing up itself, and reuses only connections
+// to that address.
+std::string PinTo(const IpAddress& address) {
+  const std::string text = Endpoint{address, 1}.ToString();
+  return "::" + text.substr(0, text.rfind(':') + 1);
 }
 
 std::string TextInfo(CURL* easy, CURLINFO which) {
@@ -68,6 +65,7 @@ struct HttpClient::Transfer {
   Response response;
   Origin* origin = nullptr;
   bool is_connecting = false;
+  Time launched{};
   CurlList headers = ListOf({});
   CurlList pins = ListOf({});
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy = {nullptr, curl_easy_cleanup};
@@ -113,7 +111,9 @@ void HttpClient::UseCredentials(std::unique_ptr<TlsContext> tls) {
 
 void HttpClient::Send(Request request, Callback done) {
   const HttpUrl url = HttpUrl::Parse(request.url).value_or(HttpUrl());
-  auto& queue = origins_[request.url.substr(0, request.url.size() - url.path.size())].queue;
+  auto& queue =
+      origins_[request.url.substr(0, request.url.size() - url.path.size()) + PinTo(request.address)]
+          .queue;
   const auto is_less_urgent = [&request](const auto& other) {
     return other->request.priority < request.priority;
   };
@@ -124,8 +124,11 @@ void HttpClient::Send(Request request, Callback done) {
 
 void HttpClient::Dispatch() {
   has_new_ = false;
+  const Time now = MonotonicNow();
+  for (const auto& [easy, transfer] : running_) {
+    if (now >= transfer->launched + kCountsAsConnecting) transfer->EndConnecting();
+  }
   for (auto& [name, origin] : origins_) {
-    const Time now = MonotonicNow();
     while (!origin.queue.empty()) {
       const bool is_late = origin.queue.front()->request.deadline <= now;
       if (!is_late && origin.connecting >= kMostConnecting && origin.freed == 0) break;
@@ -151,10 +154,9 @@ void HttpClient::Launch(std::unique_ptr<Transfer> transfer, Origin& origin) {
   CURL* easy = transfer->easy.get();
   transfer->response = {};
   transfer->headers = ListOf(request.headers);
-  transfer->pins =
-      ListOf(PinsFor(HttpUrl::Parse(request.url).value_or(HttpUrl()), request.addresses));
+  transfer->pins = ListOf({PinTo(request.address)});
   curl_easy_setopt(easy, CURLOPT_URL, request.url.c_str());
-  curl_easy_setopt(easy, CURLOPT_RESOLVE, transfer->pins.get());
+  curl_easy_setopt(easy, CURLOPT_CONNECT_TO, transfer->pins.get());
   curl_easy_setopt(easy, CURLOPT_PROTOCOLS_STR, "http,https");
   curl_easy_setopt(easy, CURLOPT_PROXY, "");  // Not even one that the environment names.
   curl_easy_setopt(easy, CURLOPT_HTTPHEADER, transfer->headers.get());
@@ -165,7 +167,9 @@ void HttpClient::Launch(std::unique_ptr<Transfer> transfer, Origin& origin) {
   curl_easy_setopt(easy, CURLOPT_TCP_KEEPALIVE, 1L);
   curl_easy_setopt(easy, CURLOPT_TCP_KEEPIDLE, 10L);
   curl_easy_setopt(easy, CURLOPT_TCP_KEEPINTVL, 1L);
-  curl_easy_setopt(easy, CURLOPT_HAPPY_EYEBALLS_TIMEOUT_MS, 100L);
+  if (request.has_others)
+    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS,
+                     CurlNumber{1} + (MillisecondsUntil(request.deadline) / 2));
   curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS,
                    CurlNumber{std::max(MillisecondsUntil(request.deadline), 1)});
   curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
@@ -182,6 +186,7 @@ void HttpClient::Launch(std::unique_ptr<Transfer> transfer, Origin& origin) {
 
   transfer->origin = &origin;
   transfer->is_connecting = true;
+  transfer->launched = MonotonicNow();
   ++origin.connecting;
   ++origin.running;
   curl_multi_add_handle(multi_, easy);
@@ -194,6 +199,9 @@ void HttpClient::Wait(std::span<const pollfd> others, Time until) {
     extra.push_back(
         {other.fd, static_cast<int16_t>(((other.events & POLLIN) != 0 ? CURL_WAIT_POLLIN : 0) |
                                         ((other.events & POLLOUT) != 0 ? CURL_WAIT_POLLOUT : 0))});
+  }
+  for (const auto& [name, origin] : origins_) {
+    if (!origin.queue.empty()) until = std::min(until, MonotonicNow() + (kCountsAsConnecting / 4));
   }
   curl_multi_poll(multi_, extra.data(), extra.size(), has_new_ ? 0 : MillisecondsUntil(until),
                   nullptr);

@@ -25,7 +25,8 @@ class HttpClient {
  public:
   struct Request {
     std::string url;
-    std::vector<IpAddress> addresses;  // Of its host.
+    IpAddress address;        // Of its host.
+    bool has_others = false;  // Other addresses, for which half of the time to connect is kept.
     std::vector<std::string> headers;
     std::string body;  // With one it is a POST.
     Time deadline{};
@@ -61,7 +62,7 @@ class HttpClient {
 
   struct Origin {
     std::deque<std::unique_ptr<Transfer>> queue;
-    size_t connecting = 0;  // Transfers that have yet to send their request.
+    size_t connecting = 0;  // Transfers that have just begun, and have yet to send their request.
     size_t freed = 0;       // Connections that have just become idle.
     size_t running = 0;
   };

@@ -61,7 +61,8 @@ std::optional<HttpServer::Response> LocationServer::OnRequest(const HttpServer::
                                 "Only lrf.location_clients may ask by number.\n"};
   // A quick PSAP can ask before the worker's document has reached us.
   if (document->empty() && request.may_wait && (is_secret || is_number)) return std::nullopt;
-  if (document->empty() && !names_device) return HttpServer::Response{404};
+  if (document->empty() && !names_device && (!request.is_post || !last.empty()))
+    return HttpServer::Response{404};
   if (request.is_post || (ContainsIgnoreCase(request.accept, kHeldType) &&
                           !ContainsIgnoreCase(request.accept, kPidfType)))
     return HttpServer::Response{200, std::string(kHeldType), HeldResponse(xml_, held, *document)};
