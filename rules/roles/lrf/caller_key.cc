@@ -20,10 +20,12 @@ uint64_t KeyOfIdentity(const KeyedHash& hash, const Uri& uri) {
       EqualsIgnoreCase(user, "anonymous") || EqualsIgnoreCase(user, "unavailable") ||
       uri.host.ends_with(".invalid"))
     return 0;
-  if (user.starts_with('+')) return hash.Hash(text.text()) | 1U;
-  const std::string_view context =
-      ValueOf(uri.is_sip() ? uri.user.substr(user.size()) : uri.parameters, "phone-context");
-  return hash.Hash(text.text(), uri.host, context) | 1U;
+  const std::string_view parameters = uri.is_sip() ? uri.user.substr(user.size()) : uri.parameters;
+  const uint64_t own =
+      hash.Hash(text.text(), ValueOf(parameters, "ext"), ValueOf(parameters, "isub"));
+  return (user.starts_with('+') ? own
+                                : hash.Hash(own, uri.host, ValueOf(parameters, "phone-context"))) |
+         1U;
 }
 
 }  // namespace
@@ -37,8 +39,12 @@ uint64_t CallerKey(const KeyedHash& hash, const Message& request) {
     const uint64_t own = identity.well_formed() ? KeyOfIdentity(hash, uri) : 0;
     if (own != 0 && (key == 0 || uri.scheme == Scheme::kTel)) key = own;
   }
+  return key != 0 ? key : DeviceKey(hash, request);
+}
+
+uint64_t DeviceKey(const KeyedHash& hash, const Message& request) {
   Address contact;
-  if (key != 0 || !request.ReadFirst(HeaderId::kContact, contact)) return key;
+  if (!request.ReadFirst(HeaderId::kContact, contact)) return 0;
   const std::string_view instance = ValueOf(contact.parameters, "+sip.instance");
   // A device that has no IMEI of its own may send zeros.
   if (instance.find_first_of("123456789") == std::string_view::npos) return 0;

@@ -11,6 +11,8 @@ namespace bluelight {
 // A keyed hash of the asserted identity, or else of the device's instance. 0 if the request has
 // neither.
 [[nodiscard]] uint64_t CallerKey(const KeyedHash& hash, const Message& request);
+// That of the device's instance alone.
+[[nodiscard]] uint64_t DeviceKey(const KeyedHash& hash, const Message& request);
 
 }  // namespace bluelight
 

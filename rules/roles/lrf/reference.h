@@ -48,7 +48,8 @@ struct Reference : Record, Linked<ByGuard> {
   Phase phase = Phase::kCall;
   std::optional<uint32_t> number;
   Time expires{};       // Of the phase.
-  uint64_t caller = 0;  // This and the next are keyed hashes, and 0 if unknown.
+  uint64_t caller = 0;  // This and the next two are keyed hashes, and 0 if unknown.
+  uint64_t device = 0;
   uint64_t icid = 0;
   Flow ecscf;
   // After a failover between E-CSCFs, the other one. Either may have the answered call.

@@ -13,6 +13,9 @@ namespace {
 constexpr size_t kBytesPerReference = 3072;
 constexpr Duration kLongestForAText = std::chrono::minutes(10);
 
+// Of hashes that are 0 if unknown.
+bool Differ(uint64_t a, uint64_t b) { return a != 0 && b != 0 && a != b; }
+
 size_t CapacityFor(const Config& config) {
   return config.lrf->references.size() + config.limits.subscriptions;
 }
@@ -39,15 +42,16 @@ References::Claimant References::ClaimantOf(const Request& request) const {
                          signer.HashText(message.Value(HeaderId::kPAssertedIdentity)),
                          request.from_tag),
       .caller = CallerKey(signer, message),
+      .device = DeviceKey(signer, message),
       .icid = icid.empty() ? 0 : signer.HashText(icid) | 1U};
   if (Address identity; message.ReadFirst(HeaderId::kPAssertedIdentity, identity))
     claimant.asserted = identity.uri;
-  const auto differ = [](uint64_t a, uint64_t b) { return a != 0 && b != 0 && a != b; };
+
   const uint64_t own_key = signer.Hash(claimant.key, claimant.icid, claimant.caller);
   const Reference* namesake = references_.Find(claimant.key);
   if (references_.Find(own_key) != nullptr ||
       (namesake != nullptr &&
-       (differ(namesake->icid, claimant.icid) || differ(namesake->caller, claimant.caller))))
+       (Differ(namesake->icid, claimant.icid) || Differ(namesake->caller, claimant.caller))))
     claimant.key = own_key;
   return claimant;
 }
@@ -63,11 +67,13 @@ Reference* References::FindEarlier(const Claimant& claimant, bool is_call, uint3
   Reference* earlier = references_.Find(claimant.key);
   if (earlier != nullptr && earlier->phase != Phase::kGuarded) return earlier;
   if (earlier == nullptr) earlier = LastOf(claimant.caller);
-  if (earlier == nullptr || (earlier->phase == Phase::kCall && is_call)) return nullptr;
+  if (earlier == nullptr || Differ(earlier->device, claimant.device) ||
+      (earlier->phase == Phase::kCall && is_call))
+    return nullptr;
   if (!earlier->number) return earlier->phase != Phase::kCall ? earlier : nullptr;
   const uint32_t its_pool = context_.config->lrf->pool_of[*earlier->number];
-  const bool may_have_it =
-      earlier->phase == Phase::kCall || numbers_.MayReuse(*earlier->number, claimant.unwanted());
+  const bool may_have_it = (!is_call && earlier->phase != Phase::kGuarded) ||
+                           numbers_.MayReuse(*earlier->number, claimant.unwanted());
   return may_have_it && (its_pool == pool || its_pool == 0) ? earlier : nullptr;
 }
 
@@ -98,8 +104,11 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, uint32_t p
   const Claimant claimant = ClaimantOf(request);
   const bool is_call = request.method == Method::kInvite;
   Reference* reference = FindEarlier(claimant, is_call, pool);
-  // A text goes with the caller's call, and changes nothing of it.
-  if (reference != nullptr && reference->phase == Phase::kCall && !is_call)
+  // A text goes with the caller's call, or with its texts at another LRF, and changes nothing
+  // there.
+  if (reference != nullptr && !is_call &&
+      (reference->phase == Phase::kCall ||
+       (reference->number && !numbers_.MayReuse(*reference->number, nullptr))))
     return Describe(*reference);
   if (reference == nullptr || reference->key != claimant.key || reference->phase == Phase::kGuarded)
     reference = Create(request, claimant, pool);
@@ -122,7 +131,8 @@ std::optional<ReferenceInfo> References::Hold(const Request& request, uint32_t p
   return Describe(*reference);
 }
 
-// It takes over the number, the URL and the location of the caller's earlier reference.
+// It takes over the number and the URL of the caller's earlier reference. Only a text, which seldom
+// has a location of its own, takes that too: a new call may come from somewhere else.
 Reference* References::Create(const Request& request, const Claimant& claimant, uint32_t pool) {
   std::array<char, 64> storage{};
   Writer text(storage);
@@ -132,8 +142,9 @@ Reference* References::Create(const Request& request, const Claimant& claimant, 
     Publish(*earlier, Phase::kGuarded, {});
     text.Add(earlier->call.View(bytes_, call_bytes_).secret);
     number = std::exchange(earlier->number, std::nullopt);
-    location = std::exchange(earlier->location, {});
-    Destroy(*earlier, false);
+    const bool is_text = request.method != Method::kInvite;
+    if (is_text) location = std::exchange(earlier->location, {});
+    Destroy(*earlier, !is_text);
   } else {
     if (Reference* namesake = references_.Find(claimant.key)) {
       Publish(*namesake, Phase::kGuarded, {});
@@ -148,6 +159,7 @@ Reference* References::Create(const Request& request, const Claimant& claimant, 
   reference->number = number;
   reference->location = location;
   reference->caller = claimant.caller;
+  reference->device = claimant.device;
   reference->icid = claimant.icid;
   reference->call.Assign(bytes_,
                          {text.text(), request.message.Value(HeaderId::kCallId), request.from_tag,
@@ -229,10 +241,13 @@ Reply References::OnNotify(const Request& notify) {
       Schedule(*reference);
       break;
     case CallWatcher::News::kGoesOn:
+      // A guarded call turns out to go on, in a dialog with the next PSAP.
+      if (reference->phase == Phase::kGuarded) reference->subscription.next = context_.now;
       Enter(*reference, Phase::kCall, context_.now + settings.lifetime);
       Publish(*reference, Phase::kCall, settings.lifetime);
       break;
     case CallWatcher::News::kIsOver:
+      if (reference->phase == Phase::kGuarded) break;
       Publish(*reference, Phase::kGuarded, settings.guard_time);
       EndAttempt(*reference, settings.guard_time);
       break;
@@ -252,6 +267,7 @@ void References::RunTimers() {
   size_t budget = 64;
   while (Reference* due = references_.timers().PopDue(Priority::kEmergency, context_.now, budget)) {
     if (context_.now < due->expires) {
+      if (due->phase == Phase::kGuarded) due->subscription.next = Time::max();
       if (context_.now >= due->subscription.next) watcher_.Subscribe(*due);
       Schedule(*due);
       continue;
@@ -270,7 +286,9 @@ void References::EndAttempt(Reference& reference, Duration guard_time) {
     return;
   }
   if (reference.number) context_.counters.Add(Counter::kReferenceFreed);
-  watcher_.Restart(reference, Time::max());
+  // A subscription that is still active is left to run out, and may yet tell of another dialog.
+  if (reference.subscription.notifier.empty()) watcher_.Restart(reference, Time::max());
+  reference.subscription.next = Time::max();
   Enter(reference, Phase::kGuarded, context_.now + guard_time);
 }
 

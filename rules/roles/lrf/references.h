@@ -46,6 +46,7 @@ class References {
   struct Claimant {
     uint64_t key;
     uint64_t caller;
+    uint64_t device;
     uint64_t icid;
     std::optional<Uri> asserted;
 

@@ -14,7 +14,7 @@ void References::Publish(const Reference& reference, Phase phase, Duration lifet
   const ReferenceInfo info = Describe(reference);
   RecordWriter record(context_, scratch_.NewWriter(), kVersion, kKind, 0, lifetime);
   record.Add(reference.key, info.number, reference.number.value_or(0), static_cast<unsigned>(phase),
-             reference.caller, reference.icid);
+             reference.caller, reference.device, reference.icid);
   record.AddFlow(reference.ecscf);
   const Reference::CallText call = reference.call.View(bytes_, call_bytes_);
   record.Add(call.secret, call.call_id, call.caller_tag, call.caller);
@@ -37,6 +37,7 @@ bool References::Restore(RecordReader& record) {
   const uint64_t index = record.Number();
   const auto phase = static_cast<Phase>(std::min<uint64_t>(record.Number(), 2));
   const uint64_t caller = is_first_version ? 0 : record.Number();
+  const uint64_t device = is_first_version ? 0 : record.Number();
   const uint64_t icid = is_first_version ? 0 : record.Number();
   const Flow ecscf = record.ReadFlow(*context_.config, RoleKind::kLrf).value_or(Flow());
   const Reference::CallText call = {record.Line(), record.Line(), record.Line(), record.Line()};
@@ -65,6 +66,7 @@ bool References::Restore(RecordReader& record) {
       return false;
     }
     reference->caller = caller;
+    reference->device = device;
     reference->icid = icid;
     reference->ecscf = ecscf;
   } else if (reference->phase != Phase::kCall) {

@@ -228,5 +228,26 @@ TEST_F(ReferenceNumbers, ASiblingGuardsANumberTooButOnlyTheLeaseHolderPassesItOn
   }
 }
 
+TEST_F(ReferenceNumbers, AnotherExtensionOrDeviceIsAnotherCallerAndANewCallHasNoOldLocation) {
+  EXPECT_EQ(Number(From("<tel:+1;ext=101>")), kFirst);
+  EXPECT_EQ(Number(From("<tel:+1;ext=102>", "MESSAGE")), kSecond);
+  SetUp();
+  EXPECT_EQ(Ended({.headers = {kCallerIdentity, kWithImei, kNorthCell}}), kFirst);
+  published.clear();
+  EXPECT_EQ(Ended({.headers = {kCallerIdentity, kWithImei}}), kFirst);
+  EXPECT_THAT(published, ElementsAre(testing::Pair(testing::_, "")));
+  EXPECT_EQ(
+      Number({.headers = {kCallerIdentity, R"(Contact: <sip:a>;+sip.instance="<urn:uuid:1>")"}}),
+      kSecond);
+}
+
+TEST_F(ReferenceNumbers, ACallThatGoesOnInAnotherDialogGetsItsHoldBack) {
+  StartWith(kOneNumber);
+  const Sip subscribe = Subscription();
+  Notify(subscribe, kOver, "active");
+  Notify(subscribe, "<dialog id='2'><state>confirmed</state></dialog>", "active");
+  EXPECT_EQ(Number(), "");
+}
+
 }  // namespace
 }  // namespace bluelight
