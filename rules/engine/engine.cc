@@ -163,9 +163,9 @@ void Engine::CompareStocks(std::span<NumberStock> stocks, Time now) {
   if (LeasedNumbers* numbers = parts_->roles.numbers()) numbers->CompareStocks(stocks);
 }
 
-std::optional<uint32_t> Engine::GiveBackNumber(uint32_t pool) {
+std::optional<uint32_t> Engine::GiveBackNumber(uint32_t pool, bool even_guarded) {
   LeasedNumbers* numbers = parts_->roles.numbers();
-  return numbers != nullptr ? numbers->GiveBackNumber(pool) : std::nullopt;
+  return numbers != nullptr ? numbers->GiveBackNumber(pool, even_guarded) : std::nullopt;
 }
 
 Page Engine::ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page) {

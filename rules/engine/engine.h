@@ -91,8 +91,10 @@ class Engine {
   size_t LeaseNumbers(std::span<const NumberLease> leases, Time now);
   // `stocks` has an entry for each pool.
   void CompareStocks(std::span<NumberStock> stocks, Time now);
-  // Ends the lease of the number of that pool which has been free for longest.
-  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool = 0);
+  // Ends the lease of the number of that pool which has been free for longest, or else of a guarded
+  // one.
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool = 0,
+                                                       bool even_guarded = false);
 
   // These return the next page.
   Page ForEachCall(const std::function<void(const CallInfo&)>& visit, Page page = {});

@@ -29,7 +29,8 @@ class LeasedNumbers {
   virtual ~LeasedNumbers() = default;
   virtual size_t LeaseNumbers(std::span<const NumberLease> leases) = 0;
   virtual void CompareStocks(std::span<NumberStock> stocks) = 0;
-  [[nodiscard]] virtual std::optional<uint32_t> GiveBackNumber(uint32_t pool) = 0;
+  [[nodiscard]] virtual std::optional<uint32_t> GiveBackNumber(uint32_t pool,
+                                                               bool even_guarded) = 0;
 };
 
 class StatefulRole : public Role {

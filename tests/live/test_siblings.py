@@ -202,6 +202,18 @@ class Redis(SiblingTest):
         answers = [expect(core, b"SIP/2.0 300") for _ in range(16)]
         self.assertEqual(len(set(re.findall(rb"Identity: <tel:.*>", b"".join(answers)))), 16)
 
+    def test_a_restarted_node_can_use_the_numbers_that_it_had_guarded(self):
+        self.start_redis()
+        node = self.start("a", SHARING, last=100)
+        self.wait_for_leases(1, nodes=1)
+        self.assertEqual(self.says(self.handset, self.handset.call(self.psap, A)[0], "BYE"), 200)
+        wait_until(lambda: self.status("a")["counters"]["reference_freed"], "the call to end")
+        self.stop_node(node)
+        self.assertEqual(self.keys("number:*"), [])
+        self.start("a", SHARING, last=100)
+        self.wait_for_leases(1, nodes=1)
+        self.assertEqual(self.numbers([A], 1), ["<tel:+12025550100>"])
+
     def test_a_node_that_stops_gives_its_free_numbers_back(self):
         self.start_redis()
         node = self.start("a", SHARING)

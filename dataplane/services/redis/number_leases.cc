@@ -141,12 +141,12 @@ std::vector<NumberLease> NumberLeases::ClaimMore(Redis& redis, Supply& supply, s
   return leases;
 }
 
-void NumberLeases::GiveBack(Redis& redis, uint32_t pool, size_t count) {
+void NumberLeases::GiveBack(Redis& redis, uint32_t pool, size_t count, bool even_guarded) {
   std::vector<uint32_t> spare;
   spare.reserve(std::min(count, kLeasesAtOnce));
-  visit_(0, [&spare, pool](Engine& engine, Time /*now*/) {
+  visit_(0, [&spare, pool, even_guarded](Engine& engine, Time /*now*/) {
     for (std::optional<uint32_t> index;
-         spare.size() < spare.capacity() && (index = engine.GiveBackNumber(pool));)
+         spare.size() < spare.capacity() && (index = engine.GiveBackNumber(pool, even_guarded));)
       spare.push_back(*index);
   });
   for (const uint32_t index : spare) {
@@ -160,7 +160,7 @@ void NumberLeases::GiveAllBack(Redis& redis) {
   for (uint32_t pool = 0; pool < supplies_.size(); ++pool) {
     for (size_t before = SIZE_MAX; held_.size() < before && !held_.empty();) {
       before = held_.size();
-      GiveBack(redis, pool, before);
+      GiveBack(redis, pool, before, true);
     }
   }
 }

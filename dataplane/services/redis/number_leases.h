@@ -49,7 +49,7 @@ class NumberLeases {
                                                size_t wanted, const std::string& epoch);
   [[nodiscard]] std::vector<NumberLease> ClaimMore(Redis& redis, Supply& supply, size_t wanted,
                                                    const std::string& epoch);
-  void GiveBack(Redis& redis, uint32_t pool, size_t count);
+  void GiveBack(Redis& redis, uint32_t pool, size_t count, bool even_guarded = false);
   // Gives the LRF those leases, and brings `stocks_` up to date. False if it does not respond.
   [[nodiscard]] bool Tell(const std::vector<NumberLease>& leases);
 

@@ -56,8 +56,12 @@ void Replicator::Run() {
       if (!commands_ && !last && MonotonicNow() >= next_check_) Connect();
       if (commands_) Work();
       if (commands_ && last) {
+        const auto flush = [this] {
+          for (Collect(); !changes_[0].empty() || !changes_[1].empty();) static_cast<void>(Write());
+        };
+        flush();  // The next holder of a guarded number must find its record.
         leases_.GiveAllBack(*commands_);
-        for (Collect(); !changes_[0].empty() || !changes_[1].empty();) static_cast<void>(Write());
+        flush();
       }
     } catch (const RedisError& error) {
       commands_.reset();

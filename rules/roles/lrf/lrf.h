@@ -36,8 +36,9 @@ class Lrf final : public StatefulRole, public LeasedNumbers {
   void CompareStocks(std::span<NumberStock> stocks) override {
     references_.numbers().CompareStocks(stocks);
   }
-  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool) override {
-    return references_.numbers().GiveBack(pool);
+  [[nodiscard]] std::optional<uint32_t> GiveBackNumber(uint32_t pool, bool even_guarded) override {
+    const std::optional<uint32_t> free = references_.numbers().GiveBack(pool);
+    return free || !even_guarded ? free : references_.GiveBackGuarded(pool);
   }
 
  private:

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "rules/core/context.h"
@@ -26,6 +27,10 @@ class NumberPool {
   // Marks a number as used by another LRF's reference. Nothing if that number is not one of ours.
   [[nodiscard]] std::optional<uint32_t> Adopt(std::string_view uri, uint64_t likely_index);
   void Free(uint32_t index);
+  // False if it had none.
+  [[nodiscard]] bool EndLease(uint32_t index) {
+    return std::exchange(states_[index].leased_until, Time()) != Time();
+  }
   // Whether a number that one reference has may pass to another call.
   [[nodiscard]] bool MayReuse(uint32_t index, const Uri* unwanted) const;
 

@@ -38,6 +38,8 @@ class References {
   // shared_references.cc
   void PublishAll(Page& page);
   [[nodiscard]] bool Restore(RecordReader& record);
+  // Ends the lease of a guarded number. Its record goes on guarding it at the next holder.
+  [[nodiscard]] std::optional<uint32_t> GiveBackGuarded(uint32_t pool);
 
  private:
   using Phase = Reference::Phase;

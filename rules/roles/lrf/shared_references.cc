@@ -30,6 +30,15 @@ void References::PublishAll(Page& page) {
   });
 }
 
+std::optional<uint32_t> References::GiveBackGuarded(uint32_t pool) {
+  for (auto& guarded = guarded_.at(pool); !guarded.empty();) {
+    const std::optional<uint32_t> number = guarded.front().number;
+    guarded.pop_front();
+    if (number && numbers_.EndLease(*number)) return number;
+  }
+  return std::nullopt;
+}
+
 bool References::Restore(RecordReader& record) {
   const bool is_first_version = record.heading().version < 2;
   const uint64_t key = record.Number();
