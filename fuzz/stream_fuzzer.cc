@@ -1,8 +1,10 @@
 // A stream of messages, cut anywhere.
 
+#include <algorithm>
 #include <memory>
 #include <random>
 #include <string>
+#include <vector>
 
 #include "fuzz/property.h"
 #include "parser/stream_framer.h"
@@ -36,6 +38,11 @@ std::string Cut(std::string_view stream, Piece piece) {
 }  // namespace
 
 void Fuzz(std::string_view input) {
+  // A head with too many lines may be refused only at its end, so the last head gets one.
+  std::vector<char> ended(input.size() + 4);
+  std::ranges::copy(std::string_view("\r\n\r\n"), std::ranges::copy(input, ended.begin()).out);
+  input = {ended.data(), ended.size()};
+
   const std::string whole = Cut(input, [] { return SIZE_MAX / 2; });
   Require(Cut(input, [] { return 1; }) == whole, "one byte at a time gives the same messages",
           whole);

@@ -52,6 +52,13 @@ TEST(StreamFramer, LosesAStreamWhoseLengthIsUncertain) {
   }
 }
 
+TEST(StreamFramer, RefusesAHeadOfTooManyLinesHoweverItIsCut) {
+  std::string head = "A b SIP/2.0\r\nl: 0\r\n";
+  for (size_t line = 0; line < 2 * kMaxHeaderLines; ++line) head += "X: y\r\n";
+  for (const size_t segment : {1, 1000, 100000})
+    EXPECT_THAT(Cut(head + "\r\n", segment), ElementsAre(Describe(ErrorReason::kTooManyHeaders)));
+}
+
 TEST(StreamFramer, RefusesAnOversizedMessageWithoutWaitingForIt) {
   const std::string too_large(Describe(ErrorReason::kTooLarge));
   EXPECT_THAT(Cut("A b SIP/2.0\r\nl: 262144\r\n\r\n", 1), ElementsAre(too_large));
