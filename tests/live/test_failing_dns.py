@@ -73,6 +73,11 @@ class FailingDns(LiveTest):
         self.first.zone["psap.example", A] = NORTH
         wait_until(lambda: self.routed() == "north", "the first server's answer")
 
+    def test_the_search_list_completes_a_short_name(self):
+        self.serve({("psap.op.example", A): NORTH})
+        self.start_node(CONFIG.replace("psap.example", "psap"), ("env", "LOCALDOMAIN=op.example"))
+        self.assertEqual(self.routed(), "north")
+
     def test_one_dead_address_of_a_server_or_its_move_costs_no_fetch(self):
         web = start_web_server(self, "127.0.0.42", version="HTTP/1.1")
         moved = start_web_server(self, "127.0.0.43")
