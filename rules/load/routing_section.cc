@@ -68,8 +68,8 @@ void ReadPsap(const Setting& setting, RoutingBuilder& builder, Config& config,
   const std::optional<std::string> text = uri ? uri->String() : std::nullopt;
   bool via_ibcf = false;
   section.Read("via_ibcf", via_ibcf);
-  const std::optional<PsapId> psap =
-      text ? builder.AddPsap(*text, via_ibcf, uri->origin()) : std::nullopt;
+  std::optional<PsapId> psap;
+  if (text) psap = builder.AddPsap(*text, via_ibcf, uri->origin());
   const std::string services = ReadServices(section);
   const std::optional<Setting> name = section.Find("name");
   const std::optional<std::string> given = name && psap ? name->String() : std::nullopt;
