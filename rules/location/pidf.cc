@@ -1,5 +1,7 @@
 #include "rules/location/pidf.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
 
 #include "parser/text.h"
@@ -18,10 +20,9 @@ Uncertainty::Distribution DistributionNamed(std::string_view pdf) {
                               : Uncertainty::Distribution::kUnknown;
 }
 
-// What follows a prefix need not be a name by itself.
+// What follows a prefix need not be a name by itself. PIDF and its extensions have names in ASCII.
 bool StandsAlone(std::string_view local) {
-  return !local.empty() && !IsDigit(local[0]) && local[0] != '-' && local[0] != '.' &&
-         local != "xmlns";
+  return !local.empty() && (absl::ascii_isalpha(local[0]) || local[0] == '_') && local != "xmlns";
 }
 
 class PresenceCopier final : public XmlHandler {

@@ -282,7 +282,8 @@ TEST_F(Pidf, ACopyStandsOnItsOwnAndKeepsTextAsText) {
                            inner + "</held>",
                        copy));
   EXPECT_EQ(Read(std::string(copy.text())), "A</A3>&ä");
-  ASSERT_TRUE(CopyPidf(xml, "<presence id='t' v:id='u'><v:3gpp>x</v:3gpp></presence>", copy));
+  ASSERT_TRUE(
+      CopyPidf(xml, "<presence id='t' v:id='u'><v:3gpp>x</v:3gpp><v:\u00B7/></presence>", copy));
   EXPECT_EQ(copy.text(), R"(<presence xmlns="" id="t"></presence>)");
   EXPECT_FALSE(CopyPidf(xml, "<other/>", copy));
 }
