@@ -86,6 +86,9 @@ inline constexpr size_t kHeaderIdCount = static_cast<size_t>(HeaderId::kWwwAuthe
 // Takes long and compact names, in any letter case.
 [[nodiscard]] HeaderId IdentifyHeader(std::string_view name);
 
+// The long name for a compact one whose header has no id. Any other name is returned as it is.
+[[nodiscard]] std::string_view ExpandCompactName(std::string_view name);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_PARSER_HEADER_ID_H_

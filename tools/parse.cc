@@ -18,7 +18,8 @@ std::string Unfolded(std::string_view value) {
 }
 
 std::string NameOf(const Message& message, const Field& field) {
-  return std::string(field.id == HeaderId::kOther ? message.Name(field) : HeaderName(field.id));
+  return std::string(field.id == HeaderId::kOther ? ExpandCompactName(message.Name(field))
+                                                  : HeaderName(field.id));
 }
 
 std::string TypeOf(const BodyPart& part) {

@@ -18,7 +18,7 @@ constexpr std::array kIdentityHeaders = {
     HeaderId::kProxyAuthorization, HeaderId::kCallInfo,           HeaderId::kSubject,
     HeaderId::kUserAgent};
 constexpr auto kOtherIdentityHeaders = std::to_array<std::string_view>(
-    {"b", "y", "Diversion", "History-Info", "Identity", "In-Reply-To", "Organization",
+    {"Diversion", "History-Info", "Identity", "Identity-Info", "In-Reply-To", "Organization",
      "P-Charge-Info", "P-Served-User", "Referred-By", "Remote-Party-ID", "Reply-To", "Server"});
 constexpr std::array kLocationHeaders = {HeaderId::kGeolocation, HeaderId::kGeolocationRouting,
                                          HeaderId::kPAccessNetworkInfo,
@@ -81,7 +81,7 @@ void RemoveByName(Editor& editor, std::span<const std::string_view> names) {
   const Message& message = editor.message();
   for (const Field& field : message.fields()) {
     const auto is_it = [&](std::string_view name) {
-      return EqualsIgnoreCase(name, message.Name(field));
+      return EqualsIgnoreCase(name, ExpandCompactName(message.Name(field)));
     };
     if (field.id == HeaderId::kOther && std::ranges::any_of(names, is_it))
       editor.Remove(message.Line(field));
