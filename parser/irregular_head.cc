@@ -6,12 +6,6 @@
 namespace bluelight {
 namespace {
 
-bool IsTokenByte(char c) {
-  const char lower = ToLower(c);
-  return IsDigit(c) || (lower >= 'a' && lower <= 'z') ||
-         std::string_view("-.!%*_+`'~").find(c) != std::string_view::npos;
-}
-
 bool IsPlain(char c) { return static_cast<uint8_t>(c) >= ' ' && c != 0x7F; }
 
 bool IsBlank(char c) { return c == ' ' || c == '\t'; }

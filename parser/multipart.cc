@@ -72,12 +72,24 @@ BodyPart ReadPart(std::string_view text) {
 
 }  // namespace
 
+std::string_view PartHeader(const BodyPart& part, std::string_view name) {
+  std::string_view rest = part.headers;
+  for (std::string_view header; !(header = FirstHeader(rest)).empty();
+       rest.remove_prefix(header.size())) {
+    const size_t colon = header.find(':');
+    if (EqualsIgnoreCase(Trim(header.substr(0, colon)), name))
+      return Trim(header.substr(colon + 1));
+  }
+  return {};
+}
+
 BodyReader::BodyReader(const Message& message)
     : BodyReader(message.Value(HeaderId::kContentType), message.body()) {
   Describe(part_, HeaderId::kContentId, message.Value(HeaderId::kContentId));
 }
 
-BodyReader::BodyReader(std::string_view content_type, std::string_view body) {
+BodyReader::BodyReader(std::string_view content_type, std::string_view body, size_t max_depth)
+    : max_depth_(std::min(max_depth, kMaxDepth)) {
   Describe(part_, HeaderId::kContentType, content_type);
   part_.content = body;
   whole_body_waits_ = !body.empty() && !Enter();
@@ -85,7 +97,7 @@ BodyReader::BodyReader(std::string_view content_type, std::string_view body) {
 
 // Makes the current part the innermost multipart, if it is one.
 bool BodyReader::Enter() {
-  if (depth_ == kMaxDepth || !EqualsIgnoreCase(part_.type.type, "multipart")) return false;
+  if (depth_ == max_depth_ || !EqualsIgnoreCase(part_.type.type, "multipart")) return false;
   const std::optional<Parameter> parameter = FindParameter(part_.type.parameters, "boundary");
   const std::string_view boundary = parameter ? StripQuotes(parameter->value) : std::string_view();
   if (boundary.empty()) return false;

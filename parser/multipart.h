@@ -25,13 +25,16 @@ struct BodyPart {
   size_t depth = 0;  // The number of multiparts around it.
 };
 
+// The value of one of the part's own headers. Empty if it is absent.
+[[nodiscard]] std::string_view PartHeader(const BodyPart& part, std::string_view name);
+
 class BodyReader {
  public:
   // A multipart that lies deeper is reported as one part.
   static constexpr size_t kMaxDepth = 8;
 
   explicit BodyReader(const Message& message);
-  BodyReader(std::string_view content_type, std::string_view body);
+  BodyReader(std::string_view content_type, std::string_view body, size_t max_depth = kMaxDepth);
 
   // Moves to the next part that is not itself a multipart. A plain body is one such part.
   [[nodiscard]] bool Next();
@@ -46,6 +49,7 @@ class BodyReader {
   [[nodiscard]] bool Enter();
 
   std::array<Level, kMaxDepth> levels_;
+  size_t max_depth_;
   size_t depth_ = 0;
   BodyPart part_;
   bool whole_body_waits_ = false;

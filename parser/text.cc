@@ -6,6 +6,10 @@
 
 namespace bluelight {
 
+bool IsToken(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, IsTokenByte);
+}
+
 bool ContainsIgnoreCase(std::string_view text, std::string_view word) {
   return !std::ranges::search(text, word, {}, ToLower, ToLower).empty();
 }

@@ -19,6 +19,14 @@ namespace bluelight {
 
 [[nodiscard]] constexpr bool IsDigit(char c) { return c >= '0' && c <= '9'; }
 
+// RFC 3261 25.1.
+[[nodiscard]] constexpr bool IsTokenByte(char c) {
+  return IsDigit(c) || (ToLower(c) >= 'a' && ToLower(c) <= 'z') ||
+         std::string_view("-.!%*_+`'~").find(c) != std::string_view::npos;
+}
+
+[[nodiscard]] bool IsToken(std::string_view text);
+
 // Line ends count as space: inside a header value they can only be folding.
 [[nodiscard]] constexpr bool IsSpace(char c) {
   return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n');

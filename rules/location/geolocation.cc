@@ -1,7 +1,6 @@
 #include "rules/location/geolocation.h"
 
 #include "parser/tolerant.h"
-#include "rules/base/lines.h"
 
 namespace bluelight {
 
@@ -44,19 +43,6 @@ std::optional<BodyPart> FindFirstPidf(BodyReader parts) {
     if (IsPidf(parts.part())) return parts.part();
   }
   return std::nullopt;
-}
-
-std::string_view PartHeader(const BodyPart& part, std::string_view name) {
-  for (std::string_view lines = part.headers; !lines.empty();) {
-    const std::string_view line = TakeLine(lines);
-    const size_t colon = line.find(':');
-    if (colon == std::string_view::npos || !EqualsIgnoreCase(Trim(line.substr(0, colon)), name))
-      continue;
-    const char* end = line.data() + line.size();
-    while (lines.starts_with(' ') || lines.starts_with('\t')) end = TakeLine(lines).end();
-    return Trim({line.data() + colon + 1, end});
-  }
-  return {};
 }
 
 }  // namespace bluelight

@@ -33,9 +33,6 @@ using GeolocationValues = boost::container::static_vector<GeolocationValue, 12>;
 [[nodiscard]] std::optional<BodyPart> FindBodyPart(BodyReader parts, std::string_view uri);
 [[nodiscard]] std::optional<BodyPart> FindFirstPidf(BodyReader parts);
 
-// The value of one of the part's own headers. Empty if it is absent.
-[[nodiscard]] std::string_view PartHeader(const BodyPart& part, std::string_view name);
-
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_LOCATION_GEOLOCATION_H_
