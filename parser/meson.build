@@ -12,6 +12,7 @@ parser_library = static_library(
   'message.cc',
   'multipart.cc',
   'parse_error.cc',
+  'related.cc',
   'scan.cc',
   'stream_framer.cc',
   'text.cc',

@@ -5,18 +5,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "parser/related.h"
+
 namespace bluelight {
 namespace {
 
 using State = ClientTransaction::State;
 
 constexpr Duration kShortestTimerD = std::chrono::seconds(32);
-
-void CopyAll(Writer& out, const Message& message, HeaderId id) {
-  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
-    out.Add(Verbatim{message.Line(*field)});
-  }
-}
 
 uint64_t HashOfPeer(const Flow& flow) {
   return absl::HashOf(std::bit_cast<std::array<uint64_t, 2>>(flow.remote.address.bytes));
@@ -224,7 +220,7 @@ void ClientSide::Prolong(ClientTransaction& client, Time until) {
 
 void ClientSide::Acknowledge(ClientTransaction& client, const Message& failure) {
   Writer ack = scratch_.NewWriter();
-  if (WriteAckOrCancel(ack, client, Method::kAck, &failure)) {
+  if (WriteAckOrCancel(ack, SentRequest(client), Method::kAck, &failure)) {
     client.flow = reach_.ForRepeat(client.flow, client.handset);
     outbox_.Send(client.flow, client.priority, ack, &client.message);
   }
@@ -250,7 +246,7 @@ void ClientSide::Cancel(ClientTransaction& client, const Message* cause) {
   client.give_up = context_.now + 64 * TimersOf(client).t1;
   Reschedule(client);
   Writer cancel = scratch_.NewWriter();
-  if (!WriteAckOrCancel(cancel, client, Method::kCancel, cause)) return;
+  if (!WriteAckOrCancel(cancel, SentRequest(client), Method::kCancel, cause)) return;
   RoutingToken token;
   token.id = client.transaction;
   token.attempt = client.attempt;
@@ -309,29 +305,9 @@ ClientSide::Verdict ClientSide::OnTimer(ClientTransaction& client) {
   return target_timed_out ? Verdict::kTargetTimeout : Verdict::kNothing;
 }
 
-// Writes the ACK or CANCEL of an INVITE (RFC 3261 9.1 and 17.1.1.3). `other` gives an ACK its To,
-// and a CANCEL its Reason (RFC 3326 2).
-bool ClientSide::WriteAckOrCancel(Writer& out, const ClientTransaction& invite, Method method,
-                                  const Message* other) {
-  const std::string_view bytes = table_.bytes.View(invite.message, sent_bytes_.data());
-  CSeq cseq;
-
-  sent_.Scan(bytes, FramingOf(invite.flow));
-  if (!sent_.ReadFirst(HeaderId::kCSeq, cseq) || sent_.Find(HeaderId::kVia) == nullptr)
-    return false;
-
-  const bool ack = method == Method::kAck;
-  const std::string_view name = ack ? "ACK" : "CANCEL";
-  out.Add(name, " ", sent_.start().target, " SIP/2.0\r\n",
-          Verbatim{sent_.Line(*sent_.Find(HeaderId::kVia))}, "Max-Forwards: 70\r\n");
-  CopyAll(out, sent_, HeaderId::kRoute);
-  CopyAll(out, sent_, HeaderId::kFrom);
-  CopyAll(out, ack ? *other : sent_, HeaderId::kTo);
-  CopyAll(out, sent_, HeaderId::kCallId);
-  out.Add("CSeq: ", cseq.number, " ", name, "\r\n");
-  if (!ack && other != nullptr) CopyAll(out, *other, HeaderId::kReason);
-  out.Add("Content-Length: 0\r\n\r\n");
-  return true;
+const Message& ClientSide::SentRequest(const ClientTransaction& client) {
+  sent_.Scan(table_.bytes.View(client.message, sent_bytes_.data()), FramingOf(client.flow));
+  return sent_;
 }
 
 }  // namespace bluelight

@@ -83,8 +83,7 @@ class ClientSide {
   void Resend(ClientTransaction& client);
   void OnProvisional(ClientTransaction& client, uint16_t status);
   void Acknowledge(ClientTransaction& client, const Message& failure);
-  [[nodiscard]] bool WriteAckOrCancel(Writer& out, const ClientTransaction& invite, Method method,
-                                      const Message* other);
+  [[nodiscard]] const Message& SentRequest(const ClientTransaction& client);
 
   Context& context_;
   TransactionTable& table_;

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "parser/writer.h"
+#include "parser/related.h"
 #include "rules/base/counters.h"
 
 namespace bluelight {
@@ -30,8 +30,6 @@ struct Reply {
   std::string_view reason;
   std::string_view passed_over;
 };
-
-[[nodiscard]] std::string_view ReasonPhrase(uint16_t status);
 
 // `agent` is our host and port. The To tag comes from the request's key, so a retransmission gets
 // the same response even where no state is kept.

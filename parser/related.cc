@@ -1,0 +1,125 @@
+#include "parser/related.h"
+
+#include <algorithm>
+#include <array>
+
+namespace bluelight {
+namespace {
+
+struct Status {
+  uint16_t code;
+  std::string_view phrase;
+};
+
+constexpr auto kStatuses = std::to_array<Status>({
+    {100, "Trying"},
+    {180, "Ringing"},
+    {181, "Call Is Being Forwarded"},
+    {182, "Queued"},
+    {183, "Session Progress"},
+    {199, "Early Dialog Terminated"},
+    {200, "OK"},
+    {202, "Accepted"},
+    {204, "No Notification"},
+    {300, "Multiple Choices"},
+    {301, "Moved Permanently"},
+    {302, "Moved Temporarily"},
+    {305, "Use Proxy"},
+    {380, "Alternative Service"},
+    {400, "Bad Request"},
+    {401, "Unauthorized"},
+    {402, "Payment Required"},
+    {403, "Forbidden"},
+    {404, "Not Found"},
+    {405, "Method Not Allowed"},
+    {406, "Not Acceptable"},
+    {407, "Proxy Authentication Required"},
+    {408, "Request Timeout"},
+    {410, "Gone"},
+    {413, "Request Entity Too Large"},
+    {414, "Request-URI Too Long"},
+    {415, "Unsupported Media Type"},
+    {416, "Unsupported URI Scheme"},
+    {420, "Bad Extension"},
+    {421, "Extension Required"},
+    {422, "Session Interval Too Small"},
+    {423, "Interval Too Brief"},
+    {424, "Bad Location Information"},
+    {430, "Flow Failed"},
+    {480, "Temporarily Unavailable"},
+    {481, "Call/Transaction Does Not Exist"},
+    {482, "Loop Detected"},
+    {483, "Too Many Hops"},
+    {484, "Address Incomplete"},
+    {485, "Ambiguous"},
+    {486, "Busy Here"},
+    {487, "Request Terminated"},
+    {488, "Not Acceptable Here"},
+    {489, "Bad Event"},
+    {491, "Request Pending"},
+    {493, "Undecipherable"},
+    {494, "Security Agreement Required"},
+    {500, "Server Internal Error"},
+    {501, "Not Implemented"},
+    {502, "Bad Gateway"},
+    {503, "Service Unavailable"},
+    {504, "Server Time-out"},
+    {505, "Version Not Supported"},
+    {513, "Message Too Large"},
+    {580, "Precondition Failure"},
+    {600, "Busy Everywhere"},
+    {603, "Decline"},
+    {604, "Does Not Exist Anywhere"},
+    {606, "Not Acceptable"},
+});
+
+}  // namespace
+
+std::string_view ReasonPhrase(uint16_t status) {
+  const auto* found = std::ranges::lower_bound(kStatuses, status, {}, &Status::code);
+  return found != kStatuses.end() && found->code == status ? found->phrase : std::string_view();
+}
+
+void CopyLines(Writer& out, const Message& message, HeaderId id) {
+  for (const Field* field = message.Find(id); field != nullptr; field = message.Next(*field)) {
+    out.Add(Verbatim{message.Line(*field)});
+  }
+}
+
+void WriteResponse(Writer& out, const Message& request, uint16_t status, std::string_view reason,
+                   std::string_view to_tag) {
+  out.Add("SIP/2.0 ", status, " ", reason, "\r\n");
+  CopyLines(out, request, HeaderId::kVia);
+  // RFC 3261 12.1.1 and 10.3.
+  if (status > 100 && status < 300 && request.start().method != Method::kRegister)
+    CopyLines(out, request, HeaderId::kRecordRoute);
+  for (const HeaderId id : {HeaderId::kFrom, HeaderId::kTo, HeaderId::kCallId, HeaderId::kCSeq}) {
+    if (request.Find(id) == nullptr) continue;
+    out.Add(HeaderName(id), ": ", Verbatim{request.Value(id)});
+    if (id == HeaderId::kTo && !to_tag.empty()) out.Add(";tag=", to_tag);
+    out.Add("\r\n");
+  }
+  if (status == 100) CopyLines(out, request, HeaderId::kTimestamp);
+  out.Add("Content-Length: 0\r\n\r\n");
+}
+
+bool WriteAckOrCancel(Writer& out, const Message& request, Method method, const Message* other) {
+  CSeq cseq;
+  ValueReader<Via> via(request, HeaderId::kVia);
+  if (!request.ReadFirst(HeaderId::kCSeq, cseq) || !via.Next()) return false;
+
+  const bool ack = method == Method::kAck;
+  const std::string_view name = MethodName(method);
+  out.Add(name, " ", request.start().target, " SIP/2.0\r\nVia: ", Verbatim{via.text()},
+          "\r\nMax-Forwards: 70\r\n");
+  CopyLines(out, request, HeaderId::kRoute);
+  CopyLines(out, request, HeaderId::kFrom);
+  CopyLines(out, ack ? *other : request, HeaderId::kTo);
+  CopyLines(out, request, HeaderId::kCallId);
+  out.Add("CSeq: ", cseq.number, " ", name, "\r\n");
+  if (!ack && other != nullptr) CopyLines(out, *other, HeaderId::kReason);
+  out.Add("Content-Length: 0\r\n\r\n");
+  return true;
+}
+
+}  // namespace bluelight
