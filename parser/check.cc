@@ -56,8 +56,6 @@ bool ContactOrStar(Cursor& cursor) {
   return true;
 }
 
-enum class Count : uint8_t { kOne, kOnePerLine, kList, kListOrEmpty };
-
 struct Rule {
   Grammar grammar = nullptr;
   Count count = Count::kList;
@@ -100,6 +98,7 @@ consteval std::array<Rule, kHeaderIdCount> BuildRules() {
        {kAuthorization, kProxyAuthorization, kWwwAuthenticate, kProxyAuthenticate});
   give(Any<Warning>, Count::kList, {kWarning});
   give(Any<Date>, Count::kOne, {kDate});
+  give(nullptr, Count::kOne, {kSubject, kTimestamp, kUserAgent});
   return rules;
 }
 
@@ -137,6 +136,8 @@ ParseError CheckRequestUri(const Message& message) {
 }
 
 }  // namespace
+
+Count CountOf(HeaderId id) { return kRules[static_cast<size_t>(id)].count; }
 
 bool FitsHeader(HeaderId id, std::string_view value) {
   const Rule& rule = kRules[static_cast<size_t>(id)];

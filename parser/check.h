@@ -9,6 +9,12 @@
 
 namespace bluelight {
 
+// How many values a header may have.
+enum class Count : uint8_t { kOne, kOnePerLine, kList, kListOrEmpty };
+
+// A header that is not known is taken for a list (RFC 3261 7.3.1).
+[[nodiscard]] Count CountOf(HeaderId id);
+
 // Any value fits a header that has no grammar.
 [[nodiscard]] bool FitsHeader(HeaderId id, std::string_view value);
 

@@ -5,6 +5,7 @@ highway = dependency('libhwy', include_type: 'system')
 parser_library = static_library(
   'bluelight-parser',
   machines,
+  'any_header.cc',
   'check.cc',
   'editor.cc',
   'header_id.cc',

@@ -125,6 +125,8 @@ class Message {
   [[nodiscard]] std::span<const Field> fields() const {
     return {index_.fields.data(), index_.field_count};
   }
+  // Of the head, with the start line and continuation lines.
+  [[nodiscard]] size_t line_count() const { return index_.line_count; }
   // These two return null when there is no such field.
   [[nodiscard]] const Field* Find(HeaderId id) const {
     return FieldAt(index_.first[static_cast<size_t>(id)]);
