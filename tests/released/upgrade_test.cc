@@ -275,19 +275,27 @@ TEST_P(ReleasedLocation, IsServedAtTheUrlThatThePsapWasGivenUntilItExpires) {
   EXPECT_THAT(published, IsEmpty());
 }
 
-TEST_P(ReleasedDialog, IsAskedAfterAndItsEndFreesWhatItHeld) {
+// The guard time is as long as the lifetime here, 100 s, and counts from the end.
+TEST_P(ReleasedDialog, IsAskedAfterAndItsEndFreesWhatItHeldAfterTheGuardTime) {
   Advance(76s);
   const Sip subscribe = core.Expect("SUBSCRIBE");
   EXPECT_THAT(subscribe["Event"], HasSubstr("call-id=released"));
   ReportEnd(subscribe);
+  Advance(99s);
+  EXPECT_THAT(published, SizeIs(1));
+  Advance(2s);
   EXPECT_THAT(published, IsEmpty());
   Restart();
   EXPECT_THAT(published, IsEmpty());
   EXPECT_EQ(NumberOfAnotherCall(), number);
 }
 
-TEST_P(ReleasedDialog, TheRecordOfItsEndFreesWhatItHeld) {
+TEST_P(ReleasedDialog, TheRecordOfItsEndBeginsTheGuardTime) {
+  Advance(50s);
   HearOfTheEnd();
+  Advance(99s);
+  EXPECT_THAT(published, SizeIs(1));
+  Advance(2s);
   EXPECT_THAT(published, IsEmpty());
   EXPECT_EQ(NumberOfAnotherCall(), number);
 }
