@@ -38,6 +38,7 @@ class CallLog(OperatedTest):
                 "method": "INVITE",
                 "service": "sos",
                 "located_by": "access",
+                "passed_over": [],
                 "psaps_tried": ["sip:north@127.0.0.21", "sip:default@127.0.0.20"],
                 "status": 200,
                 "result": "caller_hung_up",
