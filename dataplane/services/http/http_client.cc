@@ -18,6 +18,8 @@ using CurlList = std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)>;
 constexpr size_t kMostConnecting = 16;
 // A handshake that takes longer is waiting for the network, and costs no processor time.
 constexpr Duration kCountsAsConnecting = std::chrono::milliseconds(30);
+// With fewer in use, a handshake is quicker than a wait for one of them.
+constexpr size_t kFewConnections = 32;
 constexpr CurlNumber kKeptConnections = 256;
 
 CurlList ListOf(const std::vector<std::string>& lines) {
@@ -51,6 +53,7 @@ struct HttpClient::Transfer {
   static int OnConnected(void* self, char* /*peer*/, char* /*own*/, int /*peer_port*/,
                          int /*own_port*/) {
     static_cast<Transfer*>(self)->EndConnecting();
+    static_cast<Transfer*>(self)->sent = MonotonicNow();
     return CURL_PREREQFUNC_OK;
   }
   static CURLcode OnTlsContext(CURL* /*easy*/, void* context, void* tls) {
@@ -66,6 +69,7 @@ struct HttpClient::Transfer {
   Origin* origin = nullptr;
   bool is_connecting = false;
   Time launched{};
+  Time sent{};
   CurlList headers = ListOf({});
   CurlList pins = ListOf({});
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy = {nullptr, curl_easy_cleanup};
@@ -122,6 +126,16 @@ void HttpClient::Send(Request request, Callback done) {
   has_new_ = true;
 }
 
+// Whether the connections in use will get through the queue in most of the time that is left. A
+// server that has stopped responding counts as ever slower.
+bool HttpClient::HasEnough(const Origin& origin, Time now) {
+  if (origin.running < kFewConnections || origin.last_response == Time()) return false;
+  const Duration each = std::max(origin.response_time, now - origin.last_response);
+  const Duration wait =
+      each + (each * std::ssize(origin.queue) / static_cast<int64_t>(origin.running));
+  return wait < (origin.queue.front()->request.deadline - now) * 3 / 4;
+}
+
 void HttpClient::Dispatch() {
   has_new_ = false;
   const Time now = MonotonicNow();
@@ -131,7 +145,8 @@ void HttpClient::Dispatch() {
   for (auto& [name, origin] : origins_) {
     while (!origin.queue.empty()) {
       const bool is_late = origin.queue.front()->request.deadline <= now;
-      if (!is_late && origin.connecting >= kMostConnecting && origin.freed == 0) break;
+      const bool may_connect = origin.connecting < kMostConnecting && !HasEnough(origin, now);
+      if (!is_late && !may_connect && origin.freed == 0) break;
       std::unique_ptr<Transfer> next = std::move(origin.queue.front());
       origin.queue.pop_front();
       next->easy.reset(is_late ? nullptr : curl_easy_init());
@@ -139,7 +154,7 @@ void HttpClient::Dispatch() {
         next->done({});
         continue;
       }
-      if (origin.connecting >= kMostConnecting) --origin.freed;
+      if (!may_connect) --origin.freed;
       Launch(std::move(next), origin);
     }
     origin.freed = 0;
@@ -229,6 +244,8 @@ void HttpClient::Finish(std::unique_ptr<Transfer> transfer, bool completed) {
     return;
   }
   ++transfer->origin->freed;
+  transfer->origin->last_response = MonotonicNow();
+  transfer->origin->response_time = transfer->origin->last_response - transfer->sent;
   CURL* easy = transfer->easy.get();
   CurlNumber status = 0;
   curl_easy_getinfo(easy, CURLINFO_RESPONSE_CODE, &status);

@@ -65,10 +65,13 @@ class HttpClient {
     size_t connecting = 0;  // Transfers that have just begun, and have yet to send their request.
     size_t freed = 0;       // Connections that have just become idle.
     size_t running = 0;
+    Time last_response{};
+    Duration response_time{};  // Of that one, from when its request was sent.
   };
 
   void Open();
   void Close();
+  [[nodiscard]] static bool HasEnough(const Origin& origin, Time now);
   // Starts what may be started.
   void Dispatch();
   void Launch(std::unique_ptr<Transfer> transfer, Origin& origin);
