@@ -20,8 +20,9 @@ namespace bluelight {
 
 struct Context {
   Context(std::shared_ptr<const Config> first_config, const EngineIdentity& own_identity,
-          Host& own_host, Counters& own_counters)
+          Host& own_host, Counters& own_counters, std::optional<Limits> own_sizes = {})
       : config(std::move(first_config)),
+        sizes(own_sizes.value_or(config->limits)),
         identity(own_identity),
         signer(own_identity.key, config->signing_keys),
         host(own_host),
@@ -39,6 +40,7 @@ struct Context {
   }
 
   std::shared_ptr<const Config> config;
+  Limits sizes;  // Of the tables, which no reload changes.
   EngineIdentity identity;
   Signer signer;
   Host& host;
@@ -48,8 +50,7 @@ struct Context {
   // Identifies this run of this engine. It goes into dialog tokens, so that a later request shows
   // whether the call's record was made here. Never 0.
   uint32_t epoch = static_cast<uint32_t>(1 + (identity.instance[0] % UINT32_MAX));
-  FetchTable fetches{std::clamp<size_t>(config->limits.transactions, 64, 16384),
-                     identity.instance[0]};
+  FetchTable fetches{std::clamp<size_t>(sizes.transactions, 64, 16384), identity.instance[0]};
   Time now{};
   uint32_t generation = 0;  // How often the configuration has been replaced.
   bool draining = false;

@@ -12,7 +12,7 @@ constexpr size_t kChunkSize = 128;
 constexpr size_t kHeadroom = 2 * kMaxStreamMessageSize;
 
 Capacity Share(const Context& context, size_t each, size_t headroom) {
-  const Limits& limits = context.config->limits;
+  const Limits& limits = context.sizes;
   return Capacity::Split(limits.calls * each, limits.emergency_reserve_percent, headroom);
 }
 
@@ -32,7 +32,7 @@ CallTable::CallTable(Context& context, std::function<void(const Call&)> on_chang
     : context_(context),
       on_change_(std::move(on_change)),
       calls_(Share(context, 1, 0)),
-      by_registration_(1 + (context.config->limits.calls / 4)),
+      by_registration_(1 + (context.sizes.calls / 4)),
       bytes_(Share(context, kBytesPerCall, kHeadroom), kChunkSize) {}
 
 bool CallTable::HasRoom(Priority priority, size_t new_calls) const {

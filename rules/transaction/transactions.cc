@@ -8,7 +8,7 @@ constexpr size_t kBytesPerTransaction = 2048;
 constexpr size_t kMessageChunkSize = 512;
 
 Capacity ShareOfTransactions(const Context& context, size_t each, size_t headroom) {
-  const Limits& limits = context.config->limits;
+  const Limits& limits = context.sizes;
   return Capacity::Split(limits.transactions * each, limits.emergency_reserve_percent, headroom);
 }
 

@@ -34,8 +34,8 @@ Notifier::Notifier(Context& context, Agent& agent, CallTable& calls)
       agent_(agent),
       calls_(calls),
       feed_(context, calls, [this](Timer& owner) { Wake(static_cast<Subscription&>(owner)); }),
-      subscriptions_({context.config->limits.subscriptions, 0}),
-      bytes_({context.config->limits.subscriptions * kBytesPerSubscription, 0}, 128) {}
+      subscriptions_({context.sizes.subscriptions, 0}),
+      bytes_({context.sizes.subscriptions * kBytesPerSubscription, 0}, 128) {}
 
 std::optional<Reply> Notifier::Serve(const Request& request) {
   const Triage& triage = request.triage;

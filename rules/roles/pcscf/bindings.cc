@@ -13,8 +13,8 @@ constexpr size_t kHeadroom = kMaxDatagramSize;
 Capacity Share(const Context& context, size_t each, size_t headroom) {
   const Config& config = *context.config;
   const bool is_used = !config.pcscf->icscf.empty() || context.host.HasRegistrations();
-  const size_t count = is_used ? config.limits.registrations : 1;
-  return Capacity::Split(count * each, config.limits.emergency_reserve_percent, headroom);
+  const size_t count = is_used ? context.sizes.registrations : 1;
+  return Capacity::Split(count * each, context.sizes.emergency_reserve_percent, headroom);
 }
 
 }  // namespace

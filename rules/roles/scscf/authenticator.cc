@@ -28,7 +28,7 @@ std::optional<std::string_view> CredentialsFor(const Message& request, std::stri
 }  // namespace
 
 Authenticator::Authenticator(Context& context)
-    : context_(context), used_({context.config->limits.registrations, 0}) {}
+    : context_(context), used_({context.sizes.registrations, 0}) {}
 
 std::optional<Reply> Authenticator::Check(const Request& request, const Subscriber& subscriber) {
   const std::optional<std::string_view> given =

@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kBytesPerContact = 512;
 
 Capacity ShareOfContacts(const Context& context, size_t each, size_t headroom) {
-  const Limits& limits = context.config->limits;
+  const Limits& limits = context.sizes;
   return Capacity::Split(limits.registrations * each, limits.emergency_reserve_percent, headroom);
 }
 
