@@ -8,16 +8,16 @@ void Responder::Report(const Request& request, const Reply& reply) const {
   Writer reason(storage);
   if (!reply.subject.empty()) reason.Add(reply.subject, ": ");
   reason.Add(reply.cause, reply.reason);
-  context_.host.OnDecision(
-      {.role = request.role,
-       .priority = request.priority,
-       .request = &request.message,
-       .service = request.triage.emergency.value_or(EmergencyMatch{}).full_service(),
-       .located_by = reply.located_by,
-       .status = reply.status,
-       .reason = reason.text(),
-       .transaction = request.key,
-       .passed_over = reply.passed_over});
+  ServiceRoom service;
+  context_.host.OnDecision({.role = request.role,
+                            .priority = request.priority,
+                            .request = &request.message,
+                            .service = ReportedService(request.triage.emergency, service),
+                            .located_by = reply.located_by,
+                            .status = reply.status,
+                            .reason = reason.text(),
+                            .transaction = request.key,
+                            .passed_over = reply.passed_over});
 }
 
 void Responder::Fail(const Request& request, const Reply& reply, ServerTransaction& transaction) {

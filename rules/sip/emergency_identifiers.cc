@@ -47,6 +47,13 @@ std::optional<EmergencyMatch> MatchWrappedUrn(std::string_view text) {
 
 }  // namespace
 
+std::string_view ReportedService(const std::optional<EmergencyMatch>& match, ServiceRoom& room) {
+  std::string_view service = match ? match->full_service() : "";
+  if (std::ranges::all_of(service, [](char c) { return ToLower(c) == c; })) return service;
+  if (service.size() > room.size()) service = service.substr(0, service.rfind('.', room.size()));
+  return {room.data(), std::ranges::transform(service, room.data(), ToLower).out};
+}
+
 bool IsWithinService(std::string_view service, std::string_view ancestor) {
   return StartsWithIgnoreCase(service, ancestor) &&
          (service.size() == ancestor.size() || service[ancestor.size()] == '.');

@@ -3,6 +3,7 @@
 #ifndef BLUELIGHT_RULES_SIP_EMERGENCY_IDENTIFIERS_H_
 #define BLUELIGHT_RULES_SIP_EMERGENCY_IDENTIFIERS_H_
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -37,6 +38,13 @@ struct EmergencyMatch {
   // none.
   bool is_test = false;
 };
+
+using ServiceRoom = std::array<char, 128>;
+
+// The full service in lower case, for reports. Empty if there is no match. One that must be copied
+// for that loses the sub-services that `room` cannot hold.
+[[nodiscard]] std::string_view ReportedService(const std::optional<EmergencyMatch>& match,
+                                               ServiceRoom& room);
 
 // Whether `service` is `ancestor` or one of its sub-services, in any letter case.
 [[nodiscard]] bool IsWithinService(std::string_view service, std::string_view ancestor);
