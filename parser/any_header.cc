@@ -47,7 +47,11 @@ char AnyHeader::separator() const {
 bool AnyHeader::IsOneValue(std::string_view text) const {
   if (text.empty()) return false;
   if (separator() == ';') return IsToken(text);
-  return separator() == '\0' || FindDelimiter(text, ',') == text.size();
+  if (separator() == '\0') return true;
+  uint8_t has_delimiter = 0;
+  for (const char c : text)
+    has_delimiter |= static_cast<uint8_t>((c == ',') | (c == '"') | (c == '<'));
+  return has_delimiter == 0 || FindDelimiter(text, ',') == text.size();
 }
 
 char AnyHeader::parameter_separator() const {

@@ -58,19 +58,24 @@ class AnyHeader {
   std::string_view name_;
 };
 
+inline void SkipEmptyValues(std::string_view& line, char separator) {
+  while (!line.empty() &&
+         (IsSpace(line[0]) || (separator != '\0' && (line[0] == ',' || line[0] == separator))))
+    line.remove_prefix(1);
+}
+
 // Removes the first value from the rest of a line, well formed or not. Empty values are passed
 // over. False if none is left.
 [[nodiscard]] inline bool TakeValue(std::string_view& line, char separator,
                                     std::string_view& value) {
-  while (!line.empty()) {
-    size_t length = line.size();
-    if (separator == ';') length = std::min(length, line.find_first_of(";,"));
-    if (separator == ',' && line.find(',') != std::string_view::npos) length = ListItemLength(line);
-    value = Trim(line.substr(0, length));
-    line.remove_prefix(std::min(length + 1, line.size()));
-    if (!value.empty()) return true;
-  }
-  return false;
+  SkipEmptyValues(line, separator);
+  if (line.empty()) return false;
+  size_t length = line.size();
+  if (separator == ';') length = std::min(length, line.find_first_of(";,"));
+  if (separator == ',' && line.find(',') != std::string_view::npos) length = ListItemLength(line);
+  value = Trim(line.substr(0, length));
+  line.remove_prefix(length);
+  return true;
 }
 
 }  // namespace bluelight

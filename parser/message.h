@@ -32,6 +32,11 @@ enum class Framing : uint8_t {
   kStream,    // Content-Length is required.
 };
 
+// For a whole message that we have written or kept, however it travels.
+[[nodiscard]] constexpr Framing FramingFor(size_t size) {
+  return size > kMaxDatagramSize ? Framing::kStream : Framing::kDatagram;
+}
+
 // Real proxies leave NUL, CR or LF between the messages of a stream, where they make no doubt about
 // framing. A CR at the very end may yet become a line end.
 [[nodiscard]] constexpr bool StartsWithStrayByte(std::string_view bytes) {

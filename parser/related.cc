@@ -86,9 +86,21 @@ void CopyLines(Writer& out, const Message& message, HeaderId id) {
   }
 }
 
+void WriteStatusLine(Writer& out, uint16_t status, std::string_view reason) {
+  out.Add("SIP/2.0 ", status, " ", reason.empty() ? ReasonPhrase(status) : reason);
+}
+
+bool IsStatus(unsigned status, std::string_view reason) {
+  const auto is_control = [](char c) {
+    return (static_cast<uint8_t>(c) < ' ' && !IsSpace(c)) || c == 0x7F;
+  };
+  return status >= 100 && status <= 699 && std::ranges::none_of(reason, is_control);
+}
+
 void WriteResponse(Writer& out, const Message& request, uint16_t status, std::string_view reason,
                    std::string_view to_tag) {
-  out.Add("SIP/2.0 ", status, " ", reason, "\r\n");
+  WriteStatusLine(out, status, reason);
+  out.Add("\r\n");
   CopyLines(out, request, HeaderId::kVia);
   // RFC 3261 12.1.1 and 10.3.
   if (status > 100 && status < 300 && request.start().method != Method::kRegister)
@@ -119,6 +131,40 @@ bool WriteAckOrCancel(Writer& out, const Message& request, Method method, const 
   out.Add("CSeq: ", cseq.number, " ", name, "\r\n");
   if (!ack && other != nullptr) CopyLines(out, *other, HeaderId::kReason);
   out.Add("Content-Length: 0\r\n\r\n");
+  return true;
+}
+
+bool WriteAckOfSuccess(Writer& out, const Message& invite, const Message& response,
+                       std::string_view branch) {
+  CSeq cseq;
+  Address contact;
+  ValueReader<Via> via(invite, HeaderId::kVia);
+  if (!invite.ReadFirst(HeaderId::kCSeq, cseq) || !via.Next() || !via.well_formed() ||
+      !response.ReadFirst(HeaderId::kContact, contact))
+    return false;
+  std::array<std::string_view, 128> hops;
+  size_t count = 0;
+  Uri nearest;
+  for (ValueReader<Address> hop(response, HeaderId::kRecordRoute); hop.Next();) {
+    if (!hop.well_formed() || count == hops.size()) return false;
+    hops[count++] = hop.text();
+    nearest = hop.value().uri;
+  }
+  // A strict router takes the place of the remote target (RFC 3261 12.2.1.1).
+  const bool is_strict = count != 0 && !FindParameter(nearest.parameters, "lr");
+  const Uri& target = is_strict ? nearest : contact.uri;
+  out.Add("ACK ", std::string_view(target.text.data(), target.headers.data()),
+          " SIP/2.0\r\nVia: ", std::string_view(via.text().data(), via.value().parameters.data()),
+          ";branch=", branch, Verbatim{via.value().rport.empty() ? "" : ";rport"},
+          "\r\nMax-Forwards: 70\r\n");
+  for (count -= is_strict ? 1 : 0; count != 0; --count) out.Add("Route: ", hops[count - 1], "\r\n");
+  if (is_strict) out.Add("Route: <", contact.uri.text, ">\r\n");
+  CopyLines(out, invite, HeaderId::kFrom);
+  CopyLines(out, response, HeaderId::kTo);
+  for (const HeaderId id :
+       {HeaderId::kCallId, HeaderId::kAuthorization, HeaderId::kProxyAuthorization})
+    CopyLines(out, invite, id);
+  out.Add("CSeq: ", cseq.number, " ACK\r\nContent-Length: 0\r\n\r\n");
   return true;
 }
 

@@ -29,6 +29,31 @@ bool UnescapedEqualsIgnoreCase(std::string_view escaped, std::string_view plain)
   return escaped.empty();
 }
 
+size_t Decode(std::string_view text, Decoding decoding, std::span<char> out) {
+  const bool is_quoted = decoding.unquotes && StripQuotes(text).size() != text.size();
+  if (is_quoted) text = StripQuotes(text);
+  size_t size = 0;
+  const auto put = [&](char c) {
+    if (size < out.size()) out[size] = c;
+    ++size;
+  };
+  while (!text.empty()) {
+    const std::string_view space(text.begin(), std::ranges::find_if_not(text, IsSpace));
+    if (!space.empty()) {
+      const bool is_fold = decoding.unfolds && space.find('\n') != std::string_view::npos;
+      std::ranges::for_each(is_fold ? " " : space, put);
+      text.remove_prefix(space.size());
+    } else if (decoding.unescapes && text[0] == '%') {
+      put(TakeUnescaped(text));
+    } else {
+      if (is_quoted && text[0] == '\\' && text.size() > 1) text.remove_prefix(1);
+      put(text[0]);
+      text.remove_prefix(1);
+    }
+  }
+  return size;
+}
+
 std::optional<char32_t> TakeUtf8(std::string_view& text) {
   const auto lead = static_cast<uint8_t>(text[0]);
   text.remove_prefix(1);

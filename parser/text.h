@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 
 namespace bluelight {
@@ -74,6 +75,15 @@ namespace bluelight {
 
 // Whether `escaped` spells `plain` once its %XX escapes are decoded, in any letter case.
 [[nodiscard]] bool UnescapedEqualsIgnoreCase(std::string_view escaped, std::string_view plain);
+
+struct Decoding {
+  bool unfolds = false;    // RFC 3261 7.3.1.
+  bool unquotes = false;   // If the whole text is a quoted string.
+  bool unescapes = false;  // %XX.
+};
+
+// Writes as much as `out` has room for, and returns the size of all.
+[[nodiscard]] size_t Decode(std::string_view text, Decoding decoding, std::span<char> out);
 
 // Digits only, with any number of leading zeros.
 [[nodiscard]] constexpr std::optional<uint32_t> ParseDecimal(std::string_view digits,
