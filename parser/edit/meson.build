@@ -1,0 +1,6 @@
+edit_sources = files(
+  'body_edits.cc',
+  'draft.cc',
+  'uri_edits.cc',
+  'value_edits.cc',
+)
