@@ -34,6 +34,12 @@ class Egress final : public Host {
 
   char* Reserve(const Flow& flow, size_t size, Priority priority) override;
   void Commit() override;
+  [[nodiscard]] bool EditsMessages() const override {
+    return services_.embedder != nullptr && services_.embedder->EditsMessages();
+  }
+  [[nodiscard]] std::string_view Edit(const Outgoing& message) override {
+    return services_.embedder->Edit(message);
+  }
   void OnDecision(const Decision& decision) override;
   [[nodiscard]] bool HasStreams() const override {
     return services_.embedder != nullptr ? services_.embedder->HasStreams()
@@ -47,6 +53,9 @@ class Egress final : public Host {
   void OnCallChange(const CallInfo& call) override { reporter_.OnCallChange(call, now_); }
   void OnOutcome(uint64_t transaction, uint16_t status) override {
     reporter_.OnOutcome(transaction, status, now_);
+  }
+  [[nodiscard]] bool CanResolve() const override {
+    return services_.embedder == nullptr || services_.embedder->CanResolve();
   }
   void Resolve(const NameQuery& query) override;
   [[nodiscard]] bool CanFetch() const override {

@@ -47,6 +47,8 @@ enum class Counter : uint8_t {
   kToleratedNoReference,
   kToleratedForgottenCall,
   kToleratedNameFailure,
+  kToleratedUnresolvedNextHop,
+  kToleratedOversizeEdit,
   kFailover,
   kTimeout,
   kLateAnswer,

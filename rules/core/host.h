@@ -43,6 +43,15 @@ struct EndedStream {
   Time when{};
 };
 
+// A new message that is about to leave.
+struct Outgoing {
+  const Flow& flow;
+  std::string_view bytes;
+  const Decision&
+      decision;  // It has only the role and the priority, unless a role has just decided.
+  bool follows_invite = false;  // It is our own CANCEL or ACK, made from the INVITE as that left.
+};
+
 // The first byte of what one engine posts to another says who is to get the rest.
 enum class PostTopic : char { kRoles, kProxy };
 
@@ -55,11 +64,18 @@ class Host {
   [[nodiscard]] virtual char* Reserve(const Flow& flow, size_t size, Priority priority) = 0;
   virtual void Commit() = 0;
 
+  // Whether each new message goes through `Edit` first. The engine asks once.
+  [[nodiscard]] virtual bool EditsMessages() const { return false; }
+  // Returns what is to be sent instead, which lasts until the next call.
+  [[nodiscard]] virtual std::string_view Edit(const Outgoing& message) { return message.bytes; }
+
   // Whether the host can send over TCP. If not, large requests go by UDP. The engine asks once.
   [[nodiscard]] virtual bool HasStreams() const { return false; }
   // That connection serves a registration, and is not to be closed as idle before `until`. This
   // replaces what was said before.
   virtual void KeepStream(const Flow& /*flow*/, Time /*until*/) {}
+  // If not, no call waits for a name.
+  [[nodiscard]] virtual bool CanResolve() const { return true; }
   // Starts a DNS lookup, whose answer goes to `Engine::OnResolved` later.
   virtual void Resolve(const NameQuery& /*query*/) {}
 

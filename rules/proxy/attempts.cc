@@ -11,6 +11,8 @@
 namespace bluelight {
 namespace {
 
+constexpr std::string_view kUnresolved = " is passed over, as it has no address that we can reach";
+
 // Given a To tag that it does not know, the PSAP could respond with 481 (RFC 3261 12.2.2).
 void RemoveToTag(Editor& editor) {
   const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
@@ -24,14 +26,14 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
   Outcome failure = Outcome::kNoServer;
   for (const bool even_dead : {false, true}) {
     if (even_dead && plan.stage == Stage::kDetour) break;
+    unresolved_ = {};
     for (const Target& target : plan.targets) {
       Destinations::Flows flows;
       if (!FindServers(request, target, flows)) return AwaitNames(request, plan);
+      if (flows.empty() && unresolved_.empty()) unresolved_ = target.uri;
       for (const Flow& server : flows) {
         const uint64_t key = TriedTargets::KeyOf(plan.stage, target.uri, target.route, server);
-        if (transaction.tried.Has(layer_.table.bytes, key) ||
-            (!even_dead && layer_.destinations.IsDead(server)))
-          continue;
+        if (!IsLeft(transaction, key, server, even_dead)) continue;
         transaction.tried.Add(layer_.table.bytes, key, request.priority);
         do {
           if (Send(work, request, plan, target, server, transaction)) return Outcome::kSent;
@@ -41,6 +43,14 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
     }
   }
   return failure;
+}
+
+bool Attempts::IsLeft(const ServerTransaction& transaction, uint64_t key, const Flow& server,
+                      bool even_dead) {
+  if (!transaction.tried.Has(layer_.table.bytes, key))
+    return even_dead || !layer_.destinations.IsDead(server);
+  unresolved_ = {};  // The attempt at this server has reported it.
+  return false;
 }
 
 // All are looked up at once, so that a dead DNS costs one wait and not one for each target.
@@ -134,7 +144,13 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
   const Expectation expectation = {TimeoutFor(request, plan, target, transaction),
                                    target.sign_of_life, target.timeout_after_trying, false,
                                    token.downstream_is_handset() ? plan.registration : 0};
-  if (!layer_.client.Start(token, request.method, work.editor, expectation)) return false;
+  const bool is_failover = token.attempt != 0 && transaction.tried.in_stage > 1;
+  std::optional<Decision> for_edits;
+  if (layer_.outbox.lets_host_edit())
+    for_edits = Describe(work, request, plan, target, is_failover);
+  if (!layer_.client.Start(token, request.method, work.editor, expectation,
+                           for_edits ? &*for_edits : nullptr))
+    return false;
   if (Call* call = token.downstream_is_handset() && MakesDialog(request.method)
                        ? calls_.Find(transaction.call)
                        : nullptr)
@@ -145,31 +161,36 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
   context_.Step("RFC 3261 16.6", "our Via is added, and it goes to ", next.remote.Text().view());
   transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);
-  const bool is_failover = token.attempt != 0 && transaction.tried.in_stage > 1;
   if (is_failover) context_.counters.Add(Counter::kFailover);
-  Report(work, request, plan, target, is_failover);
+  if (!unresolved_.empty()) {
+    context_.counters.Add(Counter::kToleratedUnresolvedNextHop);
+    context_.Step("RFC 3263 4", unresolved_, kUnresolved);
+  }
+  context_.host.OnDecision(Describe(work, request, plan, target, is_failover));
   return true;
 }
 
-void Attempts::Report(Workspace& work, const Request& request, const Plan& plan,
-                      const Target& target, bool is_failover) const {
+Decision Attempts::Describe(Workspace& work, const Request& request, const Plan& plan,
+                            const Target& target, bool is_failover) {
   const std::string_view vector = plan.role_data.charging_vector;
-  Writer charging = work.NewWriter();
+  Writer texts = work.NewWriter();
   if (vector.empty() && context_.host.WatchesCalls())
-    charging.Add("icid-value=", Icid(context_.identity, plan.serial).text());
-  context_.host.OnDecision(
-      {.role = request.role,
-       .priority = request.priority,
-       .request = &request.message,
-       .service = request.triage.emergency.value_or(EmergencyMatch{}).full_service(),
-       .next_hop = target.uri,
-       .located_by = plan.located_by,
-       .reason = is_failover ? "the attempt before it failed" : plan.reason,
-       .transaction = request.key,
-       .to_psap = TraitsOf(request.role).routes_to_psaps && plan.stage == Stage::kDelivery,
-       .charging = vector.empty() ? charging.text() : vector,
-       .position = plan.position,
-       .passed_over = plan.passed_over});
+    texts.Add("icid-value=", Icid(context_.identity, plan.serial).text());
+  const std::string_view made_vector = texts.text();
+  std::string_view reason = is_failover ? "the attempt before it failed" : plan.reason;
+  if (!unresolved_.empty()) reason = texts.AddPiece(reason, ", but ", unresolved_, kUnresolved);
+  return {.role = request.role,
+          .priority = request.priority,
+          .request = &request.message,
+          .service = ReportedService(request.triage.emergency, service_),
+          .next_hop = target.uri,
+          .located_by = plan.located_by,
+          .reason = reason,
+          .transaction = request.key,
+          .to_psap = TraitsOf(request.role).routes_to_psaps && plan.stage == Stage::kDelivery,
+          .charging = vector.empty() ? made_vector : vector,
+          .position = plan.position,
+          .passed_over = plan.passed_over};
 }
 
 }  // namespace bluelight

@@ -27,6 +27,8 @@ class Attempts {
   void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure);
 
  private:
+  [[nodiscard]] bool IsLeft(const ServerTransaction& transaction, uint64_t key, const Flow& server,
+                            bool even_dead);
   [[nodiscard]] Outcome AwaitNames(const Request& request, const Plan& plan);
   // Returns whether a response of that status leaves something to withhold.
   [[nodiscard]] bool Withhold(ServerTransaction& transaction, uint16_t status);
@@ -37,14 +39,18 @@ class Attempts {
   // False if the request is too large.
   [[nodiscard]] bool Send(Workspace& work, const Request& request, const Plan& plan,
                           const Target& target, const Flow& next, ServerTransaction& transaction);
-  void Report(Workspace& work, const Request& request, const Plan& plan, const Target& target,
-              bool is_failover) const;
+  // Its views last until the workspace's writer is used again.
+  [[nodiscard]] Decision Describe(Workspace& work, const Request& request, const Plan& plan,
+                                  const Target& target, bool is_failover);
 
   Context& context_;
   TransactionLayer& layer_;
   CallTable& calls_;
   const Roles& roles_;
   PathGuard& guard_;
+  // During `TryNext`: the first target that it has passed over for want of an address.
+  std::string_view unresolved_;
+  ServiceRoom service_{};
 };
 
 }  // namespace bluelight

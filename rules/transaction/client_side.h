@@ -36,16 +36,17 @@ class ClientSide {
         table_(table),
         outbox_(outbox),
         reach_(reach),
-        on_streams_(1 + (context.config->limits.transactions / 8)) {}
+        on_streams_(1 + (context.sizes.transactions / 8)) {}
 
   // Sends a request whose top Via carries `token`. False if it is too large. If there is no room
   // for an ordinary client transaction, it is sent once and forgotten.
   template <typename Text>
   bool Start(const RoutingToken& token, Method method, Text& request,
-             const Expectation& expectation = {}) {
+             const Expectation& expectation = {}, const Decision* decision = nullptr) {
     ClientTransaction* client = Create(token, ClientTransaction::KindOf(method));
-    const std::optional<Flow> flow = outbox_.Send(token.downstream, token.priority, request,
-                                                  client != nullptr ? &client->message : nullptr);
+    const std::optional<Flow> flow =
+        outbox_.Send(token.downstream, token.priority, request,
+                     client != nullptr ? &client->message : nullptr, decision);
     if (client != nullptr && flow) Arm(*client, *flow, expectation);
     if (client != nullptr && !flow) table_.Destroy(*client);
     return flow.has_value();

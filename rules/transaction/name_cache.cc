@@ -76,7 +76,8 @@ const NameAnswer* NameCache::Find(const Destination& destination, Priority prior
 }
 
 void NameCache::Ask(Name& name) {
-  if (name.timeout_at == Time::max()) name.timeout_at = context_.now + kFirstAnswerWait;
+  if (name.timeout_at == Time::max())
+    name.timeout_at = context_.now + (context_.host.CanResolve() ? kFirstAnswerWait : Duration());
   // Ask again later, in case the query or its answer is lost.
   names_.timers().Schedule(name, context_.now + 4 * kRetryAfter);
   context_.host.Resolve(name.query);

@@ -52,17 +52,45 @@ std::optional<Flow> Outbox::Emit(Flow flow, Transport transport, Priority priori
   return flow;
 }
 
-std::optional<Flow> Outbox::Send(const Flow& flow, Priority priority, Editor& editor, Blob* keep) {
-  const size_t size = editor.Finish().value_or(SIZE_MAX);
-  return Emit(flow, TransportFor(flow, size), priority, size, keep,
-              [&editor](char* out) { editor.WriteTo(out); });
+// What passes between our own roles has not left yet.
+template <typename Fill>
+std::optional<Flow> Outbox::SendNew(const Flow& flow, Priority priority, size_t size, Blob* keep,
+                                    const Decision* decision, bool is_own, Fill fill) {
+  if (!unedited_ || size > unedited_->size() || context_.config->FindListener(flow.remote))
+    return Emit(flow, TransportFor(flow, size), priority, size, keep, fill);
+  fill(unedited_->data());
+  return SendEdited(flow, priority, {unedited_->data(), size}, keep, decision, is_own);
+}
+
+// A host's rule must not cost a call, so a message that it has made too large goes as it was.
+std::optional<Flow> Outbox::SendEdited(const Flow& flow, Priority priority,
+                                       std::string_view message, Blob* keep,
+                                       const Decision* decision, bool is_own) {
+  const auto emit = [&](std::string_view bytes) {
+    return Emit(flow, TransportFor(flow, bytes.size()), priority, bytes.size(), keep,
+                [bytes](char* out) { CopyBytes(bytes, out); });
+  };
+  const Decision plain = {.role = context_.config->RoleAt(flow), .priority = priority};
+  const bool follows_invite =
+      is_own && (message.starts_with("ACK ") || message.starts_with("CANCEL "));
+  std::optional<Flow> sent = emit(
+      context_.host.Edit({flow, message, decision != nullptr ? *decision : plain, follows_invite}));
+  if (sent) return sent;
+  sent = emit(message);
+  if (sent) context_.counters.Add(Counter::kToleratedOversizeEdit);
+  return sent;
+}
+
+std::optional<Flow> Outbox::Send(const Flow& flow, Priority priority, Editor& editor, Blob* keep,
+                                 const Decision* decision) {
+  return SendNew(flow, priority, editor.Finish().value_or(SIZE_MAX), keep, decision, false,
+                 [&editor](char* out) { editor.WriteTo(out); });
 }
 
 std::optional<Flow> Outbox::Send(const Flow& flow, Priority priority, const Writer& text,
-                                 Blob* keep) {
-  const size_t size = text.overflowed() ? SIZE_MAX : text.size();
-  return Emit(flow, TransportFor(flow, size), priority, size, keep,
-              [&text](char* out) { CopyBytes(text.text(), out); });
+                                 Blob* keep, const Decision* decision) {
+  return SendNew(flow, priority, text.overflowed() ? SIZE_MAX : text.size(), keep, decision, true,
+                 [&text](char* out) { CopyBytes(text.text(), out); });
 }
 
 std::optional<Flow> Outbox::FallBack(const Flow& failed, Priority priority,

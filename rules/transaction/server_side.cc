@@ -40,8 +40,19 @@ void ServerSide::Respond(const Request& request, const Reply& reply,
              context_.config->listeners[request.source.listener].Advertised(Transport::kUdp));
   Blob* keep = transaction != nullptr ? WhereToKeep(*transaction, reply.status) : nullptr;
   if (keep != nullptr) transaction->response_is_framed = true;
+  ServiceRoom service;
+  std::optional<Decision> for_edits;
+  if (outbox_.lets_host_edit()) {
+    for_edits = {.role = request.role,
+                 .priority = request.priority,
+                 .request = &request.message,
+                 .service = ReportedService(request.triage.emergency, service),
+                 .located_by = reply.located_by,
+                 .status = reply.status,
+                 .reason = reply.cause.empty() ? reply.reason : reply.cause};
+  }
   if (!outbox_.Send(transaction != nullptr ? ReplyFlow(*transaction) : request.reply_to,
-                    request.priority, out, keep)) {
+                    request.priority, out, keep, for_edits ? &*for_edits : nullptr)) {
     context_.counters.Add(Counter::kDroppedTooLarge);
   }
   if (transaction != nullptr) Advance(*transaction, reply.status);
