@@ -11,6 +11,7 @@
 #include <cstring>
 #include <optional>
 
+#include "parser/message.h"
 #include "parser/writer.h"
 #include "rules/base/time.h"
 #include "rules/core/fetch.h"
@@ -35,6 +36,10 @@ class Lookups {
   // of that, any lookup that it lacks counts as failed.
   Lookups(std::string_view log, size_t count) : log_(log), count_(count), has_last_(count == 0) {}
 
+  // Some room is left for the entries that are yet to come.
+  [[nodiscard]] static bool HasRoom(const Writer& log, std::string_view result) {
+    return log.size() + result.size() < kMaxStreamMessageSize - 2048;
+  }
   static void NoteBegun(Writer& log, uint64_t key, Time due) { Append(log, {key, due, 0}); }
   static void NoteResult(Writer& log, uint64_t key, std::string_view result) {
     Append(log, {key, kEnded, result.size()});

@@ -112,8 +112,7 @@ void TargetSearch::WaitUntil(Time deadline, ServerTransaction& transaction) {
 void TargetSearch::KeepResult(Workspace& work, uint64_t key, std::string_view result,
                               ServerTransaction& transaction) {
   Log(work, transaction, [&](Writer& log) {
-    const bool fits = log.size() + result.size() < kMaxStreamMessageSize - 2048;
-    Lookups::NoteResult(log, key, fits ? result : std::string_view());
+    Lookups::NoteResult(log, key, Lookups::HasRoom(log, result) ? result : std::string_view());
   });
   transaction.tried.in_stage = 0;
 }

@@ -1,6 +1,7 @@
 rules_sources += {
   'roles': files(
     'role_set.cc',
+    'router.cc',
   ),
 }
 

@@ -103,7 +103,7 @@ bool Ecscf::PlanDetour(const Request& request, Plan& plan) const {
 
 // Step 1D and 5.11.3.
 bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
-  if (settings().lrf.empty()) return false;
+  if (settings().lrf.empty() || !plan.may_ask_redirect_server) return false;
   const std::optional<std::string_view> result = plan.lookups.ResultOf(Lookups::kRedirection);
   if (!result) {
     plan.stage = Stage::kRedirect;
@@ -116,8 +116,7 @@ bool Ecscf::PlanByLrf(const Request& request, Plan& plan) {
     return true;
   }
   if (!result->empty()) {
-    lrf_response_.Scan(*result,
-                       result->size() > kMaxDatagramSize ? Framing::kStream : Framing::kDatagram);
+    lrf_response_.Scan(*result, FramingFor(result->size()));
     plan.redirection = &lrf_response_;
     size_t place = 0;
     for (const RedirectContact& contact : ReadRedirectContacts(lrf_response_)) {
