@@ -114,6 +114,8 @@ std::optional<Cell> Cell::Decode(std::string_view access_type, const Parameter& 
   return std::nullopt;
 }
 
+size_t Cell::mnc_digits() const { return mnc >= kThreeDigits ? 3 : 2; }
+
 bool Cell::Widen() {
   if (cell != kAnyCell) {
     cell = kAnyCell;
@@ -125,7 +127,7 @@ bool Cell::Widen() {
 void Cell::WriteTo(Writer& out) const {
   WriteDigits(out, mcc, 10, 3);
   out.Add("-");
-  WriteDigits(out, mnc % kThreeDigits, 10, mnc >= kThreeDigits ? 3 : 2);
+  WriteDigits(out, mnc % kThreeDigits, 10, mnc_digits());
   if (breadth() == 2) return;
   out.Add("-");
   if (area != kAnyArea) WriteDigits(out, area, 16, 4);

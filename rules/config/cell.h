@@ -29,6 +29,7 @@ struct Cell {
 
   // A handset that is relayed through another names its cell without the area.
   [[nodiscard]] bool lacks_area() const { return cell != kAnyCell && area == kAnyArea; }
+  [[nodiscard]] size_t mnc_digits() const;
   // 0 for a cell, 1 for an area, 2 for a network.
   [[nodiscard]] size_t breadth() const { return cell != kAnyCell ? 0 : area != kAnyArea ? 1 : 2; }
   // Drops the most specific part. False if only the network is left.

@@ -2,6 +2,7 @@ rules_sources += {
   'location': files(
     'bodies.cc',
     'body_decoder.cc',
+    'body_places.cc',
     'civic.cc',
     'fetches.cc',
     'findings.cc',
