@@ -1,9 +1,11 @@
 subdir('grammar')
+subdir('edit')
+subdir('api')
 
 highway = dependency('libhwy', include_type: 'system')
 
 parser_library = static_library(
-  'bluelight-parser',
+  'parser',
   machines,
   'any_header.cc',
   'check.cc',
@@ -23,4 +25,17 @@ parser_library = static_library(
   dependencies: highway,
 )
 
-parser = declare_dependency(link_with: parser_library, include_directories: project_root)
+parser_includes = include_directories('include')
+parser_api_library = static_library(
+  'parser-api',
+  edit_sources,
+  parser_api_sources,
+  cpp_args: version_flag,
+  include_directories: [project_root, parser_includes],
+  override_options: as_one_unit,
+)
+
+parser = declare_dependency(
+  link_with: [parser_api_library, parser_library],
+  include_directories: [project_root, parser_includes],
+)
