@@ -38,7 +38,6 @@ foreach folder, sources : rules_sources
   rules_parts += static_library(
     'rules-' + folder,
     sources,
-    cpp_args: folder == 'api' ? [version_flag] : [],
     include_directories: rules_includes,
     dependencies: [rules_dependencies, rules_private_dependencies],
     override_options: as_one_unit,

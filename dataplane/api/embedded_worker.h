@@ -38,6 +38,7 @@ class EmbeddedWorker final : public bluelight_engine, private FrameQueue {
   [[nodiscard]] QueuePort& port() { return port_; }
 
   Engine& engine() override { return worker_.engine(); }
+  CallbackHost& host() override { return host_; }
   void Receive(std::string_view bytes, const Flow& flow) override { worker_.Inject(bytes, flow); }
   void Reconfigure() override { worker_.Reconfigure(config, now); }
   void Prepare() override { worker_.SetTime(now); }

@@ -1,5 +1,7 @@
 // The C interface of the pipeline.
 
+#include <rte_mbuf.h>
+
 #include <deque>
 
 #include "bluelight/dpdk.h"
@@ -22,6 +24,7 @@ struct bluelight_pipeline {
         if (&worker != &sibling) worker.port().ListenTo(sibling.port());
       }
     }
+    workers.front().host().Check(*config.config);
   }
 
   bluelight::Interface interface;
@@ -55,7 +58,15 @@ bluelight_result bluelight_pipeline_new(const bluelight_config* config, const bl
   });
 }
 
-void bluelight_pipeline_free(bluelight_pipeline* pipeline) { delete pipeline; }
+void bluelight_pipeline_free(bluelight_pipeline* pipeline) {
+  if (pipeline == nullptr) return;
+  const auto caller = std::ranges::find(pipeline->workers, true, &bluelight_engine::busy);
+  if (caller != pipeline->workers.end()) {
+    caller->FreeLater([pipeline] { delete pipeline; });
+  } else {
+    delete pipeline;
+  }
+}
 
 bluelight_result bluelight_pipeline_run(bluelight_pipeline* pipeline, unsigned worker,
                                         rte_mbuf* const* in, unsigned in_count, rte_mbuf** out,
@@ -68,6 +79,8 @@ bluelight_result bluelight_pipeline_run(bluelight_pipeline* pipeline, unsigned w
   EmbeddedWorker& own = pipeline->workers[worker];
   return own.Enter(now, [&] {
     *out_count = own.Run({in, in_count}, {out, room});
+    // Their pools are about to go.
+    if (own.free_later) rte_pktmbuf_free_bulk(out, std::exchange(*out_count, 0));
     return BLUELIGHT_OK;
   });
 }

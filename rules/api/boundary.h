@@ -3,26 +3,18 @@
 #ifndef BLUELIGHT_RULES_API_BOUNDARY_H_
 #define BLUELIGHT_RULES_API_BOUNDARY_H_
 
-#include <algorithm>
 #include <cstring>
 #include <new>
 #include <optional>
-#include <string_view>
 
 #include "bluelight/bluelight.h"
+#include "parser/api/conversions.h"
+#include "parser/edit/draft.h"
+#include "rules/core/fetch.h"
 #include "rules/load/node_config.h"
+#include "rules/sip/header_values.h"
 
 namespace bluelight {
-
-[[nodiscard]] inline bool IsValid(bluelight_text text) {
-  return text.data != nullptr || text.size == 0;
-}
-[[nodiscard]] inline std::string_view FromC(bluelight_text text) {
-  return text.data != nullptr ? std::string_view(text.data, text.size) : "";
-}
-[[nodiscard]] inline bluelight_text ToC(std::string_view text) {
-  return {text.data() != nullptr ? text.data() : "", text.size()};
-}
 
 [[nodiscard]] inline Endpoint FromC(const bluelight_endpoint& endpoint) {
   return {{std::to_array(endpoint.address)}, endpoint.port};
@@ -55,21 +47,19 @@ namespace bluelight {
           flow.udp_or_tcp,  flow.association};
 }
 
-// The caller's struct may be of an earlier or a later release than ours. Nothing if its size is not
-// set.
-template <typename T>
-[[nodiscard]] std::optional<T> ReadSized(const T* given) {
-  if (given == nullptr || given->size <= sizeof given->size) return std::nullopt;
-  T copy{};
-  std::memcpy(&copy, given, std::min(given->size, sizeof copy));
-  return copy;
+[[nodiscard]] inline bluelight_fetch ToC(const FetchRequest& request) {
+  return {
+      sizeof(bluelight_fetch),   request.id,        ToC(request.url),    ToC(request.accept),
+      ToC(request.content_type), ToC(request.body), request.get_will_do, request.timeout.count()};
 }
-template <typename T>
-[[nodiscard]] bluelight_result WriteSized(T value, T* out) {
-  if (out == nullptr || out->size <= sizeof out->size) return BLUELIGHT_BAD_ARGUMENT;
-  value.size = out->size;
-  std::memcpy(out, &value, std::min(value.size, sizeof value));
-  return BLUELIGHT_OK;
+
+// An empty list will do.
+[[nodiscard]] inline bool IsAddressList(bluelight_text text) {
+  Address address;
+  for (std::string_view list = FromC(text); !list.empty();) {
+    if (!Parse(TakeListItem(list), address)) return false;
+  }
+  return IsValid(text) && IsHeaderText(FromC(text));
 }
 
 template <typename Work>

@@ -29,23 +29,6 @@ std::optional<std::string> ReadFromDisk(const std::string& path, std::string& er
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 
-const char* bluelight_version() { return BLUELIGHT_VERSION; }
-
-const char* bluelight_result_text(bluelight_result result) {
-  constexpr std::array kTexts = {"done",
-                                 "more bytes are needed",
-                                 "the message is malformed",
-                                 "not found",
-                                 "too large",
-                                 "an argument is missing or wrong",
-                                 "the configuration has errors",
-                                 "the change needs a restart",
-                                 "out of memory",
-                                 "called from one of its own callbacks",
-                                 "a callback threw, or the system failed"};
-  return static_cast<size_t>(result) < kTexts.size() ? kTexts[result] : "an unknown result";
-}
-
 bluelight_result bluelight_config_load(const char* path, bluelight_reader read,
                                        bluelight_complainer complain, void* user,
                                        bluelight_config** config) {
@@ -55,7 +38,7 @@ bluelight_result bluelight_config_load(const char* path, bluelight_reader read,
     const LoadedConfig loaded = LoadConfig(
         path, [&](const std::string& name, std::string& error) -> std::optional<std::string> {
           if (read == nullptr) return ReadFromDisk(name, error);
-          if (bluelight_text bytes{}; read(user, name.c_str(), &bytes))
+          if (bluelight_text bytes{}; read(user, name.c_str(), &bytes) && IsValid(bytes))
             return std::string(FromC(bytes));
           error = "the host cannot read it";
           return std::nullopt;
@@ -66,8 +49,9 @@ bluelight_result bluelight_config_load(const char* path, bluelight_reader read,
                  finding.ToString().c_str());
     }
     if (!loaded.config) return BLUELIGHT_BAD_CONFIG;
+    const EngineIdentity identity = NewIdentity(*loaded.config);
     *config = std::make_unique<bluelight_config>(
-                  bluelight_config{loaded.config, NewIdentity(*loaded.config).key})
+                  bluelight_config{loaded.config, identity.key, identity.instance})
                   .release();
     return BLUELIGHT_OK;
   });
@@ -106,8 +90,8 @@ bluelight_result bluelight_classify(const bluelight_config* config,
   if (!source || message == nullptr) return BLUELIGHT_BAD_ARGUMENT;
   const Triage triage = TriageMessage(*config->config, config->signer, message->message, *source);
   const bool urgent = triage.priority() == Priority::kEmergency;
-  return WriteSized({0, urgent, ToC(urgent && triage.emergency ? triage.emergency->service : "")},
-                    result);
+  return WriteSized(
+      {0, urgent, ToC(urgent ? ReportedService(triage.emergency, message->service) : "")}, result);
 }
 
 }  // extern "C"

@@ -23,6 +23,7 @@ class OwnEngine final : public bluelight_engine, private CallbackHost {
   }
 
   Engine& engine() override { return engine_; }
+  CallbackHost& host() override { return *this; }
   void Receive(std::string_view message, const Flow& source) override {
     if (config->MayComeFromTheWire(source.remote)) {
       engine_.Receive(message, source, now);
@@ -80,16 +81,6 @@ bluelight_result WithEngine(bluelight_engine* engine, bluelight_time now, Work w
                            : BLUELIGHT_BAD_ARGUMENT;
 }
 
-// An empty list will do.
-bool IsAddressList(std::string_view list) {
-  Address address;
-  for (size_t length = 0; !list.empty(); list.remove_prefix(std::min(length + 1, list.size()))) {
-    length = ListItemLength(list);
-    if (!Parse(Trim(list.substr(0, length)), address)) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 // C linkage makes these the functions that the header declares outside the namespace.
@@ -103,13 +94,20 @@ bluelight_result bluelight_engine_new(const bluelight_config* config, const blue
   if (config == nullptr || !callbacks || callbacks->send == nullptr || engine == nullptr)
     return BLUELIGHT_BAD_ARGUMENT;
   return Guarded([&] {
-    *engine = std::make_unique<OwnEngine>(*config, *callbacks).release();
+    auto made = std::make_unique<OwnEngine>(*config, *callbacks);
+    made->host().Check(*config->config);
+    *engine = made.release();
     return BLUELIGHT_OK;
   });
 }
 
 void bluelight_engine_free(bluelight_engine* engine) {
-  if (engine != nullptr && !engine->is_borrowed) delete engine;
+  if (engine == nullptr || engine->is_borrowed) return;
+  if (engine->busy) {
+    engine->FreeLater([engine] { delete engine; });
+  } else {
+    delete engine;
+  }
 }
 
 bluelight_result bluelight_engine_receive(bluelight_engine* engine, bluelight_text bytes,
@@ -139,6 +137,7 @@ bluelight_result bluelight_engine_run_timers(bluelight_engine* engine, bluelight
 
 bluelight_result bluelight_engine_undeliverable(bluelight_engine* engine, bluelight_text bytes,
                                                 const bluelight_flow* flow, bluelight_time now) {
+  if (!IsValid(bytes)) return BLUELIGHT_BAD_ARGUMENT;
   return WithFlow(engine, flow, now, [&](const Flow& failed) {
     engine->engine().OnUndeliverable(FromC(bytes), failed, engine->now);
     return BLUELIGHT_OK;
@@ -176,6 +175,7 @@ bluelight_result bluelight_engine_resolved(bluelight_engine* engine, uint64_t id
 
 bluelight_result bluelight_engine_fetched(bluelight_engine* engine, uint64_t id,
                                           bluelight_text body, bluelight_time now) {
+  if (!IsValid(body)) return BLUELIGHT_BAD_ARGUMENT;
   return WithEngine(engine, now, [&](Engine& inner) {
     inner.OnFetched(id, FromC(body), engine->now);
     return BLUELIGHT_OK;
@@ -187,12 +187,16 @@ bluelight_result bluelight_engine_register(bluelight_engine* engine,
                                            bluelight_time now, bluelight_text* path) {
   const std::optional<bluelight_registration> given = ReadSized(registration);
   if (Uri contact; !given || given->seconds == 0 || FromC(given->identities).empty() ||
-                   !IsAddressList(FromC(given->identities)) ||
-                   !IsAddressList(FromC(given->service_route)) ||
+                   !IsAddressList(given->identities) || !IsAddressList(given->service_route) ||
                    !Parse(FromC(given->contact), contact))
     return BLUELIGHT_BAD_ARGUMENT;
   return WithFlow(engine, &given->flow, now, [&](Flow flow) {
     if (engine->config->RoleAt(flow) != RoleKind::kPcscf) return BLUELIGHT_BAD_ARGUMENT;
+    if (!engine->host().HasRegistrations() && engine->config->pcscf->icscf.empty()) {
+      engine->host().Complain(
+          true, "there is no table of registrations: the host has not set `has_registrations`");
+      return BLUELIGHT_BAD_ARGUMENT;
+    }
     if (flow.reliable() && flow.reconnect_port == 0) flow.reconnect_port = Flow::kNoReconnect;
     const std::string_view uri = engine->engine().Register(
         {given->is_emergency, flow, engine->now + std::chrono::seconds(given->seconds),
@@ -213,6 +217,7 @@ bluelight_result bluelight_engine_unregister(bluelight_engine* engine, const blu
 
 bluelight_result bluelight_engine_release(bluelight_engine* engine, bluelight_text call_id,
                                           bluelight_time now) {
+  if (!IsValid(call_id)) return BLUELIGHT_BAD_ARGUMENT;
   return WithEngine(engine, now, [&](Engine& inner) {
     const auto ends_it = [&](RoleKind role) {
       return inner.Release(role, FromC(call_id), engine->now) != 0;
@@ -234,6 +239,7 @@ bluelight_result bluelight_engine_reconfigure(bluelight_engine* engine,
     }
     engine->config = config->config;
     engine->Reconfigure();
+    engine->host().Check(*engine->config);
     return BLUELIGHT_OK;
   });
 }

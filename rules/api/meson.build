@@ -3,6 +3,7 @@ rules_sources += {
     'callback_host.cc',
     'config_api.cc',
     'engine_api.cc',
-    'message_api.cc',
+    'location_api.cc',
+    'route_api.cc',
   ),
 }

@@ -41,7 +41,8 @@ typedef struct bluelight_port {
 // several workers, its callbacks come on each worker's own thread.
 bluelight_result bluelight_pipeline_new(const bluelight_config* config, const bluelight_port* port,
                                         const bluelight_host* host, bluelight_pipeline** pipeline);
-// First stop the port, so that it gives back the frames that it still has.
+// First stop the other workers, and the port, so that it gives back the frames that it still has.
+// From a callback it takes effect when your outer call returns, and that round gives no frames.
 void bluelight_pipeline_free(bluelight_pipeline* pipeline);
 
 // One round of a worker. Call it all the time, with or without frames, each worker from one thread.

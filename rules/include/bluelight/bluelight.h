@@ -1,4 +1,4 @@
-// Bluelight's C interface, at three depths: parse and edit a message; classify one; run the engine.
+// Bluelight's C interface: all of message.h and route.h, and here the classifier and the engine.
 //
 //   bluelight_config* config;
 //   bluelight_engine* engine;
@@ -8,163 +8,19 @@
 //   bluelight_engine_receive(engine, datagram, &flow, now);
 //   if (now >= bluelight_engine_next_deadline(engine)) bluelight_engine_run_timers(engine, now);
 //
-// The library has no global state, thread, signal handler or output of its own, and never ends the
-// process. An object belongs to one thread at a time, but for a configuration, which never changes.
-//
-// A struct that begins with `size` may grow in a later release. Zero it, and set `size` to its
-// `sizeof`. The others never change. Each `_free` function takes NULL.
+// What message.h says of threads, sized structs and `_free` holds here too.
 
 #ifndef BLUELIGHT_BLUELIGHT_H_
 #define BLUELIGHT_BLUELIGHT_H_
 
 // NOLINTBEGIN(modernize-*,performance-enum-size,readability-identifier-naming): this is C.
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include <bluelight/route.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-typedef enum bluelight_result {
-  BLUELIGHT_OK = 0,
-  BLUELIGHT_INCOMPLETE = 1,  // More bytes are needed.
-  BLUELIGHT_MALFORMED = 2,   // `bluelight_message_fault` says why.
-  BLUELIGHT_NOT_FOUND = 3,
-  BLUELIGHT_TOO_LARGE = 4,     // For the buffer that was given, or for a limit of ours.
-  BLUELIGHT_BAD_ARGUMENT = 5,  // Nothing was done.
-  BLUELIGHT_BAD_CONFIG = 6,
-  BLUELIGHT_NEEDS_RESTART = 7,
-  BLUELIGHT_NO_MEMORY = 8,
-  BLUELIGHT_BUSY = 9,     // It was called from one of its own callbacks. Nothing was done.
-  BLUELIGHT_FAILED = 10,  // A callback threw, or the system failed us. Free the object.
-} bluelight_result;
-
-// Bytes that need not end in a NUL. Print them with "%.*s".
-typedef struct bluelight_text {
-  const char* data;
-  size_t size;
-} bluelight_text;
-
-// Nanoseconds on any clock that does not go back, such as CLOCK_MONOTONIC. Not negative.
-typedef int64_t bluelight_time;
-
-// These return texts that last for ever.
-const char* bluelight_version(void);
-const char* bluelight_result_text(bluelight_result result);
-
-// ---- Parse and edit ----
-
-// A view of one message, and the edits to it. It takes 130 KB, so keep one and use it again.
-typedef struct bluelight_message bluelight_message;
-
-// NULL if there is no memory. Nothing else in this part allocates.
-bluelight_message* bluelight_message_new(void);
-void bluelight_message_free(bluelight_message* message);
-
-// Reads the start line and finds the headers and the body, and forgets earlier edits. `bytes` are
-// not copied: they must stay as they are while the message, or any text from it, is in use.
-//
-// From a stream, the message needs Content-Length and may be followed by others. `used`, if it is
-// not NULL, gets how many of the bytes to drop. On BLUELIGHT_INCOMPLETE those are the line ends and
-// NULs in front, and you call it again with more. Two line ends there are a keep-alive, for you to
-// answer with one.
-bluelight_result bluelight_message_parse(bluelight_message* message, bluelight_text bytes,
-                                         bool from_stream, size_t* used);
-
-// Holds a parsed message to the whole grammar. Do not refuse an emergency call for failing it.
-bluelight_result bluelight_message_check(bluelight_message* message);
-
-// Why the last parse or check failed. `offset`, if it is not NULL, gets where, from the start line.
-bluelight_text bluelight_message_fault(const bluelight_message* message, size_t* offset);
-
-// The first two are empty in a response, and the status is 0 in a request. Reading shows the
-// message as it was parsed, without the edits.
-bluelight_text bluelight_message_method(const bluelight_message* message);
-bluelight_text bluelight_message_uri(const bluelight_message* message);
-unsigned bluelight_message_status(const bluelight_message* message);
-bluelight_text bluelight_message_body(const bluelight_message* message);
-
-// The header lines in order, from 0. BLUELIGHT_NOT_FOUND past the last.
-bluelight_result bluelight_message_line(const bluelight_message* message, size_t index,
-                                        bluelight_text* name, bluelight_text* value);
-
-// The value of a header's line of that number, from 0. A name matches in any letter case, and in
-// its compact form.
-bluelight_result bluelight_message_header(const bluelight_message* message, const char* name,
-                                          size_t index, bluelight_text* value);
-
-typedef struct bluelight_address {
-  size_t size;
-  bluelight_text display_name;
-  bluelight_text uri;
-  bluelight_text user;  // For a tel URI, the number.
-  bluelight_text host;
-  uint16_t port;  // 0 if there is none.
-  bluelight_text uri_parameters;
-  bluelight_text parameters;
-  bluelight_text tag;
-} bluelight_address;
-
-// One value of a header such as From, Contact or Route, counted from 0 across its lines and commas.
-bluelight_result bluelight_message_address(const bluelight_message* message, const char* name,
-                                           size_t index, bluelight_address* address);
-
-// Edits, which need a message that has parsed. Texts are copied, up to 64 KB in all. A CR or LF in
-// a value becomes a space, so it cannot add a line. Content-Length follows the body, and cannot be
-// edited itself. The URI and the body can each be set once.
-bluelight_result bluelight_message_set_uri(bluelight_message* message, bluelight_text uri);
-// With `first` it goes above the parsed lines of its name, and else below all headers. Added lines
-// keep the order of their calls.
-bluelight_result bluelight_message_add_header(bluelight_message* message, const char* name,
-                                              bluelight_text value, bool first);
-// Removes the lines that it had when it was parsed, if any.
-bluelight_result bluelight_message_remove_header(bluelight_message* message, const char* name);
-
-bluelight_result bluelight_message_set_body(bluelight_message* message, bluelight_text content_type,
-                                            bluelight_text body);
-
-// Writes the message with its edits. All else is copied byte for byte. `size` gets the size, also
-// on BLUELIGHT_TOO_LARGE, when you can call it again with more room. If that is 0, there were too
-// many edits.
-bluelight_result bluelight_message_write(bluelight_message* message, char* out, size_t capacity,
-                                         size_t* size);
-
 // ---- Classify ----
-
-typedef struct bluelight_config bluelight_config;
-
-// Points `bytes` at a file's contents, which must last until the next call. False if it cannot.
-typedef bool (*bluelight_reader)(void* user, const char* path, bluelight_text* bytes);
-// Takes one finding, as "file:line:column: error: cause".
-typedef void (*bluelight_complainer)(void* user, bool is_error, const char* text);
-
-// Loads a TOML configuration and the files that it names: through `read`, or from the file system
-// if that is NULL. `complain` may be NULL too. On BLUELIGHT_BAD_CONFIG it has been told why.
-bluelight_result bluelight_config_load(const char* path, bluelight_reader read,
-                                       bluelight_complainer complain, void* user,
-                                       bluelight_config** config);
-// An engine keeps what it needs, so this may come before its end. Whoever is last frees the tables.
-void bluelight_config_free(bluelight_config* config);
-
-enum { BLUELIGHT_PCSCF = 0, BLUELIGHT_ECSCF = 1, BLUELIGHT_LRF = 2, BLUELIGHT_SCSCF = 3 };
-enum { BLUELIGHT_UDP = 0, BLUELIGHT_TCP = 1, BLUELIGHT_TLS = 2 };
-
-typedef struct bluelight_endpoint {
-  uint8_t address[16];  // IPv4 as ::ffff:a.b.c.d.
-  uint16_t port;        // In this machine's byte order.
-} bluelight_endpoint;
-
-// "192.0.2.1:5060" or "[2001:db8::1]:5060". Without a port it is 5060.
-bluelight_result bluelight_endpoint_parse(const char* text, bluelight_endpoint* endpoint);
-// Writes such a text, with a NUL, and returns `out`.
-const char* bluelight_endpoint_format(const bluelight_endpoint* endpoint, char out[64]);
-
-// The addresses that the roles listen on, from 0: the P-CSCF's, the E-CSCF's, the LRF's, the
-// S-CSCF's.
-// BLUELIGHT_NOT_FOUND past the last.
-bluelight_result bluelight_config_listener(const bluelight_config* config, size_t index,
-                                           unsigned* role, bluelight_endpoint* endpoint);
 
 // A peer, one of our listeners, and what lies between them.
 typedef struct bluelight_flow {
@@ -185,8 +41,8 @@ typedef struct bluelight_class {
   size_t size;
   // It calls for help, registers for an emergency, or belongs to such a call.
   bool is_emergency;
-  // For a request that calls for help, such as "sos.fire". It lasts as long as the message and the
-  // configuration.
+  // For a request that calls for help, such as "sos.fire", in lower case. It lasts as long as the
+  // message and the configuration.
   bluelight_text service;
 } bluelight_class;
 
@@ -201,6 +57,9 @@ bluelight_result bluelight_classify(const bluelight_config* config,
 
 // ---- Run the engine ----
 
+// `now` is on a clock that does not go back, such as CLOCK_MONOTONIC. A time before the latest that
+// the engine has been given is taken for that latest, so no timer runs until the clock has caught
+// up.
 typedef struct bluelight_engine bluelight_engine;
 
 // What a role did with an initial request.
@@ -209,7 +68,7 @@ typedef struct bluelight_decision {
   unsigned role;
   bool is_emergency;
   bluelight_text call_id;
-  bluelight_text service;
+  bluelight_text service;     // In lower case.
   bluelight_text next_hop;    // The URI that it went to. Empty if it did not.
   bluelight_text located_by;  // Such as "value", "access" or "default".
   unsigned status;            // Of our own answer, or 0.
@@ -232,21 +91,9 @@ typedef struct bluelight_server {
   uint16_t weight;
 } bluelight_server;
 
-// An HTTP POST, for a location or a LoST answer. The configuration allows the URL. Follow no
-// redirection to another server.
-typedef struct bluelight_fetch {
-  size_t size;
-  uint64_t id;
-  bluelight_text url;
-  bluelight_text accept;
-  bluelight_text content_type;
-  bluelight_text body;
-  bool get_will_do;  // If the server refuses POST.
-  bluelight_time timeout;
-} bluelight_fetch;
-
 // What the engine needs of you. Only `send` is required. A callback's arguments last until it
-// returns. It should not block, and cannot call the engine.
+// returns. It should not block, and cannot call the engine, but to read a counter or the deadline,
+// or to free it: then no further callback comes, and it is gone when your outer call returns.
 typedef struct bluelight_host {
   size_t size;
   void* user;  // The first argument of each.
@@ -254,13 +101,27 @@ typedef struct bluelight_host {
   void (*send)(void* user, const bluelight_flow* flow, bluelight_text bytes, bool is_emergency);
   bool has_streams;        // You can send over TCP, so large requests will ask for it.
   bool has_registrations;  // You will call `bluelight_engine_register`.
-  // Answer later, with `bluelight_engine_resolved`. Without it, next hops must be addresses.
+  // Answer later, with `bluelight_engine_resolved`. Without it, a next hop that has a name is
+  // passed over. `complain`, the decision's `reason` and a counter then say so.
   void (*resolve)(void* user, const bluelight_query* query);
   // Answer later, with `bluelight_engine_fetched`. Without it, nothing is fetched.
   void (*fetch)(void* user, const bluelight_fetch* fetch);
   // For an LRF: serve this PIDF-LO at the URL that ends in `secret`, or stop if it is empty.
   void (*publish)(void* user, bluelight_text secret, bluelight_text location);
   void (*decided)(void* user, const bluelight_decision* decision);
+  // Your own rules, for each new message that leaves the engine. Read and edit `message`, and the
+  // engine sends the result and keeps it for retransmissions. For an initial request and for the
+  // engine's own response, `decision` is whole. Otherwise it has only the role, `is_emergency` and
+  // the Call-ID. A 100 or a 2xx to an INVITE is not kept, so each repeat comes here anew.
+  //
+  // The message goes to `flow` whatever you do. Edits to Via, Record-Route, Path, Call-ID, CSeq,
+  // the tags and the status are refused, and so is all that a CANCEL or an ACK must share with its
+  // INVITE. If your edits make it too large for its transport, it goes without them, and that is
+  // counted.
+  void (*edit)(void* user, const bluelight_flow* flow, bluelight_message* message,
+               const bluelight_decision* decision);
+  // Is told what the configuration or a call of yours needs that this struct does not offer.
+  bluelight_complainer complain;
 } bluelight_host;
 
 // Runs every role of the configuration, and passes messages between them itself. It takes its
@@ -279,8 +140,9 @@ bluelight_time bluelight_engine_next_deadline(const bluelight_engine* engine);
 // It does a bounded amount of work, emergencies first, so the deadline may still be in the past.
 bluelight_result bluelight_engine_run_timers(bluelight_engine* engine, bluelight_time now);
 
-// Gives back what `send` could not deliver over a stream, with its flow. The engine then tries UDP
-// or the next server at once.
+// Gives back what `send` could not deliver over a stream, with its flow: one whole message, byte
+// for byte as `send` got it, even if a part of it was written. The engine then tries UDP or the
+// next server at once.
 bluelight_result bluelight_engine_undeliverable(bluelight_engine* engine, bluelight_text bytes,
                                                 const bluelight_flow* flow, bluelight_time now);
 // Reports that an established connection can bring no more messages: after a reset, a FIN or
@@ -311,7 +173,8 @@ typedef struct bluelight_registration {
 
 // Makes or refreshes the owner's one normal or one emergency registration. `path`, if it is not
 // NULL, gets the URI that the core must route by to reach the handset. That lasts until the next
-// call to the engine. BLUELIGHT_TOO_LARGE if the table is full.
+// call to the engine. BLUELIGHT_TOO_LARGE if the table is full, and BLUELIGHT_BAD_ARGUMENT if there
+// is none: that takes `has_registrations` or `pcscf.icscf`.
 bluelight_result bluelight_engine_register(bluelight_engine* engine,
                                            const bluelight_registration* registration,
                                            bluelight_time now, bluelight_text* path);

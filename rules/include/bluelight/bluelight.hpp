@@ -10,6 +10,7 @@
 
 #include <bluelight/bluelight.h>
 
+#include <bluelight/message.hpp>
 #include <chrono>
 #include <exception>
 #include <memory>
@@ -26,32 +27,11 @@ inline namespace v1 {
 
 using Time = std::chrono::nanoseconds;
 
-class Error : public std::runtime_error {
- public:
-  Error(bluelight_result its_result, const std::string& text)
-      : std::runtime_error(text.empty() ? bluelight_result_text(its_result) : text),
-        result(its_result) {}
-
-  bluelight_result result;
-};
-
-inline std::string_view View(bluelight_text text) { return {text.data, text.size}; }
-inline bluelight_text Text(std::string_view view) { return {view.data(), view.size()}; }
-
 namespace detail {
-
-// False for BLUELIGHT_NOT_FOUND.
-inline bool Require(bluelight_result result, const std::string& cause = {}) {
-  if (result != BLUELIGHT_OK && result != BLUELIGHT_NOT_FOUND) throw Error(result, cause);
-  return result == BLUELIGHT_OK;
-}
 
 inline void AddLine(void* lines, bool /*is_error*/, const char* text) {
   static_cast<std::string*>(lines)->append(text).append("\n");
 }
-
-template <typename T>
-using Owner = std::unique_ptr<T, void (*)(T*)>;
 
 }  // namespace detail
 
@@ -60,68 +40,6 @@ inline bluelight_endpoint ParseEndpoint(const std::string& text) {
   detail::Require(bluelight_endpoint_parse(text.c_str(), &endpoint), text + " is no IP address");
   return endpoint;
 }
-
-class Message {
- public:
-  Message() {
-    if (!message_) throw std::bad_alloc();
-  }
-
-  // BLUELIGHT_OK, BLUELIGHT_INCOMPLETE or BLUELIGHT_MALFORMED. `bytes` must outlast what is read
-  // from it.
-  [[nodiscard]] bluelight_result Parse(std::string_view bytes, bool from_stream = false,
-                                       size_t* used = nullptr) {
-    return bluelight_message_parse(get(), Text(bytes), from_stream, used);
-  }
-  [[nodiscard]] bool Check() { return bluelight_message_check(message_.get()) == BLUELIGHT_OK; }
-  [[nodiscard]] std::string_view fault() const {
-    return View(bluelight_message_fault(get(), nullptr));
-  }
-
-  [[nodiscard]] std::string_view method() const { return View(bluelight_message_method(get())); }
-  [[nodiscard]] std::string_view uri() const { return View(bluelight_message_uri(get())); }
-  [[nodiscard]] unsigned status() const { return bluelight_message_status(get()); }
-  [[nodiscard]] std::string_view body() const { return View(bluelight_message_body(get())); }
-  [[nodiscard]] std::optional<std::string_view> Header(const char* name, size_t index = 0) const {
-    bluelight_text value{};
-    if (!detail::Require(bluelight_message_header(get(), name, index, &value))) return std::nullopt;
-    return View(value);
-  }
-  // Nothing if it is absent or malformed.
-  [[nodiscard]] std::optional<bluelight_address> Address(const char* name, size_t index = 0) const {
-    bluelight_address address{};
-    address.size = sizeof address;
-    if (bluelight_message_address(get(), name, index, &address) != BLUELIGHT_OK)
-      return std::nullopt;
-    return address;
-  }
-
-  void SetUri(std::string_view uri) {
-    detail::Require(bluelight_message_set_uri(get(), Text(uri)));
-  }
-  void AddHeader(const char* name, std::string_view value, bool first = false) {
-    detail::Require(bluelight_message_add_header(get(), name, Text(value), first));
-  }
-  void RemoveHeader(const char* name) {
-    detail::Require(bluelight_message_remove_header(get(), name));
-  }
-  void SetBody(std::string_view type, std::string_view body) {
-    detail::Require(bluelight_message_set_body(get(), Text(type), Text(body)));
-  }
-  [[nodiscard]] std::string Write() {
-    size_t size = 0;
-    bluelight_message_write(get(), nullptr, 0, &size);
-    std::string bytes(size, '\0');
-    detail::Require(bluelight_message_write(get(), bytes.data(), bytes.size(), &size));
-    return bytes;
-  }
-
-  [[nodiscard]] bluelight_message* get() { return message_.get(); }
-  [[nodiscard]] const bluelight_message* get() const { return message_.get(); }
-
- private:
-  detail::Owner<bluelight_message> message_{bluelight_message_new(), bluelight_message_free};
-};
 
 class Config {
  public:
@@ -149,6 +67,67 @@ class Config {
   detail::Owner<bluelight_config> config_{nullptr, bluelight_config_free};
 };
 
+// Throws if that cell's identity is malformed.
+inline std::optional<bluelight_cell> CellOf(const Message& message, size_t index = 0) {
+  return detail::GetSized<bluelight_cell>(bluelight_message_cell, message.get(), index);
+}
+
+// What it returns lasts until its next call. It throws if there is a location that cannot be read.
+class Locator {
+ public:
+  Locator() {
+    if (!locator_) throw std::bad_alloc();
+  }
+
+  [[nodiscard]] std::optional<bluelight_location> Read(const Message& message, size_t index = 0) {
+    return Get(bluelight_message_location, message.get(), index);
+  }
+  [[nodiscard]] std::optional<bluelight_location> Read(std::string_view document,
+                                                       size_t index = 0) {
+    return Get(bluelight_location_parse, Text(document), index);
+  }
+
+ private:
+  template <typename Function, typename Source>
+  std::optional<bluelight_location> Get(Function function, Source source, size_t index) {
+    bluelight_location location{};
+    location.size = sizeof location;
+    const bluelight_result result = function(locator_.get(), source, index, &location);
+    return detail::Require(result, View(location.fault)) ? std::optional(location) : std::nullopt;
+  }
+
+  detail::Owner<bluelight_locator> locator_{bluelight_locator_new(), bluelight_locator_free};
+};
+
+// What it returns lasts until its next call. `question.size` is set here.
+class Router {
+ public:
+  explicit Router(const Config& config) {
+    bluelight_router* router = nullptr;
+    detail::Require(bluelight_router_new(config.get(), &router));
+    router_.reset(router);
+  }
+
+  // Nothing if the message does not call for help.
+  [[nodiscard]] std::optional<bluelight_routing> Route(const Message& message,
+                                                       bluelight_question question = {}) {
+    question.size = sizeof question;
+    return detail::GetSized<bluelight_routing>(bluelight_route, get(), message.get(), &question);
+  }
+  // Nothing also if there is no such target.
+  std::optional<bluelight_routing> Apply(Message& message, size_t target = 0,
+                                         bluelight_question question = {}) {
+    question.size = sizeof question;
+    return detail::GetSized<bluelight_routing>(bluelight_route_apply, get(), message.get(),
+                                               &question, target);
+  }
+
+  [[nodiscard]] bluelight_router* get() const { return router_.get(); }
+
+ private:
+  detail::Owner<bluelight_router> router_{nullptr, bluelight_router_free};
+};
+
 // As `bluelight_host`. What a function throws comes out of the call to the engine, once that has
 // done its work.
 class Host {
@@ -160,28 +139,36 @@ class Host {
   virtual void Fetch(const bluelight_fetch& /*fetch*/) {}
   virtual void Publish(std::string_view /*secret*/, std::string_view /*location*/) {}
   virtual void OnDecision(const bluelight_decision& /*decision*/) {}
+  virtual void OnOutgoing(const bluelight_flow& /*flow*/, Message& /*message*/,
+                          const bluelight_decision& /*decision*/) {}
+  virtual void OnComplaint(bool /*is_error*/, std::string_view /*text*/) {}
 
   // Set these before the engine is made.
   bool has_streams = false;
   bool has_registrations = false;
   bool can_fetch = false;
+  bool lacks_resolver =
+      false;  // Set it unless you override `Resolve`, and no call will wait for a name.
+  bool edits_outgoing = false;  // For `OnOutgoing`.
 };
 
 class Engine {
  public:
   // `host` must outlive it.
-  Engine(const Config& config, Host& host) : host_(host) {
+  Engine(const Config& config, Host& host)
+      : state_(std::make_shared<State>(State{host, nullptr, {}})) {
     bluelight_host callbacks{};
     callbacks.size = sizeof callbacks;
-    callbacks.user = this;
+    callbacks.user = state_.get();
     callbacks.has_streams = host.has_streams;
     callbacks.has_registrations = host.has_registrations;
     callbacks.send = [](void* self, const bluelight_flow* flow, bluelight_text bytes, bool urgent) {
       Call(self, &Host::Send, *flow, View(bytes), urgent);
     };
-    callbacks.resolve = [](void* self, const bluelight_query* query) {
-      Call(self, &Host::Resolve, *query);
-    };
+    if (!host.lacks_resolver)
+      callbacks.resolve = [](void* self, const bluelight_query* query) {
+        Call(self, &Host::Resolve, *query);
+      };
     callbacks.publish = [](void* self, bluelight_text secret, bluelight_text location) {
       Call(self, &Host::Publish, View(secret), View(location));
     };
@@ -192,55 +179,63 @@ class Engine {
       callbacks.fetch = [](void* self, const bluelight_fetch* fetch) {
         Call(self, &Host::Fetch, *fetch);
       };
+    if (host.edits_outgoing)
+      callbacks.edit = [](void* self, const bluelight_flow* flow, bluelight_message* lent,
+                          const bluelight_decision* decision) {
+        Message message(*lent);
+        Call(self, &Host::OnOutgoing, *flow, message, *decision);
+      };
+    callbacks.complain = [](void* self, bool is_error, const char* text) {
+      static_cast<State*>(self)->complaint = is_error ? text : "";
+      Call(self, &Host::OnComplaint, is_error, text);
+    };
     bluelight_engine* engine = nullptr;
     detail::Require(bluelight_engine_new(config.get(), &callbacks, &engine));
     engine_.reset(engine);
+    if (state_->thrown) std::rethrow_exception(state_->thrown);
   }
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   ~Engine() = default;
 
   void Receive(std::string_view bytes, const bluelight_flow& flow, Time now) {
-    Finish(bluelight_engine_receive(get(), Text(bytes), &flow, now.count()));
+    Enter(bluelight_engine_receive, Text(bytes), &flow, now.count());
   }
   [[nodiscard]] Time NextDeadline() const { return Time(bluelight_engine_next_deadline(get())); }
-  void RunTimers(Time now) { Finish(bluelight_engine_run_timers(get(), now.count())); }
+  void RunTimers(Time now) { Enter(bluelight_engine_run_timers, now.count()); }
 
   void OnUndeliverable(std::string_view bytes, const bluelight_flow& flow, Time now) {
-    Finish(bluelight_engine_undeliverable(get(), Text(bytes), &flow, now.count()));
+    Enter(bluelight_engine_undeliverable, Text(bytes), &flow, now.count());
   }
   void OnStreamEnded(const bluelight_flow& flow, Time now) {
-    Finish(bluelight_engine_stream_ended(get(), &flow, now.count()));
+    Enter(bluelight_engine_stream_ended, &flow, now.count());
   }
   void OnResolved(uint64_t id, const std::vector<bluelight_server>& servers, uint32_t seconds,
                   Time now) {
-    Finish(
-        bluelight_engine_resolved(get(), id, servers.data(), servers.size(), seconds, now.count()));
+    Enter(bluelight_engine_resolved, id, servers.data(), servers.size(), seconds, now.count());
   }
   void OnFetched(uint64_t id, std::string_view body, Time now) {
-    Finish(bluelight_engine_fetched(get(), id, Text(body), now.count()));
+    Enter(bluelight_engine_fetched, id, Text(body), now.count());
   }
 
   // Returns the Path URI. `registration.size` is set here.
   std::string Register(bluelight_registration registration, Time now) {
     bluelight_text path{};
     registration.size = sizeof registration;
-    Finish(bluelight_engine_register(get(), &registration, now.count(), &path));
+    Enter(bluelight_engine_register, &registration, now.count(), &path);
     return std::string(View(path));
   }
   // These two return whether there was one.
   bool Unregister(const bluelight_flow& flow, Time now) {
-    return Finish(bluelight_engine_unregister(get(), &flow, now.count()));
+    return Enter(bluelight_engine_unregister, &flow, now.count());
   }
   bool Release(std::string_view call_id, Time now) {
-    return Finish(bluelight_engine_release(get(), Text(call_id), now.count()));
+    return Enter(bluelight_engine_release, Text(call_id), now.count());
   }
 
   void Reconfigure(const Config& config, Time now) {
-    std::string cause;
-    const bluelight_result result = bluelight_engine_reconfigure(
-        engine_.get(), config.get(), detail::AddLine, &cause, now.count());
-    detail::Require(result, cause);
+    Enter(bluelight_engine_reconfigure, config.get(), detail::AddLine, &state_->complaint,
+          now.count());
   }
   [[nodiscard]] uint64_t Counter(const char* name) const {
     return bluelight_engine_counter(get(), name);
@@ -249,22 +244,32 @@ class Engine {
   [[nodiscard]] bluelight_engine* get() const { return engine_.get(); }
 
  private:
+  struct State {
+    Host& host;
+    std::exception_ptr thrown;
+    std::string complaint;
+  };
+
   template <typename Function, typename... Arguments>
-  static void Call(void* self, Function function, const Arguments&... arguments) {
-    Engine& engine = *static_cast<Engine*>(self);
+  static void Call(void* self, Function function, Arguments&&... arguments) {
+    State& state = *static_cast<State*>(self);
     try {
-      (engine.host_.*function)(arguments...);
+      (state.host.*function)(std::forward<Arguments>(arguments)...);
     } catch (...) {
-      if (!engine.thrown_) engine.thrown_ = std::current_exception();
+      if (!state.thrown) state.thrown = std::current_exception();
     }
   }
-  bool Finish(bluelight_result result) {
-    if (thrown_) std::rethrow_exception(std::exchange(thrown_, nullptr));
-    return detail::Require(result);
+  // A callback may destroy this object, so its state is held until the call has ended.
+  template <typename Function, typename... Arguments>
+  bool Enter(Function function, Arguments... arguments) {
+    const std::shared_ptr<State> state = state_;
+    const bluelight_result result = function(get(), arguments...);
+    const std::string cause = std::exchange(state->complaint, {});
+    if (state->thrown) std::rethrow_exception(std::exchange(state->thrown, nullptr));
+    return detail::Require(result, cause);
   }
 
-  Host& host_;
-  std::exception_ptr thrown_;
+  std::shared_ptr<State> state_;
   detail::Owner<bluelight_engine> engine_{nullptr, bluelight_engine_free};
 };
 
