@@ -38,15 +38,18 @@ project_root = include_directories('.')
 # unit, and their private names must differ. With -Dby_folder=false each is compiled alone.
 as_one_unit = get_option('by_folder') ? ['unity=on', 'unity_size=1000'] : []
 
-abseil = [dependency('absl_strings'), dependency('absl_str_format')]
-
+with_engine = get_option('engine')
 # The rest is for the node, which a project that only wants the libraries need not build.
-with_node = get_option('node').enabled() or (get_option('node').auto() and not meson.is_subproject())
+node = get_option('node').require(with_engine, error_message: 'the node needs -Dengine=true')
+with_node = node.enabled() or (node.auto() and not meson.is_subproject())
 version_flag = '-DBLUELIGHT_VERSION="@0@"'.format(meson.project_version())
 
 subdir('parser')
-subdir('rules')
-subdir('dataplane')
+if with_engine
+  abseil = [dependency('absl_strings'), dependency('absl_str_format')]
+  subdir('rules')
+  subdir('dataplane')
+endif
 subdir('packaging')
 if with_node
   subdir('tools')

@@ -11,6 +11,9 @@ from pathlib import Path
 # From the bottom up. The folders of one tuple stand side by side, and may not include each other.
 LAYERS: list[str | tuple[str, ...]] = [
     "parser",
+    "parser/edit",
+    "parser/include/bluelight",
+    "parser/api",
     "rules/base",
     "rules/sip",
     "rules/config/geometry",
@@ -48,12 +51,12 @@ INCLUDE = re.compile(r'#include "(.+)"')
 
 
 def folder_of(path: str) -> str:
-    return "parser" if path.startswith("parser/") else str(Path(path).parent)
+    return "parser" if path.startswith("parser/grammar/") else str(Path(path).parent)
 
 
 def path_of(included: str, root: Path) -> str:
     """An installed header is included as its users include it."""
-    installed = [f"{top}/include/{included}" for top in ("rules", "dataplane")]
+    installed = [f"{top}/include/{included}" for top in ("parser", "rules", "dataplane")]
     return next((path for path in installed if (root / path).exists()), included)
 
 

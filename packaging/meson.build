@@ -1,30 +1,66 @@
-# The two installed libraries. Each is whole: the one with DPDK has the other in it.
-engine_parts = [parser_library] + rules_parts
-engine_dependencies = [abseil, dependency('absl_flat_hash_map'), highway, rules_private_dependencies]
-libraries = {'bluelight': [engine_parts, [], 'SIP engine for IMS emergency calls']}
-install_headers('../rules/include/bluelight/bluelight.h', '../rules/include/bluelight/bluelight.hpp', subdir: 'bluelight')
-if dpdk.found()
-  libraries += {'bluelight-dpdk': [engine_parts + pipeline_parts, [dpdk], 'Bluelight with its DPDK pipeline']}
-  install_headers('../dataplane/include/bluelight/dpdk.h', subdir: 'bluelight')
+# The installed libraries. Each is whole: it has those before it in it.
+parser_parts = [parser_library, parser_api_library]
+libraries = {
+  'bluelight-parser': {
+    'description': 'Reads, edits and writes SIP messages',
+    'parts': parser_parts,
+    'includes': [parser_includes],
+    'needs': [highway],
+    'static_needs': ['libhwy'],
+  },
+}
+install_headers(
+  '../parser/include/bluelight/message.h',
+  '../parser/include/bluelight/message.hpp',
+  '../parser/include/bluelight/names.h',
+  subdir: 'bluelight',
+)
+if with_engine
+  engine = {
+    'description': 'SIP engine for IMS emergency calls',
+    'parts': parser_parts + rules_parts,
+    'includes': [parser_includes, rules_includes],
+    'needs': [abseil, dependency('absl_flat_hash_map'), highway, rules_private_dependencies],
+    'static_needs': [
+      'absl_strings', 'absl_str_format', 'absl_flat_hash_map', 'expat', 'libhwy', 'libmd', 'libsodium',
+      'tomlplusplus', 'zlib',
+    ],
+  }
+  libraries += {'bluelight': engine}
+  install_headers(
+    '../rules/include/bluelight/bluelight.h',
+    '../rules/include/bluelight/bluelight.hpp',
+    '../rules/include/bluelight/config.h',
+    '../rules/include/bluelight/route.h',
+    subdir: 'bluelight',
+  )
+  if dpdk.found()
+    libraries += {
+      'bluelight-dpdk': engine + {
+        'description': 'Bluelight with its DPDK pipeline',
+        'parts': engine['parts'] + pipeline_parts,
+        'includes': engine['includes'] + dataplane_includes,
+        'shows': [dpdk],
+      },
+    }
+    install_headers('../dataplane/include/bluelight/dpdk.h', subdir: 'bluelight')
+  endif
 endif
-
-# What a static link needs. As flags, they keep other packages' compiler flags out of ours.
-static_flags = run_command(
-  'pkg-config', '--libs', '--static', 'absl_strings', 'absl_str_format', 'absl_flat_hash_map', 'expat',
-  'libhwy', 'libmd', 'libsodium', 'tomlplusplus', 'zlib',
-  check: true,
-).stdout().split() + ['-lstdc++', '-lm']
 
 installed = {}
 foreach name, library : libraries
   objects = []
-  foreach part : library[0]
+  foreach part : library['parts']
     objects += part.extract_all_objects(recursive: false)
   endforeach
+  # What its users must link too.
+  shown = library.get('shows', [])
+  # What a static link needs. As flags, they keep other packages' compiler flags out of ours.
+  static_flags = run_command('pkg-config', '--libs', '--static', library['static_needs'], check: true).stdout().split()
   shared = shared_library(
     name,
     objects: objects,
-    dependencies: [engine_dependencies, library[1]],
+    dependencies: [library['needs'], shown],
     link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
     link_depends: 'exports.map',
     link_language: 'cpp',
@@ -35,16 +71,16 @@ foreach name, library : libraries
   import('pkgconfig').generate(
     name: name,
     filebase: name,
-    description: library[2],
+    description: library['description'],
     libraries: ['-L${libdir}', '-l' + name],
-    libraries_private: static_flags,
-    requires: library[1].length() != 0 ? ['libdpdk'] : [],
+    libraries_private: static_flags + ['-lstdc++', '-lm'],
+    requires: shown.length() != 0 ? ['libdpdk'] : [],
   )
   installed += {
     name: declare_dependency(
       link_with: shared,
-      include_directories: [rules_includes, dataplane_includes],
-      dependencies: library[1],
+      include_directories: library['includes'],
+      dependencies: shown,
       version: meson.project_version(),
     ),
   }

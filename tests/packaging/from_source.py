@@ -2,7 +2,7 @@
 
 from tests.live.network import wait_until
 from tests.live.sockets import datagram_socket, request
-from tests.packaging.user import UserTest
+from tests.packaging.user import POP, UserTest
 
 
 class FromSource(UserTest):
@@ -35,6 +35,20 @@ class FromSource(UserTest):
             " -Dbluelight:tests=disabled -Dbluelight:benchmarks=disabled;"
             "ninja -C out subprojects/bluelight/tools/bluelight;"
             " out/subprojects/bluelight/tools/bluelight check node.toml"
+        )
+
+    def test_the_parser_alone_is_built_without_the_engines_libraries(self):
+        self.copy_sources("source")
+        log = self.sh(
+            f"meson setup source out -Dengine=false -Dbuildtype=plain --prefix={self.folder}/root;"
+            "meson install -C out"
+        )
+        self.assertNotRegex(log, "(?i)expat|sodium|toml|absl|boost|dpdk")
+        self.use(self.folder / "root")
+        self.write("pop.c", POP)
+        self.assertEqual(
+            self.sh("cc pop.c $(pkg-config --cflags --libs bluelight-parser) -o pop; ./pop"),
+            "<sip:b>",
         )
 
     def test_from_debian_packages(self):

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from tests.live.network import wait_until
 from tests.live.sockets import datagram_socket, request
-from tests.packaging.user import UserTest
+from tests.packaging.user import POP, UserTest
+from tests.released.abi import HEADERS
 from tests.support.command import BLUELIGHT
 
 EXPORTED = (Path(__file__).parent / "exported.txt").read_text().split()
@@ -36,6 +37,22 @@ class Installed(UserTest):
             self.sh(f"{self.prefix}/bin/bluelight explain node.toml invite-112-dialled.sip"),
         )
 
+    def test_the_b2bua_builds_with_the_installed_header_alone(self):
+        self.sh(f"cc -std=c99 {STRICT} b2bua.c $(pkg-config --cflags --libs bluelight) -o b2bua")
+
+    def test_a_program_that_only_parses_and_edits_needs_only_the_vector_library(self):
+        self.write("pop.c", POP)
+        flags = "$(pkg-config --cflags --libs bluelight-parser)"
+        self.assertEqual(self.sh(f"cc -std=c99 {STRICT} pop.c {flags} -o pop; ./pop"), "<sip:b>")
+        self.assertCountEqual(
+            re.findall(r"lib([\w+-]+)\.so\S* =>", self.sh("ldd pop")),
+            ["bluelight-parser", "hwy", "stdc++", "m", "gcc_s", "c"],
+        )
+        flags = "$(pkg-config --cflags --libs --static bluelight-parser)"
+        self.assertNotRegex(self.sh(f"echo {flags}"), "expat|sodium|toml|absl")
+        self.sh(f"rm {self.libraries}/libbluelight-parser.so*; cc pop.c {flags} -o static")
+        self.assertEqual(self.sh("./static"), "<sip:b>")
+
     def test_cmake_finds_it_for_c_and_for_cpp17(self):
         self.write(
             "load.cc",
@@ -59,15 +76,13 @@ add_executable(load load.cc)
         self.assert_routes("out/embed")
 
     def test_only_the_c_interface_is_exported_and_nothing_prints_exits_or_takes_signals(self):
-        for name in ("libbluelight", "libbluelight-dpdk"):
+        include = self.prefix / "include"
+        for name, header in HEADERS.items():
             library = self.libraries / f"{name}.so"
             self.assertIn(f"[{name}.so.1]", self.sh(f"readelf -d {library}"))
             defined = self.sh(f"nm -D --defined-only --just-symbols {library}").split()
-            expected = [
-                symbol + "@@BLUELIGHT_1"
-                for symbol in EXPORTED
-                if "dpdk" in name or "pipeline" not in symbol
-            ]
+            declared = re.findall(r"\w+", self.sh(f"cc -E -I{include} {include}/{header}"))
+            expected = [symbol + "@@BLUELIGHT_1" for symbol in EXPORTED if symbol in declared]
             self.assertCountEqual(defined, ["BLUELIGHT_1", *expected])
             used = self.sh(f"nm -D --undefined-only --demangle --just-symbols {library}")
             self.assertEqual(

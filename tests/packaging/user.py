@@ -8,12 +8,27 @@ import subprocess
 from tests.live.network import LiveTest
 from tests.support.command import EXAMPLE, ROOT, SAMPLES
 
+POP = r"""#include <bluelight/message.h>
+#include <stdio.h>
+
+int main(void) {
+  static const char bytes[] = "BYE sip:a SIP/2.0\r\nRoute: <sip:a>, <sip:b>\r\n\r\n";
+  bluelight_message* message = bluelight_message_new();
+  bluelight_text route = {"", 0};
+  bluelight_message_parse(message, (bluelight_text){bytes, sizeof bytes - 1}, false, NULL);
+  bluelight_message_remove_value(message, BLUELIGHT_ROUTE, 0);
+  bluelight_message_commit(message);
+  bluelight_message_value(message, BLUELIGHT_ROUTE, 0, &route);
+  return printf("%.*s", (int)route.size, route.data) < 0;
+}
+"""
+
 
 class UserTest(LiveTest):
     def setUp(self):
         super().setUp()
         self.environment = dict(os.environ)
-        for path in (*ROOT.glob("examples/embed*.c"), EXAMPLE, SAMPLES / "invite-112-dialled.sip"):
+        for path in (*ROOT.glob("examples/*.c"), EXAMPLE, SAMPLES / "invite-112-dialled.sip"):
             shutil.copy(path, self.folder)
 
     def sh(self, script):

@@ -11,7 +11,8 @@ import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
-HEADERS = {"libbluelight": "bluelight/bluelight.h", "libbluelight-dpdk": "bluelight/dpdk.h"}
+HEADERS = {"libbluelight-parser": "bluelight/message.h", "libbluelight": "bluelight/bluelight.h",
+           "libbluelight-dpdk": "bluelight/dpdk.h"}
 
 
 def run(*command, cwd=None):

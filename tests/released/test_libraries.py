@@ -9,15 +9,16 @@ from tests.support.command import BLUELIGHT, ROOT, CommandTest
 
 STRICT = "-Wall -Wextra -Wpedantic -Werror"
 ARGUMENTS = "node.toml invite-112-dialled.sip"
-INCLUDES = [ROOT / "rules" / "include", ROOT / "dataplane" / "include"]
+INCLUDES = [ROOT / top / "include" for top in ("parser", "rules", "dataplane")]
 LIBRARIES = BLUELIGHT.parents[1] / "packaging"
 FIRST = ROOT / "tests" / "released" / "0.1.0-824e837"
 
 
 class Libraries:
-    def build_and_run(self, compiler, source, include):
+    def build_and_run(self, compiler, source, includes):
+        search = " ".join(f"-I{each}" for each in includes)
         return self.shell(
-            f"{compiler} {STRICT} -I{include} {self.release}/programs/{source} -o program"
+            f"{compiler} {STRICT} {search} {self.release}/programs/{source} -o program"
             f" -L{LIBRARIES} -lbluelight; LD_LIBRARY_PATH={LIBRARIES} ./program {ARGUMENTS}")
 
     def test_the_c_abi_has_only_gained_functions_and_members_at_the_end(self):
@@ -27,18 +28,20 @@ class Libraries:
                 path = self.release / f"{name}.abi"
                 if self.is_being_pinned:
                     path.write_text(today)
+                elif name == "libbluelight-parser" and self.release == FIRST:
+                    continue
                 report = abi.breaks(path.read_text(), today)
                 self.assertFalse(report, report)
 
     def test_the_example_routes_with_its_own_header_and_with_todays(self):
-        for include in (self.release / "programs", INCLUDES[0]):
-            with self.subTest(include):
+        for includes in ([self.release / "programs"], INCLUDES):
+            with self.subTest(includes[0]):
                 self.assertRegex(
-                    self.build_and_run("cc -std=c99", "embed.c", include),
+                    self.build_and_run("cc -std=c99", "embed.c", includes),
                     r"(?s)^INVITE urn:service:sos .*\nRoute: <sip:north@203.0.113.21;lr>")
 
     def test_a_cpp_program_builds_and_gets_the_same_results_and_counter_names(self):
-        lines = self.build_and_run("c++ -std=c++17", "user.cc", INCLUDES[0]).splitlines()
+        lines = self.build_and_run("c++ -std=c++17", "user.cc", INCLUDES).splitlines()
         self.assert_kept("user", sorted(lines))
 
 

@@ -34,7 +34,7 @@ def build_with(edits, folder):
     build = BLUELIGHT.parents[1]
     link = subprocess.check_output(["ninja", "-t", "commands", "-s", "tests/simulate"], cwd=build,
                                    text=True)
-    flags = f"-std=c++20 -I{ROOT} -I{ROOT}/rules/include"
+    flags = f"-std=c++20 -I{ROOT} -I{ROOT}/parser/include -I{ROOT}/rules/include"
     subprocess.run(re.sub(r"-o \S+", f"{flags} {units} -o {folder}/simulate", link, 1),
                    shell=True, cwd=build, check=True)
     return folder / "simulate"
