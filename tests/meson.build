@@ -10,9 +10,11 @@ subdir('support')
 
 # Each folder adds its files, by the program that they belong to.
 test_sources = {}
+api_tests = {}
 subdir('parser')
 subdir('rules')
 subdir('dataplane')
+test_sources += {'api': api_tests}
 
 suites = {
   'parser': [highway],
@@ -31,6 +33,7 @@ foreach name, own : suites
     parts += static_library(
       'test-@0@-@1@'.format(name, folder),
       sources,
+      include_directories: project_root,
       dependencies: dependencies,
       override_options: quick,
     )

@@ -11,3 +11,5 @@ test_sources += {
     ),
   },
 }
+
+subdir('api')

@@ -27,7 +27,14 @@ class HostOfPipeline : public testing::Test {
     pool_.emplace(64, FrameSizeFor(1500), SOCKET_ID_ANY);
     const bluelight_config config{ConfigOf({.top = "dataplane.workers = 4"}), {}};
     const bluelight_port port{.size = sizeof port, .mac = {2, 0, 0, 0, 0, 1}};
-    const bluelight_host host{.size = sizeof host, .has_registrations = true};
+    const bluelight_host host{.size = sizeof host,
+                              .user = this,
+                              .has_registrations = true,
+                              .edit = [](void* self, const bluelight_flow*,
+                                         bluelight_message* message, const bluelight_decision*) {
+                                if (const auto& edit = static_cast<HostOfPipeline*>(self)->on_edit)
+                                  edit(message);
+                              }};
     ASSERT_EQ(bluelight_pipeline_new(&config, &port, &host, &pipeline), BLUELIGHT_OK);
     Run(ArpFrom(At("203.0.113.20:5060").address));
   }
@@ -54,11 +61,12 @@ class HostOfPipeline : public testing::Test {
   }
 
   bluelight_pipeline* pipeline = nullptr;
+  std::function<void(bluelight_message*)> on_edit;
 
  private:
   std::string Run(rte_mbuf* in) const {
     std::string sent;
-    for (unsigned round = 0; round < 3 * kWorkers; ++round) {
+    for (unsigned round = 0; round < 3 * kWorkers && pipeline != nullptr; ++round) {
       std::array<rte_mbuf*, 8> out{};
       unsigned count = out.size();
       EXPECT_EQ(bluelight_pipeline_run(pipeline, round % kWorkers, &in, round == 0 ? 1 : 0,
@@ -109,6 +117,19 @@ TEST_F(HostOfPipeline, ARegistrationServesACallOnlyIfItWasGivenToTheOwner) {
   }
   EXPECT_EQ(owners.size(), kWorkers);
   EXPECT_EQ(bluelight_pipeline_engine(pipeline, kWorkers), nullptr);
+}
+
+TEST_F(HostOfPipeline, TheHostEditsWhatLeavesInFrames) {
+  on_edit = [](bluelight_message* message) { bluelight_message_set_number(message, "X-Own", 7); };
+  EXPECT_THAT(Call("198.51.100.1"), HasSubstr("X-Own: 7\r\n"));
+}
+
+TEST_F(HostOfPipeline, ACallbackMayFreeThePipelineAndThatRoundGivesNoFrames) {
+  on_edit = [this](bluelight_message* /*message*/) {
+    bluelight_pipeline_free(std::exchange(pipeline, nullptr));
+  };
+  EXPECT_EQ(Call("198.51.100.1"), "");
+  EXPECT_EQ(pipeline, nullptr);
 }
 
 }  // namespace

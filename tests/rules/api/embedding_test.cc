@@ -1,161 +1,11 @@
 // The C++ interface, and through it the C one. Nothing of ours is included but what is installed.
 
-#include <gmock/gmock.h>
-
-#include <bluelight/bluelight.hpp>
-#include <deque>
-#include <filesystem>
-#include <fstream>
+#include "tests/rules/api/embedded.h"
 
 namespace bluelight {
 namespace {
 
 using namespace std::chrono_literals;  // NOLINT(google-build-using-namespace): only literals.
-using testing::HasSubstr;
-using testing::Not;
-using testing::StartsWith;
-
-constexpr const char* kNode = R"(network = "op.example"
-trusted = "192.0.2.0/24"
-probes.enabled = false
-limits = { transactions = 64, calls = 64, registrations = 64 }
-location.servers = "lis.op.example"
-pcscf.listen = "192.0.2.1:5060"
-pcscf.ecscf = "sip:192.0.2.1:5070"
-ecscf.listen = "192.0.2.1:5070"
-routing.default = ")";
-
-Config ConfigWith(const std::string& psap,
-                  const std::string& more = "pcscf.icscf = 'sip:192.0.2.30'") {
-  const std::filesystem::path path = testing::TempDir() + "embedding-" + std::to_string(getpid());
-  std::ofstream(path) << kNode << psap << "\"\n" << more;
-  const auto remove = [](const std::filesystem::path* file) { std::filesystem::remove(*file); };
-  const std::unique_ptr<const std::filesystem::path, decltype(remove)> guard(&path, remove);
-  return Config(path);
-}
-
-std::string Request(const std::string& line, const std::string& headers = "",
-                    const std::string& body = "") {
-  static int count = 0;
-  const std::string number = std::to_string(++count);
-  return line + " SIP/2.0\r\nv: SIP/2.0/UDP ue.invalid;rport;branch=z9hG4bK" + number +
-         "\r\nFrom: \"A\" <sip:a@op.example:5062;user=ip>;tag=1\r\nTo: "
-         "<sip:a@op.example>\r\nCall-ID: call" +
-         number + "\r\nCSeq: 1 " + line.substr(0, line.find(' ')) +
-         "\r\nContact: <sip:ue.invalid>\r\n" + headers +
-         "Content-Length: " + std::to_string(body.size()) + "\r\n\r\n" + body;
-}
-
-std::string Response(const std::string& request, int status) {
-  const std::string tagged = request.substr(0, request.find("\r\nCall-ID")) + ";tag=2" +
-                             request.substr(request.find("\r\nCall-ID"));
-  return "SIP/2.0 " + std::to_string(status) + " Test" + tagged.substr(tagged.find("\r\n"));
-}
-
-bluelight_flow From(const std::string& address, uint8_t listener = 0, uint32_t association = 0) {
-  return {.remote = ParseEndpoint(address), .listener = listener, .association = association};
-}
-
-const bluelight_flow kHandset = From("198.51.100.10");
-
-TEST(EmbeddedParser, ReadsInPlace) {
-  const std::string bytes =
-      Request("INVITE tel:112",
-              "X-Own: 1\r\nRoute: <sip:a>, <sip:b;lr>\r\nx-own: 2\r\nRoute: <\r\n", "body");
-  Message message;
-  ASSERT_EQ(message.Parse(bytes), BLUELIGHT_OK);
-  EXPECT_EQ(message.method().data(), bytes.data());
-  EXPECT_EQ(std::string(message.uri()).append(message.body()), "tel:112body");
-  EXPECT_EQ(message.Header("X-OWN", 1), "2");
-  EXPECT_EQ(message.Header("X-Own", 2), std::nullopt);
-  EXPECT_THAT(std::string(message.Header("Via").value()), StartsWith("SIP/2.0/UDP"));
-  const bluelight_address from = message.Address("f").value();
-  EXPECT_EQ(std::string(View(from.host)).append(View(from.tag)) + std::to_string(from.port),
-            "op.example15062");
-  EXPECT_EQ(View(message.Address("Route", 1).value().uri), "sip:b;lr");
-  EXPECT_FALSE(message.Address("Route", 2));
-  EXPECT_FALSE(message.Check());
-  EXPECT_EQ(message.fault(), "malformed value");
-}
-
-TEST(EmbeddedParser, CutsAStreamAndTellsIncompleteFromMalformed) {
-  const std::string one = "\r\n" + Request("MESSAGE tel:112", "", "help");
-  const std::string two = one + one;
-  Message message;
-  size_t used = 0;
-  EXPECT_EQ(message.Parse(std::string_view(one).substr(0, one.size() - 1), true, &used),
-            BLUELIGHT_INCOMPLETE);
-  EXPECT_EQ(used, 2);
-  EXPECT_THROW(message.RemoveHeader("Via"), Error);
-  EXPECT_EQ(message.Parse(two, true, &used), BLUELIGHT_OK);
-  EXPECT_EQ(used, one.size());
-  EXPECT_EQ(message.Parse("nonsense\r\n\r\n"), BLUELIGHT_MALFORMED);
-}
-
-TEST(EmbeddedParser, EditsAreWrittenOnceAndCannotAddALine) {
-  const std::string bytes =
-      "INVITE tel:112 SIP/2.0\r\nRoute: <sip:a>\r\nX-Old:  1\r\nX-Kept:  2\r\nl: 0\r\n\r\n";
-  Message message;
-  ASSERT_EQ(message.Parse(bytes), BLUELIGHT_OK);
-  EXPECT_EQ(message.Write(), bytes);
-  message.SetUri("urn:service:sos");
-  message.AddHeader("Route", "<sip:b>", true);
-  message.AddHeader("Subject", "a\r\nEvil: 1");
-  message.RemoveHeader("x-old");
-  message.SetBody("text/plain", "help");
-  EXPECT_THROW(message.AddHeader("A: 1\r\nEvil", "1"), Error);
-  EXPECT_THROW(message.AddHeader("l", "9"), Error);
-  EXPECT_THROW(message.SetUri("sip:a b"), Error);
-  EXPECT_THROW(message.SetUri("sip:again"), Error);
-  EXPECT_THROW(message.SetBody("text/plain", "again"), Error);
-  EXPECT_EQ(
-      message.Write(),
-      "INVITE urn:service:sos SIP/2.0\r\nRoute: <sip:b>\r\nRoute: <sip:a>\r\nX-Kept:  "
-      "2\r\nSubject: a  Evil: 1\r\nContent-Type: text/plain\r\nContent-Length: 4\r\n\r\nhelp");
-  message.AddHeader("Subject", std::string(70000, 'x'));
-  EXPECT_THROW(static_cast<void>(message.Write()), Error);
-}
-
-class Embedded : public testing::Test, public Host {
- public:
-  struct Sent {
-    bluelight_flow flow;
-    std::string bytes;
-  };
-
-  Embedded() { has_streams = has_registrations = can_fetch = true; }
-  void SetUp() override { engine.emplace(config, *this); }
-
-  void Send(const bluelight_flow& flow, std::string_view bytes, bool /*is_emergency*/) override {
-    sent.push_back({flow, std::string(bytes)});
-    if (on_send) on_send();
-  }
-  void Resolve(const bluelight_query& query) override { asked[query.name] = query.id; }
-  void Fetch(const bluelight_fetch& fetch) override {
-    asked[std::string(View(fetch.url))] = fetch.id;
-  }
-  void OnDecision(const bluelight_decision& decision) override {
-    decisions += std::string(View(decision.next_hop)) + " ";
-  }
-
-  // The last that was sent because of it.
-  Sent Give(const std::string& bytes, const bluelight_flow& flow = kHandset) {
-    sent.clear();
-    engine->Receive(bytes, flow, now);
-    return sent.empty() ? Sent() : sent.back();
-  }
-  void Advance(Time span) {
-    for (now += span; engine->NextDeadline() <= now;) engine->RunTimers(now);
-  }
-
-  Config config = ConfigWith("sip:default@203.0.113.20");
-  std::optional<Engine> engine;
-  Time now = 5h;
-  std::deque<Sent> sent;
-  std::map<std::string, uint64_t> asked;
-  std::string decisions;
-  std::function<void()> on_send;
-};
 
 TEST_F(Embedded, ClassifiesARequestAndByItsTokenAResponse) {
   Message message;
@@ -285,6 +135,66 @@ TEST_F(Embedded, ACallbackCannotReenterAndItsExceptionComesOutAfterwards) {
   EXPECT_THAT([&] { Give(Request("INVITE tel:112")); },
               testing::Throws<Error>(testing::Field(&Error::result, BLUELIGHT_BUSY)));
   EXPECT_THAT(sent.back().bytes, StartsWith("INVITE urn:service:sos"));
+}
+
+TEST_F(Embedded, ACallbackMayFreeTheEngineAndHearsNoMoreOfIt) {
+  on_send = [this] { engine.reset(); };
+  EXPECT_THAT(Give(Request("INVITE tel:112")).bytes, StartsWith("SIP/2.0 100"));
+  EXPECT_EQ(sent.size(), 1);
+  EXPECT_EQ(decisions, "");
+}
+
+TEST_F(Embedded, TheServiceIsReportedInLowerCase) {
+  const std::string invite = Request("INVITE URN:Service:SOS.Fire");
+  Message message;
+  ASSERT_EQ(message.Parse(invite), BLUELIGHT_OK);
+  EXPECT_EQ(View(config.Classify(message, kHandset).service), "sos.fire");
+  Give(invite);
+  EXPECT_EQ(last_service, "sos.fire");
+  Give(Request("INVITE urn:service:SOS.Fire." + std::string(200, 'x')));
+  EXPECT_EQ(last_service, "sos.fire");
+}
+
+TEST_F(Embedded, ANamedPsapIsPassedOverAloudAndAtOnceWithoutAResolver) {
+  lacks_resolver = true;
+  engine.emplace(
+      ConfigWith("sip:default@203.0.113.20",
+                 "routing.psap = [{ uri = 'sip:north@psap.example', cells = ['001-01'] }]"),
+      *this);
+  EXPECT_THAT(complaints, HasSubstr("sip:north@psap.example will be passed over"));
+  EXPECT_THAT(Give(Request("INVITE tel:112", kNorthCell + "\r\n")).bytes,
+              HasSubstr("Route: <sip:default@"));
+  EXPECT_THAT(last_reason, HasSubstr("sip:north@psap.example is passed over"));
+  EXPECT_EQ(engine->Counter("tolerated_unresolved_next_hop"), 1);
+}
+
+TEST_F(Embedded, RegisteringWithoutATableNamesWhatIsMissing) {
+  has_registrations = false;
+  engine.emplace(ConfigWith("sip:203.0.113.20", ""), *this);
+  const bluelight_registration registration = {.flow = kHandset,
+                                               .identities = Text("<tel:+15555550142>"),
+                                               .contact = Text("sip:ue.invalid"),
+                                               .seconds = 60};
+  EXPECT_THAT(
+      [&] { engine->Register(registration, now); },
+      testing::AllOf(testing::Throws<Error>(testing::Field(&Error::result, BLUELIGHT_BAD_ARGUMENT)),
+                     testing::ThrowsMessage<Error>(HasSubstr("has_registrations"))));
+}
+
+TEST_F(Embedded, ATimeThatGoesBackIsTakenForTheLatest) {
+  Give(Request("INVITE tel:112"));
+  const Time due = engine->NextDeadline();
+  now -= 1h;
+  Give(Request("INVITE tel:112"));
+  EXPECT_EQ(engine->NextDeadline(), due);
+}
+
+TEST_F(Embedded, ATextWithASizeAndNoBytesIsRefused) {
+  const bluelight_text null = {nullptr, 5};
+  EXPECT_EQ(bluelight_engine_undeliverable(engine->get(), null, &kHandset, 0),
+            BLUELIGHT_BAD_ARGUMENT);
+  EXPECT_EQ(bluelight_engine_fetched(engine->get(), 1, null, 0), BLUELIGHT_BAD_ARGUMENT);
+  EXPECT_EQ(bluelight_engine_release(engine->get(), null, 0), BLUELIGHT_BAD_ARGUMENT);
 }
 
 TEST_F(Embedded, TheCInterfaceRefusesBadArgumentsAndLetsNoExceptionOut) {
