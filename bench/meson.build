@@ -17,10 +17,15 @@ subdir('peers')
 
 executable(
   'parser_bench',
+  'c_interface.cc',
   'parser_bench.cc',
+  'rewrite.cc',
   other_peers,
   link_whole: sofia_library,
-  dependencies: [parser, corpus, google_benchmark, sofia, osip, libre],
+  # Not `parser`, whose static copy of the C interface would stand in for the shared library's.
+  link_with: parser_library,
+  include_directories: project_root,
+  dependencies: [installed['bluelight-parser'], corpus, google_benchmark, sofia, osip, libre],
 )
 
 executable(

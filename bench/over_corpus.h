@@ -11,8 +11,8 @@ namespace bluelight {
 
 // `parse` takes a message and says whether it accepted it. One refusal voids the benchmark.
 template <typename Parser>
-void OverCorpus(benchmark::State& state, Parser parse) {
-  const std::vector<std::string>& corpus = MixedCorpus();
+void OverCorpus(benchmark::State& state, Parser parse,
+                const std::vector<std::string>& corpus = MixedCorpus()) {
   int64_t bytes = 0;
   while (state.KeepRunningBatch(static_cast<int64_t>(corpus.size()))) {
     for (const std::string& message : corpus) {

@@ -6,4 +6,4 @@ sofia_library = static_library(
   dependencies: [corpus, google_benchmark, sofia],
 )
 
-other_peers = files('libre.cc', 'osip.cc')
+other_peers = files('libre.cc', 'osip.cc', 'sofia_rewrite.cc')

@@ -41,8 +41,10 @@ def main() -> None:
         tables.append(text)
         print(text, end="", flush=True)
 
-    parsers = speed.measure(programs / "parser_bench")
+    parsers = speed.measure(programs / "parser_bench", "-rewrite")
     add(speed.compared("Parsers", parsers))
+    rewriting = speed.measure(programs / "parser_bench", "rewrite")
+    add(speed.compared("Rewriting a request", rewriting, "sofia_rewrite"))
     pipeline = speed.measure(programs / "pipeline_bench")
     add(speed.compared("Pipeline", pipeline))
     bench = overload.Bench(programs.parent)

@@ -11,7 +11,7 @@ from typing import Any
 from bench.report.tables import table, verdict
 
 BASELINE = "sofia"
-TARGETS = {"routing": 18, "full": 4, "pipeline": 4, "position": 1}
+TARGETS = {"routing": 18, "c_routing": 12, "c_rewrite": 10, "full": 4, "pipeline": 4, "position": 1}
 Times = dict[str, list[float]]
 
 
@@ -37,22 +37,22 @@ def measure(program: Path, selection: str = ".", repetitions: int = 15) -> Times
     return times
 
 
-def ratios(times: Times) -> dict[str, float]:
+def ratios(times: Times, against: str = BASELINE) -> dict[str, float]:
     """How many times faster than the baseline of the same process each is, the slowest first."""
-    baseline = statistics.median(times[BASELINE])
+    baseline = statistics.median(times[against])
     found = {name: baseline / statistics.median(each) for name, each in times.items()}
     return dict(sorted(found.items(), key=lambda item: item[1]))
 
 
-def compared(title: str, times: Times) -> str:
+def compared(title: str, times: Times, against: str = BASELINE) -> str:
     rows = []
-    for name, ratio in ratios(times).items():
+    for name, ratio in ratios(times, against).items():
         low, median, high = statistics.quantiles(times[name], n=4)
         target = TARGETS.get(name)
         rows.append([f"`{name}`", f"{median:,.0f}", f"{low:,.0f} to {high:,.0f}",
                      f"{1e9 / median:,.0f}", f"{ratio:.1f}",
                      verdict(str(target), ratio >= target) if target else ""])
-    return table(title, ["Benchmark", "ns each:", "Quartiles:", "A second:", f"Times `{BASELINE}`:",
+    return table(title, ["Benchmark", "ns each:", "Quartiles:", "A second:", f"Times `{against}`:",
                          "Target"], rows)
 
 
