@@ -1,5 +1,5 @@
-// The C interface, with the engine target's scripts. Each message is also read and edited through
-// it.
+// The C interface, with the engine target's scripts. Each message is also classified, located and
+// routed without state.
 
 #include <memory>
 #include <string>
@@ -19,23 +19,7 @@ bluelight_text TextOf(std::string_view text) { return {text.data(), text.size()}
 template <typename T>
 using Owned = std::unique_ptr<T, void (*)(T*)>;
 
-void ReadAll(const bluelight_message* message) {
-  bluelight_text name{};
-  bluelight_text value{};
-  for (size_t index = 0;
-       index < 40 && bluelight_message_line(message, index, &name, &value) == BLUELIGHT_OK;
-       ++index) {
-    const std::string own(FromC(name));
-    bluelight_address address = {.size = sizeof address};
-    bluelight_message_header(message, own.c_str(), index % 2, &value);
-    if (bluelight_message_address(message, own.c_str(), index % 3, &address) == BLUELIGHT_OK)
-      Require(address.uri.size != 0, "an address has a URI");
-  }
-  Require(bluelight_message_status(message) == 0 || bluelight_message_method(message).size == 0,
-          "a response has no method");
-}
-
-void CheckEditing(bluelight_message* message, std::string_view bytes, bool from_stream) {
+void CheckParse(bluelight_message* message, std::string_view bytes, bool from_stream) {
   size_t size = 0;
   const bluelight_result parsed =
       bluelight_message_parse(message, TextOf(bytes), from_stream, &size);
@@ -44,30 +28,73 @@ void CheckEditing(bluelight_message* message, std::string_view bytes, bool from_
   if (parsed == BLUELIGHT_MALFORMED ||
       (parsed == BLUELIGHT_OK && bluelight_message_check(message) != BLUELIGHT_OK))
     Require(bluelight_message_fault(message, &size).size != 0, "a failure has a cause");
-  ReadAll(message);
+}
 
-  const std::string word(bytes.substr(0, bytes.find(' ')));
-  bluelight_message_set_uri(message, bluelight_message_uri(message));
-  bluelight_message_remove_header(message, bytes.size() % 2 == 0 ? "Route" : word.c_str());
-  bluelight_message_add_header(message, bytes.size() % 3 == 0 ? "Via" : word.c_str(),
-                               TextOf(bytes.substr(0, 200)), bytes.size() % 5 < 2);
-  if (bytes.size() % 4 == 0)
-    bluelight_message_set_body(message, TextOf(word), bluelight_message_body(message));
-  if (bluelight_message_write(message, nullptr, 0, &size) != BLUELIGHT_TOO_LARGE || size == 0 ||
-      size > kMaxDatagramSize)
-    return;
-  std::vector<char> out(size);
-  Require(bluelight_message_write(message, out.data(), out.size(), &size) == BLUELIGHT_OK,
-          "the size that it asks for is enough");
-  Require(
-      bluelight_message_parse(message, {out.data(), size}, from_stream, nullptr) == BLUELIGHT_OK ||
-          std::ranges::count(out, '\n') >= static_cast<ptrdiff_t>(kMaxHeaderLines),
-      "what it writes parses again", {out.data(), size});
+void CheckLocation(const bluelight_message* message, size_t index) {
+  static const Owned<bluelight_locator> kLocator(bluelight_locator_new(), bluelight_locator_free);
+  bluelight_cell cell = {.size = sizeof cell};
+  if (bluelight_message_cell(message, index, &cell) == BLUELIGHT_OK)
+    Require(cell.mcc.size == 3 && cell.mnc.size >= 2, "a cell has its network");
+  bluelight_location found = {.size = sizeof found};
+  const bluelight_result result =
+      index == 2
+          ? bluelight_location_parse(kLocator.get(), bluelight_message_body(message), 0, &found)
+          : bluelight_message_location(kLocator.get(), message, index, &found);
+  Require((result == BLUELIGHT_MALFORMED) == (found.fault.size != 0),
+          "a location that cannot be read has a cause");
+  Require(!found.is_position || Position{found.latitude, found.longitude}.plausible(),
+          "a position is on the earth");
+}
+
+// Each fetch gets `answer`, and the last target its edits.
+void CheckRouting(bluelight_router* router, bluelight_message* message, std::string_view answer,
+                  size_t choice) {
+  std::vector<bluelight_answer> answers;
+  bluelight_question question = {
+      .size = sizeof question,
+      .roles = static_cast<unsigned>(choice % 3),
+      .identities = TextOf(choice % 2 == 0 ? "" : "<sip:a@op.example>, <tel:+1>"),
+      .asks_lrf = choice % 5 < 2,
+      .omits_additions = choice % 7 == 0};
+  bluelight_routing routing = {.size = sizeof routing};
+  while (true) {
+    if (bluelight_route(router, message, &question, &routing) != BLUELIGHT_OK) return;
+    Require(routing.service.size != 0 && (routing.target_count != 0) == (routing.status == 0),
+            "an emergency call has a target or a refusal");
+    if (answers.size() == 3 || (routing.fetch == nullptr && !routing.is_to_lrf)) break;
+    answers.push_back(
+        {routing.is_to_lrf ? uint64_t{BLUELIGHT_LRF_ANSWER} : routing.fetch->id, TextOf(answer)});
+    question.answers = answers.data();
+    question.answer_count = answers.size();
+  }
+  if (routing.status != 0) return;
+  const size_t last = routing.target_count - 1;
+  const std::string target(FromC(routing.targets[last].uri));
+  const bluelight_result result = bluelight_route_apply(router, message, &question, last, &routing);
+  bluelight_text route{};
+  Require(result == BLUELIGHT_TOO_LARGE ||
+              (result == BLUELIGHT_OK && FromC(routing.targets[last].uri) == target &&
+               bluelight_message_value(message, BLUELIGHT_ROUTE, 0, &route) == BLUELIGHT_OK),
+          "the edits lead to the target that was decided on");
+}
+
+// A host's rules, some of which the engine must refuse.
+void EditOutgoing(void* /*user*/, const bluelight_flow* /*flow*/, bluelight_message* message,
+                  const bluelight_decision* decision) {
+  bluelight_message_insert_value(message, "X-Psap", 0, decision->next_hop);
+  bluelight_message_set_uri_part(message, BLUELIGHT_FROM, 0, BLUELIGHT_DISPLAY_NAME,
+                                 decision->reason);
+  Require(bluelight_message_remove_value(message, BLUELIGHT_VIA, 0) != BLUELIGHT_OK,
+          "a host cannot take the engine's Via");
 }
 
 class Embedder {
  public:
-  explicit Embedder(std::string_view script) : configs_(script) {}
+  explicit Embedder(std::string_view script) : configs_(script) {
+    for (const ScriptStep& step : StepsOf(script)) {
+      if (step.verb() == "fetched") answer_ = step.bytes();
+    }
+  }
 
   void Play(ScriptStep& step) {
     const std::string_view verb = step.verb();
@@ -129,6 +156,9 @@ class Embedder {
       return;
     config_ = std::move(config);
     if (engine_) return;
+    bluelight_router* router = nullptr;
+    Expect(bluelight_router_new(config_.get(), &router));
+    router_.reset(router);
     const bluelight_host host = {
         sizeof host,
         this,
@@ -142,7 +172,9 @@ class Embedder {
         },
         [](void* /*user*/, const bluelight_decision* decision) {
           Require(decision->role <= BLUELIGHT_SCSCF, "a decision has its role");
-        }};
+        },
+        answer_.size() % 2 == 0 ? EditOutgoing : nullptr,
+        Complain};
     bluelight_engine* engine = nullptr;
     Expect(bluelight_engine_new(config_.get(), &host, &engine));
     engine_.reset(engine);
@@ -181,11 +213,14 @@ class Embedder {
         bluelight_engine_unregister(engine_.get(), &flow, now_);
       return;
     }
-    CheckEditing(message_.get(), bytes.text(), own->reliable());
-    bluelight_message_parse(message_.get(), TextOf(bytes.text()), own->reliable(), nullptr);
+    CheckParse(message_.get(), bytes.text(), own->reliable());
     bluelight_class found = {.size = sizeof found};
     Expect(bluelight_classify(config_.get(), message_.get(), &flow, &found));
     Require(found.is_emergency || found.service.size == 0, "only an emergency has a service");
+    if (found.service.size != 0) {
+      CheckLocation(message_.get(), bytes.text().size() % 3);
+      CheckRouting(router_.get(), message_.get(), answer_, bytes.text().size());
+    }
     Expect(bluelight_engine_receive(engine_.get(), TextOf(bytes.text()), &flow, now_));
   }
 
@@ -195,6 +230,8 @@ class Embedder {
   std::shared_ptr<const bluelight_config> config_;
   Owned<bluelight_engine> engine_{nullptr, bluelight_engine_free};
   Owned<bluelight_message> message_{bluelight_message_new(), bluelight_message_free};
+  Owned<bluelight_router> router_{nullptr, bluelight_router_free};
+  std::string_view answer_;  // For the router.
   bluelight_time now_ = 1;
   uint64_t name_ = 0;
   uint64_t fetch_ = 0;

@@ -16,7 +16,7 @@ cd "$root"
 read -ra compile <<<"${CXX:-clang++} ${CXXFLAGS:-}"
 read -ra engine <<<"${LIB_FUZZING_ENGINE:--fsanitize=fuzzer}"
 # The system's Abseil is built for libstdc++, whatever $CXXFLAGS asks for.
-compile+=(-stdlib=libstdc++ -std=c++20 -I. -Irules/include -D_GLIBCXX_ASSERTIONS
+compile+=(-stdlib=libstdc++ -std=c++20 -I. -Iparser/include -Irules/include -D_GLIBCXX_ASSERTIONS
   -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION '-DBLUELIGHT_VERSION="fuzz"'
   -Wno-unknown-warning-option -Wno-enum-constexpr-conversion -Wno-missing-field-initializers)
 # As in Debian's build of it: toml++ asserts on some bad input before it reports it.
@@ -27,7 +27,7 @@ compile+=(-fsized-deallocation)
 # Highway includes these again for each instruction set. The others are compiled by the folder.
 alone=(parser/scan.cc rules/core/prefilter.cc dataplane/net/checksum.cc)
 units=("${alone[@]}")
-for folder in rules/*/ rules/*/*/ parser/ dataplane/net/ dataplane/capture/; do
+for folder in rules/*/ rules/*/*/ parser/ parser/*/ dataplane/net/ dataplane/capture/; do
   compgen -G "$folder*.cc" >/dev/null || continue
   units+=("$work/${folder//\//_}unit.cc")
   for source in "$folder"*.cc; do
@@ -59,8 +59,8 @@ libraries=('-Wl,-Bstatic,--start-group' "${libraries[@]}" -lpcap '-Wl,--end-grou
 # For large_blocks.cc.
 libraries+=('-Wl,--wrap=_Znwm,--wrap=_ZdlPvm,--wrap=_ZnwmSt11align_val_t,--wrap=_ZdlPvSt11align_val_t')
 
-declare -A dictionaries=([api]="sip" [body]="xml" [capture]="sip" [config]="config" [engine]="sip xml"
-  [frames]="" [message]="sip" [stream]="sip" [uri]="sip")
+declare -A dictionaries=([api]="sip" [body]="xml" [capture]="sip" [config]="config" [edit]="sip edit"
+  [engine]="sip xml" [frames]="" [message]="sip" [stream]="sip" [uri]="sip")
 for target in "${!dictionaries[@]}"; do
   program=$OUT/${target}_fuzzer
   objects=("$work"/{entry,large_blocks,"${target}_fuzzer"}.o)

@@ -6,6 +6,7 @@ static_library(
   'capture_fuzzer.cc',
   'config_fuzzer.cc',
   'cpu_targets.cc',
+  'edit_fuzzer.cc',
   'engine_fuzzer.cc',
   'entry.cc',
   'frames_fuzzer.cc',

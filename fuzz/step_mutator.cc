@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "fuzz/script.h"
+#include "fuzz/steps.h"
 
 // NOLINTBEGIN(readability-identifier-naming): libFuzzer's names.
 // Weak, as other fuzzing engines lack it, and do not call the function below.
