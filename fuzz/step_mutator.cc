@@ -2,6 +2,7 @@
 // would hit the configuration, which has a target of its own, and the engine would never start.
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <random>
 #include <string>
