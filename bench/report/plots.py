@@ -9,7 +9,7 @@ from bench.report.overload import Outcome
 
 OURS, THEIRS, OURS_ON_DPDK = "#1f6feb", "#d1671d", "#0a3069"
 PEERS = {"sofia": "Sofia-SIP", "osip": "oSIP", "libre": "libre"}
-OWN = {"full": "Bluelight, every header", "c_routing": "Bluelight, headers for routing, by the library",
+OWN = {"full": "Bluelight, every header", "c_routing": "Bluelight, headers for routing",
        "pipeline": "Bluelight, whole stateful proxy"}
 
 
