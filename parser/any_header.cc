@@ -50,7 +50,8 @@ bool AnyHeader::IsOneValue(std::string_view text) const {
   if (separator() == '\0') return true;
   uint8_t has_delimiter = 0;
   for (const char c : text)
-    has_delimiter |= static_cast<uint8_t>((c == ',') | (c == '"') | (c == '<'));
+    has_delimiter |= static_cast<uint8_t>(c == ',') | static_cast<uint8_t>(c == '"') |
+                     static_cast<uint8_t>(c == '<');
   return has_delimiter == 0 || FindDelimiter(text, ',') == text.size();
 }
 

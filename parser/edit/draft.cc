@@ -142,7 +142,7 @@ void MessageDraft::Put(size_t index, Line line, std::string_view text) {
   line.begin = index < count_ ? lines_[index].begin : head_size_ - 2;
   line.colon = line.begin + text.find(':');
   line.end = line.begin + text.size() + 2;
-  char* room = Splice({&head_[line.begin], 0}, text.size() + 2, index);
+  char* room = Splice({&head_[line.begin], &head_[line.begin]}, text.size() + 2, index);
   CopyTo(CopyTo(room, text), "\r\n");
   std::copy_backward(lines_.begin() + index, lines_.begin() + count_, lines_.begin() + count_ + 1);
   std::copy_backward(ids_.begin() + index, ids_.begin() + count_, ids_.begin() + count_ + 1);

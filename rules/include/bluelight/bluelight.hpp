@@ -112,13 +112,14 @@ class Router {
   [[nodiscard]] std::optional<bluelight_routing> Route(const Message& message,
                                                        bluelight_question question = {}) {
     question.size = sizeof question;
-    return detail::GetSized<bluelight_routing>(bluelight_route, get(), message.get(), &question);
+    return detail::GetSized<bluelight_routing>(bluelight_route, router_.get(), message.get(),
+                                               &question);
   }
   // Nothing also if there is no such target.
   std::optional<bluelight_routing> Apply(Message& message, size_t target = 0,
                                          bluelight_question question = {}) {
     question.size = sizeof question;
-    return detail::GetSized<bluelight_routing>(bluelight_route_apply, get(), message.get(),
+    return detail::GetSized<bluelight_routing>(bluelight_route_apply, router_.get(), message.get(),
                                                &question, target);
   }
 
