@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "parser/tolerant.h"
+
 namespace bluelight {
 namespace {
 
@@ -73,6 +75,42 @@ constexpr auto kStatuses = std::to_array<Status>({
     {606, "Not Acceptable"},
 });
 
+std::string_view WithoutHeaders(const Uri& uri) { return {uri.text.data(), uri.headers.data()}; }
+
+bool IsLoose(const Uri& hop) { return FindParameter(hop.parameters, "lr").has_value(); }
+
+// Writes an ACK's start line and Route by the answer that has made its dialog (RFC 3261 12.1.2).
+bool AddressByAnswer(Writer& out, const Message& response) {
+  Address contact;
+  if (!response.ReadFirst(HeaderId::kContact, contact)) return false;
+  std::array<std::string_view, 128> hops;
+  size_t count = 0;
+  Uri nearest;
+  for (ValueReader<Address> hop(response, HeaderId::kRecordRoute); hop.Next();) {
+    if (!hop.well_formed() || count == hops.size()) return false;
+    hops[count++] = hop.text();
+    nearest = hop.value().uri;
+  }
+  // A strict router takes the place of the remote target (12.2.1.1).
+  const bool is_strict = count != 0 && !IsLoose(nearest);
+  out.Add("ACK ", WithoutHeaders(is_strict ? nearest : contact.uri), " SIP/2.0\r\n");
+  for (count -= is_strict ? 1 : 0; count != 0; --count) out.Add("Route: ", hops[count - 1], "\r\n");
+  if (is_strict) out.Add("Route: <", contact.uri.text, ">\r\n");
+  return true;
+}
+
+// The same for a re-INVITE, which changes no route set (12.2). If its last Route is no loose
+// router, that may be the remote target behind a strict one, and all stays as it was.
+void AddressInDialog(Writer& out, const Message& invite, const Message& response) {
+  bool is_loose = true;
+  for (ValueReader<Address> hop(invite, HeaderId::kRoute); hop.Next();)
+    is_loose = hop.well_formed() && IsLoose(hop.value().uri);
+  Address contact;
+  const bool moves = is_loose && response.ReadFirst(HeaderId::kContact, contact);
+  out.Add("ACK ", moves ? WithoutHeaders(contact.uri) : invite.start().target, " SIP/2.0\r\n");
+  CopyLines(out, invite, HeaderId::kRoute);
+}
+
 }  // namespace
 
 std::string_view ReasonPhrase(uint16_t status) {
@@ -137,28 +175,16 @@ bool WriteAckOrCancel(Writer& out, const Message& request, Method method, const 
 bool WriteAckOfSuccess(Writer& out, const Message& invite, const Message& response,
                        std::string_view branch) {
   CSeq cseq;
-  Address contact;
   ValueReader<Via> via(invite, HeaderId::kVia);
-  if (!invite.ReadFirst(HeaderId::kCSeq, cseq) || !via.Next() || !via.well_formed() ||
-      !response.ReadFirst(HeaderId::kContact, contact))
+  if (!invite.ReadFirst(HeaderId::kCSeq, cseq) || !via.Next() || !via.well_formed()) return false;
+  if (!TagOf(invite, HeaderId::kTo).empty()) {
+    AddressInDialog(out, invite, response);
+  } else if (!AddressByAnswer(out, response)) {
     return false;
-  std::array<std::string_view, 128> hops;
-  size_t count = 0;
-  Uri nearest;
-  for (ValueReader<Address> hop(response, HeaderId::kRecordRoute); hop.Next();) {
-    if (!hop.well_formed() || count == hops.size()) return false;
-    hops[count++] = hop.text();
-    nearest = hop.value().uri;
   }
-  // A strict router takes the place of the remote target (RFC 3261 12.2.1.1).
-  const bool is_strict = count != 0 && !FindParameter(nearest.parameters, "lr");
-  const Uri& target = is_strict ? nearest : contact.uri;
-  out.Add("ACK ", std::string_view(target.text.data(), target.headers.data()),
-          " SIP/2.0\r\nVia: ", std::string_view(via.text().data(), via.value().parameters.data()),
+  out.Add("Via: ", std::string_view(via.text().data(), via.value().parameters.data()),
           ";branch=", branch, Verbatim{via.value().rport.empty() ? "" : ";rport"},
           "\r\nMax-Forwards: 70\r\n");
-  for (count -= is_strict ? 1 : 0; count != 0; --count) out.Add("Route: ", hops[count - 1], "\r\n");
-  if (is_strict) out.Add("Route: <", contact.uri.text, ">\r\n");
   CopyLines(out, invite, HeaderId::kFrom);
   CopyLines(out, response, HeaderId::kTo);
   for (const HeaderId id :

@@ -30,8 +30,8 @@ void WriteResponse(Writer& out, const Message& request, uint16_t status, std::st
 [[nodiscard]] bool WriteAckOrCancel(Writer& out, const Message& request, Method method,
                                     const Message* other);
 
-// The ACK of a 2xx (RFC 3261 13.2.2.4). False if the INVITE's Via or CSeq, or the response's
-// Contact or Record-Route, cannot be read.
+// The ACK of a 2xx (RFC 3261 13.2.2.4). False if the INVITE's Via or CSeq, or the Contact or
+// Record-Route of a response that makes a dialog, cannot be read.
 [[nodiscard]] bool WriteAckOfSuccess(Writer& out, const Message& invite, const Message& response,
                                      std::string_view branch);
 

@@ -31,6 +31,17 @@ const Message& AsSent(const bluelight_message& invite, bluelight_message& messag
   return message.message;
 }
 
+bool NamesCall(const Message& message) {
+  return message.Find(HeaderId::kFrom) != nullptr && message.Find(HeaderId::kTo) != nullptr &&
+         message.Find(HeaderId::kCallId) != nullptr;
+}
+
+bool IsFinalForInvite(const bluelight_message* response) {
+  CSeq cseq;
+  return bluelight_message_status(response) >= 200 &&
+         (!response->message.ReadFirst(HeaderId::kCSeq, cseq) || cseq.method == "INVITE");
+}
+
 constexpr EditResult kLacksHeaders = {EditResult::Status::kMalformed,
                                       "a header that it needs is absent or malformed"};
 
@@ -57,7 +68,8 @@ bluelight_result bluelight_message_make_response(bluelight_message* message,
     if (!IsValid(reason) || !IsStatus(status, FromC(reason)))
       return EditResult::Refused("the status or its reason is bad");
     if (parsed.Find(HeaderId::kVia) == nullptr) return kLacksHeaders;
-    const bool has_tag = !TagOf(parsed, HeaderId::kTo).empty();
+    const bool has_tag =
+        !TagOf(parsed, HeaderId::kTo).empty() || FindTag(parsed.Value(HeaderId::kTo));
     if (!has_tag && (status > 100 || to_tag.size != 0) && !IsToken(FromC(to_tag)))
       return EditResult::Refused("the response needs a To tag, which must be a token");
     WriteResponse(out, parsed, static_cast<uint16_t>(status), FromC(reason),
@@ -71,9 +83,9 @@ bluelight_result bluelight_message_make_cancel(bluelight_message* message,
   if (message == nullptr || message == invite) return BLUELIGHT_BAD_ARGUMENT;
   return Make(*message, [&](Writer& out) {
     if (!IsInvite(invite)) return EditResult::Refused("only an INVITE can be cancelled");
-    return WriteAckOrCancel(out, AsSent(*invite, *message), Method::kCancel, nullptr)
-               ? EditResult()
-               : kLacksHeaders;
+    const Message& sent = AsSent(*invite, *message);
+    return NamesCall(sent) && WriteAckOrCancel(out, sent, Method::kCancel, nullptr) ? EditResult()
+                                                                                    : kLacksHeaders;
   });
 }
 
@@ -84,16 +96,21 @@ bluelight_result bluelight_message_make_ack(bluelight_message* message,
   if (message == nullptr || message == invite || message == response) return BLUELIGHT_BAD_ARGUMENT;
   return Make(*message, [&](Writer& out) {
     const unsigned status = bluelight_message_status(response);
-    if (!IsInvite(invite) || status < 200)
+    // It may lie in the last ACK, which is about to be overwritten.
+    std::array<char, 256> storage;
+    Writer own_branch(storage);
+    own_branch.Add(FromC(branch));
+    if (!IsInvite(invite) || !IsFinalForInvite(response))
       return EditResult::Refused("only a final response to an INVITE gets an ACK");
-    if (status < 300 && !IsToken(FromC(branch)))
+    if (status < 300 && !IsToken(own_branch.text()))
       return EditResult::Refused("the ACK of a 2xx needs a branch, which must be a token");
     const Message& sent = AsSent(*invite, *message);
     const bool is_written = status < 300
-                                ? WriteAckOfSuccess(out, sent, response->message, FromC(branch))
+                                ? WriteAckOfSuccess(out, sent, response->message, own_branch.text())
                                 : WriteAckOrCancel(out, sent, Method::kAck, &response->message);
-    return is_written && response->message.Find(HeaderId::kTo) != nullptr ? EditResult()
-                                                                          : kLacksHeaders;
+    return is_written && NamesCall(sent) && response->message.Find(HeaderId::kTo) != nullptr
+               ? EditResult()
+               : kLacksHeaders;
   });
 }
 

@@ -290,7 +290,8 @@ bluelight_result bluelight_message_write(bluelight_message* message, char* out, 
                                          size_t* size);
 
 // The rest put a message into `message`'s own memory, as if that had been parsed. You can then
-// read, edit and write it. Texts that were read from `message` before are no longer valid.
+// read, edit and write it. Texts that were read from `message` before are no longer valid. A `make`
+// that fails leaves it empty, so that the last message is not sent in its place.
 
 // The message itself, so that reading shows its edits. It no longer needs the bytes that were
 // parsed.
@@ -306,7 +307,8 @@ bluelight_result bluelight_message_make_response(bluelight_message* message,
 bluelight_result bluelight_message_make_cancel(bluelight_message* message,
                                                const bluelight_message* invite);
 // The ACK of a 2xx is a transaction of its own, and needs a new `branch`. It follows the response's
-// Contact and Record-Route (RFC 3261 13.2.2.4). That of a failure does not use `branch`.
+// Contact, and its Record-Route or a re-INVITE's own Route (RFC 3261 13.2.2.4). That of a failure
+// does not use `branch`.
 bluelight_result bluelight_message_make_ack(bluelight_message* message,
                                             const bluelight_message* invite,
                                             const bluelight_message* response,

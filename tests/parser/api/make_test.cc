@@ -73,8 +73,8 @@ TEST(Making, TheAckOfAnAnswerGoesAlongTheDialogsRoute) {
                      "SIP/2.0 200 OK");
   ack.MakeAck(invite, loose, "z9hG4bK3");
   EXPECT_EQ(TextOf(ack),
-            "ACK sip:c SIP/2.0\nVia: SIP/2.0/UDP a;branch=z9hG4bK3;rport\nMax-Forwards: 70\nRoute: "
-            "<sip:near;lr>\nRoute: <sip:far;lr>\n"
+            "ACK sip:c SIP/2.0\nRoute: <sip:near;lr>\nRoute: <sip:far;lr>\nVia: SIP/2.0/UDP "
+            "a;branch=z9hG4bK3;rport\nMax-Forwards: 70\n"
             "f: <sip:a>;tag=1\nt: <sip:b>;tag=2\ni: c\nProxy-Authorization: Digest a=1\nCSeq: 7 "
             "ACK\nContent-Length: 0\n\n");
   ack.MakeAck(invite,
@@ -84,6 +84,24 @@ TEST(Making, TheAckOfAnAnswerGoesAlongTheDialogsRoute) {
   EXPECT_THAT(std::tuple(ack.uri(), ack.Value("Route", 0), ack.Value("Route", 1)),
               testing::FieldsAre("sip:strict", "<sip:far;lr>", "<sip:c>"));
   EXPECT_THROW(ack.MakeAck(invite, loose), Error);
+}
+
+// RFC 3261 12.2.
+TEST(Making, TheAckOfAReInviteKeepsTheRouteSet) {
+  Parsed invite(kInvite);
+  invite.SetParameter(BLUELIGHT_TO, 0, "tag", "2");
+  Message ack;
+  ack.MakeAck(
+      invite,
+      Parsed("t: <sip:b>;tag=2\nm: <sip:moved>\nRecord-Route: <sip:other;lr>\n", "SIP/2.0 200 OK"),
+      "z9hG4bK3");
+  EXPECT_THAT(std::tuple(ack.uri(), ack.Value("Route", 0), ack.Value("Route", 1)),
+              testing::FieldsAre("sip:moved", "<sip:p;lr>", std::nullopt));
+  ack.MakeAck(invite, Parsed("t: <sip:b>;tag=2\n", "SIP/2.0 200 OK"), View(ack.Via()->branch));
+  EXPECT_THAT(std::tuple(ack.uri(), View(ack.Via()->branch)),
+              testing::FieldsAre("sip:a@b", "z9hG4bK3"));
+  EXPECT_THROW(ack.MakeAck(invite, Parsed("t: <sip:b>\nCSeq: 7 CANCEL\n", "SIP/2.0 200 OK"), "b"),
+               Error);
 }
 
 }  // namespace
