@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <tuple>
 #include <utility>
 
 #include "parser/tolerant.h"
@@ -17,6 +18,16 @@ constexpr EditResult kLocked =
 bool IsControl(char c) {
   const auto byte = static_cast<uint8_t>(c);
   return (byte < ' ' && byte != '\t' && byte != '\r' && byte != '\n') || byte == 0x7F;
+}
+
+// With `tag` twice, the grammar takes the last and the tolerant reader the first.
+bool HaveSameTag(std::string_view old, std::string_view text) {
+  const auto tags = [](std::string_view value) {
+    Address address;
+    return std::tuple(FindTag(value).has_value(), TagOf(value),
+                      Parse(value, address) ? address.tag : TagOf(value));
+  };
+  return tags(old) == tags(text);
 }
 
 // Returns the end of the copy.
@@ -128,7 +139,7 @@ EditResult MessageDraft::SetStartOfResponse(std::string_view line) {
 
 EditResult MessageDraft::Replace(const Line& line, std::string_view old, std::string_view text) {
   const bool keeps_party = (line.id == HeaderId::kFrom || line.id == HeaderId::kTo) &&
-                           lock_ == Lock::kTransaction && TagOf(old) == TagOf(text);
+                           lock_ == Lock::kTransaction && HaveSameTag(old, text);
   if (IsLocked(line.id) && !keeps_party) return kLocked;
   if (size() - old.size() + text.size() > limit_) return kOverSizeLimit;
   const auto index = static_cast<size_t>(&line - lines_.data());
@@ -156,11 +167,12 @@ EditResult MessageDraft::Insert(size_t index, HeaderId id, std::string_view text
   if (IsLocked(id)) return kLocked;
   if (size() + text.size() + 2 > limit_) return kOverSizeLimit;
   if (line_ends_ >= kMaxHeaderLines) return kOverLineLimit;
+  if (index == count_ && index != 0 && lines_[index - 1].place > kLastPlace) --index;
   // It stays beside the lines of its name.
   const bool goes_below = index != 0 && lines_[index - 1].id == id;
   Put(index,
       {.place = goes_below       ? lines_[index - 1].place
-                : index < count_ ? lines_[index].place
+                : index < count_ ? std::min(lines_[index].place, kLastPlace)
                                  : kLastPlace,
        .id = id},
       text);
@@ -238,10 +250,13 @@ EditResult MessageDraft::SetBody(std::string_view lines,
   RemoveIf(goes);
   for (size_t end = 0; !lines.empty(); lines.remove_prefix(end + 2)) {
     end = lines.find("\r\n");
-    Put(count_, {.place = kLastPlace, .id = IdentifyHeader(lines.substr(0, lines.find(':')))},
+    Put(count_,
+        {.place = kLastPlace,
+         .id = IdentifyHeader(lines.substr(0, lines.find(':'))),
+         .is_added = true},
         lines.substr(0, end));
   }
-  Put(count_, {.place = kLastPlace, .id = HeaderId::kContentLength}, length.text());
+  Put(count_, {.place = kLastPlace + 1, .id = HeaderId::kContentLength}, length.text());
   CopyTo(new_body_.data(), body);
   body_ = {new_body_.data(), body.size()};
   limit_ = kMaxStreamMessageSize;

@@ -46,7 +46,8 @@ class MessageDraft {
     kHopByHop,     // Also what a CANCEL or an ACK has of its INVITE.
   };
 
-  static constexpr uint16_t kLastPlace = UINT16_MAX;
+  static constexpr uint16_t kLastPlace =
+      UINT16_MAX - 1;  // Only a Content-Length of ours stands lower.
 
   // One header with its continuation lines.
   struct Line {
@@ -56,7 +57,7 @@ class MessageDraft {
     // Lines stand in this order. Field n of the message has 2n + 1.
     uint16_t place;
     HeaderId id;
-    bool is_added;  // By `AddLine`.
+    bool is_added;  // By `AddLine`, or with a body.
   };
 
   // `message` must be complete, and stay as it is while the draft is in use.
@@ -108,7 +109,7 @@ class MessageDraft {
   // Adds a line below all others of that place.
   EditResult AddLine(uint16_t place, HeaderId id, std::string_view text);
   EditResult Remove(const Line& line);
-  // Removes the header's lines, but for those of `AddLine`.
+  // Removes the header's lines, but for those that are `is_added`.
   EditResult RemoveAllButAdded(const AnyHeader& header);
   // `lines` are whole, and replace those for which `is_old` holds. Content-Length follows.
   EditResult SetBody(std::string_view lines, bool (*is_old)(const MessageDraft&, const Line&),

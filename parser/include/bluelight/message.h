@@ -223,7 +223,8 @@ bluelight_result bluelight_message_set_status(bluelight_message* message, unsign
 // its name, and else below all headers. Added lines keep the order of their calls.
 bluelight_result bluelight_message_add_header(bluelight_message* message, const char* name,
                                               bluelight_text value, bool first);
-// Removes all its lines, if it has any, but those of `bluelight_message_add_header`.
+// Removes all its lines, if it has any, but those that `bluelight_message_add_header` or a new body
+// has added.
 bluelight_result bluelight_message_remove_header(bluelight_message* message, const char* name);
 
 // `value` must be exactly one, and fit the header's grammar. To append, give an index past the

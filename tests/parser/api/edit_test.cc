@@ -210,5 +210,14 @@ TEST(Editing, ANestedMultipartKeepsItsPlaceUntilItIsEmpty) {
   EXPECT_THAT(message.Rest(), testing::EndsWith("\n\n--o\nc: a/1\n\nx\n--o\n\nw\n--o--\n"));
 }
 
+TEST(Editing, ANewBodyKeepsItsTypeAndContentLengthStaysLast) {
+  Parsed message("c: a/old\n");
+  message.SetBody("a/new", "x");
+  message.RemoveHeader(BLUELIGHT_CONTENT_TYPE);
+  message.AddHeader("A", "1");
+  message.InsertValue("B", 0, "2");
+  EXPECT_EQ(message.Rest(), "Content-Type: a/new\nA: 1\nB: 2\nContent-Length: 1\n\nx");
+}
+
 }  // namespace
 }  // namespace bluelight

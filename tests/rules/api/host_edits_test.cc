@@ -45,6 +45,7 @@ TEST_F(EditingHost, CannotChangeWhatTheEngineKnowsACallBy) {
     EXPECT_THROW(message.RemoveHeader(BLUELIGHT_RECORD_ROUTE), Error);
     EXPECT_THROW(message.ReplaceValue(BLUELIGHT_CALL_ID, 0, "other"), Error);
     EXPECT_THROW(message.SetParameter(BLUELIGHT_FROM, 0, "tag", "other"), Error);
+    EXPECT_THROW(message.ReplaceValue(BLUELIGHT_FROM, 0, "<sip:a>;tag=1;tag=2"), Error);
     EXPECT_THROW(message.SetStatus(500), Error);
     EXPECT_THROW(message.SetMethod("BYE"), Error);
     EXPECT_EQ(message.Parse("x"), BLUELIGHT_BUSY);
