@@ -138,7 +138,8 @@ class Edit {
       return bluelight_message_replace_value(message, name_, index_, Text(text()));
     if (verb_ == "remove_value") return bluelight_message_remove_value(message, name_, index_);
     shows_ = [this] {
-      return after_.Number(name_) == static_cast<uint32_t>(index_) && !after_.Header(name_, 1);
+      return after_.Header(name_)->starts_with(std::to_string(static_cast<uint32_t>(index_))) &&
+             !after_.Header(name_, 1);
     };
     if (verb_ == "set_number") return bluelight_message_set_number(message, name_, index_);
     shows_ = [this] { return ValuesOf(after_, name_).size() <= ValuesOf(before_, name_).size(); };

@@ -45,6 +45,41 @@ bool IsQuotedString(std::string_view text) {
   return text.starts_with('"') && Parse(text, token) && token.name.size() == text.size();
 }
 
+bool IsOneOf(std::string_view name, std::initializer_list<std::string_view> names) {
+  return std::ranges::any_of(
+      names, [name](std::string_view each) { return EqualsIgnoreCase(name, each); });
+}
+
+// RFC 3261 25.1; RFC 3310; RFC 3326; RFC 3840 9; RFC 5627; TS 24.229 7.2A.
+bool IsAlwaysQuoted(const AnyHeader& header, std::string_view name) {
+  if (header.parameter_separator() == ';')
+    return name.starts_with('+') || IsOneOf(name, {"pub-gruu", "temp-gruu", "methods", "events"}) ||
+           (header.id() == HeaderId::kReason && IsOneOf(name, {"text"}));
+  const bool is_challenge =
+      header.id() == HeaderId::kWwwAuthenticate || header.id() == HeaderId::kProxyAuthenticate;
+  return IsOneOf(name,
+                 {"realm", "domain", "nonce", "opaque", "username", "uri", "response", "cnonce",
+                  "nextnonce", "rspauth", "auts", "ck", "ik", "integrity-protected"}) ||
+         (is_challenge && IsOneOf(name, {"qop"}));
+}
+
+bool MayBeBare(const AnyHeader& header, std::string_view name, std::string_view value) {
+  if (IsAlwaysQuoted(header, name)) return false;
+  if (IsToken(value)) return true;
+  // A host in brackets, or Via's `received`, which has none.
+  const std::string_view inside = value.size() > 2 && value.front() == '[' && value.back() == ']'
+                                      ? value.substr(1, value.size() - 2)
+                                      : "";
+  const std::string_view address = inside.empty() && IsOneOf(name, {"received"}) ? value : inside;
+  if (!address.empty() &&
+      std::ranges::all_of(address, [](char c) { return HexValue(c) >= 0 || c == ':' || c == '.'; }))
+    return true;
+  // Identity's `info` (RFC 8224 4.1).
+  Address uri;
+  return header.id() == HeaderId::kOther && value.starts_with('<') && value.ends_with('>') &&
+         Parse(value, uri) && value.find_first_of(";,") == std::string_view::npos;
+}
+
 }  // namespace
 
 FoundValue FindValue(const MessageDraft& draft, const AnyHeader& header, size_t index) {
@@ -74,10 +109,13 @@ EditResult InsertValue(MessageDraft& draft, const AnyHeader& header, size_t inde
   if (const EditResult checked = CheckValue(header, value); !checked.ok()) return checked;
   bool appends = false;
   const FoundValue near = FindOrLast(draft, header, index, appends);
-  if (header.count() == Count::kOne && draft.Find(header) != nullptr)
-    return EditResult::Refused("this header may appear only once");
-
   Writer out = draft.NewWriter();
+  if (const MessageDraft::Line* only =
+          header.count() == Count::kOne ? draft.Find(header) : nullptr) {
+    if (near.line != nullptr) return EditResult::Refused("this header may appear only once");
+    out.Add(value);
+    return PutValue(draft, header, {only, draft.Value(*only)}, out);
+  }
   const bool is_inside = !appends && !near.before.empty();
   if (is_inside || (near.line != nullptr && SharesLines(header) && header.IsOneValue(near.text))) {
     const std::string_view separator = header.separator() == ';' ? ";" : ", ";
@@ -111,13 +149,17 @@ EditResult RemoveValue(MessageDraft& draft, const AnyHeader& header, size_t inde
 }
 
 EditResult SetNumber(MessageDraft& draft, const AnyHeader& header, uint32_t number) {
-  std::array<char, 10> storage;
-  Writer digits(storage);
-  digits.Add(number);
-  if (const EditResult checked = CheckValue(header, digits.text()); !checked.ok()) return checked;
   const MessageDraft::Line* first = draft.Find(header);
-  if (first == nullptr) return InsertValue(draft, header, 0, digits.text());
-  EditResult result = draft.Replace(*first, draft.Value(*first), digits.text());
+  const std::string_view old = first != nullptr ? draft.Value(*first) : "";
+  const std::string_view rest(std::ranges::find_if_not(old, IsDigit), old.end());
+  const bool keeps_rest = rest.size() != old.size() && !rest.empty() &&
+                          (rest[0] == ';' || IsSpace(rest[0])) && CheckValue(header, old).ok();
+  std::array<char, 1024> storage;
+  Writer value(storage);
+  value.Add(number, keeps_rest ? rest : "");
+  if (value.overflowed()) return kOverSizeLimit;
+  if (first == nullptr) return InsertValue(draft, header, 0, value.text());
+  EditResult result = PutValue(draft, header, {first, old}, value);
   for (const MessageDraft::Line* other = nullptr;
        result.ok() && (other = draft.Find(header, first)) != nullptr;)
     result = draft.Remove(*other);
@@ -128,6 +170,8 @@ EditResult SetParameter(MessageDraft& draft, const AnyHeader& header, size_t ind
                         std::string_view name, std::optional<std::string_view> value) {
   if (!IsToken(name) || name.find('%') != std::string_view::npos) return kBadParameterName;
   if (!IsHeaderText(value.value_or(""))) return kHasControlByte;
+  if (value && !IsToken(*value) && IsOneOf(name, {"tag", "branch"}))
+    return EditResult::Refused("a tag or a branch must be a token");
   const FoundValue old = FindValue(draft, header, index);
   if (old.line == nullptr) return kNoSuchValue;
   if (!CheckValue(header, old.text).ok()) return kMalformedValue;
@@ -136,13 +180,10 @@ EditResult SetParameter(MessageDraft& draft, const AnyHeader& header, size_t ind
 
   Writer out = draft.NewWriter();
   const auto write_value = [&] {
-    // An IPv6 address stands without quotes, as in Via's `received`.
-    const auto may_be_bare = [&header](char c) {
-      return IsTokenByte(c) ||
-             (header.parameter_separator() == ';' && (c == ':' || c == '[' || c == ']'));
-    };
     if (value->empty()) return;
-    if (std::ranges::all_of(*value, may_be_bare) || IsQuotedString(*value)) {
+    const bool was_quoted =
+        FindParameter(parameters, name).value_or(Parameter()).value.starts_with('"');
+    if (IsQuotedString(*value) || (!was_quoted && MayBeBare(header, name, *value))) {
       out.Add("=", *value);
     } else {
       out.Add("=", Quoted{*value});

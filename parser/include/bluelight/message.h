@@ -236,12 +236,14 @@ bluelight_result bluelight_message_replace_value(bluelight_message* message, con
 // A line that is left with no value goes too.
 bluelight_result bluelight_message_remove_value(bluelight_message* message, const char* name,
                                                 size_t index);
-// Makes that number the header's only line. Parameters that it had go.
+// Sets the number that the header begins with. Its parameters, or CSeq's method, stay. Further
+// lines of it go.
 bluelight_result bluelight_message_set_number(bluelight_message* message, const char* name,
                                               uint32_t number);
 
 // Of one value, which must be well formed. An empty `value` makes a flag. A quoted string is
-// written as it is, and other text is quoted if it needs that.
+// written as it is, and other text is quoted if its bytes or its name need that, or if the old
+// value was.
 bluelight_result bluelight_message_set_parameter(bluelight_message* message, const char* name,
                                                  size_t index, const char* parameter,
                                                  bluelight_text value);

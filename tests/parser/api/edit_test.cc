@@ -219,5 +219,31 @@ TEST(Editing, ANewBodyKeepsItsTypeAndContentLengthStaysLast) {
   EXPECT_EQ(message.Rest(), "Content-Type: a/new\nA: 1\nB: 2\nContent-Length: 1\n\nx");
 }
 
+// RFC 3261 25.1; RFC 3326; RFC 3840 9; RFC 8224.
+TEST(Editing, QuotesAParameterAsItsGrammarDoes) {
+  Parsed message(
+      "Authorization: Digest nc=1\nReason: SIP\nm: <sip:a>;x=\"1\"\nv: SIP/2.0/UDP a\ny: sig\n");
+  message.SetParameter("Authorization", 0, "realm", "r");
+  message.SetParameter("Authorization", 0, "qop", "auth");
+  message.SetParameter("Reason", 0, "text", "Busy");
+  for (const char* name : {"x", "+g.3gpp.x"}) message.SetParameter("Contact", 0, name, "2");
+  message.SetParameter("Contact", 0, "y", "a:b");
+  message.SetParameter("Via", 0, "received", "2001:db8::1");
+  message.SetParameter("Identity", 0, "info", "<https://c.example/a>");
+  EXPECT_THROW(message.SetParameter("Via", 0, "branch", "a b"), Error);
+  EXPECT_EQ(message.Rest(),
+            "Authorization: Digest nc=1,realm=\"r\",qop=auth\nReason: SIP;text=\"Busy\"\nm: "
+            "<sip:a>;x=\"2\";+g.3gpp.x=\"2\";y=\"a:b\"\n"
+            "v: SIP/2.0/UDP a;received=2001:db8::1\ny: sig;info=<https://c.example/a>\n\n");
+}
+
+TEST(Editing, ANumberChangesAloneAndAnEmptyHeaderTakesAValue) {
+  Parsed message("CSeq: 1 INVITE\nx: 1800;refresher=uac\nMax-Forwards: 7 0\nSubject:\n");
+  for (const char* name : {"CSeq", "Session-Expires", "Max-Forwards"}) message.SetNumber(name, 90);
+  message.InsertValue("Subject", 0, "a");
+  EXPECT_EQ(message.Rest(),
+            "CSeq: 90 INVITE\nx: 90;refresher=uac\nMax-Forwards: 90\nSubject:a\n\n");
+}
+
 }  // namespace
 }  // namespace bluelight
