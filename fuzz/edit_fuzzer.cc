@@ -60,6 +60,8 @@ void ReadEverything(const Message& message, const char* name, size_t index) {
   bluelight_via via = {.size = sizeof via};
   bluelight_address address = {.size = sizeof address};
   bluelight_message_request_uri(own, &uri);
+  if (bluelight_message_header(own, name, 0, &text) == BLUELIGHT_OK)
+    bluelight_uri_header(text, "a", &text);
   bluelight_message_call_id(own, &text);
   bluelight_message_cseq(own, &number, &text);
   bluelight_message_number(own, name, &number);
@@ -175,6 +177,10 @@ class Edit {
   }
 
   [[nodiscard]] bluelight_uri UriAfter() const {
+    if (EqualsIgnoreCase(own_name_, "Via") || EqualsIgnoreCase(own_name_, "v")) {
+      const bluelight_via via = after_.Via(index_).value();
+      return {.host = via.host, .port = via.port};
+    }
     return ParseUri(own_name_ == BLUELIGHT_REQUEST_URI ? after_.uri() : View(AddressAfter().uri));
   }
   [[nodiscard]] bluelight_address AddressAfter() const {
@@ -187,6 +193,9 @@ class Edit {
   Outcome OfUri(bluelight_message* message) {
     const unsigned part = ParseDecimal(word_).value_or(0);
     shows_ = [this, part] {
+      if (part == BLUELIGHT_URI_NUMBER)
+        return Decoded(View(UriAfter().user), BLUELIGHT_UNESCAPE)
+            .starts_with(Decoded(text(), BLUELIGHT_UNESCAPE));
       const bluelight_uri uri = UriAfter();
       if (part == BLUELIGHT_URI_HOST)
         return View(uri.host) == text() || View(uri.host) == "[" + std::string(text()) + "]";
@@ -202,7 +211,11 @@ class Edit {
     if (verb_ == "set_uri_part")
       return bluelight_message_set_uri_part(message, name_, index_, part, Text(text()));
     shows_ = [this] {
-      const auto value = ParameterIn(UriAfter().parameters, word_.c_str());
+      const bluelight_uri uri = UriAfter();
+      auto value = ParameterIn(uri.parameters, word_.c_str());
+      if (const size_t own = View(uri.user).find(';');
+          !value && verb_ == "set_uri_parameter" && own != std::string_view::npos)
+        value = ParameterIn(Text(View(uri.user).substr(own)), word_.c_str());
       return verb_ == "set_uri_parameter" ? value && IsText(Text(*value)) : !value;
     };
     if (verb_ == "set_uri_parameter")

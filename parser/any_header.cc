@@ -55,6 +55,13 @@ bool AnyHeader::IsOneValue(std::string_view text) const {
   return has_delimiter == 0 || FindDelimiter(text, ',') == text.size();
 }
 
+bool AnyHeader::ParseAddress(std::string_view value, Address& address) const {
+  Uri whole;
+  if (!is_identity() || !Parse(value, whole)) return Parse(value, address);
+  address = {.uri = whole};
+  return true;
+}
+
 char AnyHeader::parameter_separator() const {
   return HasScheme() || IsAuthenticationInfo() ? ',' : ';';
 }

@@ -43,6 +43,12 @@ class AnyHeader {
   // Whether `text` is one value, and would leave any after it whole.
   [[nodiscard]] bool IsOneValue(std::string_view text) const;
 
+  // These have no parameters of their own, so without brackets all is the URI (RFC 3325 9).
+  [[nodiscard]] bool is_identity() const {
+    return id_ == HeaderId::kPAssertedIdentity || id_ == HeaderId::kPPreferredIdentity;
+  }
+  [[nodiscard]] bool ParseAddress(std::string_view value, Address& address) const;
+
   // They run to the end of the value, and begin with a semicolon unless nothing but a scheme stands
   // before them.
   [[nodiscard]] std::string_view ParametersOf(std::string_view value) const;

@@ -167,10 +167,10 @@ bluelight_result bluelight_message_remove_parameter(bluelight_message* message, 
 
 bluelight_result bluelight_message_set_uri_part(bluelight_message* message, const char* name,
                                                 size_t index, unsigned part, bluelight_text text) {
-  static_assert(static_cast<unsigned>(UriPart::kDisplayName) == BLUELIGHT_DISPLAY_NAME);
+  static_assert(static_cast<unsigned>(UriPart::kNumber) == BLUELIGHT_URI_NUMBER);
   return EditUri(message, name, index, IsValid(text),
                  [&](MessageDraft& draft, const UriPlace& place) {
-                   if (part > BLUELIGHT_DISPLAY_NAME)
+                   if (part > BLUELIGHT_URI_NUMBER)
                      return EditResult::Refused("a URI has no such part");
                    return SetUriPart(draft, place, static_cast<UriPart>(part), FromC(text));
                  });

@@ -17,9 +17,11 @@ namespace bluelight {
 
 // Where the last read has left off, so that a loop over an index is not quadratic.
 struct ValuePlace {
-  const Field* field = nullptr;  // Null if nothing is remembered.
-  std::string_view rest;         // Of that field.
-  size_t index = 0;              // Of the first value in `rest`.
+  uint64_t scan = 0;  // It holds for that one alone.
+  const Field* field = nullptr;
+  std::string_view rest;  // Of that field.
+  size_t index = 0;       // Of the first value in `rest`.
+  size_t length = 0;      // Of that value, if it is known.
   char separator = 0;
 };
 
@@ -41,7 +43,7 @@ struct bluelight_message {
     error = message.fatal_error();
     cause = {};
     has_new_uri = has_new_body = false;
-    values.field = nullptr;
+    ++scans;
     parts.next_index = SIZE_MAX;
     draft.Reset(message, lock);
     return status;
@@ -65,7 +67,8 @@ struct bluelight_message {
   bool has_new_uri = false;
   bool has_new_body = false;
   bool is_lent = false;  // By an engine to its host, which may only read and edit it.
-  mutable bluelight::ValuePlace values;
+  uint64_t scans = 0;
+  mutable std::array<bluelight::ValuePlace, bluelight::kHeaderIdCount> values;
   mutable bluelight::PartPlace parts;
   mutable std::array<char, 128> service;  // Behind what `bluelight_classify` returns.
   bluelight::MessageDraft draft;

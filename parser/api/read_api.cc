@@ -1,6 +1,7 @@
 // The C interface: reading a message.
 
 #include <tuple>
+#include <utility>
 
 #include "parser/api/message_handle.h"
 #include "parser/edit/body_edits.h"
@@ -13,41 +14,55 @@ const StartLine& StartOf(const bluelight_message* message) {
   return message != nullptr ? message->message.start() : kNone;
 }
 
-// Moves the message's place to the start of that value. False if there is none.
-bool Seek(const bluelight_message& handle, const AnyHeader& header, char separator, size_t index) {
+// The header's place, moved to the start of that value. Null if there is none.
+ValuePlace* Seek(const bluelight_message& handle, const AnyHeader& header, char separator,
+                 size_t index) {
   const Message& message = handle.message;
-  ValuePlace& place = handle.values;
-  if (index == 0 || place.field == nullptr || place.index > index || place.separator != separator ||
-      !header.Owns(place.field->id,
-                   header.id() == HeaderId::kOther ? message.Name(*place.field) : "")) {
+  ValuePlace& place = handle.values[static_cast<size_t>(header.id())];
+  if (index == 0 || place.scan != handle.scans || place.field == nullptr || place.index > index ||
+      place.separator != separator ||
+      (header.id() == HeaderId::kOther &&
+       !header.Owns(HeaderId::kOther, message.Name(*place.field)))) {
     place.field = header.NextIn(message);
-    if (place.field == nullptr) return false;
+    if (place.field == nullptr) return nullptr;
     // One by one, or the compiler copies them through the stack and stalls.
     place.rest = message.Value(*place.field);
-    place.index = 0;
+    place.scan = handle.scans;
+    place.index = place.length = 0;
     place.separator = separator;
   }
   for (std::string_view passed;; ++place.index) {
     while (SkipEmptyValues(place.rest, separator), place.rest.empty()) {
       place.field = header.NextIn(message, place.field);
-      if (place.field == nullptr) return false;
+      if (place.field == nullptr) return nullptr;
       place.rest = message.Value(*place.field);
     }
-    if (place.index == index) return true;
-    std::ignore = TakeValue(place.rest, separator, passed);
+    if (place.index == index) return &place;
+    if (place.length == 0) std::ignore = TakeValue(place.rest, separator, passed);
+    place.rest.remove_prefix(std::exchange(place.length, 0));
   }
+}
+
+std::string_view ValueAt(const ValuePlace& place) {
+  std::string_view rest = place.rest;
+  std::string_view text;
+  std::ignore = TakeValue(rest, place.separator, text);
+  return text;
 }
 
 // Reads one value of a list by its grammar, which also finds its end.
 template <typename T>
 bluelight_result ReadValue(const bluelight_message& handle, const AnyHeader& header, size_t index,
                            T& value) {
-  if (!Seek(handle, header, ',', index)) return BLUELIGHT_NOT_FOUND;
-  ValuePlace& place = handle.values;
-  Cursor cursor = handle.message.CursorOver(place.rest);
+  ValuePlace* place = Seek(handle, header, ',', index);
+  if (place == nullptr) return BLUELIGHT_NOT_FOUND;
+  if constexpr (std::is_same_v<T, Address>) {
+    if (header.is_identity())
+      return header.ParseAddress(ValueAt(*place), value) ? BLUELIGHT_OK : BLUELIGHT_MALFORMED;
+  }
+  Cursor cursor = handle.message.CursorOver(place->rest);
   if (!Read(cursor, value)) return BLUELIGHT_MALFORMED;
-  place.rest = cursor.rest();
-  ++place.index;
+  place->length = cursor.at - place->rest.data();
   return BLUELIGHT_OK;
 }
 
@@ -128,11 +143,9 @@ bluelight_result bluelight_message_header(const bluelight_message* message, cons
                                                           bluelight_text* value) {
   if (message == nullptr || name == nullptr || value == nullptr) return BLUELIGHT_BAD_ARGUMENT;
   const AnyHeader header = HeaderOf(name);
-  if (!Seek(*message, header, header.separator(), index)) return BLUELIGHT_NOT_FOUND;
-  std::string_view rest = message->values.rest;
-  std::string_view text;
-  std::ignore = TakeValue(rest, header.separator(), text);
-  *value = ToC(text);
+  const ValuePlace* place = Seek(*message, header, header.separator(), index);
+  if (place == nullptr) return BLUELIGHT_NOT_FOUND;
+  *value = ToC(ValueAt(*place));
   return BLUELIGHT_OK;
 }
 
@@ -140,6 +153,20 @@ bluelight_result bluelight_uri_parse(bluelight_text text, bluelight_uri* uri) {
   if (!IsValid(text)) return BLUELIGHT_BAD_ARGUMENT;
   Uri found;
   return Parse(FromC(text), found) ? WriteUri(found, uri) : BLUELIGHT_MALFORMED;
+}
+
+bluelight_result bluelight_uri_header(bluelight_text headers, const char* name,
+                                      bluelight_text* value) {
+  if (!IsValid(headers) || name == nullptr || value == nullptr) return BLUELIGHT_BAD_ARGUMENT;
+  for (std::string_view rest = FromC(headers); !rest.empty();) {
+    if (rest[0] == '?' || rest[0] == '&') rest.remove_prefix(1);
+    const std::string_view header = rest.substr(0, rest.find('&'));
+    rest.remove_prefix(header.size());
+    if (!UnescapedEqualsIgnoreCase(header.substr(0, header.find('=')), name)) continue;
+    *value = ToC(AfterEqualSign(header));
+    return BLUELIGHT_OK;
+  }
+  return BLUELIGHT_NOT_FOUND;
 }
 
 bluelight_result bluelight_message_request_uri(const bluelight_message* message,

@@ -9,7 +9,16 @@
 
 namespace bluelight {
 
-enum class UriPart : uint8_t { kWhole, kScheme, kUser, kHost, kPort, kHeaders, kDisplayName };
+enum class UriPart : uint8_t {
+  kWhole,
+  kScheme,
+  kUser,
+  kHost,
+  kPort,
+  kHeaders,
+  kDisplayName,
+  kNumber
+};
 
 struct UriPlace {
   std::optional<AnyHeader> header;  // Nothing for the Request-URI.

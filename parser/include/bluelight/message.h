@@ -84,8 +84,9 @@ bluelight_text bluelight_message_fault(const bluelight_message* message, size_t*
 // Reading shows the message as it was parsed, without the edits. Texts are views into it, with
 // their quotes, escapes and folding. A `name` matches in any letter case and in its compact form,
 // and may be a constant of names.h. An `index` counts from 0, and past the last gives
-// BLUELIGHT_NOT_FOUND. A value that is BLUELIGHT_MALFORMED does not hide those after it. Reading
-// them in order takes linear time.
+// BLUELIGHT_NOT_FOUND. A value that is BLUELIGHT_MALFORMED does not hide those after it, but for
+// one that leaves a quote or a bracket open on its line. A loop over the values of a header, or
+// over the parts, takes linear time. Headers that have no constant share one place for that.
 
 // The first two are empty in a response. In a request the status is 0, and the reason empty.
 bluelight_text bluelight_message_method(const bluelight_message* message);
@@ -120,6 +121,9 @@ typedef struct bluelight_uri {
 } bluelight_uri;
 
 bluelight_result bluelight_uri_parse(bluelight_text text, bluelight_uri* uri);
+// One of the `headers` of a URI, still escaped.
+bluelight_result bluelight_uri_header(bluelight_text headers, const char* name,
+                                      bluelight_text* value);
 bluelight_result bluelight_message_request_uri(const bluelight_message* message,
                                                bluelight_uri* uri);
 
@@ -255,18 +259,20 @@ bluelight_result bluelight_message_remove_parameter(bluelight_message* message, 
 
 enum {
   BLUELIGHT_URI_WHOLE = 0,
-  BLUELIGHT_URI_SCHEME = 1,
-  BLUELIGHT_URI_USER = 2,  // For tel, the number.
-  BLUELIGHT_URI_HOST = 3,
-  BLUELIGHT_URI_PORT = 4,  // In digits.
+  BLUELIGHT_URI_SCHEME = 1,  // "tel" makes a tel URI of a SIP URI's user part.
+  BLUELIGHT_URI_USER = 2,    // For tel, the number.
+  BLUELIGHT_URI_HOST = 3,    // Also of a Via. It makes a SIP URI of a tel URI (RFC 3261 19.1.6).
+  BLUELIGHT_URI_PORT = 4,    // Also of a Via. In digits.
   BLUELIGHT_URI_HEADERS = 5,
   BLUELIGHT_DISPLAY_NAME = 6,  // Plain text, which gets quotes.
+  BLUELIGHT_URI_NUMBER = 7,    // The user part up to its own parameters, such as phone-context.
 };
 
 // An empty text removes a part that may be absent. In a user part and a parameter's value, %XX
 // stays, and any byte that may not stand there is escaped. An address gets brackets if it had none.
 bluelight_result bluelight_message_set_uri_part(bluelight_message* message, const char* name,
                                                 size_t index, unsigned part, bluelight_text text);
+// With `user=phone`, these two also find a parameter in the user part.
 bluelight_result bluelight_message_set_uri_parameter(bluelight_message* message, const char* name,
                                                      size_t index, const char* parameter,
                                                      bluelight_text value);

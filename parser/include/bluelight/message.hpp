@@ -68,6 +68,10 @@ inline std::optional<std::string_view> ParameterIn(bluelight_text parameters, co
   return detail::GetText(bluelight_parameter_find, parameters, name);
 }
 
+inline std::optional<std::string_view> UriHeader(bluelight_text headers, const char* name) {
+  return detail::GetText(bluelight_uri_header, headers, name);
+}
+
 inline std::string Decoded(std::string_view text,
                            unsigned how = BLUELIGHT_UNFOLD | BLUELIGHT_UNQUOTE) {
   std::string decoded(text.size(), '\0');

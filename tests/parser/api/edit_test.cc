@@ -84,7 +84,11 @@ TEST(Editing, ChangesOnePartOfTheRequestUri) {
   EXPECT_EQ(edited("sip:<broken", BLUELIGHT_URI_WHOLE, "tel:1"), "tel:1");
   EXPECT_EQ(edited("sip:b", BLUELIGHT_URI_HOST, "evil@b"), "refused");
   EXPECT_EQ(edited("sip:b", BLUELIGHT_URI_HOST, "b;maddr=evil"), "refused");
-  EXPECT_EQ(edited("tel:1", BLUELIGHT_URI_HOST, "b"), "refused");
+  EXPECT_EQ(edited("tel:+1;ext=2", BLUELIGHT_URI_HOST, "b"), "sip:+1;ext=2@b;user=phone");
+  EXPECT_EQ(edited("sip:+1;ext=2@b;user=phone", BLUELIGHT_URI_SCHEME, "tel"), "tel:+1;ext=2");
+  EXPECT_EQ(edited("sip:112;phone-context=x@b", BLUELIGHT_URI_NUMBER, "911"),
+            "sip:911;phone-context=x@b");
+  EXPECT_EQ(edited("tel:911", BLUELIGHT_URI_SCHEME, "sip"), "refused");
   EXPECT_EQ(edited("sip:b", BLUELIGHT_URI_PORT, "65536"), "refused");
   EXPECT_EQ(edited("sip:b", BLUELIGHT_URI_HEADERS, "a=b"), "refused");
 }
@@ -243,6 +247,17 @@ TEST(Editing, ANumberChangesAloneAndAnEmptyHeaderTakesAValue) {
   message.InsertValue("Subject", 0, "a");
   EXPECT_EQ(message.Rest(),
             "CSeq: 90 INVITE\nx: 90;refresher=uac\nMax-Forwards: 90\nSubject:a\n\n");
+}
+
+// RFC 3261 19.1.6, 20.42.
+TEST(Editing, ReachesANumbersOwnParametersAndTheSentByOfAVia) {
+  Parsed message("t: <sip:+1;npdi;rn=+2@h;user=phone>\nv: SIP/2.0/UDP a:5;rport\n");
+  message.RemoveUriParameter(BLUELIGHT_TO, 0, "npdi");
+  message.SetUriParameter(BLUELIGHT_TO, 0, "rn", "+3");
+  message.SetUriPart(BLUELIGHT_VIA, 0, BLUELIGHT_URI_HOST, "::1");
+  message.SetUriPart(BLUELIGHT_VIA, 0, BLUELIGHT_URI_PORT, "6");
+  EXPECT_THROW(message.SetUriPart(BLUELIGHT_VIA, 0, BLUELIGHT_URI_HOST, "b;maddr=c"), Error);
+  EXPECT_EQ(message.Rest(), "t: <sip:+1;rn=+3@h;user=phone>\nv: SIP/2.0/UDP [::1]:6;rport\n\n");
 }
 
 }  // namespace

@@ -152,5 +152,16 @@ TEST(Reading, ASmallerStructOfAnEarlierReleaseIsNotOverrun) {
               testing::FieldsAre(offsetof(bluelight_via, port), 1, 1));
 }
 
+// RFC 3325 9; RFC 3261 19.1.1.
+TEST(Reading, AnIdentityWithoutBracketsIsAllUriAndAUriHasHeaders) {
+  const Parsed message("P-Asserted-Identity: tel:5;phone-context=x, sip:+1;cpc=test@h\n");
+  EXPECT_EQ(View(message.Address(BLUELIGHT_P_ASSERTED_IDENTITY)->uri_parameters),
+            ";phone-context=x");
+  EXPECT_EQ(View(message.Address(BLUELIGHT_P_ASSERTED_IDENTITY, 1)->host), "h");
+  const bluelight_text headers = ParseUri("sip:b?a=1&Replaces=c%3Bd").headers;
+  EXPECT_EQ(UriHeader(headers, "replaces"), "c%3Bd");
+  EXPECT_EQ(UriHeader(headers, "b"), std::nullopt);
+}
+
 }  // namespace
 }  // namespace bluelight
