@@ -294,8 +294,9 @@ bluelight_result bluelight_message_part(const bluelight_message* message, size_t
     const Field* field = AnyHeader(kPartHeaders[which]).NextIn(message->message);
     return ToC(field != nullptr ? message->message.Value(*field) : "");
   };
-  return WriteSized({0, ToC(found.content), header(0), ToC(found.content_id), header(2), header(3),
-                     header(4), ToC(found.headers)},
+  return WriteSized({0, ToC(found.content), header(0),
+                     found.content_id.empty() ? header(1) : ToC(found.content_id), header(2),
+                     header(3), header(4), ToC(found.headers)},
                     part);
 }
 

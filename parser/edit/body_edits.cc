@@ -71,6 +71,9 @@ EditResult JoinParts(MessageDraft& draft, const DescribedPart& added, bool goes_
   DescribedPart own = {.content = draft.body()};
   std::ranges::transform(kPartHeaders, own.headers.begin(),
                          [&draft](std::string_view name) { return draft.Value(AnyHeader(name)); });
+  const MessageDraft::Line* encoding = draft.Find(AnyHeader(HeaderId::kContentEncoding));
+  if (encoding != nullptr && draft.Find(AnyHeader(HeaderId::kContentEncoding), encoding) != nullptr)
+    return EditResult::Refused("the body has its encodings on several lines");
   // A text can hardly hold its own hash.
   const std::hash<std::string_view> hash;
   Writer out = draft.NewWriter();
@@ -100,6 +103,8 @@ class PartChange {
         out_(draft.NewWriter()) {
     for (BodyReader reader(type_, draft.body()); reader.Next(); ++count_) {
       (count_ == index ? target_ : other_) = reader.part();
+      deepest_ = std::max(deepest_, reader.part().depth);
+      if (count_ < index) before_ = reader.part().headers.data();
     }
   }
 
@@ -107,7 +112,11 @@ class PartChange {
     if (removes_ && !target_) return kNoSuchPart;
     if (count_ == (removes_ ? 1 : 0))
       return SetWholeBody(draft_, added_ != nullptr ? *added_ : DescribedPart());
-    if ((target_ ? target_ : other_)->depth == 0) return JoinParts(draft_, *added_, index_ == 0);
+    // Beside the parts of another kind of multipart, it would be an alternative or a signature.
+    const bool stands_beside =
+        !removes_ && (index_ == 0 || !target_) && !StartsWithIgnoreCase(type_, "multipart/mixed");
+    if (stands_beside && deepest_ == BodyReader::kMaxDepth) return kClash;
+    if (stands_beside || deepest_ == 0) return JoinParts(draft_, *added_, index_ == 0);
     if (count_ == 2 && added_ == nullptr) {
       if (const std::optional<DescribedPart> alone = StandingAlone(*other_))
         return SetWholeBody(draft_, *alone);
@@ -129,7 +138,7 @@ class PartChange {
       const BodyPart& part = reader.part();
       const bool holds_target = target_ && target_->headers.data() >= part.headers.data() &&
                                 target_->headers.data() <= part.content.end();
-      if (holds_target && depth < target_->depth) {
+      if (holds_target && depth < target_->depth && (removes_ || !BeginsWithTarget(part))) {
         RewriteNested(part, boundary, depth);
         continue;
       }
@@ -142,11 +151,28 @@ class PartChange {
     out_.Add("--", boundary, "--\r\n");
   }
 
+  static std::string_view TypeOf(const BodyPart& part) {
+    return {part.type.type.data(), part.type.parameters.end()};
+  }
+
+  // Whether the part before the target lies outside that multipart.
+  [[nodiscard]] bool BeginsWithTarget(const BodyPart& part) const {
+    return before_ == nullptr || before_ < part.headers.data();
+  }
+
   void RewriteNested(const BodyPart& part, std::string_view boundary, size_t depth) {
-    const std::string_view type(part.type.type.data(), part.type.parameters.end());
+    const std::string_view type = TypeOf(part);
     BodyReader inside(type, part.content, BodyReader::kMaxDepth - depth);
     if (added_ == nullptr && inside.Next() && !inside.Next()) return;
-    out_.Add("--", boundary, "\r\n", Verbatim{part.headers}, "\r\n");
+    // Its own Content-Length, which RFC 2046 does not know, would now be wrong.
+    const std::string_view length = PartHeader(part, "Content-Length");
+    const size_t at = length.empty()
+                          ? part.headers.size()
+                          : part.headers.rfind('\n', length.data() - part.headers.data()) + 1;
+    const size_t end =
+        length.empty() ? at : part.headers.find('\n', length.end() - part.headers.data()) + 1;
+    out_.Add("--", boundary, "\r\n", Verbatim{part.headers.substr(0, at)},
+             Verbatim{part.headers.substr(end)}, "\r\n");
     Rewrite(type, part.content, depth + 1);
     out_.Add("\r\n");
   }
@@ -180,6 +206,8 @@ class PartChange {
   size_t count_ = 0;
   std::optional<BodyPart> target_;  // The part at `index_`.
   std::optional<BodyPart> other_;   // The last of the rest.
+  const char* before_ = nullptr;    // Where the part before the target begins.
+  size_t deepest_ = 0;
   bool clashes_ = false;
 };
 

@@ -283,7 +283,9 @@ bluelight_result bluelight_message_remove_uri_parameter(bluelight_message* messa
 bluelight_result bluelight_message_set_body(bluelight_message* message, bluelight_text content_type,
                                             bluelight_text body);
 // A part needs content and a type. A second one makes the body multipart/mixed, and a last one that
-// is left becomes the whole body. To append, give an index past the last.
+// is left becomes the whole body. To append, give an index past the last. One that is inserted
+// joins a nested or an alternative multipart only between two of its parts. A replaced part has
+// only the headers that you give, and text before and after the parts goes.
 bluelight_result bluelight_message_insert_part(bluelight_message* message, size_t index,
                                                const bluelight_part* part);
 bluelight_result bluelight_message_replace_part(bluelight_message* message, size_t index,

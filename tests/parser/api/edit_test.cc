@@ -260,5 +260,24 @@ TEST(Editing, ReachesANumbersOwnParametersAndTheSentByOfAVia) {
   EXPECT_EQ(message.Rest(), "t: <sip:+1;rn=+3@h;user=phone>\nv: SIP/2.0/UDP [::1]:6;rport\n\n");
 }
 
+// RFC 2046 5.1.4.
+TEST(Editing, AnInsertedPartDoesNotBecomeAnAlternative) {
+  Parsed message("c: multipart/alternative;boundary=i\n", "INVITE sip:a SIP/2.0",
+                 "--i\r\n\r\ny\r\n--i\r\n\r\nz\r\n--i--\r\n");
+  message.InsertPart(SIZE_MAX, {.content = Text("last"), .content_type = Text("a/b")});
+  message.InsertPart(0, {.content = Text("first"), .content_type = Text("a/b")});
+  EXPECT_EQ(PartsOf(message), "a/b=first =y =z a/b=last ");
+  EXPECT_THAT(message.Write(),
+              HasSubstr("boundary=i\r\n\r\n--i\r\n\r\ny\r\n--i\r\n\r\nz\r\n--i--\r\n"));
+}
+
+TEST(Editing, ANestedMultipartLosesALengthThatNoLongerHolds) {
+  Parsed message("c: multipart/mixed;boundary=o\n", "INVITE sip:a SIP/2.0",
+                 "--o\r\nContent-Length: 17\r\nc: "
+                 "multipart/mixed;boundary=i\r\n\r\n--i\r\n\r\ny\r\n--i--\r\n--o--\r\n");
+  message.ReplacePart(0, {.content = Text("longer"), .content_type = Text("a/b")});
+  EXPECT_THAT(message.Write(), HasSubstr("--o\r\nc: multipart/mixed;boundary=i\r\n\r\n--i"));
+}
+
 }  // namespace
 }  // namespace bluelight
