@@ -49,21 +49,27 @@ bluelight_result DecideFor(bluelight_router& handle, const bluelight_message& me
 
 bluelight_target TargetForC(const Target& target, bool is_last) {
   const Destination& next = target.destination;
+  const unsigned awaits = target.sign_of_life == SignOfLife::kAnyResponse     ? 100
+                          : target.sign_of_life == SignOfLife::kFinalResponse ? 200
+                                                                              : 101;
   return {ToC(target.uri),
           ToC(next.host),
           next.port,
           next.transport ? static_cast<int>(*next.transport) : -1,
           next.endpoint.has_value(),
           ToC(next.endpoint.value_or(Endpoint())),
-          is_last && target.last_resort ? 0 : target.timeout.count()};
+          is_last && target.last_resort ? 0 : target.timeout.count(),
+          awaits};
 }
 
 bluelight_routing RoutingOf(bluelight_router& handle) {
   const Router::Result& result = handle.router.result();
   bluelight_routing routing = {.service = ToC(result.service),
+                               .number = ToC(result.number),
                                .targets = handle.targets.data(),
                                .located_by = ToC(""),
                                .passed_over = ToC(""),
+                               .time_left = result.time_left.count(),
                                .response = ToC(result.response)};
   if (result.fetch) routing.fetch = &(handle.fetch = ToC(*result.fetch));
   if (result.refusal) {

@@ -4,7 +4,6 @@
 #include <tuple>
 #include <utility>
 
-#include "parser/tolerant.h"
 #include "rules/proxy/own_tokens.h"
 #include "rules/proxy/session_interval.h"
 
@@ -12,12 +11,6 @@ namespace bluelight {
 namespace {
 
 constexpr std::string_view kUnresolved = " is passed over, as it has no address that we can reach";
-
-// Given a To tag that it does not know, the PSAP could respond with 481 (RFC 3261 12.2.2).
-void RemoveToTag(Editor& editor) {
-  const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
-  if (tag) editor.Remove(tag->text);
-}
 
 }  // namespace
 

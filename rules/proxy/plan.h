@@ -45,8 +45,10 @@ struct Plan {
 
   Lookups lookups;
   uint64_t serial = 0;  // Given to the role: unique in this engine, and the same for each attempt.
-  bool may_ask_redirect_server = true;  // Given to the role.
-  uint64_t registration = 0;            // The key of the handset's registration, or 0.
+  // Given to the role, and false only for a host that sends the request itself.
+  bool may_ask_redirect_server = true;
+  bool needs_listener = true;  // A target can be reached only from one of the role's listeners.
+  uint64_t registration = 0;   // The key of the handset's registration, or 0.
 
   boost::container::static_vector<Target, kMaxTargets> targets;  // Best first.
   Stage stage = Stage::kDelivery;

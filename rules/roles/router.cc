@@ -32,6 +32,10 @@ Router::Outcome Router::Decide(std::string_view bytes, const Question& question)
     AdmitAtEcscf(question);
   }
   result_.service = ReportedService(triage_.emergency, service_);
+  const EmergencyIdentifiers& identifiers = context_.config->emergency;
+  if (triage_.calls_for_help())
+    result_.number = identifiers.NumberFor(identifiers.Nearest(triage_.emergency->service));
+  result_.time_left = std::max(Duration(), context_.config->location.timeout - question.waited);
   if (!result_.refusal && result_.plan->targets.empty())
     result_.refusal = {.status = 500, .cause = "no next hop can be reached"};
   if (result_.refusal && message_.Find(HeaderId::kVia) != nullptr) {
@@ -90,7 +94,7 @@ Lookups Router::LookupsOf(const Question& question) {
   Lookups::NoteResult(log, Lookups::kDetour, {});
   for (const auto& [key, body] : question.answers) {
     const bool is_usable = key == Lookups::kRedirection
-                               ? StartsWithIgnoreCase(body, "SIP/2.0 3")
+                               ? StartsWithIgnoreCase(Trim(body), "SIP/2.0 3")
                                : body.size() <= context_.config->location.max_size;
     Lookups::NoteResult(log, key, is_usable && Lookups::HasRoom(log, body) ? body : "");
   }
@@ -106,6 +110,7 @@ void Router::AdmitAtEcscf(const Question& question) {
     may_fetch_ = may_fetch;
     Plan& plan = NewPlan();
     plan.lookups = lookups;
+    plan.needs_listener = false;
     plan.may_ask_redirect_server = question.asks_lrf;
     result_.refusal = ecscf_->Admit(*request_, plan);
     if (plan.lookups.fetch == nullptr) return;
@@ -132,6 +137,7 @@ std::string_view Router::Write(const Target& target, Additions allowed, Scratch&
   role.EditAttempt(*request_, plan, target, next, editor_);
   if (plan.has_additions) std::ignore = role.AddOptional(plan, target, allowed, {}, editor_);
   if (request_->is_emergency()) RemoveUnsupported(*context_.config, editor_);
+  RemoveToTag(editor_);
   MakeUnambiguous(editor_, next);
   const size_t size = editor_.Finish().value_or(SIZE_MAX);
   if (size > room.size()) return {};

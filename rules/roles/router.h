@@ -37,6 +37,8 @@ class Router final : private Host {
   // Its views last until the next `Decide`, as long as that one's bytes do.
   struct Result {
     std::string_view service;
+    std::string_view number;  // That reaches the service.
+    Duration time_left{};     // For fetches.
     std::optional<Plan> plan;
     std::optional<FetchRequest> fetch;  // The plan is what holds without its answer.
     std::optional<Reply> refusal;

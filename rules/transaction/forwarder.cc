@@ -1,5 +1,6 @@
 #include "rules/transaction/forwarder.h"
 
+#include "parser/tolerant.h"
 #include "rules/transaction/extensions.h"
 #include "rules/transaction/outbox.h"
 
@@ -18,6 +19,11 @@ void DecrementMaxForwards(Editor& editor, const Request& request) {
 }
 
 }  // namespace
+
+void RemoveToTag(Editor& editor) {
+  const std::optional<Parameter> tag = FindTag(editor.message().Value(HeaderId::kTo));
+  if (tag) editor.Remove(tag->text);
+}
 
 // Each side gets an entry that it can reach, when the two differ (RFC 5658 3.2).
 void Forwarder::AddRecordRoute(Editor& editor, const RoutingToken& dialog, uint64_t call,

@@ -35,6 +35,9 @@ class Forwarder {
   Scratch scratch_;
 };
 
+// Given a To tag that it does not know, the PSAP could respond with 481 (RFC 3261 12.2.2).
+void RemoveToTag(Editor& editor);
+
 }  // namespace bluelight
 
 #endif  // BLUELIGHT_RULES_TRANSACTION_FORWARDER_H_

@@ -83,7 +83,7 @@ enum {
   BLUELIGHT_AS_ECSCF = 2,  // From the core to a PSAP. All that the message asserts is believed.
 };
 
-// The id of the answer that is an LRF's final response, whole.
+// The id of the answer that is an LRF's 3xx, whole.
 enum { BLUELIGHT_LRF_ANSWER = 2 };
 
 typedef struct bluelight_answer {
@@ -117,14 +117,18 @@ typedef struct bluelight_target {
   int transport;     // -1 if the URI names none.
   bool has_address;  // If not, look `host` up as RFC 3263 says.
   bluelight_endpoint endpoint;
-  bluelight_time
-      timeout;  // Try the next if this one does not ring in that time. 0 for the last resort.
+  // Try the next if no response with at least the status `awaits` comes in that time: 100 from an
+  // E-CSCF, 101 from a PSAP, 200 from an LRF. The last PSAP has a timeout of 0, and keeps all of
+  // timer B.
+  bluelight_time timeout;
+  unsigned awaits;
 } bluelight_target;
 
 // What it points to lasts until the next call with its router.
 typedef struct bluelight_routing {
   size_t size;
-  bluelight_text service;           // Such as "sos.fire" or "test.sos", in lower case.
+  bluelight_text service;  // Such as "sos.fire" or "test.sos", in lower case.
+  bluelight_text number;   // That service's, to assert in responses to a handset. Empty for a test.
   const bluelight_target* targets;  // Best first. There is at least one, unless `status` is set.
   size_t target_count;
   bluelight_text located_by;   // Such as "value", "access" or "default".
@@ -134,23 +138,28 @@ typedef struct bluelight_routing {
   double latitude;
   double longitude;
   // If it is not NULL, this may lead to a better PSAP: fetch it, and ask again with its answer. All
-  // the rest is what holds if you do not.
+  // the rest is what holds if you do not. After its timeout, ask again with an empty answer. You
+  // may let it run for `time_left`, and put a late body in the place of that.
   const bluelight_fetch* fetch;
-  // The targets are LRFs. Ask again with the response, or with an empty answer if none comes.
+  bluelight_time time_left;  // Of `location.timeout`.
+  // The targets are LRFs. Try each until one gives a 3xx, and ask again with that, or with an empty
+  // answer if none does.
   bool is_to_lrf;
   unsigned status;          // If it is not 0, policy refuses the call,
-  bluelight_text response;  // and this is the whole response, such as a 380 with its body.
+  bluelight_text response;  // and this is the response, such as a 380, with Via as given.
 } bluelight_routing;
 
 // Decides for a request with the edits that it has so far. BLUELIGHT_NOT_FOUND if it does not call
 // for help, and BLUELIGHT_BAD_CONFIG if the configuration lacks one of the roles. No EATF is used.
+// What a transaction needs of the request, and Max-Forwards, are yours to check.
 bluelight_result bluelight_route(bluelight_router* router, const bluelight_message* message,
                                  const bluelight_question* question, bluelight_routing* routing);
 
 // Decides again, and makes the roles' edits for the target of that index: Request-URI, Route,
-// identity, charging, location and privacy. Via, Record-Route and Max-Forwards are yours. The
-// message is then as after `bluelight_message_commit`, so for another target parse the request
-// again. BLUELIGHT_NOT_FOUND also if there is no such target. `routing` may be NULL.
+// identity, charging, location and privacy. A stale To tag goes. Via, Record-Route, Max-Forwards
+// and the session timer are yours. The message is then as after `bluelight_message_commit`, so for
+// another target parse the request again. BLUELIGHT_NOT_FOUND also if there is no such target.
+// `routing` may be NULL.
 bluelight_result bluelight_route_apply(bluelight_router* router, bluelight_message* message,
                                        const bluelight_question* question, size_t target,
                                        bluelight_routing* routing);

@@ -183,7 +183,7 @@ void Ecscf::AddPsap(const Request& request, std::string_view uri, const Psap* co
     in_pstn = parsed.scheme == Scheme::kTel;
     where = Destination::Of(parsed);
     via_ibcf = config.routing.IsBehindIbcf(parsed) ||
-               (where && where->endpoint &&
+               (plan.needs_listener && where && where->endpoint &&
                 !config.FlowTo(request.source.listener, *where->endpoint,
                                where->transport.value_or(Transport::kUdp)));
   }

@@ -153,5 +153,23 @@ TEST_F(Routing, WritesThe380WhenPolicyRefuses) {
   EXPECT_FALSE(router->Apply(message));
 }
 
+// RFC 3261 12.2.2; TS 24.229 5.2.10.2.
+TEST_F(Routing, AStaleToTagGoesAndAnEcscfNeedNotRing) {
+  Use("");
+  Parsed(Request("INVITE tel:112")).SetParameter(BLUELIGHT_TO, 0, "tag", "old");
+  routing = router->Apply(message, 0, {.roles = BLUELIGHT_AS_PCSCF}).value();
+  EXPECT_EQ(message.Parameter(BLUELIGHT_TO, 0, "tag"), std::nullopt);
+  EXPECT_THAT(std::tuple(routing.targets[0].awaits, View(routing.number), routing.time_left),
+              testing::FieldsAre(100, "112", 800'000'000));
+}
+
+TEST_F(Routing, APsapIsListedWhateverTheListenersCouldReach) {
+  Use("ecscf.lrf = 'sip:lrf@192.0.2.9'");
+  Parsed(Request("INVITE tel:112"));
+  answers.push_back({BLUELIGHT_LRF_ANSWER,
+                     Text("\r\nSIP/2.0 300 Go\r\nContact: <sip:six@[2001:db8::9]>\r\n\r\n")});
+  EXPECT_EQ(Ask({.asks_lrf = true}), "lrf six default");
+}
+
 }  // namespace
 }  // namespace bluelight
