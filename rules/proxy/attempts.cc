@@ -8,11 +8,6 @@
 #include "rules/proxy/session_interval.h"
 
 namespace bluelight {
-namespace {
-
-constexpr std::string_view kUnresolved = " is passed over, as it has no address that we can reach";
-
-}  // namespace
 
 Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, const Plan& plan,
                                     ServerTransaction& transaction) {
@@ -23,11 +18,12 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
     for (const Target& target : plan.targets) {
       Destinations::Flows flows;
       if (!FindServers(request, target, flows)) return AwaitNames(request, plan);
-      if (flows.empty() && unresolved_.empty()) unresolved_ = target.uri;
+      if (flows.empty() && unresolved_.empty()) unresolved_ = target.destination.host;
       for (const Flow& server : flows) {
         const uint64_t key = TriedTargets::KeyOf(plan.stage, target.uri, target.route, server);
         if (!IsLeft(transaction, key, server, even_dead)) continue;
         transaction.tried.Add(layer_.table.bytes, key, request.priority);
+        NoteUnresolved();
         do {
           if (Send(work, request, plan, target, server, transaction)) return Outcome::kSent;
         } while (Withhold(transaction, 513));
@@ -35,7 +31,23 @@ Attempts::Outcome Attempts::TryNext(Workspace& work, const Request& request, con
       }
     }
   }
+  NoteUnresolved();
+  CountUnresolved();
   return failure;
+}
+
+// The plan's texts may be gone before a later stage reports it.
+void Attempts::NoteUnresolved() {
+  if (unresolved_.empty()) return;
+  Writer note(note_storage_);
+  note.Add("; ", unresolved_, " is passed over, as it has no address that we can reach");
+  note_ = note.text();
+}
+
+void Attempts::CountUnresolved() {
+  if (std::exchange(unresolved_, {}).empty()) return;
+  context_.counters.Add(Counter::kToleratedUnresolvedNextHop);
+  context_.Step("RFC 3263 4", note_.substr(2));
 }
 
 bool Attempts::IsLeft(const ServerTransaction& transaction, uint64_t key, const Flow& server,
@@ -155,10 +167,7 @@ bool Attempts::Send(Workspace& work, const Request& request, const Plan& plan, c
   transaction.attempt = transaction.attempts++;
   context_.counters.Add(Counter::kSentRequest);
   if (is_failover) context_.counters.Add(Counter::kFailover);
-  if (!unresolved_.empty()) {
-    context_.counters.Add(Counter::kToleratedUnresolvedNextHop);
-    context_.Step("RFC 3263 4", unresolved_, kUnresolved);
-  }
+  CountUnresolved();
   context_.host.OnDecision(Describe(work, request, plan, target, is_failover));
   return true;
 }
@@ -171,7 +180,7 @@ Decision Attempts::Describe(Workspace& work, const Request& request, const Plan&
     texts.Add("icid-value=", Icid(context_.identity, plan.serial).text());
   const std::string_view made_vector = texts.text();
   std::string_view reason = is_failover ? "the attempt before it failed" : plan.reason;
-  if (!unresolved_.empty()) reason = texts.AddPiece(reason, ", but ", unresolved_, kUnresolved);
+  if (!note_.empty()) reason = texts.AddPiece(reason, note_);
   return {.role = request.role,
           .priority = request.priority,
           .request = &request.message,

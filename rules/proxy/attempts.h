@@ -25,8 +25,14 @@ class Attempts {
   // Notes how the current attempt has failed. If its server has refused something that we added, it
   // will be tried again without that.
   void OnFailure(Workspace& work, ServerTransaction& transaction, Failure failure);
+  // What to add to the reason of a decision, if `TryNext` has passed over a next hop that has no
+  // address.
+  [[nodiscard]] std::string_view note() const { return note_; }
+  void ForgetNote() { note_ = {}; }
 
  private:
+  void NoteUnresolved();
+  void CountUnresolved();
   [[nodiscard]] bool IsLeft(const ServerTransaction& transaction, uint64_t key, const Flow& server,
                             bool even_dead);
   [[nodiscard]] Outcome AwaitNames(const Request& request, const Plan& plan);
@@ -48,8 +54,10 @@ class Attempts {
   CallTable& calls_;
   const Roles& roles_;
   PathGuard& guard_;
-  // During `TryNext`: the first target that it has passed over for want of an address.
+  // During `TryNext`: the first host that it has passed over for want of an address.
   std::string_view unresolved_;
+  std::array<char, kLongestHostName + 64> note_storage_{};
+  std::string_view note_;
   ServiceRoom service_{};
 };
 

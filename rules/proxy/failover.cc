@@ -62,6 +62,7 @@ void Failover::RespondIfEnded(const Request& request, const TargetSearch::Result
   // The role may know a more helpful response than ours.
   if (result.outcome == TargetSearch::Outcome::kNoServer)
     reply = roles_[request.role].Conclude(request, {Failure::Cause::kUnreachable}).value_or(reply);
+  if (reply.reason.empty()) reply.reason = result.reply->reason;
   End(request, reply, transaction);
 }
 

@@ -6,7 +6,13 @@ namespace bluelight {
 namespace {
 
 constexpr Duration kLookAgainAfter = std::chrono::milliseconds(1);  // That is, at the next tick.
-constexpr Reply kNoNextHop = {500, Counter::kRefusedNoNextHop, "no next hop can be reached"};
+
+Reply NoNextHop(std::string_view note) {
+  return {.status = 500,
+          .counter = Counter::kRefusedNoNextHop,
+          .cause = "no next hop can be reached",
+          .reason = note};
+}
 
 }  // namespace
 
@@ -25,6 +31,7 @@ TargetSearch::Result TargetSearch::ContinueWithNews(Workspace& work, const Reque
 // Each round that does not return ends one lookup, and a role has only so many.
 TargetSearch::Result TargetSearch::Run(Workspace& work, const Request& request,
                                        ServerTransaction& transaction, Plan& plan, Step step) {
+  attempts_.ForgetNote();
   for (;; step = Step::kPlanWithNewResult) {
     if (step != Step::kFollowPlan) {
       if (const std::optional<Reply> reply = Replan(work, request, transaction, plan, step))
@@ -44,7 +51,7 @@ TargetSearch::Result TargetSearch::Run(Workspace& work, const Request& request,
         WaitUntil(context_.now + kLookAgainAfter, transaction);
         return {Outcome::kWaiting};
       case Attempts::Outcome::kNoServer:
-        if (is_last_stage) return {Outcome::kNoServer, kNoNextHop};
+        if (is_last_stage) return {Outcome::kNoServer, NoNextHop(attempts_.note())};
         break;
       case Attempts::Outcome::kTooLarge:
         if (is_last_stage) return {Outcome::kTooLarge, kTooLargeToForward};

@@ -164,7 +164,18 @@ TEST_F(Embedded, ANamedPsapIsPassedOverAloudAndAtOnceWithoutAResolver) {
   EXPECT_THAT(complaints, HasSubstr("sip:north@psap.example will be passed over"));
   EXPECT_THAT(Give(Request("INVITE tel:112", kNorthCell + "\r\n")).bytes,
               HasSubstr("Route: <sip:default@"));
-  EXPECT_THAT(last_reason, HasSubstr("sip:north@psap.example is passed over"));
+  EXPECT_THAT(last_reason, HasSubstr("psap.example is passed over"));
+  EXPECT_EQ(engine->Counter("tolerated_unresolved_next_hop"), 1);
+}
+
+TEST_F(Embedded, ANamedLrfOrANamedLastResortIsNotPassedOverInSilence) {
+  lacks_resolver = true;
+  engine.emplace(ConfigWith("sip:203.0.113.20", "ecscf.lrf = 'sip:lrf.example'"), *this);
+  Give(Request("INVITE tel:112"));
+  EXPECT_THAT(last_reason, HasSubstr("lrf.example is passed over"));
+  engine.emplace(ConfigWith("sip:psap.example"), *this);
+  Give(Request("INVITE urn:service:sos"), From("192.0.2.30", 1));
+  EXPECT_THAT(last_reason, HasSubstr("psap.example is passed over"));
   EXPECT_EQ(engine->Counter("tolerated_unresolved_next_hop"), 1);
 }
 
