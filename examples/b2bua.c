@@ -1,6 +1,7 @@
 // A small back-to-back user agent for emergency calls, over UDP. It has its own socket, timers and
-// dialogs, and asks `bluelight_route` where each call should go. It looks up no names and fetches
-// nothing, and it leaves the repeating of requests inside a call to the two parties.
+// dialogs, and asks `bluelight_route` where each call should go. It looks up no names, fetches
+// nothing and takes no texts. Inside a call it leaves repeats to the two parties, and hides only a
+// few headers.
 //
 //   cc b2bua.c $(pkg-config --cflags --libs bluelight) -o b2bua
 //   ./b2bua node.toml 192.0.2.1:5060
@@ -12,16 +13,17 @@
 #include <netinet/in.h>
 #include <poll.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <time.h>
 
-enum { MAX_LEGS = 4096, MAX_MESSAGE = 16384, MAX_TEXT = 1024 };
+enum { MAX_LEGS = 4096, MAX_MESSAGE = 65535, MAX_REQUESTS = 4, MAX_TEXT = 1024 };
 static const int64_t t1 = 500, transaction_life = 32000, call_life = 43200000;  // Milliseconds.
 
 struct stored {
   size_t size;
-  char bytes[MAX_MESSAGE];
+  char* bytes;
 };
 
 // One dialog: with the caller, or with one PSAP.
@@ -30,8 +32,10 @@ struct leg {
   struct leg* other;  // NULL once that side has ended, or a PSAP has been given up.
   bluelight_endpoint peer;
   char call_id[MAX_TEXT], local[MAX_TEXT], remote[MAX_TEXT], target[MAX_TEXT], routes[MAX_TEXT];
-  char first_via[MAX_TEXT];       // Of the INVITE that began it.
-  struct stored invite, request;  // The last INVITE and the last other request of the peer.
+  char first_via[MAX_TEXT];              // Of the INVITE that began it.
+  char number[MAX_TEXT];                 // What is asserted to a caller.
+  struct stored invite;                  // The last INVITE of the peer.
+  struct stored requests[MAX_REQUESTS];  // Its last others, by their CSeq.
   struct stored sent;  // To a PSAP: our first INVITE. To the caller: our last response to its own.
   int64_t repeat_at, interval, give_up_at;  // 0 while they do not apply.
   bool is_caller, is_set_up, has_responded, was_cancelled;
@@ -55,6 +59,13 @@ static bool equals(bluelight_text some, const char* string) {
 
 static void keep(char room[MAX_TEXT], bluelight_text some) {
   snprintf(room, MAX_TEXT, "%.*s", (int)some.size, some.data);
+}
+
+static void store(struct stored* stored, const char* bytes, size_t size) {
+  free(stored->bytes);
+  stored->bytes = size != 0 ? malloc(size) : NULL;
+  stored->size = stored->bytes != NULL ? size : 0;
+  if (stored->bytes != NULL) memcpy(stored->bytes, bytes, size);
 }
 
 static bluelight_text value_of(const bluelight_message* message, const char* name) {
@@ -82,14 +93,15 @@ static void send_bytes(const bluelight_endpoint* to, const char* bytes, size_t s
 
 // `copy` may be NULL.
 static void send_made(const bluelight_endpoint* to, struct stored* copy) {
-  static struct stored out;
-  if (bluelight_message_write(made, out.bytes, sizeof out.bytes, &out.size) != BLUELIGHT_OK) {
+  static char out[MAX_MESSAGE];
+  size_t size = 0;
+  if (bluelight_message_write(made, out, sizeof out, &size) != BLUELIGHT_OK) {
     const bluelight_text fault = bluelight_message_fault(made, NULL);
     fprintf(stderr, "a message is not sent: %.*s\n", (int)fault.size, fault.data);
     return;
   }
-  send_bytes(to, out.bytes, out.size);
-  if (copy != NULL) *copy = out;
+  send_bytes(to, out, size);
+  if (copy != NULL) store(copy, out, size);
 }
 
 static void respond(const bluelight_endpoint* to, const bluelight_message* request, unsigned status,
@@ -105,6 +117,9 @@ static struct leg* new_leg(const bluelight_endpoint* peer) {
   if (at == MAX_LEGS) return NULL;
   legs_used += at == legs_used;
   if (legs[at].other != NULL && legs[at].other->other == &legs[at]) legs[at].other->other = NULL;
+  free(legs[at].invite.bytes);
+  free(legs[at].sent.bytes);
+  for (size_t each = 0; each < MAX_REQUESTS; ++each) free(legs[at].requests[each].bytes);
   legs[at] = (struct leg){.expires = now + call_life, .peer = *peer};
   return &legs[at];
 }
@@ -155,7 +170,7 @@ static void make_ours(const struct leg* leg, bluelight_text origin) {
   bluelight_message_replace_value(made, BLUELIGHT_CALL_ID, 0, text(leg->call_id));
   uint32_t hops = 70;
   bluelight_message_number(made, BLUELIGHT_MAX_FORWARDS, &hops);
-  bluelight_message_set_number(made, BLUELIGHT_MAX_FORWARDS, hops != 0 ? hops - 1 : 0);
+  bluelight_message_set_number(made, BLUELIGHT_MAX_FORWARDS, hops - 1);
   if (value_of(made, BLUELIGHT_CONTACT).size != 0) add_own_contact();
 }
 
@@ -217,7 +232,10 @@ static void on_new_call(const bluelight_endpoint* from, const struct stored* byt
     respond(from, received, result == BLUELIGHT_NOT_FOUND ? 403 : 503, NULL);
   } else {
     caller->is_caller = true;
-    caller->invite = *bytes;
+    store(&caller->invite, bytes->bytes, bytes->size);
+    if (routing.number.size != 0)
+      snprintf(caller->number, MAX_TEXT, "<tel:%.*s>", (int)routing.number.size,
+               routing.number.data);
     keep(caller->call_id, value_of(received, BLUELIGHT_CALL_ID));
     keep(caller->first_via, value_of(received, BLUELIGHT_VIA));
     keep(caller->remote, value_of(received, BLUELIGHT_FROM));
@@ -227,16 +245,37 @@ static void on_new_call(const bluelight_endpoint* from, const struct stored* byt
   }
 }
 
+// Where that request is kept, or the one that that response is to.
+static struct stored* place_of_request(struct leg* leg, const bluelight_message* message) {
+  uint32_t cseq = 0;
+  bluelight_text method = {"", 0};
+  bluelight_message_cseq(message, &cseq, &method);
+  return equals(method, "INVITE") ? &leg->invite : &leg->requests[cseq % MAX_REQUESTS];
+}
+
 static void relay_request(struct leg* leg, const struct stored* bytes, bluelight_text branch) {
   const bluelight_text method = bluelight_message_method(received);
   struct leg* other = leg->other;
-  if (!equals(method, "ACK")) *(equals(method, "INVITE") ? &leg->invite : &leg->request) = *bytes;
+  if (!equals(method, "ACK")) store(place_of_request(leg, received), bytes->bytes, bytes->size);
   if (equals(method, "INVITE") || equals(method, "UPDATE")) learn_route(leg, received, false);
   if (equals(method, "BYE")) leg->expires = other->expires = now + transaction_life;
   recall(made, bytes);
   bluelight_message_set_uri(made, text(other->target));
-  bluelight_message_remove_header(made, BLUELIGHT_ROUTE);
-  bluelight_message_remove_header(made, BLUELIGHT_P_ASSERTED_IDENTITY);
+  static const char* const hidden[] = {BLUELIGHT_ROUTE,
+                                       BLUELIGHT_P_ASSERTED_IDENTITY,
+                                       BLUELIGHT_P_PREFERRED_IDENTITY,
+                                       BLUELIGHT_P_ACCESS_NETWORK_INFO,
+                                       BLUELIGHT_PROXY_REQUIRE,
+                                       "Security-Verify"};
+  for (size_t name = 0; name < sizeof hidden / sizeof *hidden; ++name)
+    bluelight_message_remove_header(made, hidden[name]);
+  bluelight_text option;
+  for (size_t at = 0; bluelight_message_value(made, BLUELIGHT_REQUIRE, at, &option) == BLUELIGHT_OK;
+       ++at) {
+    if (!equals(option, "sec-agree")) continue;
+    bluelight_message_remove_value(made, BLUELIGHT_REQUIRE, at);
+    break;
+  }
   if (other->routes[0] != '\0')
     bluelight_message_add_header(made, BLUELIGHT_ROUTE, text(other->routes), false);
   bluelight_message_replace_value(made, BLUELIGHT_FROM, 0, text(other->local));
@@ -252,9 +291,15 @@ static void on_request(struct leg* leg, const bluelight_endpoint* from,
   bluelight_address to = {.size = sizeof to};
   bluelight_message_via(received, 0, &via);
   bluelight_message_address(received, BLUELIGHT_TO, 0, &to);
-  const bool is_initial = to.tag.size == 0;
-  if (is_initial && equals(method, "INVITE")) {
-    if (leg != NULL && equals(value_of(received, BLUELIGHT_VIA), leg->first_via)) {
+  uint32_t hops = 1;
+  bluelight_message_number(received, BLUELIGHT_MAX_FORWARDS, &hops);
+  // A handset that tries again after a failure may keep that failure's To tag.
+  const bool is_of_first = leg != NULL && equals(value_of(received, BLUELIGHT_VIA), leg->first_via);
+  const bool is_initial = to.tag.size == 0 || is_of_first || leg == NULL || leg->other == NULL;
+  if (hops == 0) {
+    if (!equals(method, "ACK")) respond(from, received, 483, NULL);
+  } else if (is_initial && equals(method, "INVITE")) {
+    if (is_of_first) {
       send_bytes(from, leg->sent.bytes, leg->sent.size);
     } else {
       on_new_call(from, bytes);
@@ -267,21 +312,27 @@ static void on_request(struct leg* leg, const bluelight_endpoint* from,
   } else if (leg != NULL && leg->other != NULL) {
     relay_request(leg, bytes, via.branch);
   } else if (!equals(method, "ACK")) {
-    respond(from, received, 481, NULL);
+    respond(from, received, to.tag.size != 0 || equals(method, "CANCEL") ? 481 : 501, NULL);
   } else if (leg != NULL) {
     leg->repeat_at = 0;
   }
 }
 
 // Only what the two parties need of each other is copied.
-static void relay_response(struct leg* to, bool is_of_invite, struct stored* copy) {
+static void relay_response(struct leg* to, struct stored* copy) {
   static const char* const copied[] = {"Allow", "Reason",          "Recv-Info", "Require",
                                        "RSeq",  "Session-Expires", "Supported"};
   const unsigned status = bluelight_message_status(received);
   bluelight_address theirs = {.size = sizeof theirs};
   bluelight_message_address(received, BLUELIGHT_TO, 0, &theirs);
-  bluelight_message_make_response(made, recall(kept, is_of_invite ? &to->invite : &to->request),
-                                  status, bluelight_message_reason(received),
+  uint32_t answered = 0;
+  uint32_t asked = 0;
+  bluelight_message_cseq(received, &answered, NULL);
+  if (bluelight_message_cseq(recall(kept, place_of_request(to, received)), &asked, NULL) !=
+          BLUELIGHT_OK ||
+      asked != answered)
+    return;
+  bluelight_message_make_response(made, kept, status, bluelight_message_reason(received),
                                   theirs.tag.size != 0 ? theirs.tag : text("b2bua"));
   bluelight_text value;
   for (size_t name = 0; name < sizeof copied / sizeof *copied; ++name) {
@@ -293,8 +344,8 @@ static void relay_response(struct leg* to, bool is_of_invite, struct stored* cop
                              bluelight_message_body(received));
   if (value_of(received, BLUELIGHT_CONTACT).size != 0) add_own_contact();
   // This tells a handset that its call is an emergency call (TS 24.229 5.11.2).
-  if (copy != NULL)
-    bluelight_message_add_header(made, BLUELIGHT_P_ASSERTED_IDENTITY, text("<tel:112>"), false);
+  if (copy != NULL && to->number[0] != '\0')
+    bluelight_message_add_header(made, BLUELIGHT_P_ASSERTED_IDENTITY, text(to->number), false);
   keep(to->local, value_of(made, BLUELIGHT_TO));
   send_made(&to->peer, copy);
 }
@@ -328,7 +379,7 @@ static void on_response_to_call(struct leg* psap, uint32_t cseq) {
     caller->is_set_up = psap->is_set_up;
     keep(psap->remote, value_of(received, BLUELIGHT_TO));
     learn_route(psap, received, true);
-    relay_response(caller, true, &caller->sent);
+    relay_response(caller, &caller->sent);
   }
 }
 
@@ -341,18 +392,17 @@ static void on_response(struct leg* leg) {
   if (!leg->is_caller && equals(method, "INVITE") && cseq == first) {
     on_response_to_call(leg, cseq);
   } else if (leg->other != NULL) {
-    relay_response(leg->other, equals(method, "INVITE"), NULL);
+    relay_response(leg->other, NULL);
   }
 }
 
 static void receive(void) {
-  static struct stored bytes;
+  static char room[MAX_MESSAGE];
   struct sockaddr_in6 address;
   socklen_t length = sizeof address;
-  const ssize_t size =
-      recvfrom(udp, bytes.bytes, sizeof bytes.bytes, 0, (struct sockaddr*)&address, &length);
+  const ssize_t size = recvfrom(udp, room, sizeof room, 0, (struct sockaddr*)&address, &length);
   if (size < 0) return;
-  bytes.size = (size_t)size;
+  const struct stored bytes = {(size_t)size, room};
   bluelight_endpoint from = {.port = ntohs(address.sin6_port)};
   memcpy(from.address, &address.sin6_addr, sizeof from.address);
   if (bluelight_message_parse(received, (bluelight_text){bytes.bytes, bytes.size}, false, NULL) !=
@@ -405,7 +455,16 @@ int main(int argc, char** argv) {
   bluelight_config* config = NULL;
   bluelight_result result = bluelight_config_load(argv[1], NULL, complain, NULL, &config);
   if (result == BLUELIGHT_OK) result = bluelight_router_new(config, &router);
+  unsigned roles = 0;
+  unsigned role = 0;
+  for (size_t at = 0; bluelight_config_listener(config, at, &role, NULL) == BLUELIGHT_OK; ++at)
+    roles |= 1U << role;
   bluelight_config_free(config);
+  const unsigned needed = (1U << BLUELIGHT_PCSCF) | (1U << BLUELIGHT_ECSCF);
+  if (result == BLUELIGHT_OK && (roles & needed) != needed) {
+    fprintf(stderr, "b2bua: %s needs both [pcscf] and [ecscf]\n", argv[1]);
+    return 1;
+  }
   received = bluelight_message_new();
   made = bluelight_message_new();
   kept = bluelight_message_new();

@@ -81,6 +81,27 @@ class B2bua(LiveTest):
         expect(north, b"CANCEL urn:service:sos")
         expect(handset, b"SIP/2.0 487")
 
+    def test_a_large_call_with_a_stale_to_tag_reaches_its_psap_without_that(self):
+        north = datagram_socket(self, "127.0.0.21")
+        invite = request(transport="UDP", headers=[CELL], body=b"x" * 30000)
+        datagram_socket(self, "127.0.1.10").sendto(invite.replace(b"sos>", b"sos>;tag=old"), B2BUA)
+        self.assertIn(b"To: <urn:service:sos>\r\n", expect(north, b"INVITE"))
+
+    def test_each_response_inside_a_call_answers_its_own_request(self):
+        north = datagram_socket(self, "127.0.0.21")
+        handset, invite = self.call()
+        north.sendto(response(expect(north, b"INVITE"), 183, ["Contact: <sip:127.0.0.21>"]), B2BUA)
+        expect(handset, b"SIP/2.0 183")
+        for cseq, method in ((b"2", b"PRACK"), (b"3", b"UPDATE")):
+            later = invite.replace(b"1 INVITE", cseq + b" INVITE").replace(b"INVITE", method)
+            later = later.replace(b"112>", b"112>;tag=2").replace(b"hG4bK", b"hG4bK" + method)
+            handset.sendto(later, B2BUA)
+        prack, update = expect(north, b"PRACK"), expect(north, b"UPDATE")
+        north.sendto(response(prack, 200), B2BUA)
+        north.sendto(response(update, 488), B2BUA)
+        self.assertIn(b"CSeq: 2 PRACK", expect(handset, b"SIP/2.0 200"))
+        self.assertIn(b"CSeq: 3 UPDATE", expect(handset, b"SIP/2.0 488"))
+
     def test_an_ordinary_call_is_refused(self):
         handset, _ = self.call("tel:5550100")
         self.assertEqual(status(handset.recv(65535)), 403)
