@@ -272,9 +272,10 @@ TEST(Editing, AnInsertedPartDoesNotBecomeAnAlternative) {
 }
 
 TEST(Editing, ANestedMultipartLosesALengthThatNoLongerHolds) {
-  Parsed message("c: multipart/mixed;boundary=o\n", "INVITE sip:a SIP/2.0",
-                 "--o\r\nContent-Length: 17\r\nc: "
-                 "multipart/mixed;boundary=i\r\n\r\n--i\r\n\r\ny\r\n--i--\r\n--o--\r\n");
+  Parsed message(
+      "c: multipart/mixed;boundary=o\n", "INVITE sip:a SIP/2.0",
+      "--o\r\nContent-Length: 17\r\nc: "
+      "multipart/mixed;boundary=i\r\n\r\n--i\r\n\r\ny\r\n--i--\r\n--o\r\n\r\nz\r\n--o--\r\n");
   message.ReplacePart(0, {.content = Text("longer"), .content_type = Text("a/b")});
   EXPECT_THAT(message.Write(), HasSubstr("--o\r\nc: multipart/mixed;boundary=i\r\n\r\n--i"));
 }
