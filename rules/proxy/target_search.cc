@@ -65,8 +65,10 @@ TargetSearch::Result TargetSearch::Run(Workspace& work, const Request& request,
 std::optional<Reply> TargetSearch::Replan(Workspace& work, const Request& request,
                                           ServerTransaction& transaction, Plan& plan, Step step) {
   ByteStore& store = layer_.table.bytes;
-  // A reload may bring new lookups, and they need their time.
-  if (transaction.generation != context_.generation) transaction.first_fetch.reset();
+  // A reload may bring new lookups, and they need their time. A redirect server has no more to
+  // give: its client's timeout runs on, and ends at the default PSAP.
+  if (transaction.generation != context_.generation && !TraitsOf(request.role).is_redirect_server)
+    transaction.first_fetch.reset();
   plan.lookups = {store.View(transaction.lookup_results, result_bytes_.data()),
                   transaction.lookup_count};
   plan.lookups.again = step == Step::kPlanAgain;

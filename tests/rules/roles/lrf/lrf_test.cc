@@ -181,5 +181,20 @@ TEST_F(LrfRole, ATelContactHasNoHeadersAndItsPsapStillGetsTheNumber) {
   EXPECT_EQ(Routed(hop, {.headers = {kNorthCell}})["P-Asserted-Identity"], "<tel:+12025550101>");
 }
 
+// TS 24.229 5.11.3: the E-CSCF waits only so long.
+TEST_F(LrfRole, AReloadGivesALookupNoMoreTime) {
+  const NodeSetup setup = {.tables =
+                               "[lrf]\nlisten = '192.0.2.1:5075'\n[location]\nservers = "
+                               "'lis.op.example'\nlost = 'https://lost.example/'"};
+  Start(setup);
+  core.Request(kLrf, {.headers = {"Geolocation: <https://lis.op.example/1>"}});
+  Advance(300ms);
+  Reload(setup);
+  Serve(PidfAt("48.5 16.5"));
+  ASSERT_THAT(fetches, testing::SizeIs(1));
+  Advance(520ms);
+  core.Expect(300);
+}
+
 }  // namespace
 }  // namespace bluelight
