@@ -39,14 +39,15 @@ Content-Length: 0
 </scenario>
 """
 
+# SIPp takes the first "CSeq" in a response for the header, and a token may spell that by chance.
 RESPONSE = """<send{options}><![CDATA[
 SIP/2.0 {status}
+[last_CSeq:]
 [last_Via:]
 [last_Record-Route:]
 [last_From:]
 [last_To:]{tag}
 [last_Call-ID:]
-[last_CSeq:]
 Contact: <sip:{me};transport=[transport]>
 {body}]]></send>"""
 
