@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "parser/scan.h"
+
 namespace bluelight {
 namespace {
 
@@ -141,8 +143,22 @@ Count CountOf(HeaderId id) { return kRules[static_cast<size_t>(id)].count; }
 
 bool FitsHeader(HeaderId id, std::string_view value) {
   const Rule& rule = kRules[static_cast<size_t>(id)];
+  if (rule.grammar == nullptr) return true;
   Cursor cursor(value);
-  return rule.grammar == nullptr || ReadValues(rule, cursor);
+  // A short value is scanned as a line of its own, for the map by which the grammars skip words.
+  constexpr std::string_view kEnd = "\r\n\r\n";
+  std::array<char, 256> line;
+  HeadIndex index;
+  if (!value.empty() && value.size() + kEnd.size() <= line.size()) {
+    const size_t size =
+        value.copy(line.data(), value.size()) + kEnd.copy(&line[value.size()], kEnd.size());
+    if (ScanLines({line.data(), size}, index) && index.line_count == 1 && index.size == size) {
+      cursor = Cursor({line.data(), value.size()});
+      cursor.origin = line.data();
+      cursor.breaks = index.breaks.data();
+    }
+  }
+  return ReadValues(rule, cursor);
 }
 
 ParseError CheckMessage(const Message& message) {

@@ -66,6 +66,9 @@ void MessageDraft::Open() {
   head_size_ = message_->head_size();
   std::memcpy(head_.data(), message_->bytes().data(), head_size_);
   body_ = message_->body();
+  // Nothing has read the body yet, and the write will.
+  for (size_t at = 0; at < std::min<size_t>(body_.size(), 2048); at += 64)
+    __builtin_prefetch(&body_[at]);
   line_ends_ = message_->line_count() - 1;
   // Without Content-Length only a datagram can carry it.
   limit_ = message_->Find(HeaderId::kContentLength) != nullptr ? kMaxStreamMessageSize
