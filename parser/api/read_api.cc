@@ -5,6 +5,7 @@
 
 #include "parser/api/message_handle.h"
 #include "parser/edit/body_edits.h"
+#include "parser/grammar/shortcuts.h"
 
 namespace bluelight {
 namespace {
@@ -50,20 +51,27 @@ std::string_view ValueAt(const ValuePlace& place) {
   return text;
 }
 
-// Reads one value of a list by its grammar, which also finds its end.
-template <typename T>
+// Reads one value of a list by its grammar, which also finds its end, and returns what `use` does.
+template <typename T, typename Use>
 bluelight_result ReadValue(const bluelight_message& handle, const AnyHeader& header, size_t index,
-                           T& value) {
+                           Use use) {
   ValuePlace* place = Seek(handle, header, ',', index);
   if (place == nullptr) return BLUELIGHT_NOT_FOUND;
+  Cursor cursor = handle.message.CursorOver(place->rest);
+  // Inlined here, the shortcut's result stays in registers on its way to the caller's struct.
+  if (T usual; cursor.breaks != nullptr && ReadUsual(cursor, usual)) [[likely]] {
+    place->length = cursor.at - place->rest.data();
+    return use(usual);
+  }
+  T value;
   if constexpr (std::is_same_v<T, Address>) {
     if (header.is_identity())
-      return header.ParseAddress(ValueAt(*place), value) ? BLUELIGHT_OK : BLUELIGHT_MALFORMED;
+      return header.ParseAddress(ValueAt(*place), value) ? use(value) : BLUELIGHT_MALFORMED;
   }
-  Cursor cursor = handle.message.CursorOver(place->rest);
-  if (!Read(cursor, value)) return BLUELIGHT_MALFORMED;
-  place->length = cursor.at - place->rest.data();
-  return BLUELIGHT_OK;
+  Cursor own = cursor;
+  if (!Read(own, value)) return BLUELIGHT_MALFORMED;
+  place->length = own.at - place->rest.data();
+  return use(value);
 }
 
 // Reads a header that is no list.
@@ -181,43 +189,44 @@ bluelight_result bluelight_message_request_uri(const bluelight_message* message,
                                                             const char* name, size_t index,
                                                             bluelight_address* address) {
   if (message == nullptr || name == nullptr) return BLUELIGHT_BAD_ARGUMENT;
-  Address found;
-  if (const bluelight_result result = ReadValue(*message, HeaderOf(name), index, found);
-      result != BLUELIGHT_OK)
-    return result;
-  const Uri& uri = found.uri;
-  return WriteSized(
-      [&] {
-        return bluelight_address{
-            0,        ToC(found.display_name), ToC(uri.text),         ToC(uri.user), ToC(uri.host),
-            uri.port, ToC(uri.parameters),     ToC(found.parameters), ToC(found.tag)};
-      },
-      address);
+  return ReadValue<Address>(*message, HeaderOf(name), index, [&](const Address& found) {
+    const Uri& uri = found.uri;
+    return WriteSized(
+        [&] {
+          return bluelight_address{0,
+                                   ToC(found.display_name),
+                                   ToC(uri.text),
+                                   ToC(uri.user),
+                                   ToC(uri.host),
+                                   uri.port,
+                                   ToC(uri.parameters),
+                                   ToC(found.parameters),
+                                   ToC(found.tag)};
+        },
+        address);
+  });
 }
 
 [[gnu::flatten]] bluelight_result bluelight_message_via(const bluelight_message* message,
                                                         size_t index, bluelight_via* via) {
   if (message == nullptr) return BLUELIGHT_BAD_ARGUMENT;
-  Via found;
-  if (const bluelight_result result =
-          ReadValue(*message, AnyHeader(HeaderId::kVia, "Via"), index, found);
-      result != BLUELIGHT_OK)
-    return result;
-  const auto rport =
-      static_cast<uint16_t>(ParseDecimal(AfterEqualSign(found.rport), UINT16_MAX).value_or(0));
-  return WriteSized(
-      [&] {
-        return bluelight_via{0,
-                             ToC(found.transport),
-                             ToC(found.host),
-                             found.port,
-                             ToC(found.branch),
-                             ToC(AfterEqualSign(found.received)),
-                             !found.rport.empty(),
-                             rport,
-                             ToC(found.parameters)};
-      },
-      via);
+  return ReadValue<Via>(*message, AnyHeader(HeaderId::kVia, "Via"), index, [&](const Via& found) {
+    const auto rport =
+        static_cast<uint16_t>(ParseDecimal(AfterEqualSign(found.rport), UINT16_MAX).value_or(0));
+    return WriteSized(
+        [&] {
+          return bluelight_via{0,
+                               ToC(found.transport),
+                               ToC(found.host),
+                               found.port,
+                               ToC(found.branch),
+                               ToC(AfterEqualSign(found.received)),
+                               !found.rport.empty(),
+                               rport,
+                               ToC(found.parameters)};
+        },
+        via);
+  });
 }
 
 [[gnu::flatten]] bluelight_result bluelight_message_call_id(const bluelight_message* message,
