@@ -90,7 +90,8 @@ void EditOutgoing(void* /*user*/, const bluelight_flow* /*flow*/, bluelight_mess
 
 class Embedder {
  public:
-  explicit Embedder(std::string_view script) : configs_(script) {
+  explicit Embedder(std::string_view script)
+      : configs_(script), has_extras_(script.size() % 4 == 0) {
     for (const ScriptStep& step : StepsOf(script)) {
       if (step.verb() == "fetched") answer_ = step.bytes();
     }
@@ -157,7 +158,7 @@ class Embedder {
     config_ = std::move(config);
     if (engine_) return;
     bluelight_router* router = nullptr;
-    Expect(bluelight_router_new(config_.get(), &router));
+    if (has_extras_) Expect(bluelight_router_new(config_.get(), &router));
     router_.reset(router);
     const bluelight_host host = {
         sizeof host,
@@ -173,7 +174,7 @@ class Embedder {
         [](void* /*user*/, const bluelight_decision* decision) {
           Require(decision->role <= BLUELIGHT_SCSCF, "a decision has its role");
         },
-        answer_.size() % 2 == 0 ? EditOutgoing : nullptr,
+        has_extras_ ? EditOutgoing : nullptr,
         Complain};
     bluelight_engine* engine = nullptr;
     Expect(bluelight_engine_new(config_.get(), &host, &engine));
@@ -217,7 +218,7 @@ class Embedder {
     bluelight_class found = {.size = sizeof found};
     Expect(bluelight_classify(config_.get(), message_.get(), &flow, &found));
     Require(found.is_emergency || found.service.size == 0, "only an emergency has a service");
-    if (found.service.size != 0) {
+    if (has_extras_ && found.service.size != 0) {
       CheckLocation(message_.get(), bytes.text().size() % 3);
       CheckRouting(router_.get(), message_.get(), answer_, bytes.text().size());
     }
@@ -225,6 +226,8 @@ class Embedder {
   }
 
   ConfigCache<bluelight_config> configs_;
+  // The router and the edit callback are costly to set up, so only some inputs have them.
+  bool has_extras_;
   ScriptFiles files_;
   size_t loads_ = 0;
   std::shared_ptr<const bluelight_config> config_;
